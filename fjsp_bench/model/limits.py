@@ -1,0 +1,14 @@
+"""How large an input may be. docs/formats.md states the same figures."""
+
+MAX_FILE_BYTES = 32 * 2**20
+MAX_NESTING = 20
+MAX_OPERATIONS = 200_000
+MAX_MACHINES = 10_000
+MAX_ALTERNATIVES = 1_000_000
+MAX_DECIMALS = 6
+# The sum of every operation's longest time, in ticks. CP-SAT needs the sum of all its variables' ranges to fit
+# 63 bits, and a double must hold every time exactly.
+MAX_HORIZON = 10**12
+# Schedules may hold what floating-point programs print, and clock times.
+MAX_NUMBER = 10**15
+MAX_NUMBER_DECIMALS = 30

@@ -1,0 +1,71 @@
+"""A schedule as someone claims it. Only the validator says whether it is real."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..errors import InputError, excerpt, unknown_name
+from .limits import MAX_NUMBER
+from .times import Time, exact
+
+
+class Objectives(NamedTuple):
+    """Tuples compare in the order in which the objectives are minimised."""
+
+    makespan: Time
+    max_load: Time
+    total_load: Time
+
+
+OBJECTIVES: tuple[str, ...] = Objectives._fields
+
+
+class ScheduledOperation(NamedTuple):
+    """Job, operation and machine count from 1. Without an end, the machine's processing time gives it."""
+
+    job: int
+    operation: int
+    machine: int
+    start: Time
+    end: Time | None = None
+
+
+@dataclass(frozen=True, init=False)
+class Schedule:
+    """Operations as `(job, operation, machine, start[, end])` tuples, or as mappings with those keys.
+
+    `claims` holds the objective values that the schedule's author states; the validator checks them.
+    """
+
+    operations: tuple[ScheduledOperation, ...]
+    claims: Mapping[str, Time]
+
+    def __init__(self, operations: Iterable[Any], claims: Mapping[str, Any] | None = None) -> None:
+        for name in claims or {}:
+            if name not in OBJECTIVES:
+                raise unknown_name("objective", name, OBJECTIVES)
+        vars(self).update(
+            operations=tuple(map(_checked, operations)),
+            claims={name: exact(value) for name, value in (claims or {}).items()},
+        )
+
+
+def _checked(row: Any) -> ScheduledOperation:
+    try:
+        if not isinstance(row, tuple) and isinstance(row, Mapping):
+            row = (row["job"], row["operation"], row["machine"], row["start"], row.get("end"))
+        entry = ScheduledOperation(*row)
+    except (KeyError, TypeError):
+        raise InputError(f"{excerpt(row)} needs job, operation, machine, start and optionally end") from None
+    job, operation, machine, start, end = entry
+    if int is type(job) is type(operation) is type(machine) is type(start) is type(end) and abs(start) <= MAX_NUMBER:
+        return entry
+    job, operation, machine = (whole(value) for value in (job, operation, machine))
+    return ScheduledOperation(job, operation, machine, exact(start), None if end is None else exact(end))
+
+
+def whole(value: object) -> int:
+    number = exact(value)
+    if not isinstance(number, int):
+        raise InputError(f"{excerpt(value)} is not a whole number")
+    return number

@@ -1,0 +1,46 @@
+"""Exact times: whole numbers where possible, decimals otherwise, never floats."""
+
+import numbers
+from decimal import Context, Decimal
+from typing import TypeAlias
+
+from ..errors import InputError, excerpt
+from .limits import MAX_NUMBER, MAX_NUMBER_DECIMALS
+
+Time: TypeAlias = int | Decimal
+
+# Wide enough that sums of the numbers `exact` admits are never rounded.
+EXACT_ARITHMETIC = Context(prec=60)
+
+
+def exact(value: object) -> Time:
+    """A number as a time. A float counts as the decimal that it prints as."""
+    number: Time
+    if type(value) is int or isinstance(value, Decimal):
+        number = value
+    elif isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{excerpt(value)} is not a number")
+    else:
+        number = int(value) if isinstance(value, numbers.Integral) else Decimal(repr(float(value)))
+    if isinstance(number, Decimal) and not number.is_finite():
+        raise InputError(f"{excerpt(value)} is not a number")
+    if not -MAX_NUMBER <= number <= MAX_NUMBER:
+        raise InputError(f"a number is beyond the limit of {MAX_NUMBER:,}")
+    if isinstance(number, int) or number == number.to_integral_value():
+        return int(number)
+    if decimals(number) > MAX_NUMBER_DECIMALS:
+        raise InputError(f"{excerpt(value)} has more than the limit of {MAX_NUMBER_DECIMALS} decimals")
+    return number.normalize(EXACT_ARITHMETIC)
+
+
+def decimals(time: Time) -> int:
+    return 0 if isinstance(time, int) else max(0, -int(time.as_tuple().exponent))
+
+
+def from_ticks(ticks: Time, scale: int) -> Time:
+    return ticks if scale == 1 else exact(EXACT_ARITHMETIC.divide(ticks, scale))
+
+
+def show(time: Time) -> str:
+    """A time in plain digits, without an exponent or trailing zeros."""
+    return str(time) if isinstance(time, int) else f"{time.normalize(EXACT_ARITHMETIC):f}"

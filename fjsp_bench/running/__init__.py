@@ -1,0 +1,1 @@
+"""Running solvers under a budget and judging what they return."""

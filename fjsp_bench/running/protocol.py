@@ -1,0 +1,62 @@
+"""What a solver is: instance, budget and a way to report improvements in; best schedule and any proof out."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol, TypeAlias
+
+from ..model.instance import Instance
+from ..model.schedule import Schedule
+
+Report: TypeAlias = Callable[[Schedule], None]
+"""Hands an improved schedule to the referee, who timestamps and validates it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Budget:
+    """What one run may use. Its clock starts when it is made."""
+
+    time_limit: float = math.inf
+    iterations: int | None = None
+    threads: int = 1
+    seed: int = 0
+    objectives: tuple[str, ...] = ("makespan",)
+    start: Schedule | None = None
+    """A feasible schedule to begin from."""
+    cancelled: Callable[[], bool] = lambda: False
+    began: float = field(default_factory=time.monotonic)
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self.began
+
+    def remaining(self) -> float:
+        return max(0.0, self.time_limit - self.elapsed())
+
+    def should_stop(self) -> bool:
+        """True when time is up, on Ctrl-C, or once a reported schedule is known to be optimal."""
+        return self.elapsed() >= self.time_limit or self.cancelled()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """A solver's answer. Bound and proofs count only from a solver whose class says `exact = True`."""
+
+    schedule: Schedule | None = None
+    lower_bound: int | None = None
+    """On the makespan."""
+    bound_method: str = ""
+    proven: tuple[str, ...] = ()
+    """The leading objectives that are optimal in `schedule`."""
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """Anything worth keeping with the run, as JSON values."""
+
+
+class Solver(Protocol):
+    """A plain function of the same three arguments serves too.
+
+    Optional members: `exact` (it proves bounds), `accepts_start`, and `prepare(announce)` for one-off work such as
+    compilation, which stays off the clock. The fields of a dataclass are its parameters.
+    """
+
+    def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome | Schedule | None: ...

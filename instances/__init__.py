@@ -1,0 +1,1 @@
+"""Data: the built-in instances and the manifest of the catalogue."""
