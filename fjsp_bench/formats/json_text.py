@@ -1,0 +1,83 @@
+"""JSON in and out, with exact decimals and bounded appetite."""
+
+import json
+import re
+from decimal import Decimal, InvalidOperation
+from itertools import accumulate
+from typing import Any
+
+from ..errors import InputError, excerpt
+from ..model import limits
+from .text import Source
+
+_MAX_CONTAINERS = 800_000
+_MAX_VALUES = 2_500_000
+_COMMENT_LINE = re.compile(r"^[ \t]*(?:#|//).*", re.MULTILINE)
+_STRING = re.compile(rb'"(?:[^"\\\n]++|\\.)*+"?')
+_NOT_STRUCTURE = bytes(code for code in range(256) if chr(code) not in '[]{}"')
+
+
+def looks_like_json(source: Source) -> bool:
+    if source.is_workbook:
+        return False
+    first = next((line for _, line in source.lines() if not line.startswith(("#", "//"))), "")
+    return bool(re.match(r'\{|\[\s*(?:[\[\]{"0-9]|$)', first))
+
+
+def parse_json(source: Source) -> Any:
+    text = source.text
+    if "#" in text or "//" in text:
+        text = _COMMENT_LINE.sub("", text)
+    if text.count("[") + text.count("{") > _MAX_CONTAINERS or text.count(",") > _MAX_VALUES:
+        raise source.error(f"the JSON is over the limit of {_MAX_CONTAINERS:,} lists and objects or {_MAX_VALUES:,} values")
+    if _nesting(text) > limits.MAX_NESTING:
+        raise source.error(f"the JSON is nested deeper than the limit of {limits.MAX_NESTING}")
+    try:
+        with source.blamed():
+            return json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        cause = "the file is truncated" if error.pos >= len(text) or "Unterminated" in error.msg else error.msg
+        raise source.error(f"not valid JSON: {cause}", error.lineno) from None
+    except InputError:
+        raise
+    except (ValueError, InvalidOperation):
+        raise source.error(f"a number is beyond the limit of {limits.MAX_NUMBER:,}") from None
+
+
+def _nesting(text: str) -> int:
+    unescaped = text.encode("ascii", "ignore").replace(b"\\\\", b"").replace(b'\\"', b"")
+    brackets = _STRING.sub(b"", unescaped.translate(None, _NOT_STRUCTURE).replace(b'""', b""))
+    return max(accumulate(1 if bracket in b"[{" else -1 for bracket in brackets[: 2 * _MAX_CONTAINERS]), default=0)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    content = dict(pairs)
+    if len(content) < len(pairs):
+        repeated = next(key for (key, _), kept in zip(pairs, [*content, None], strict=False) if key != kept)
+        raise InputError(f"the key {excerpt(repeated)} stands twice in one object")
+    return content
+
+
+def check_version(source: Source, version: object, newest: int) -> None:
+    if type(version) is not int or version < 1:
+        raise source.error(f"the format version must be a whole number from 1, not {excerpt(version)}")
+    if version > newest:
+        raise source.error(f"it has format {version}, and this fjsp-bench reads up to {newest}; upgrade fjsp-bench")
+
+
+def format_json(content: Any, indent: str = "") -> str:
+    """JSON with a line for each key and record; lists and records of plain values stay on one line."""
+    if isinstance(content, Decimal):
+        return f"{content:f}"
+    if not isinstance(content, dict | list | tuple):
+        return str(content) if type(content) is int else json.dumps(content)
+    inner = indent + " "
+    if isinstance(content, dict):
+        values, (opening, closing) = list(content.values()), "{}"
+        items = [f"{json.dumps(str(key))}: {format_json(value, inner)}" for key, value in content.items()]
+    else:
+        values, (opening, closing) = list(content), "[]"
+        items = [format_json(value, inner) for value in content]
+    if any(isinstance(value, dict | list | tuple) for value in values):
+        return f"{opening}\n{inner}" + f",\n{inner}".join(items) + f"\n{indent}{closing}"
+    return opening + ", ".join(items) + closing
