@@ -1,0 +1,1 @@
+"""Instances by name, and their published bounds."""

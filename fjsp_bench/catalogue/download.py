@@ -1,0 +1,100 @@
+"""Getting a catalogue instance's file: from the cache, a mirror or FJSPLib, and always with the right checksum."""
+
+import hashlib
+import os
+import tempfile
+import time
+from pathlib import Path
+from urllib.parse import urlparse
+from urllib.request import url2pathname
+
+from ..errors import InputError
+from ..folders import cache_folder
+from ..formats.output import write_whole
+from ..model.limits import MAX_FILE_BYTES
+from ..notes import note
+from .built_in import built_in
+from .manifest import COMMIT, Entry
+
+SOURCE = f"https://raw.githubusercontent.com/ScheduleOpt/benchmarks/{COMMIT}/flexible-jobshop"
+_SILENCE_SECONDS = 4
+_TOTAL_SECONDS = 60
+
+
+def cached_path(entry: Entry) -> Path:
+    return cache_folder() / "fjsplib" / COMMIT[:7] / entry.path
+
+
+def fetch(entry: Entry, *, must_cache: bool = False) -> bytes:
+    """The instance's file. Downloads are cached; a mirror folder is copied only for `must_cache`."""
+    cached = cached_path(entry)
+    if os.path.isfile(cached) and _is_intact(content := cached.read_bytes(), entry):
+        return content
+    source = os.environ.get("FJSP_BENCH_MIRROR") or SOURCE
+    is_remote = source.lower().startswith(("http://", "https://"))
+    try:
+        content = _download(entry, source) if is_remote else _read_mirror(entry, source)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"could not get {entry.name} from {source.rstrip('/')}/{entry.path}: {_reason(error)}.\n"
+            f"Set FJSP_BENCH_MIRROR to a folder or URL with a copy of FJSPLib's flexible-jobshop folder "
+            f"(github.com/ScheduleOpt/benchmarks, commit {COMMIT[:7]}), or give the path of an instance file.\n"
+            f"These work offline: {', '.join(built_in())}."
+        ) from None
+    if is_remote or must_cache:
+        try:
+            write_whole(cached, content)
+        except InputError as error:
+            if must_cache:
+                raise
+            note(f"{entry.name} is not cached: {error}")
+    return content
+
+
+def _is_intact(content: bytes, entry: Entry) -> bool:
+    return hashlib.sha256(content).hexdigest() == entry.sha256
+
+
+def _read_mirror(entry: Entry, mirror: str) -> bytes:
+    folder = url2pathname(urlparse(mirror).path) if mirror.startswith("file:") else mirror
+    content = (Path(folder).expanduser() / entry.path).read_bytes()
+    # Git on Windows rewrites line ends when it checks the mirror out.
+    for candidate in (content, content.replace(b"\r\n", b"\n")):
+        if _is_intact(candidate, entry):
+            return candidate
+    raise ValueError("its checksum is wrong")
+
+
+def _download(entry: Entry, source: str) -> bytes:
+    import pooch
+    import requests
+
+    def bounded_download(url: str, target: str, _: object) -> None:
+        # pooch's own downloader would follow a reply of any size for any time.
+        deadline = time.monotonic() + _TOTAL_SECONDS
+        with requests.get(url, stream=True, timeout=_SILENCE_SECONDS) as reply, open(target, "wb") as file:
+            reply.raise_for_status()
+            for chunk in reply.iter_content(1024):
+                file.write(chunk)
+                if file.tell() > MAX_FILE_BYTES or time.monotonic() > deadline:
+                    raise ValueError("the reply does not end")
+
+    pooch.get_logger().setLevel("WARNING")
+    with tempfile.TemporaryDirectory() as folder:
+        url = f"{source.rstrip('/')}/{entry.path}"
+        path = pooch.retrieve(url, f"sha256:{entry.sha256}", path=folder, downloader=bounded_download)
+        return Path(path).read_bytes()
+
+
+def _reason(error: Exception) -> str:
+    kind = type(error).__name__
+    if "SHA256" in str(error):
+        return "the reply's checksum is wrong"
+    if "Timeout" in kind:
+        return "no answer"
+    reasons = {
+        "ConnectionError": "no connection",
+        "ProxyError": "no connection through the proxy",
+        "ChunkedEncodingError": "the reply was cut off",
+    }
+    return reasons.get(kind) or getattr(error, "strerror", None) or str(error)

@@ -1,0 +1,1 @@
+"""The validator. It shares no scheduling code with any solver."""

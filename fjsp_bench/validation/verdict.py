@@ -1,0 +1,48 @@
+"""What the validator finds."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..model.schedule import OBJECTIVES
+from ..model.times import Time
+
+
+@dataclass(frozen=True)
+class Violation:
+    kind: str
+    message: str
+    operations: tuple[tuple[int, int], ...] = ()
+    """The (job, operation) pairs at fault."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """The objectives are recomputed. An infeasible schedule is neither semi-active nor active."""
+
+    violations: tuple[Violation, ...]
+    semi_active: bool = False
+    active: bool = False
+    makespan: Time | None = None
+    max_load: Time | None = None
+    total_load: Time | None = None
+    left_shifts: tuple[str, ...] = ()
+    """For a feasible schedule that is not active: which operation could move where."""
+    best_known: int | None = None
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    @property
+    def beats_best_known(self) -> bool:
+        if self.makespan is None or self.best_known is None:
+            return False
+        return self.feasible and self.makespan < self.best_known
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("feasible", "semi_active", "active", *OBJECTIVES, "best_known", "beats_best_known")
+        return {
+            **{key: getattr(self, key) for key in keys},
+            "violations": [{"kind": found.kind, "message": found.message} for found in self.violations],
+            "left_shifts": list(self.left_shifts),
+        }
