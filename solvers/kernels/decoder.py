@@ -1,0 +1,98 @@
+"""From a plan to an active schedule."""
+
+from typing import NamedTuple
+
+from .jit import Indices, Times, indices, inline, kernel, step, times
+from .shop import Plan, Shop, machine_count
+
+
+class Timetable(NamedTuple):
+    """The result of `decode`, and its working memory."""
+
+    start: Times
+    end: Times
+    load: Times
+    objectives: Times
+    """Makespan, maximum load and total load."""
+    slots: Indices
+    slot_end: Indices
+    spare_order: Indices
+    digit_counts: Indices
+
+
+def new_timetable(shop: Shop) -> Timetable:
+    machines = machine_count(shop)
+    return Timetable(
+        start=times(shop.size + 1),
+        end=times(shop.size + 1),
+        load=times(machines),
+        objectives=times(3),
+        slots=indices(len(shop.option_time)),
+        slot_end=indices(machines),
+        spare_order=indices(shop.size),
+        digit_counts=indices(257),
+    )
+
+
+@kernel
+def decode(shop: Shop, plan: Plan, table: Timetable) -> None:
+    """Give each operation, in order, the earliest idle interval that holds it; then reorder the plan by start."""
+    for machine in range(len(table.load)):
+        table.load[machine] = 0
+        table.slot_end[machine] = shop.slot_first[machine]
+    makespan = 0
+    for operation in plan.order:
+        _place_in_earliest_gap(shop, table, operation, plan.option[operation])
+        makespan = max(makespan, table.end[operation])
+    table.objectives[0], table.objectives[1], table.objectives[2] = makespan, 0, 0
+    for load in table.load:
+        table.objectives[1] = max(table.objectives[1], load)
+        table.objectives[2] += load
+    _sort_by_start(plan.order, table)
+
+
+@inline
+def _place_in_earliest_gap(shop: Shop, table: Timetable, operation: int, option: int) -> None:
+    machine, time = shop.option_machine[option], shop.option_time[option]
+    first, last = shop.slot_first[machine], table.slot_end[machine]
+    start = table.end[shop.job_pred[operation]]
+    slot = last
+    while slot > first and table.start[table.slots[slot - 1]] >= start + time:
+        slot -= 1
+    if slot > first:
+        start = max(start, table.end[table.slots[slot - 1]])
+    while slot < last and start + time > table.start[table.slots[slot]]:
+        start = table.end[table.slots[slot]]
+        slot += 1
+    for later in range(last, slot, -1):
+        table.slots[later] = table.slots[later - 1]
+    table.slots[slot] = operation
+    table.slot_end[machine] += 1
+    table.start[operation], table.end[operation] = start, start + time
+    table.load[machine] += time
+
+
+@inline
+def _start_digit(table: Timetable, operation: int, shift: int) -> int:
+    # An operation of length 0 goes before a longer one with the same start.
+    digit: int = ((2 * table.start[operation] + (table.end[operation] > table.start[operation])) >> shift) & 255
+    return digit
+
+
+@step
+def _sort_by_start(order: Indices, table: Timetable) -> None:
+    """A radix sort. It is stable, which keeps simultaneous operations of length 0 in job order."""
+    counts, shift = table.digit_counts, 0
+    while (2 * table.objectives[0] + 1) >> shift:
+        for digit in range(257):
+            counts[digit] = 0
+        for position in range(len(order)):
+            table.spare_order[position] = order[position]
+            counts[_start_digit(table, order[position], shift) + 1] += 1
+        for digit in range(256):
+            counts[digit + 1] += counts[digit]
+        for operation in table.spare_order:
+            digit = _start_digit(table, operation, shift)
+            order[counts[digit]] = operation
+            counts[digit] += 1
+        shift += 8
