@@ -1,4 +1,28 @@
+"""The referee of flexible job shop scheduling. The names listed here are the public API."""
+
+from .api import compare, read, solve, validate
 from .errors import InputError
 from .model.instance import Instance
 from .model.schedule import Schedule
+from .running.interrupts import Interrupted
 from .running.protocol import Budget, Outcome, Report, Solver
+from .running.run import Run
+from .validation.verdict import Verdict, Violation
+
+__all__ = [
+    "Budget",
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "Outcome",
+    "Report",
+    "Run",
+    "Schedule",
+    "Solver",
+    "Verdict",
+    "Violation",
+    "compare",
+    "read",
+    "solve",
+    "validate",
+]

@@ -1,8 +1,11 @@
 """What a user can say about a file where its content leaves a doubt."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
 
-from ..running.parameters import Checked, parameter
+from ..errors import unknown_name
+from ..running.parameters import Checked, converted_parameters, parameter
 
 INSTANCE_FORMATS = ("fjsplib", "jobshop", "fjsplib-json", "schedulinglab-json", "matrix", "routing")
 
@@ -16,3 +19,11 @@ class ReadOptions(Checked):
     decimal: str | None = parameter(None, "The decimal mark.", one_of=("point", "comma"))
     zero: str | None = parameter(None, "What 0 means in a matrix.", one_of=("cannot-run", "time"))
     sheet: str | None = parameter(None, "The workbook's sheet to read.")
+
+
+def read_options(given: Mapping[str, Any]) -> ReadOptions:
+    names = [field.name for field in fields(ReadOptions)]
+    for name in given:
+        if name not in names:
+            raise unknown_name("option", name, names)
+    return ReadOptions(**converted_parameters(ReadOptions, given))

@@ -1,6 +1,7 @@
 """Solver parameters: frozen dataclass fields with checked ranges, settable from text."""
 
 import dataclasses
+import inspect
 import typing
 from collections.abc import Mapping
 from typing import Any
@@ -20,26 +21,29 @@ class Checked:
 
     def __post_init__(self: Any) -> None:
         for field in dataclasses.fields(self):
-            value, between, one_of = getattr(self, field.name), field.metadata["between"], field.metadata["one_of"]
+            value = getattr(self, field.name)
+            between, one_of = field.metadata.get("between"), field.metadata.get("one_of")
             if value is not None and between and not between[0] <= value <= between[1]:
                 raise InputError(f"{field.name} must be between {between[0]:g} and {between[1]:g}, not {value}")
             if value is not None and one_of and value not in one_of:
                 raise unknown_name(field.name, value, one_of)
 
 
-def converted_parameters(solver_class: type, given: Mapping[str, Any]) -> dict[str, Any]:
-    """Keyword arguments for a solver's dataclass, each converted to its field's type."""
-    names = [field.name for field in dataclasses.fields(solver_class) if field.init]
-    hints = typing.get_type_hints(solver_class)
-    for name in given:
-        if name not in names:
-            raise unknown_name("parameter", name, names)
-    return {name: converted(name, value, hints[name]) for name, value in given.items()}
+def converted_parameters(target: Any, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Keyword arguments for a dataclass or a function, each converted to the type of its annotation or default."""
+    if not given:
+        return {}
+    try:
+        hints = typing.get_type_hints(target)
+    except (NameError, TypeError):
+        hints = {}
+    declared = inspect.signature(target).parameters
+    return {key: converted(key, value, hints.get(key, type(declared[key].default))) for key, value in given.items()}
 
 
 def converted(name: str, value: Any, hint: Any) -> Any:
     kinds = [kind for kind in typing.get_args(hint) or [hint] if kind is not type(None)]
-    kind = kinds[0]
+    kind = kinds[0] if kinds else None
     if typing.get_origin(hint) in (list, tuple, dict, set) or len(kinds) > 1 or kind not in _KIND_NAMES:
         return value
     if type(value) is kind or (value is None and type(None) in typing.get_args(hint)):

@@ -55,8 +55,9 @@ class Outcome:
 class Solver(Protocol):
     """A plain function of the same three arguments serves too.
 
-    Optional members: `exact` (it proves bounds), `accepts_start`, and `prepare(announce)` for one-off work such as
-    compilation, which stays off the clock. The fields of a dataclass are its parameters.
+    Optional members: `exact` (it proves bounds), `accepts_start`, `bound_only` (it gives no schedule), and
+    `prepare(announce)` for one-off work such as compilation, which stays off the clock. The fields of a dataclass,
+    or a function's further arguments, are its parameters.
     """
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome | Schedule | None: ...

@@ -1,0 +1,100 @@
+"""The public functions. Each takes an `Instance`, a path or a name wherever it needs an instance."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from .catalogue.lookup import InstanceLike, load_all, load_one
+from .errors import InputError
+from .formats.options import ReadOptions, read_options
+from .model.instance import Instance
+from .model.schedule import Schedule
+from .reporting.progress import Progress
+from .running.comparison import Comparison, line_up
+from .running.cross_check import cross_checked
+from .running.interrupts import Interrupted
+from .running.referee import referee
+from .running.registry import SolverLike, enter
+from .running.run import Run
+from .running.terms import agree_terms
+from .validation.validator import judge
+from .validation.verdict import Verdict
+
+ScheduleLike: TypeAlias = Schedule | Run | str | os.PathLike[str]
+
+DEFAULT_SOLVER = "cpsat"
+DEFAULT_SOLVERS = ("cpsat", "hga")
+
+
+def read(instance: InstanceLike, **options: Any) -> Instance:
+    """An instance from a file or by name. `options` settle what a file leaves open, such as `machine_base=0`."""
+    return load_one(instance, read_options(options))
+
+
+def validate(schedule: ScheduleLike, instance: InstanceLike | None = None, **options: Any) -> Verdict:
+    """Judge a schedule. Without `instance`, the schedule's file or run must say which it was made for."""
+    return judge(*paired(schedule, instance, read_options(options)))
+
+
+def solve(
+    instance: InstanceLike,
+    solver: SolverLike = DEFAULT_SOLVER,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    objective: str = "lexicographic",
+    start: ScheduleLike | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    progress: bool = False,
+) -> Run:
+    """Run one solver and validate its result. Without a time limit or iterations, it has 10 seconds."""
+    terms = agree_terms(time_limit, iterations, threads, seed, objective)
+    shop = read(instance)
+    (contestant,) = line_up([solver], parameters or {})
+    first = None if start is None else paired(start, shop, ReadOptions())[1]
+    with Progress(progress).of_run(shop.name, contestant.name, terms) as on_improvement:
+        runs = cross_checked([referee(shop, contestant, terms, start=first, on_improvement=on_improvement)])
+    if runs[0].interrupted:
+        raise Interrupted(runs)
+    return runs[0]
+
+
+def compare(
+    instances: InstanceLike | Iterable[InstanceLike],
+    solvers: Sequence[SolverLike] = DEFAULT_SOLVERS,
+    *,
+    runs: int = 1,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    objective: str = "lexicographic",
+    parameters: Mapping[str, Any] | None = None,
+    bound: bool = True,
+    out: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+) -> list[Run]:
+    """Run each exact solver once, then each heuristic with `runs` seeds, all measured against the best proof.
+
+    With `bound`, the `bound` solver also runs where no exact solver proves the makespan. `out` is a folder in which
+    each run is stored as it ends.
+    """
+    terms = agree_terms(time_limit, iterations, threads, seed, objective)
+    if runs < 1:
+        raise InputError(f"runs must be at least 1, not {runs}")
+    agree_terms(seed=terms.seed + runs - 1)
+    contestants = line_up(solvers.split(",") if isinstance(solvers, str) else solvers, parameters or {})
+    shops = load_all([instances] if isinstance(instances, str | os.PathLike | Instance) else instances, ReadOptions())
+    prover = None
+    return Comparison(contestants, terms, runs, prover, Progress(progress), lambda *_: None).run(shops)
+
+
+def paired(schedule: ScheduleLike, instance: InstanceLike | None, options: ReadOptions) -> tuple[Instance, Schedule]:
+    from .catalogue.pairing import pair_file, pair_object
+
+    if isinstance(schedule, str | os.PathLike):
+        return pair_file(Path(schedule), instance, options)
+    return pair_object(schedule, instance, options)

@@ -1,0 +1,156 @@
+"""Runs as tables, and what a reader should be told about them."""
+
+import statistics
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from ..catalogue.manifest import EDITION, published
+from ..model.times import Time, show
+from ..running.run import Run, gap
+from .tables import Column, Table
+
+INSTANCE, SOLVER = Column("instance", "instance", "text"), Column("solver", "solver", "text")
+OBJECTIVE_COLUMNS = (Column("makespan", "makespan"), Column("max_load", "max load"), Column("total_load", "total load"))
+BOUND = Column("lower_bound", "bound")
+GAPS = (Column("gap_to_bound", "gap", ".2%"), Column("gap_to_best_known", "to known", ".2%"))
+TO_BEST = Column("seconds_to_best", "best at s", ".2f")
+_PROVEN_IN_SHORT = ("-", "makespan", "first two", "all three")
+_RUN_COLUMNS = (
+    INSTANCE,
+    SOLVER,
+    Column("seed", "seed"),
+    Column("status", "status", "text"),
+    Column("proven", "proven", "text"),
+    *OBJECTIVE_COLUMNS,
+    BOUND,
+    *GAPS,
+    TO_BEST,
+    Column("seconds", "s", ".2f"),
+    Column("feasible", "feasible", "text"),
+    Column("active", "active", "text"),
+)
+SPREAD_COLUMNS = (
+    INSTANCE,
+    SOLVER,
+    Column("runs", "runs"),
+    Column("best_makespan", "best"),
+    Column("mean_makespan", "mean", ".2f"),
+    Column("deviation", "st. dev.", ".2f"),
+    Column("worst_makespan", "worst"),
+    BOUND,
+    Column("best_known", "known"),
+    Column("gap_to_bound", "mean gap", ".2%"),
+    Column("gap_to_best_known", "to known", ".2%"),
+    Column("proofs", "proofs"),
+    TO_BEST,
+    Column("failures", "failures", "text"),
+)
+
+
+def runs_table(runs: Sequence[Run], for_people: bool = True) -> Table:
+    """People get short words, and no column of seeds that are all the same."""
+    columns = list(_RUN_COLUMNS)
+    if not for_people:
+        columns += [Column(key, key) for key in ("best_known", "bound_source", "own_bound", "threads", "failure")]
+    elif len({run.seed for run in runs}) == 1:
+        columns.remove(Column("seed", "seed"))
+    rows = [{column.key: getattr(run, column.key) for column in columns} for run in runs]
+    for row, run in zip(rows, runs, strict=True):
+        row["proven"] = _PROVEN_IN_SHORT[len(run.proven)] if for_people else " ".join(run.proven)
+        if run.status == "unknown":
+            row["feasible"] = row["active"] = None
+    return Table(columns, rows, notes=[*terms_notes(runs), *bound_notes(runs)])
+
+
+def terms_notes(runs: Iterable[Run]) -> list[str]:
+    notes = []
+    for seconds, iterations, threads, objective in dict.fromkeys(
+        (run.time_limit, run.iterations, run.threads, run.objective) for run in runs
+    ):
+        budget = " or ".join(filter(None, [seconds and f"{seconds:g} s", iterations and f"{iterations} iterations"]))
+        aim = "makespan" if objective == "makespan" else "makespan, then max load, then total load"
+        notes.append(f"Each run: at most {budget} on {threads} thread{'s' * (threads > 1)}, minimising {aim}.")
+    return notes
+
+
+def bound_notes(runs: Iterable[Run]) -> list[str]:
+    notes = []
+    for run in {(run.instance, run.fingerprint): run for run in runs}.values():
+        facts = [] if run.lower_bound is None else [f"bound {show(run.lower_bound)} proven by {run.bound_source}"]
+        if entry := published(run.fingerprint):
+            facts.append(f"best known {entry.best_known} ({entry.best_known_source}, {entry.best_known_date})")
+        notes += [f"{run.instance}: {'; '.join(facts)}."] if facts else []
+    return notes
+
+
+def by_instance_and_solver(runs: Iterable[Run]) -> dict[tuple[str, str], list[Run]]:
+    groups = defaultdict(list)
+    for run in runs:
+        groups[run.instance, run.solver].append(run)
+    return groups
+
+
+def mean(values: Iterable[Any]) -> float | None:
+    known = [float(value) for value in values if value is not None]
+    return statistics.fmean(known) if known else None
+
+
+def counted(runs: Iterable[Run]) -> list[Run]:
+    """The runs that enter statistics: those with a validated schedule, from a solver that told no lie in them."""
+    return [run for run in runs if run.makespan is not None and run.status != "invalid"]
+
+
+def failures(runs: Iterable[Run]) -> str | None:
+    kinds = [run.failure for run in runs if run.failure]
+    return ", ".join(f"{kinds.count(kind)} {kind}" for kind in sorted(set(kinds))) or None
+
+
+def spread_row(runs: Sequence[Run]) -> dict[str, Any]:
+    """One solver's runs on one instance, summed up."""
+    makespans = [run.makespan for run in counted(runs) if run.makespan is not None]
+    first = runs[0]
+    return {
+        "instance": first.instance,
+        "solver": first.solver,
+        "runs": len(runs),
+        "best_makespan": min(makespans, default=None),
+        "mean_makespan": mean(makespans),
+        "deviation": statistics.stdev(map(float, makespans)) if len(makespans) > 1 else None,
+        "worst_makespan": max(makespans, default=None),
+        "lower_bound": first.lower_bound,
+        "best_known": first.best_known,
+        "gap_to_bound": mean(gap(makespan, first.lower_bound) for makespan in makespans),
+        "gap_to_best_known": mean(gap(makespan, first.best_known) for makespan in makespans),
+        "proofs": sum(bool(run.proven) for run in runs),
+        "seconds_to_best": mean(run.seconds_to_best for run in counted(runs)),
+        "failures": failures(runs),
+    }
+
+
+def spread_table(runs: Iterable[Run]) -> Table:
+    return Table(SPREAD_COLUMNS, list(map(spread_row, by_instance_and_solver(runs).values())), "Makespan over the seeds")
+
+
+def record_remark(fingerprint: str, makespan: Time | None) -> str:
+    entry = published(fingerprint)
+    if entry is None or makespan is None or makespan >= entry.best_known:
+        return ""
+    return (
+        f"makespan {show(makespan)} is better than the {entry.best_known} of {EDITION} "
+        f"({entry.best_known_source}, {entry.best_known_date}); keep this schedule"
+    )
+
+
+def remarks(runs: Sequence[Run]) -> list[str]:
+    """Faults, records, and bounds that the published data contradicts."""
+    lines = []
+    for run in runs:
+        who = f"{run.solver} on {run.instance} (seed {run.seed})"
+        lines += [f"{who}: {text}" for text in (*run.problems, record_remark(run.fingerprint, run.makespan)) if text]
+        if run.own_bound is not None and run.best_known is not None and run.own_bound > run.best_known:
+            lines.append(
+                f"{who}: its bound {show(run.own_bound)} is above the best known makespan {run.best_known} "
+                f"of {EDITION}; one of the two is wrong"
+            )
+    return lines

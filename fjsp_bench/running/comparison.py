@@ -1,0 +1,85 @@
+"""Solvers side by side: the exact ones first, then each heuristic, one at a time."""
+
+import dataclasses
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+from ..errors import InputError, unknown_name
+from ..model.instance import Instance
+from ..reporting.progress import Progress
+from .cross_check import cross_checked, proven_optimum
+from .interrupts import Interrupted
+from .referee import referee
+from .registry import Contestant, SolverLike, enter, load, name_of, parameter_names
+from .run import Run
+from .terms import Terms
+
+
+def line_up(solvers: Sequence[SolverLike], parameters: Mapping[str, Any]) -> list[Contestant]:
+    """`hga.population` is a parameter of one solver; plain `population` is for every solver that has it."""
+    names = [name_of(solver) for solver in solvers]
+    if not names or len(set(names)) < len(names):
+        raise InputError("name at least one solver, and each only once")
+    known = {name: parameter_names(load(solver)) for name, solver in zip(names, solvers, strict=True)}
+    given: dict[str, dict[str, Any]] = {name: {} for name in names}
+    for key, value in sorted(parameters.items(), key=lambda item: "." in item[0]):
+        owner, _, parameter = key.rpartition(".")
+        if owner and owner not in known:
+            raise unknown_name("solver", owner, names)
+        if not (takers := [owner] if owner else [name for name in names if parameter in known[name]]):
+            raise unknown_name("parameter", key, [parameter for own in known.values() for parameter in own])
+        for name in takers:
+            given[name][parameter] = value
+    contestants = [enter(solver, given[name]) for name, solver in zip(names, solvers, strict=True)]
+    return sorted(contestants, key=lambda contestant: not contestant.exact)
+
+
+@dataclasses.dataclass(frozen=True)
+class Comparison:
+    contestants: Sequence[Contestant]
+    terms: Terms
+    seeds: int
+    prover: Contestant | None
+    """Run for its bound alone where no contestant proves the makespan."""
+    progress: Progress
+    keep: Callable[[Instance, Run], None]
+
+    def run(self, instances: Sequence[Instance]) -> list[Run]:
+        runs: list[Run] = []
+        proofs: list[Run] = []
+        try:
+            for instance in instances:
+                for run, is_contestant in self._on(instance):
+                    (runs if is_contestant else proofs).append(run)
+                    if run.interrupted:
+                        raise KeyboardInterrupt
+        except KeyboardInterrupt:
+            raise Interrupted(_settled(runs, proofs)) from None
+        return _settled(runs, proofs)
+
+    def _on(self, instance: Instance) -> Iterator[tuple[Run, bool]]:
+        proofs: list[Run] = []
+        for contestant in self.contestants:
+            if contestant.exact:
+                proofs.append(self._once(instance, contestant, self.terms, []))
+                yield proofs[-1], True
+        if self.prover and not any(run.proven or run.solver == self.prover.name for run in proofs):
+            proofs.append(self._once(instance, self.prover, self.terms, []))
+            yield proofs[-1], False
+        for contestant in self.contestants:
+            for seed in range(self.terms.seed, self.terms.seed + self.seeds * (not contestant.exact)):
+                terms = dataclasses.replace(self.terms, seed=seed)
+                yield self._once(instance, contestant, terms, cross_checked(proofs)), True
+
+    def _once(self, instance: Instance, contestant: Contestant, terms: Terms, proofs: list[Run]) -> Run:
+        optimum = proven_optimum(proofs, len(terms.objectives))
+        with self.progress.of_run(instance.name, contestant.name, terms) as on_improvement:
+            run = referee(instance, contestant, terms, optimum=optimum, on_improvement=on_improvement)
+        self.keep(instance, run)
+        return run
+
+
+def _settled(runs: list[Run], proofs: list[Run]) -> list[Run]:
+    """The contestants' runs. The prover's lend their bounds, and are shown only where they failed."""
+    checked = cross_checked(runs + proofs)
+    return checked[: len(runs)] + [run for run in checked[len(runs) :] if run.failure]

@@ -1,0 +1,76 @@
+"""Runs on one problem test each other: every bound and proof against every validated schedule."""
+
+import dataclasses
+from collections import defaultdict
+from collections.abc import Sequence
+
+from ..catalogue.manifest import EDITION, published
+from ..model.times import Time, show
+from .referee import describe_objectives
+from .run import Run, failed
+
+
+def cross_checked(runs: Sequence[Run]) -> list[Run]:
+    """The same runs with refuted claims struck out, each measured against the best bound that stands."""
+    positions = defaultdict(list)
+    for position, run in enumerate(runs):
+        positions[run.fingerprint].append(position)
+    checked = list(runs)
+    for group in positions.values():
+        for position, run in zip(group, _on_one_problem([runs[position] for position in group]), strict=True):
+            checked[position] = run
+    return checked
+
+
+def _on_one_problem(runs: list[Run]) -> list[Run]:
+    best = min((run for run in runs if run.objectives), key=lambda run: run.objectives or (), default=None)
+    if best is not None:
+        runs = [_against_published(_against(run, best)) for run in runs]
+    proof = max(runs, key=lambda run: -1 if run.lower_bound is None else run.lower_bound)
+    return [
+        run
+        if run.lower_bound == proof.lower_bound
+        else dataclasses.replace(run, lower_bound=proof.lower_bound, bound_source=proof.bound_source)
+        for run in runs
+    ]
+
+
+def _against(run: Run, best: Run) -> Run:
+    assert best.objectives is not None
+    witness = f"{best.solver} has a validated schedule with {describe_objectives(best.objectives)}"
+    bound = max((bound for bound in (run.own_bound, run.lower_bound) if bound is not None), default=0)
+    if run.failure != "contradiction" and best.objectives.makespan < bound:
+        claimant = "it" if bound == run.own_bound else run.bound_source
+        return failed(run, "contradiction", f"contradiction: {claimant} claims the bound {show(bound)}, but {witness}")
+    count = len(run.proven)
+    if run.objectives and best.objectives[:count] < run.objectives[:count]:
+        claim = describe_objectives(run.objectives[:count])
+        return failed(run, "contradiction", f"contradiction: it calls {claim} optimal, but {witness}")
+    return run
+
+
+def _against_published(run: Run) -> Run:
+    problem = below_published_bound(run.fingerprint, run.makespan)
+    if not problem or problem in run.problems:
+        return run
+    return dataclasses.replace(run, failure=run.failure or "contradiction", problems=(*run.problems, problem))
+
+
+def below_published_bound(fingerprint: str, makespan: Time | None) -> str:
+    """The contradiction in words, if a validated makespan is one."""
+    entry = published(fingerprint)
+    if entry is None or makespan is None or makespan >= entry.lower_bound:
+        return ""
+    return (
+        f"contradiction: the validated makespan {show(makespan)} is below the lower bound {entry.lower_bound} "
+        f"in {EDITION} ({entry.lower_bound_source}, {entry.lower_bound_date})"
+    )
+
+
+def proven_optimum(runs: Sequence[Run], count: int) -> tuple[Time, ...] | None:
+    """The values of the first `count` objectives that cannot be beaten, if these runs prove them."""
+    for run in runs:
+        if run.objectives and len(run.proven) >= count:
+            return run.objectives[:count]
+    bounds = [run.lower_bound for run in runs if run.lower_bound is not None]
+    return (max(bounds),) if bounds and count == 1 else None

@@ -1,0 +1,229 @@
+"""One run: hand an instance to a solver under a budget, and believe only what validates."""
+
+import dataclasses
+import json
+import math
+import time
+import traceback
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from ..catalogue.manifest import best_known
+from ..errors import InputError
+from ..model.instance import Instance, in_ticks
+from ..model.schedule import OBJECTIVES, Objectives, Schedule
+from ..model.times import EXACT_ARITHMETIC, Time, exact, from_ticks, show
+from ..notes import note
+from ..validation.validator import judge
+from .interrupts import deferring_ctrl_c
+from .protocol import Budget, Outcome
+from .registry import Contestant
+from .run import Run, failed
+from .scorecard import GRACE_SECONDS, Scorecard
+from .terms import Terms
+
+STDERR_KEPT = 8000
+
+
+class SolverFailure(Exception):
+    """A solver in another process went wrong. `kind` is one of `Run.failure`'s values."""
+
+    def __init__(self, kind: str, message: str, stderr: str = "") -> None:
+        super().__init__(message)
+        self.kind, self.stderr = kind, stderr
+
+
+def referee(
+    instance: Instance,
+    contestant: Contestant,
+    terms: Terms,
+    *,
+    start: Schedule | None = None,
+    optimum: tuple[Time, ...] | None = None,
+    on_improvement: Callable[[Objectives], None] = lambda objectives: None,
+) -> Run:
+    """`optimum` stops the solver when it gets there; the solver is not told the value."""
+    scale, time_limit = instance.scale, terms.time_limit or math.inf
+    start = None if start is None else _start_in_ticks(instance, contestant, start)
+    compile_seconds = prepare(contestant)
+    ticks = in_ticks(instance)
+    reached = False
+
+    def improved(objectives: Objectives) -> None:
+        nonlocal reached
+        objectives = _in_units(objectives, scale)
+        reached = optimum is not None and objectives[: len(optimum)] <= optimum
+        on_improvement(objectives)
+
+    def report(schedule: Schedule) -> None:
+        card.enter(schedule)
+
+    with deferring_ctrl_c() as pressed:
+        card = Scorecard(ticks, time_limit, improved)
+        budget = Budget(
+            time_limit=time_limit,
+            iterations=terms.iterations,
+            threads=terms.threads,
+            seed=terms.seed,
+            objectives=terms.objectives,
+            start=start,
+            cancelled=lambda: reached or pressed.is_set(),
+            began=card.began,
+        )
+        outcome, failure = Outcome(), None
+        try:
+            outcome = as_outcome(contestant.solve(ticks, budget, report))
+        except KeyboardInterrupt:
+            pressed.set()
+        except (Exception, SystemExit) as error:
+            failure = as_failure(error)
+        seconds = budget.elapsed()
+        returned = card.objectives if outcome.schedule is None else card.enter(outcome.schedule)
+        run = _scored(instance, blank_run(instance, contestant, terms), card)
+    details = dict(outcome.details) | _late(run, card, seconds)
+    run = dataclasses.replace(
+        run, seconds=round(seconds, 4), compile_seconds=compile_seconds, interrupted=pressed.is_set(), details=details
+    )
+    run = _with_claims(run, contestant, outcome, returned and _in_units(returned, scale), terms, scale)
+    if card.first_fault:
+        run = failed(run, "invalid", card.first_fault)
+    if failure is not None:
+        run = dataclasses.replace(failed(run, failure.kind, str(failure)), stderr=failure.stderr[-STDERR_KEPT:])
+    elif run.status == "unknown" and not contestant.bound_only:
+        run = dataclasses.replace(run, failure="no_schedule", problems=("it found no schedule",))
+    return run
+
+
+def prepare(contestant: Contestant) -> float:
+    """Do a solver's one-off work, and return the seconds that it took if the solver announced any."""
+    announced = False
+
+    def announce(message: str) -> None:
+        nonlocal announced
+        announced = True
+        note(f"{contestant.name}: {message}")
+
+    began = time.monotonic()
+    try:
+        contestant.prepare(announce)
+    except Exception as error:
+        raise InputError(f"solver {contestant.name} cannot start: {error}") from error
+    seconds = round(time.monotonic() - began, 2) if announced else 0.0
+    if announced:
+        note(f"{contestant.name}: ready after {seconds:.1f} s, which is not on its clock")
+    return seconds
+
+
+def blank_run(instance: Instance, contestant: Contestant, terms: Terms) -> Run:
+    return Run(
+        instance=instance.name,
+        fingerprint=instance.fingerprint,
+        solver=contestant.name,
+        best_known=best_known(instance),
+        parameters=plain(contestant.parameters),
+        **dataclasses.asdict(terms),
+    )
+
+
+def as_outcome(answer: Any) -> Outcome:
+    if not isinstance(answer, Outcome):
+        return Outcome(schedule=answer)
+    bound = None if answer.lower_bound is None else math.ceil(exact(answer.lower_bound))
+    proven = tuple(answer.proven)
+    if proven != OBJECTIVES[: len(proven)]:
+        raise ValueError(f"Outcome.proven must be the first of {OBJECTIVES}, not {answer.proven!r}")
+    return dataclasses.replace(answer, lower_bound=bound, proven=proven, details=plain(answer.details))
+
+
+def as_failure(error: BaseException) -> SolverFailure:
+    if isinstance(error, SolverFailure):
+        return error
+    message = f"it crashed: {type(error).__name__}: {str(error)[:500]}"
+    return SolverFailure("crash", message, "".join(traceback.format_exception(error)))
+
+
+def plain(values: Mapping[str, Any]) -> dict[str, Any]:
+    """A mapping as strict JSON holds it."""
+    text = json.dumps(dict(values), skipkeys=True, default=lambda value: getattr(value, "tolist", value.__repr__)())
+    return dict(json.loads(text, parse_constant=str))
+
+
+def _in_units(objectives: Objectives, scale: int) -> Objectives:
+    return Objectives(*(from_ticks(value, scale) for value in objectives))
+
+
+def _start_in_ticks(instance: Instance, contestant: Contestant, start: Schedule) -> Schedule:
+    if not contestant.accepts_start:
+        raise InputError(f"solver {contestant.name} does not take a start schedule")
+    if violations := judge(instance, start).violations:
+        raise InputError(f"the start schedule is not feasible: {violations[0].message}")
+    scaled = [(*entry[:3], EXACT_ARITHMETIC.multiply(entry.start, instance.scale)) for entry in start.operations]
+    return complete(in_ticks(instance), Schedule(scaled))
+
+
+def complete(instance: Instance, schedule: Schedule, scale: int = 1) -> Schedule:
+    """A feasible schedule in job order, with every end, and with its times divided by `scale`."""
+    rows = []
+    for entry in sorted(schedule.operations):
+        job, operation, machine, start, end = entry
+        if end is None or scale != 1:
+            start = from_ticks(start, scale)
+            end = EXACT_ARITHMETIC.add(start, dict(instance.jobs[job - 1][operation - 1])[machine])
+        rows.append((job, operation, machine, start, end))
+    return Schedule(rows)
+
+
+def _scored(instance: Instance, run: Run, card: Scorecard) -> Run:
+    """The run with its best schedule, judged again in the user's units."""
+    if card.best is None:
+        return run
+    schedule = complete(instance, card.best, instance.scale)
+    verdict = judge(instance, schedule)
+    trace = tuple((round(seconds, 4), *_in_units(objectives, instance.scale)) for seconds, objectives in card.trace)
+    counted = 1 if run.objective == "makespan" else len(OBJECTIVES)
+    return dataclasses.replace(
+        run,
+        status="feasible" if verdict.feasible else "invalid",
+        schedule=schedule,
+        trace=trace,
+        seconds_to_best=next(point[0] for point in trace if point[1 : 1 + counted] == trace[-1][1 : 1 + counted]),
+        **{key: getattr(verdict, key) for key in (*OBJECTIVES, "feasible", "active")},
+    )
+
+
+def _late(run: Run, card: Scorecard, seconds: float) -> dict[str, Any]:
+    if run.time_limit is None or seconds <= run.time_limit + GRACE_SECONDS:
+        return {}
+    ignored = f"; {card.late_schedules} late improvements do not count" if card.late_schedules else ""
+    note(f"{run.solver} took {seconds:.1f} s on {run.instance}, past its limit of {run.time_limit:g} s{ignored}")
+    return {"overrun_seconds": round(seconds - run.time_limit, 2)}
+
+
+def _with_claims(
+    run: Run, contestant: Contestant, outcome: Outcome, returned: Objectives | None, terms: Terms, scale: int
+) -> Run:
+    """Add the solver's bound and proofs, after checking them against its own schedules."""
+    bound = None if outcome.lower_bound is None else from_ticks(outcome.lower_bound, scale)
+    claimed = len(outcome.proven) if returned else 0
+    if returned and claimed and (bound is None or bound < returned.makespan):
+        bound = returned.makespan
+    run = dataclasses.replace(run, own_bound=bound)
+    if bound is None:
+        return run
+    best = run.objectives
+    if best is not None and (best.makespan < bound or (returned and best[:claimed] < returned[:claimed])):
+        message = f"contradiction: its own validated schedule {describe_objectives(best)} is better than it says is"
+        return failed(run, "contradiction", f"{message} possible (its bound is {show(bound)})")
+    if not contestant.exact:
+        return run
+    proven: tuple[str, ...] = ()
+    if best is not None and best.makespan == bound:
+        stands = returned is not None and best[:claimed] == returned[:claimed]
+        proven = OBJECTIVES[: max(1, claimed * stands)]
+    source = f"{contestant.name} ({outcome.bound_method})" if outcome.bound_method else contestant.name
+    status = "optimal" if run.feasible and len(proven) >= len(terms.objectives) else run.status
+    return dataclasses.replace(run, lower_bound=bound, bound_source=source, proven=proven, status=status)
+
+
+def describe_objectives(objectives: tuple[Time, ...]) -> str:
+    return f"({', '.join(map(show, objectives))})"

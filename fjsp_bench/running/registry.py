@@ -1,0 +1,122 @@
+"""From a solver's name, or the solver itself, to something the referee can run."""
+
+import dataclasses
+import functools
+import importlib
+import importlib.metadata
+import importlib.util
+import inspect
+import os
+import re
+import sys
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from ..errors import InputError, unknown_name
+from ..model.instance import Instance
+from ..model.schedule import Schedule
+from .parameters import converted_parameters
+from .protocol import Budget, Outcome, Report, Solver
+
+SolveFunction: TypeAlias = Callable[[Instance, Budget, Report], Outcome | Schedule | None]
+SolverLike: TypeAlias = str | Solver | SolveFunction
+
+
+@dataclasses.dataclass(frozen=True)
+class Contestant:
+    name: str
+    solve: SolveFunction
+    parameters: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    exact: bool = False
+    accepts_start: bool = False
+    bound_only: bool = False
+    prepare: Callable[[Callable[[str], None]], None] = lambda announce: None
+
+
+@functools.cache
+def installed() -> dict[str, importlib.metadata.EntryPoint]:
+    """By name. Ours come last, so that another package cannot stand in for a built-in solver."""
+    points = importlib.metadata.entry_points(group="fjsp_bench.solvers")
+    by_name = {point.name: point for point in sorted(points, key=lambda point: point.value.startswith("fjsp_solvers"))}
+    return dict(sorted(by_name.items()))
+
+
+def load(solver: SolverLike, folder: Path = Path()) -> Any:
+    """The class, object or function behind an installed name, `module:name` or `file.py:name`."""
+    if not isinstance(solver, str):
+        return solver
+    place, _, attribute = solver.rpartition(":")
+    point = installed().get(solver) or installed().get(solver.lower())
+    if not place and point is None:
+        raise InputError(f"{unknown_name('solver', solver, installed())} Your own is file.py:function.")
+    try:
+        return point.load() if point else getattr(_import(place, folder), attribute)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"cannot load solver {solver}: {type(error).__name__}: {error}") from None
+
+
+def _import(place: str, folder: Path) -> Any:
+    path = (folder / place).absolute()
+    home = str(path.parent if place.endswith(".py") else folder.absolute())
+    if home not in sys.path:
+        sys.path.append(home)
+    if not place.endswith(".py"):
+        return importlib.import_module(place)
+    name = "fjsp_contestant_" + re.sub(r"\W", "_", os.fspath(path))
+    if name not in sys.modules:
+        spec = importlib.util.spec_from_file_location(name, path)
+        assert spec is not None and spec.loader is not None, "a .py file always has a loader"
+        sys.modules[name] = importlib.util.module_from_spec(spec)
+        try:
+            spec.loader.exec_module(sys.modules[name])
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name]
+
+
+def name_of(solver: SolverLike) -> str:
+    if isinstance(solver, str):
+        return solver.lower() if solver not in installed() and solver.lower() in installed() else solver.split(":")[-1]
+    return str(getattr(solver, "__name__", type(solver).__name__))
+
+
+def parameter_names(loaded: Any) -> list[str]:
+    if dataclasses.is_dataclass(loaded):
+        return [field.name for field in dataclasses.fields(loaded) if field.init]
+    if inspect.isclass(loaded):
+        return list(inspect.signature(loaded).parameters)
+    return [] if hasattr(loaded, "solve") or not callable(loaded) else list(inspect.signature(loaded).parameters)[3:]
+
+
+def enter(solver: SolverLike, parameters: Mapping[str, Any] | None = None, folder: Path = Path()) -> Contestant:
+    name, loaded, given = name_of(solver), load(solver, folder), dict(parameters or {})
+    try:
+        configured = _configured(loaded, given)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"solver {name}: {error}") from None
+    if dataclasses.is_dataclass(configured):
+        given = {key: getattr(configured, key) for key in parameter_names(configured)}
+    optional = ("exact", "accepts_start", "bound_only", "prepare")
+    members = {key: getattr(configured, key) for key in optional if hasattr(configured, key)}
+    return Contestant(name, getattr(configured, "solve", configured), given, **members)
+
+
+def _configured(loaded: Any, given: dict[str, Any]) -> Any:
+    for key in given:
+        if key not in parameter_names(loaded):
+            raise unknown_name("parameter", key, parameter_names(loaded))
+    if dataclasses.is_dataclass(loaded):
+        if isinstance(loaded, type):
+            return loaded(**converted_parameters(loaded, given))
+        return dataclasses.replace(loaded, **converted_parameters(type(loaded), given)) if given else loaded
+    if inspect.isclass(loaded):
+        loaded = loaded(**converted_parameters(loaded.__init__, given))
+    elif given:
+        loaded = functools.partial(loaded, **converted_parameters(loaded, given))
+    try:
+        inspect.signature(getattr(loaded, "solve", loaded)).bind(None, None, None)
+    except TypeError:
+        raise InputError("a solver is a function of (instance, budget, report), or has such a `solve`") from None
+    return loaded

@@ -1,0 +1,88 @@
+"""One solver's validated result on one instance."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..model.schedule import OBJECTIVES, Objectives, Schedule
+from ..model.times import Time
+
+SCHEDULE_FORMAT = 1
+_LEADING_KEYS = ("instance", "fingerprint", "solver", "seed", "status", "proven", *OBJECTIVES, "lower_bound", "seconds")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    instance: str
+    fingerprint: str
+    solver: str
+    seed: int = 0
+    status: str = "unknown"
+    """optimal (every requested objective proven), feasible, unknown (no schedule), invalid or error."""
+    proven: tuple[str, ...] = ()
+    makespan: Time | None = None
+    max_load: Time | None = None
+    total_load: Time | None = None
+    lower_bound: Time | None = None
+    """The best proven bound on the makespan; in a comparison, from whichever run proved it."""
+    seconds: float = 0.0
+    bound_source: str = ""
+    own_bound: Time | None = None
+    """What this solver claimed, whether or not its claims count as proof."""
+    feasible: bool = False
+    active: bool = False
+    best_known: int | None = None
+    seconds_to_best: float | None = None
+    compile_seconds: float = 0.0
+    objective: str = "lexicographic"
+    time_limit: float | None = None
+    iterations: int | None = None
+    threads: int = 1
+    interrupted: bool = False
+    failure: str = ""
+    """Empty, or what went wrong: invalid, contradiction, crash, timeout, flood or no_schedule."""
+    problems: tuple[str, ...] = ()
+    """The same in words."""
+    stderr: str = field(default="", repr=False)
+    parameters: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    details: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    trace: tuple[tuple[Any, ...], ...] = field(default=(), repr=False)
+    """(seconds, makespan, max_load, total_load) at each validated improvement."""
+    schedule: Schedule | None = field(default=None, repr=False)
+
+    @property
+    def objectives(self) -> Objectives | None:
+        if self.makespan is None or self.max_load is None or self.total_load is None:
+            return None
+        return Objectives(self.makespan, self.max_load, self.total_load)
+
+    @property
+    def gap_to_bound(self) -> float | None:
+        return gap(self.makespan, self.lower_bound)
+
+    @property
+    def gap_to_best_known(self) -> float | None:
+        return gap(self.makespan, self.best_known)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of a schedule file."""
+        names = [entry.name for entry in dataclasses.fields(self) if entry.name != "schedule"]
+        keys = [*_LEADING_KEYS, "gap_to_bound", "gap_to_best_known", *names]
+        content = {"format": SCHEDULE_FORMAT} | {key: getattr(self, key) for key in keys}
+        operations = self.schedule.operations if self.schedule else ()
+        return content | {"proven": list(self.proven), "operations": [entry._asdict() for entry in operations]}
+
+
+def gap(makespan: Time | None, reference: Time | None) -> float | None:
+    if makespan is None or reference is None or (reference == 0 and makespan != 0):
+        return None
+    return float((makespan - reference) / reference) if reference else 0.0
+
+
+def failed(run: Run, failure: str, problem: str) -> Run:
+    """The run with a fault on record. A lie outweighs a crash, and no proof of a faulty run stands."""
+    lied = failure in ("invalid", "contradiction")
+    if run.status != "invalid" and (lied or run.status != "error"):
+        run = dataclasses.replace(run, status="invalid" if lied else "error", failure=failure)
+    return dataclasses.replace(run, proven=(), lower_bound=None, bound_source="", problems=(*run.problems, problem))

@@ -1,0 +1,50 @@
+"""The terms of a run, the same for every solver that is compared."""
+
+import math
+import os
+from dataclasses import dataclass
+
+from ..errors import InputError
+from ..model.schedule import OBJECTIVES
+from .parameters import Checked, converted, parameter
+
+DEFAULT_SECONDS = 10.0
+OBJECTIVE_CHOICES = ("lexicographic", "makespan")
+_MAX_DEFAULT_THREADS = 8
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Terms(Checked):
+    time_limit: float | None = parameter(None, "wall seconds per run; None leaves it to the iterations")
+    iterations: int | None = parameter(None, "a budget that does not depend on the clock", between=(1, 1e12))
+    threads: int = parameter(1, "threads per run", between=(1, 256))
+    seed: int = parameter(0, "the random seed", between=(0, 2**31 - 1))
+    objective: str = parameter("lexicographic", "what to minimise", one_of=OBJECTIVE_CHOICES)
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        return OBJECTIVES[:1] if self.objective == "makespan" else OBJECTIVES
+
+
+def agree_terms(
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    objective: str = "lexicographic",
+) -> Terms:
+    """Checked terms, with the defaults for what is not given."""
+    time_limit = converted("time_limit", time_limit, float | None)
+    if time_limit is not None and not 0 < time_limit < math.inf:
+        raise InputError(f"time_limit must be a positive number of seconds, not {time_limit:g}")
+    return Terms(
+        DEFAULT_SECONDS if time_limit is None and iterations is None else time_limit,
+        converted("iterations", iterations, int | None),
+        min(available_cores(), _MAX_DEFAULT_THREADS) if threads is None else converted("threads", threads, int),
+        converted("seed", seed, int),
+        converted("objective", objective, str),
+    )
