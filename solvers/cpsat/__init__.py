@@ -1,0 +1,49 @@
+"""The exact solver: OR-Tools' CP-SAT, one objective after another."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from fjsp_bench import Budget, Instance, Outcome, Report
+from fjsp_bench.running.parameters import Checked, parameter
+
+from ..kernels.construction import construct
+from ..kernels.incumbent import Incumbent
+from ..kernels.shop import build_shop
+from ..kernels.warm_up import warm_up
+from .engine import effort_within
+from .stages import improve
+
+
+@dataclass(frozen=True)
+class CpSat(Checked):
+    """Exact: CP-SAT, one objective after another. An iteration is 0.1 deterministic seconds on one worker."""
+
+    stage_share: float = parameter(0.85, "share of the time left that a stage may take before the next", between=(0, 1))
+
+    exact: ClassVar[bool] = True
+    accepts_start: ClassVar[bool] = True
+
+    def prepare(self, announce: Callable[[str], None]) -> None:
+        warm_up(self, announce)
+
+    def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
+        incumbent = Incumbent(build_shop(instance), budget, report)
+        incumbent.offer(construct(incumbent.shop, np.random.default_rng(budget.seed)))
+        incumbent.publish()
+        answers = []
+        spent = 0.0
+        for stage in range(len(budget.objectives)):
+            share = self.stage_share if stage + 1 < len(budget.objectives) else 1.0
+            effort = effort_within(budget, share, spent, incumbent.publish_when_cheap)
+            answers.append(improve(incumbent, stage, 0, effort))
+            spent += answers[-1].work
+        proven = next((stage for stage, answer in enumerate(answers) if not answer.finished), len(answers))
+        return Outcome(
+            schedule=incumbent.publish(),
+            lower_bound=answers[0].bound,
+            proven=budget.objectives[:proven],
+            details={"workers": budget.threads if budget.iterations is None else 1},
+        )

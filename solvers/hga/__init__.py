@@ -70,7 +70,7 @@ class HybridGA(Checked):
         incumbent = Incumbent(build_shop(instance), budget, report)
         last = min(filter(None, (settings.generations, budget.iterations)), default=None)
         details: dict[str, Any] = {"settings": settings._asdict(), "generations": 0}
-        with Crew(budget, on_poll=lambda: None) as crew:
+        with Crew(budget, on_poll=incumbent.publish_when_cheap) as crew:
             evolution = Evolution(settings, incumbent, crew, budget.threads, budget.seed)
             evolution.found()
             for generation in itertools.islice(itertools.count(1), last):
@@ -97,4 +97,4 @@ def _affordable_population(operations: int, budget: Budget) -> int:
     """As many individuals as leave time for a few hundred generations."""
     if budget.iterations is not None:
         return 200  # Not from time or threads, so that an iteration budget gives the same schedule everywhere.
-    return int(min(3000, max(10, 4000 * budget.time_limit * budget.threads / operations)))
+    return int(min(3000, max(10, 3000 * budget.time_limit * budget.threads / operations)))

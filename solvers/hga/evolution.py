@@ -130,7 +130,7 @@ class Evolution:
         if tuple(candidates.fitness[row]) < self._incumbent.objectives:
             order = np.argsort(np.argsort(candidates.sequence[row], kind="stable")).astype(np.uint32)
             self._incumbent.offer(Plan(order, candidates.machines[row]))
-            self._incumbent.publish()
+            self._incumbent.publish_when_cheap()
 
     def _keep(self, candidates: Population, identities: np.ndarray) -> None:
         settings = self._settings

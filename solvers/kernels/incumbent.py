@@ -1,6 +1,7 @@
 """The best plan of a run, and the way between plans and the referee's schedules."""
 
 import threading
+import time
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,9 @@ from fjsp_bench import Budget, Report, Schedule
 from .decoder import decode, new_timetable
 from .jit import NEVER
 from .shop import Plan, Shop
+
+_PUBLISHING_PAUSE = 20
+"""As a multiple of the time that publishing took."""
 
 
 class Incumbent:
@@ -21,6 +25,7 @@ class Incumbent:
         self.objectives: tuple[int, ...] = (NEVER, NEVER, NEVER)
         self._report = report
         self._published: tuple[Plan, Schedule] | None = None
+        self._quiet_until = 0.0
         self._table = new_timetable(shop)
         self._lock = threading.Lock()
         if budget.start is not None:
@@ -34,6 +39,10 @@ class Incumbent:
     def best(self) -> Plan:
         assert self.plan is not None, "nothing was offered yet"
         return self.plan
+
+    def best_with_objectives(self) -> tuple[Plan, tuple[int, ...]]:
+        with self._lock:
+            return self.best, self.objectives
 
     def offer(self, plan: Plan, objectives: Sequence[int] = ()) -> None:
         """Keep a copy of the plan if it is the best so far. Known objectives spare decoding a worse one."""
@@ -51,9 +60,16 @@ class Incumbent:
         if plan is None:
             return None
         if self._published is None or self._published[0] is not plan:
+            began = time.monotonic()
             self._published = plan, schedule_of(self.shop, plan)
             self._report(self._published[1])
+            self._quiet_until = began + _PUBLISHING_PAUSE * (time.monotonic() - began)
         return self._published[1]
+
+    def publish_when_cheap(self) -> None:
+        """Publish, unless that would spend much of a large shop's time on validation."""
+        if time.monotonic() >= self._quiet_until:
+            self.publish()
 
 
 def schedule_of(shop: Shop, plan: Plan) -> Schedule:

@@ -42,6 +42,10 @@ def machine_count(shop: Shop) -> int:
     return len(shop.slot_first) - 1
 
 
+def shortest_times(shop: Shop) -> Times:
+    return shop.option_time[shop.option_first[:-1]]
+
+
 def build_shop(instance: Instance) -> Shop:
     operations = [operation for job in instance.jobs for operation in job]
     size = len(operations)

@@ -1,0 +1,97 @@
+"""One CP-SAT search, watched from the caller's thread so that the clock and Ctrl-C can end it."""
+
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from fjsp_bench import Budget
+
+from ..kernels.crew import POLL_SECONDS
+from ..kernels.jit import NEVER, Times
+
+WORK_PER_ITERATION = 0.1
+"""In CP-SAT's deterministic seconds."""
+
+
+@dataclass(frozen=True)
+class Effort:
+    seconds: float
+    should_stop: Callable[[], bool]
+    workers: int = 1
+    seed: int = 0
+    work: float | None = None
+    """A limit that does not depend on the clock. It takes one worker, as more would race."""
+    on_poll: Callable[[], object] = lambda: None
+    settings: dict[str, Any] = field(default_factory=dict)
+
+    def seconds_left(self) -> Callable[[], float]:
+        """A clock that counts this effort's seconds down from now."""
+        deadline = time.monotonic() + self.seconds
+        return lambda: deadline - time.monotonic()
+
+
+def effort_within(budget: Budget, share: float, spent: float = 0.0, on_poll: Callable[[], object] = lambda: 0) -> Effort:
+    """A share of what is left of a budget, of which `spent` deterministic seconds are gone."""
+    work = None if budget.iterations is None else share * max(0.0, budget.iterations * WORK_PER_ITERATION - spent)
+    seconds = share * budget.remaining() if share else 0.0
+    return Effort(seconds, budget.should_stop, budget.threads, budget.seed, work, on_poll)
+
+
+class Answer(NamedTuple):
+    bound: int
+    """No solution has a lower objective. NEVER if there is no solution at all."""
+    finished: bool
+    work: float = 0.0
+
+
+NOTHING_PROVEN = Answer(0, False)
+
+
+class _Listener(cp_model.CpSolverSolutionCallback):
+    def __init__(self, on_solution: Callable[[Times], None]) -> None:
+        super().__init__()
+        self._on_solution = on_solution
+
+    def on_solution_callback(self) -> None:
+        self._on_solution(np.array(self.response_proto.solution, np.int64))
+
+
+def search(model: cp_model.CpModel, effort: Effort, on_solution: Callable[[Times], None]) -> Answer:
+    """Solve a model whose objective, if any, is one variable that is never negative."""
+    if effort.seconds <= 0 or effort.should_stop():
+        return NOTHING_PROVEN
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.max_time_in_seconds = effort.seconds
+    parameters.num_workers = effort.workers if effort.work is None else 1
+    parameters.max_deterministic_time = math.inf if effort.work is None else effort.work
+    parameters.random_seed = effort.seed
+    parameters.catch_sigint_signal = False
+    for name, value in effort.settings.items():
+        if isinstance(value, list):
+            getattr(parameters, name).extend(value)
+        else:
+            setattr(parameters, name, value)
+    with ThreadPoolExecutor(1) as pool:
+        future = pool.submit(solver.solve, model, _Listener(on_solution))
+        try:
+            while not wait([future], POLL_SECONDS).done and not effort.should_stop():
+                effort.on_poll()
+        finally:
+            # A stop that comes before the search begins is lost, so it is repeated.
+            while not future.done():
+                solver.stop_search()
+                wait([future], POLL_SECONDS / 4)
+    status = future.result()
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError(f"CP-SAT refused the model: {model.validate() or solver.solution_info()}")
+    if status == cp_model.INFEASIBLE:
+        return Answer(NEVER, True, solver.deterministic_time)
+    bound = solver.best_objective_bound if model.has_objective() else 0
+    return Answer(max(0, math.ceil(bound - 1e-3)), status == cp_model.OPTIMAL, solver.deterministic_time)
