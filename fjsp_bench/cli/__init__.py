@@ -1,0 +1,34 @@
+"""The command line. It parses arguments, calls the library and prints."""
+
+import logging
+import sys
+
+from ..notes import logger
+from . import checking, listing, solving
+from .app import app, register
+
+register(
+    solving.compare,
+    solving.solve,
+    checking.validate,
+    checking.regress,
+    listing.info,
+    listing.instances,
+    listing.solvers,
+    listing.fetch,
+)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    logger.addHandler(_ToStderr())
+    logger.propagate = False
+    app(prog_name="fjsp-bench")
+
+
+class _ToStderr(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # Looked up each time: the progress line swaps stderr while it is drawn.
+        print(record.getMessage(), file=sys.stderr, flush=True)

@@ -1,0 +1,5 @@
+"""`python -m fjsp_bench` is `fjsp-bench`."""
+
+from .cli import main
+
+main()

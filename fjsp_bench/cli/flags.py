@@ -1,0 +1,41 @@
+"""The arguments and flags that several commands share."""
+
+from enum import StrEnum
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ..errors import InputError, excerpt
+
+
+class Style(StrEnum):
+    table = "table"
+    markdown = "markdown"
+    latex = "latex"
+    csv = "csv"
+    json = "json"
+
+
+OneInstance = Annotated[str, Argument(metavar="INSTANCE", help="A file, or a name from `fjsp-bench instances`.")]
+ManyInstances = Annotated[list[str], Argument(metavar="INSTANCE...", help="Files, names, families or patterns.")]
+ScheduleFile = Annotated[str, Argument(metavar="SCHEDULE", help="A schedule as JSON, CSV or xlsx.")]
+ItsInstance = Annotated[str | None, Option("--instance", help="The shop; needed unless the schedule names it.")]
+Format = Annotated[Style, Option("--format", case_sensitive=False, help="How to print the result.")]
+TimeLimit = Annotated[float | None, Option(help="Wall seconds per solver run; 10 unless --iterations is given.")]
+Iterations = Annotated[int | None, Option(help="A budget that does not depend on the clock.")]
+Threads = Annotated[int | None, Option(help="Threads per run; by default the machine's cores, up to 8.")]
+Seed = Annotated[int, Option(help="The random seed.")]
+Objective = Annotated[str, Option(help="lexicographic (makespan, then max load, then total load) or makespan.")]
+Settings = Annotated[
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="A solver's parameter, such as hga.population=30.")
+]
+
+
+def parse_settings(settings: list[str] | None) -> dict[str, str]:
+    parsed = {}
+    for setting in settings or []:
+        key, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set needs key=value, not {excerpt(setting)}")
+        parsed[key.strip().replace("-", "_")] = value.strip()
+    return parsed

@@ -1,0 +1,116 @@
+"""The commands that say what there is."""
+
+import dataclasses
+import inspect
+from typing import Annotated, Any
+
+from typer import Argument
+
+from ..catalogue.built_in import built_in
+from ..catalogue.lookup import all_names, family_of, load_named, load_one, select_names
+from ..catalogue.manifest import EDITION, entries, published
+from ..errors import InputError
+from ..formats.options import ReadOptions
+from ..reporting.progress import Progress
+from ..running.registry import installed, load, parameter_names
+from . import flags
+from .flags import Style
+from .printing import emit, table_of
+
+Selectors = Annotated[list[str] | None, Argument(metavar="[NAME]...", help="Names, families or patterns; default all.")]
+_PUBLISHED = (
+    "best_known",
+    "best_known_source",
+    "best_known_date",
+    "lower_bound",
+    "lower_bound_source",
+    "lower_bound_date",
+)
+
+
+def _selected(selectors: list[str] | None) -> list[str]:
+    return list(dict.fromkeys(name for selector in selectors or [] for name in select_names(selector))) or all_names()
+
+
+def info(instance: flags.OneInstance, *, style: flags.Format = Style.table, options: ReadOptions) -> None:
+    """Show an instance's size, fingerprint and published bounds."""
+    shop = load_one(instance, options)
+    entry = published(shop.fingerprint)
+    content = {
+        "instance": shop.name,
+        "jobs": len(shop.jobs),
+        "machines": shop.machines,
+        "operations": shop.operations,
+        "flexibility": round(shop.flexibility, 4),
+        "fingerprint": shop.fingerprint,
+        "catalogue_name": entry and entry.name,
+        **{key: getattr(entry, key, None) for key in _PUBLISHED},
+    }
+    facts = [{"fact": key.replace("_", " "), "value": value} for key, value in content.items() if value is not None]
+    names = {"job_names": shop.job_names, "machine_names": shop.machine_names}
+    emit(style, [table_of([content] if style is Style.csv else facts)], lambda: content | names)
+
+
+def instances(selectors: Selectors = None, *, style: flags.Format = Style.table) -> None:
+    """List the instances that have a name, with their published bounds."""
+    rows = []
+    for name in _selected(selectors):
+        if entry := entries().get(name):
+            size = entry.jobs, entry.machines, entry.operations
+        else:
+            shop = load_named(name)
+            size = len(shop.jobs), shop.machines, shop.operations
+        row = {"name": name, "family": family_of(name)} | dict(zip(("jobs", "machines", "operations"), size, strict=True))
+        keys = _PUBLISHED if style in (Style.csv, Style.json) else ("lower_bound", *_PUBLISHED[:3])
+        rows.append(row | {key: getattr(entry, key, None) for key in keys} | {"built_in": name in built_in()})
+    emit(style, [table_of(rows, [f"Bounds: {EDITION}."])], lambda: {"edition": EDITION, "instances": rows})
+
+
+def solvers(
+    name: Annotated[str | None, Argument(help="A solver whose parameters to list.")] = None,
+    *,
+    style: flags.Format = Style.table,
+) -> None:
+    """List the solvers, or one solver's parameters."""
+    described = [_describe(name, load(name))] if name else [_describe_if_it_loads(each) for each in installed()]
+    rows = [{key: solver[key] for key in ("name", "exact", "about")} for solver in described]
+    table = table_of(rows, ["`fjsp-bench solvers NAME` lists a solver's parameters."] * (not name))
+    if name and described[0]["parameters"]:
+        table = table_of(described[0]["parameters"], [described[0]["about"]])
+    emit(style, [table], lambda: {"solvers": described})
+
+
+def _describe_if_it_loads(name: str) -> dict[str, Any]:
+    try:
+        return _describe(name, load(name))
+    except InputError as error:
+        return {"name": name, "exact": None, "about": str(error), "parameters": []}
+
+
+def _describe(name: str, solver: Any) -> dict[str, Any]:
+    fields = {field.name: field for field in dataclasses.fields(solver)} if dataclasses.is_dataclass(solver) else {}
+    parameters = []
+    for key in parameter_names(solver):
+        facts = fields[key].metadata if key in fields else {}
+        values = ", ".join(facts.get("one_of") or ()) or " to ".join(f"{end:g}" for end in facts.get("between") or ())
+        default = getattr(solver, key, None)
+        shown = default if isinstance(default, int | float | str | None) else repr(default)
+        parameters.append({"name": key, "default": shown, "values": values or None, "about": facts.get("about", "")})
+    about = (inspect.getdoc(solver) or "").partition("\n")[0]
+    return {"name": name, "exact": bool(getattr(solver, "exact", False)), "about": about, "parameters": parameters}
+
+
+def fetch(selectors: Selectors = None, *, style: flags.Format = Style.table) -> None:
+    """Put catalogue instances in the cache, for use offline."""
+    from ..catalogue import download
+
+    names = _selected(selectors)
+    rows = []
+    with Progress(True).line("fetching", len(names)) as update:
+        for name in names:
+            if name not in built_in():
+                download.fetch(entries()[name], must_cache=True)
+            path = "built in" if name in built_in() else str(download.cached_path(entries()[name]))
+            rows.append({"name": name, "path": path})
+            update(name, 1)
+    emit(style, [table_of(rows)], lambda: {"instances": rows})
