@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from .catalogue.lookup import InstanceLike, load_all, load_one
+from .catalogue.pairing import pair_file, pair_object
 from .errors import InputError
 from .formats.options import ReadOptions, read_options
 from .model.instance import Instance
@@ -18,6 +19,7 @@ from .running.referee import referee
 from .running.registry import SolverLike, enter
 from .running.run import Run
 from .running.terms import agree_terms
+from .validation.machine_orders import CyclicOrders
 from .validation.validator import judge
 from .validation.verdict import Verdict
 
@@ -34,7 +36,10 @@ def read(instance: InstanceLike, **options: Any) -> Instance:
 
 def validate(schedule: ScheduleLike, instance: InstanceLike | None = None, **options: Any) -> Verdict:
     """Judge a schedule. Without `instance`, the schedule's file or run must say which it was made for."""
-    return judge(*paired(schedule, instance, read_options(options)))
+    try:
+        return judge(*paired(schedule, instance, read_options(options)))
+    except CyclicOrders as cycle:
+        return cycle.verdict
 
 
 def solve(
@@ -93,8 +98,6 @@ def compare(
 
 
 def paired(schedule: ScheduleLike, instance: InstanceLike | None, options: ReadOptions) -> tuple[Instance, Schedule]:
-    from .catalogue.pairing import pair_file, pair_object
-
     if isinstance(schedule, str | os.PathLike):
         return pair_file(Path(schedule), instance, options)
     return pair_object(schedule, instance, options)

@@ -11,6 +11,7 @@ from ..notes import note
 from ..reporting.run_tables import record_remark
 from ..reporting.tables import Column, Table
 from ..running.cross_check import below_published_bound
+from ..validation.machine_orders import CyclicOrders
 from ..validation.validator import judge
 from . import flags
 from .app import VERDICT_IS_NO
@@ -30,8 +31,11 @@ def validate(
     options: ReadOptions,
 ) -> int:
     """Judge a schedule: every violation, and its real objectives."""
-    shop, claimed = api.paired(schedule, instance, options)
-    verdict = judge(shop, claimed)
+    try:
+        shop, claimed = api.paired(schedule, instance, options)
+        verdict = judge(shop, claimed)
+    except CyclicOrders as cycle:
+        shop, verdict = cycle.instance, cycle.verdict
     content = {"instance": shop.name} | verdict.to_dict()
     summary = {key: value for key, value in content.items() if not isinstance(value, list)}
     shifts = verdict.left_shifts if require_active or style is Style.csv else verdict.left_shifts[:_SHIFTS_LISTED]

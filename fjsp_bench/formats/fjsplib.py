@@ -113,7 +113,7 @@ def _is_precedence_graph(tokens: Tokens) -> bool:
 
 
 def build_instance(source: Source, jobs: Sequence[RawJob], machines: int | None, usual_base: int = 1) -> Instance:
-    """An instance from jobs whose machines count from 0 or 1."""
+    """An instance from jobs whose machines count from 0 or 1; `usual_base` where the numbers allow both."""
     used = {machine for job in jobs for operation in job for machine in operation}
     base = source.options.machine_base
     if base is None:

@@ -58,6 +58,10 @@ class Source:
     def is_workbook(self) -> bool:
         return self.content.startswith(b"PK\x03\x04")
 
+    @property
+    def ends_with_line_break(self) -> bool:
+        return self.content[-100:].rstrip(b"\x00\x1a ").endswith((b"\n", b"\r"))
+
     def error(self, message: str, where: str | int = "") -> LocatedError:
         """`where` is a line number, or a place in words."""
         place = f"line {where}" if isinstance(where, int) else where

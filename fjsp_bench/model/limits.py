@@ -5,6 +5,10 @@ MAX_NESTING = 20
 MAX_OPERATIONS = 200_000
 MAX_MACHINES = 10_000
 MAX_ALTERNATIVES = 1_000_000
+MAX_UNPACKED_BYTES = 128 * 2**20
+MAX_ROWS = 1_048_576
+MAX_COLUMNS = 16_384
+MAX_CELLS = 20_000_000
 MAX_DECIMALS = 6
 # The sum of every operation's longest time, in ticks. CP-SAT needs the sum of all its variables' ranges to fit
 # 63 bits, and a double must hold every time exactly.
