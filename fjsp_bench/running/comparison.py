@@ -42,7 +42,8 @@ class Comparison:
     prover: Contestant | None
     """Run for its bound alone where no contestant proves the makespan."""
     progress: Progress
-    keep: Callable[[Instance, Run], None]
+    keep: Callable[[Instance, Run, bool], None]
+    """Takes each run as it ends, and whether it is a contestant's."""
 
     def run(self, instances: Sequence[Instance]) -> list[Run]:
         runs: list[Run] = []
@@ -75,7 +76,7 @@ class Comparison:
         optimum = proven_optimum(proofs, len(terms.objectives))
         with self.progress.of_run(instance.name, contestant.name, terms) as on_improvement:
             run = referee(instance, contestant, terms, optimum=optimum, on_improvement=on_improvement)
-        self.keep(instance, run)
+        self.keep(instance, run, contestant is not self.prover)
         return run
 
 

@@ -6,6 +6,7 @@ import math
 import time
 import traceback
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from typing import Any
 
 from ..catalogue.manifest import best_known
@@ -144,8 +145,12 @@ def as_failure(error: BaseException) -> SolverFailure:
 
 def plain(values: Mapping[str, Any]) -> dict[str, Any]:
     """A mapping as strict JSON holds it."""
-    text = json.dumps(dict(values), skipkeys=True, default=lambda value: getattr(value, "tolist", value.__repr__)())
+    text = json.dumps(dict(values), skipkeys=True, default=_plain_value)
     return dict(json.loads(text, parse_constant=str))
+
+
+def _plain_value(value: Any) -> Any:
+    return float(value) if isinstance(value, Decimal) else getattr(value, "tolist", value.__repr__)()
 
 
 def _in_units(objectives: Objectives, scale: int) -> Objectives:

@@ -42,6 +42,10 @@ def installed() -> dict[str, importlib.metadata.EntryPoint]:
     return dict(sorted(by_name.items()))
 
 
+def is_built_in(name: str) -> bool:
+    return name in installed() and installed()[name].value.startswith("fjsp_solvers")
+
+
 def load(solver: SolverLike, folder: Path = Path()) -> Any:
     """The class, object or function behind an installed name, `module:name` or `file.py:name`."""
     if not isinstance(solver, str):

@@ -1,0 +1,66 @@
+"""A campaign from start to end: skip what is stored, run the rest, store each run as it ends."""
+
+import os
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..notes import note
+from ..reporting.progress import Progress
+from ..running.interrupts import deferring_ctrl_c
+from ..running.run import Run
+from .cluster import run_on_cluster
+from .definition import Campaign
+from .local import jobs_that_fit, run_here
+from .store import Store
+from .stored_runs import StoredRun, read_stored, settled
+from .task import Task
+
+
+def run_campaign(
+    campaign: Campaign, folder: Path, *, jobs: int, scheduler: str | None, retry: bool, dry_run: bool
+) -> tuple[list[StoredRun], bool]:
+    """The campaign's stored runs, and whether Ctrl-C ended it."""
+    if not hasattr(os, "fork"):
+        raise InputError("bench needs Linux or macOS (on Windows, WSL); `compare --out` works everywhere")
+    jobs = 0 if scheduler else jobs_that_fit(campaign.tasks, jobs)
+    store = Store(folder)
+    if dry_run:
+        _to_do(campaign.tasks, _stored(store, campaign.tasks), retry, jobs)
+        return [], False
+    store.create()
+    with store.locked():
+        stored = _stored(store, campaign.tasks)
+        tasks = _to_do(campaign.tasks, stored, retry, jobs)
+        with deferring_ctrl_c() as pressed, Progress(True).line(campaign.title, len(tasks)) as update:
+
+            def on_run(task: Task, run: Run, where: Mapping[str, Any]) -> None:
+                if not run.interrupted or (run.schedule and task.key not in stored):
+                    store.save(task, run, where)
+                    update(f"{run.instance}  {run.solver}  seed {run.seed}: {run.failure or run.makespan or ''}", 1)
+
+            if scheduler and tasks:
+                run_on_cluster(tasks, scheduler, on_run, pressed)
+            elif tasks:
+                run_here(tasks, jobs, on_run, pressed)
+        return settled((stored | _stored(store, tasks)).values()), pressed.is_set()
+
+
+def _stored(store: Store, tasks: Sequence[Task]) -> dict[str, StoredRun]:
+    paths = sorted((store.path_of(task), task.key) for task in tasks)
+    return {key: found for path, key in paths if os.path.exists(path) and (found := read_stored(path))}
+
+
+def _to_do(tasks: Sequence[Task], stored: Mapping[str, StoredRun], retry: bool, jobs: int) -> list[Task]:
+    done = {key for key, each in stored.items() if not (each.run.interrupted or (retry and each.run.failure))}
+    left = [task for task in tasks if task.key not in done]
+    seconds = sum(task.terms.time_limit or 0 for task in left) / (jobs or 1)
+    estimate = f": at most about {timedelta(seconds=round(seconds))}{'' if jobs else ' of worker time'}" if seconds else ""
+    if untimed := sum(task.terms.time_limit is None for task in left):
+        estimate += f"; {untimed} have no time limit"
+    note(f"{len(tasks)} runs, {len(done)} stored, {len(left)} to do{estimate}")
+    if failures := sum(bool(stored[key].run.failure) for key in done):
+        note(f"{failures} stored runs failed; --retry runs them again")
+    return left

@@ -1,0 +1,153 @@
+"""A campaign file, checked in full and expanded to its tasks before anything runs."""
+
+import dataclasses
+import itertools
+import math
+import os
+import tomllib
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from ..catalogue.lookup import load_all
+from ..errors import InputError, excerpt, unknown_name
+from ..formats.fjsplib import format_fjsplib
+from ..formats.json_text import check_version
+from ..formats.options import read_options
+from ..formats.text import Source
+from ..notes import note
+from ..running.referee import plain
+from ..running.registry import enter, installed, name_of
+from ..running.terms import agree_terms
+from .programs import check_command
+from .task import Entrant, Shop, Task
+
+CAMPAIGN_FORMAT = 1
+_TERMS = ("time_limit", "iterations", "threads", "objective")
+_SHARED_KEYS = ("instances", "seeds", *_TERMS)
+_TOP_KEYS = ("format", "title", "solvers", "solver", "read", *_SHARED_KEYS)
+_SOLVER_KEYS = ("use", "command", "files", "parameters", *_SHARED_KEYS)
+_MAX_RUNS = 1_000_000
+
+
+@dataclasses.dataclass(frozen=True)
+class Campaign:
+    title: str
+    tasks: list[Task]
+
+
+def read_campaign(path: Path) -> Campaign:
+    source = Source.open(path)
+    try:
+        content = tomllib.loads(source.text)
+    except (ValueError, RecursionError) as error:
+        raise source.error(f"not valid TOML: {error}") from None
+    check_version(source, content.get("format", 1), CAMPAIGN_FORMAT)
+    with source.blamed():
+        for key in content.keys() - set(_TOP_KEYS):
+            raise unknown_name("key", key, _TOP_KEYS)
+        tasks = list(itertools.islice(_Expansion(content, path.absolute().parent).tasks(), _MAX_RUNS + 1))
+        if len(tasks) > _MAX_RUNS:
+            raise InputError(f"the campaign is over the limit of {_MAX_RUNS:,} runs")
+    # Seed by seed and instance by instance, so that a campaign cut short still compares like with like.
+    first_seen = {name: at for at, name in enumerate(dict.fromkeys(task.shop.instance.name for task in tasks))}
+    tasks.sort(key=lambda task: (task.terms.seed, first_seen[task.shop.instance.name]))
+    return Campaign(str(content.get("title", path.stem)), tasks)
+
+
+def _list_of(kind: type, key: str, value: Any) -> list[Any]:
+    values = value if isinstance(value, list) else [value]
+    if not values or any(type(each) is not kind for each in values):
+        what = "whole numbers" if kind is int else "texts in quotes"
+        raise InputError(f"{key} must be a list of {what}" + ("" if value is None else f", not {excerpt(value)}"))
+    return values
+
+
+def _table(key: str, value: Any) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(f"{key} must be a table such as [{key}], not {excerpt(value)}")
+    return value
+
+
+class _Expansion:
+    def __init__(self, content: dict[str, Any], folder: Path) -> None:
+        self._content, self._folder = content, folder
+        self._options = read_options(_table("read", content.get("read", {})))
+        self._shops: dict[tuple[str, ...], list[Shop]] = {}
+        self._identities: dict[str, str] = {}
+
+    def tasks(self) -> Iterator[Task]:
+        tables = _table("solver", self._content.get("solver", {}))
+        names = _list_of(str, "solvers", self._content.get("solvers", list(tables) or None))
+        if unused := [name for name in tables if name not in names]:
+            note(f"not listed in solvers, so not run: {', '.join(unused)}")
+        shared = {key: value for key, value in self._content.items() if key in _SHARED_KEYS}
+        seen: set[tuple[str, str, int]] = set()
+        for name in dict.fromkeys(names):
+            if name not in tables and ":" not in name and name_of(name) not in installed():
+                raise unknown_name("solver", name, [*tables, *installed()])
+            for task in self._of_solver(name, shared | _table(f"solver.{name}", tables.get(name, {})), name in tables):
+                if (label := (task.shop.instance.name, task.entrant.name, task.terms.seed)) in seen:
+                    raise InputError(f"two solvers are called {task.entrant.name}")
+                seen.add(label)
+                yield task
+
+    def _of_solver(self, name: str, table: dict[str, Any], has_table: bool) -> Iterator[Task]:
+        settings = {key: value for key, value in table.items() if key in _TERMS or key not in _SOLVER_KEYS}
+        axes = {key: values for key, values in settings.items() if isinstance(values, list)}
+        if not 0 < math.prod(map(len, axes.values())) <= _MAX_RUNS:
+            raise InputError(f"solver {name}: a grid needs from 1 to {_MAX_RUNS:,} combinations")
+        seeds = list(dict.fromkeys(_list_of(int, "seeds", table.get("seeds", [0]))))
+        shops = self._selected(tuple(_list_of(str, "instances", table.get("instances"))))
+        for point in itertools.product(*axes.values()):
+            varied = dict(zip(axes, point, strict=True))
+            given = settings | varied
+            terms = agree_terms(**{"threads": 1} | {key: given.pop(key) for key in _TERMS if key in given})
+            label = name if has_table else name_of(name)
+            if varied:
+                label += f"[{','.join(f'{key}={value}' for key, value in varied.items())}]"
+            entrant = self._entrant(label, name, table, given | _table("parameters", table.get("parameters", {})))
+            if entrant.command:
+                check_command(entrant, terms)
+            for seed in seeds:
+                seeded = dataclasses.replace(terms, seed=seed)
+                yield from (Task(shop, entrant, seeded) for shop in shops)
+
+    def _entrant(self, label: str, name: str, table: Mapping[str, Any], given: dict[str, Any]) -> Entrant:
+        extra = _list_of(str, "files", table["files"]) if "files" in table else []
+        if missing := [file for file in extra if not os.path.isfile(self._folder / file)]:
+            raise InputError(f"solver {name}: no such file: {missing[0]}")
+        if "command" in table:
+            if "use" in table or not isinstance(table["command"], list):
+                raise InputError(f'solver {name}: command is a list such as ["./solver", "{{instance}}"], without use')
+            command = _list_of(str, "command", table["command"])
+            files = self._contents([*extra, *command])
+            return Entrant(label, "", tuple(command), given, plain(given), folder=self._folder, files=files)
+        (use,) = _list_of(str, "use", [table.get("use", name)])
+        if "use" not in table and ":" not in use and name_of(use) not in installed():
+            hint = f" {unknown_name('key', next(iter(given)), _SOLVER_KEYS)}" if given else ""
+            raise InputError(f"solver {name} needs a key use or command.{hint}")
+        contestant = enter(use, given, self._folder)
+        place = use.rpartition(":")[0]
+        files = self._contents([*extra, place, place.replace(".", "/") + ".py"])
+        parameters = plain(contestant.parameters)
+        return Entrant(label, use, (), given, parameters, contestant.exact, contestant.bound_only, self._folder, files)
+
+    def _contents(self, words: list[str]) -> dict[str, bytes]:
+        """The files that these words name. They are part of a solver's identity, and travel to a cluster."""
+        try:
+            return {word: (self._folder / word).read_bytes() for word in words if os.path.isfile(self._folder / word)}
+        except OSError as error:
+            raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
+
+    def _selected(self, selectors: tuple[str, ...]) -> list[Shop]:
+        if selectors not in self._shops:
+            shops = [Shop(each, format_fjsplib(each)) for each in load_all(selectors, self._options, self._folder)]
+            repeated = [name for name, count in Counter(shop.instance.name for shop in shops).items() if count > 1]
+            for shop in shops:
+                name = shop.instance.name
+                if name in repeated or self._identities.setdefault(name, shop.identity) != shop.identity:
+                    raise InputError(f"two instances are called {name}; rename a file")
+            self._shops[selectors] = shops
+        return self._shops[selectors]

@@ -1,0 +1,206 @@
+"""The referee's side of a run in another process. Timing and validation stay here, out of the solver's reach."""
+
+import dataclasses
+import os
+import selectors
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing.connection import Connection
+
+from ..model.instance import Instance, in_ticks
+from ..model.limits import MAX_FILE_BYTES
+from ..running.protocol import Budget, Outcome, Report
+from ..running.referee import STDERR_KEPT, SolverFailure, referee
+from ..running.registry import Contestant
+from ..running.run import Run
+from ..running.scorecard import GRACE_SECONDS
+from .host import Ending, Order
+from .messages import Receiver
+from .programs import ProgramReader
+from .task import Task
+
+MAX_CHATTER_BYTES = 16 * 2**20
+MAX_CHATTER_LINES = 200_000
+_SECONDS_TO_PREPARE = 600.0
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+_START_HOST = "import sys; from fjsp_bench.campaigns.host import serve; serve(int(sys.argv[1]))"
+
+
+class Slot:
+    """A place for one run at a time, on the given cores if there are any."""
+
+    def __init__(self, cores: tuple[int, ...] = ()) -> None:
+        self._cores = cores
+        self._host: subprocess.Popen[bytes] | None = None
+        self._threads = 0
+
+    def run(self, task: Task, stop: threading.Event) -> Run:
+        if self._host is None or self._host.poll() is not None or self._threads != task.terms.threads:
+            self._start_host(task.terms.threads)
+        entrant = task.entrant
+        order = Order(in_ticks(task.shop.instance), entrant, task.terms, self._cores)
+        remote = _Remote(order, self._line, self._channel, stop)
+        contestant = Contestant(
+            entrant.name, remote.solve, entrant.parameters, entrant.exact, False, entrant.bound_only, remote.prepare
+        )
+        try:
+            run = referee(task.shop.instance, contestant, task.terms)
+        finally:
+            remote.close()
+            if remote.ending is None:
+                self.close()
+        details = dict(run.details) | ({"chatter_lines": remote.chatter_lines} if remote.chatter_lines else {})
+        return dataclasses.replace(run, stderr=remote.stderr, details=details, interrupted=remote.interrupted)
+
+    def _start_host(self, threads: int) -> None:
+        self.close()
+        self._channel, far_end = socket.socketpair()
+        with far_end:
+            self._host = subprocess.Popen(
+                [sys.executable, "-P", "-c", _START_HOST, str(far_end.fileno())],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                pass_fds=[far_end.fileno()],
+                start_new_session=True,
+                env=os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads)),
+            )
+        self._line, self._threads = Connection(os.dup(self._channel.fileno())), threads
+
+    def close(self) -> None:
+        if self._host is not None:
+            self._line.close()
+            self._channel.close()
+            try:
+                self._host.wait(2)
+            except subprocess.TimeoutExpired:  # It is still compiling, and has no child.
+                self._host.kill()
+                self._host.wait()
+            self._host = None
+
+
+class _Remote:
+    """Plays the solver towards the referee."""
+
+    def __init__(self, order: Order, line: Connection, channel: socket.socket, stop: threading.Event) -> None:
+        self._order, self._line, self._channel, self._stop = order, line, channel, stop
+        self._selector = selectors.DefaultSelector()
+        self._unread, self._errors = bytearray(), b""
+        self._chatter_bytes = self.chatter_lines = 0
+        self._flooded = self._host_died = self.interrupted = False
+        self.ending: Ending | None = None
+
+    @property
+    def stderr(self) -> str:
+        return self._errors.decode("utf-8", "replace")
+
+    def prepare(self, announce: Callable[[str], None]) -> None:
+        (results, results_end), (errors, errors_end) = os.pipe(), os.pipe()
+        self._selector.register(results, selectors.EVENT_READ, self._on_results)
+        self._selector.register(errors, selectors.EVENT_READ, self._on_errors)
+        self._ends = results_end, errors_end
+        self._receiver = Receiver(announce)
+        self._reader: Receiver | ProgramReader = self._receiver
+        self._clock_runs = False
+        if not self._order.entrant.command:
+            self._launch()
+            self._end_in(_SECONDS_TO_PREPARE)
+            self._pump(until=lambda: self._receiver.is_ready or self._stop.is_set())
+
+    def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
+        self._receiver.report, self._clock_runs = report, True
+        if self._order.entrant.command:
+            self._reader = ProgramReader(instance, report)
+            self._launch()
+        self._end_in(0 if self._flooded or self.interrupted else budget.time_limit + GRACE_SECONDS)
+        self._on_results(b"")
+        self._pump(until=lambda: False)
+        if self._unread and self.ending == (0, False) and self._order.entrant.command:
+            self._on_results(b"\n")  # Only a program that ended by itself can have meant an unfinished line.
+        if fault := self._fault(budget):
+            raise SolverFailure(*fault, self.stderr)
+        return self._reader.outcome
+
+    def close(self) -> None:
+        for key in list(self._selector.get_map().values()):
+            if key.data is not None:
+                os.close(key.fd)
+        self._selector.close()
+
+    def _launch(self) -> None:
+        with suppress(OSError):
+            self._line.send(self._order)
+            socket.send_fds(self._channel, [b"."], self._ends)
+        for end in self._ends:
+            os.close(end)
+        self._selector.register(self._line, selectors.EVENT_READ)
+
+    def _end_in(self, seconds: float) -> None:
+        with suppress(OSError):
+            self._line.send(seconds)
+
+    def _pump(self, until: Callable[[], bool]) -> None:
+        """Read until the run has ended and its pipes are empty."""
+        while self._selector.get_map() and not until():
+            if self._stop.is_set() and not self.interrupted and self.ending is None:
+                self.interrupted = True
+                self._end_in(0)
+            events = self._selector.select(0.05)
+            if self._host_died or (self.ending and not events):
+                return
+            for key, _ in events:
+                if key.data is None:
+                    self._selector.unregister(self._line)
+                    try:
+                        self.ending = self._line.recv()
+                    except (EOFError, OSError):
+                        self._host_died = True
+                elif data := os.read(key.fd, 2**16):
+                    key.data(data)
+                else:
+                    self._selector.unregister(key.fd)
+                    os.close(key.fd)
+
+    def _on_results(self, data: bytes) -> None:
+        if self._flooded:
+            return
+        searched = len(self._unread) if data else 0
+        self._unread += data
+        while (end := self._unread.find(b"\n", searched)) >= 0 and (self._clock_runs or not self._receiver.is_ready):
+            line, searched = bytes(self._unread[:end]), 0
+            del self._unread[: end + 1]
+            if not self._reader.read(line):
+                self.chatter_lines += 1
+                self._count_chatter(end + 1)
+        if len(self._unread) > MAX_FILE_BYTES:
+            self._count_chatter(len(self._unread))
+
+    def _on_errors(self, data: bytes) -> None:
+        self._errors = (self._errors + data)[-STDERR_KEPT:]
+        self._count_chatter(len(data))
+
+    def _count_chatter(self, size: int) -> None:
+        self._chatter_bytes += size
+        if not self._flooded and (self._chatter_bytes > MAX_CHATTER_BYTES or self.chatter_lines > MAX_CHATTER_LINES):
+            self._flooded = True
+            self._end_in(0)
+
+    def _fault(self, budget: Budget) -> tuple[str, str] | None:
+        if self._flooded:
+            return "flood", f"it printed over {MAX_CHATTER_BYTES // 2**20} MiB or {MAX_CHATTER_LINES:,} lines of chatter"
+        if self.interrupted:
+            return None
+        if self.ending is None:
+            return "crash", "it crashed, and its host process with it"
+        if self.ending.was_stopped:
+            return "timeout", f"it was stopped {GRACE_SECONDS:g} s past its limit of {budget.time_limit:g} s"
+        if code := self.ending.exit_code:
+            how = f"exit code {code}" if code > 0 else f"signal {-code} ({signal.strsignal(-code)})"
+            return "crash", self._receiver.crash or f"it crashed with {how}"
+        if not self._order.entrant.command and not self._receiver.has_finished:
+            return "crash", "it ended its process without an answer"
+        return None

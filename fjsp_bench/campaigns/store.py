@@ -1,0 +1,114 @@
+"""A folder of runs: `runs/*.json`, each a schedule file with more keys, and `instances/*.fjs`.
+
+Every file appears whole or not at all, so there is no index that could disagree with them.
+"""
+
+import dataclasses
+import json
+import os
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..formats.fjsplib import format_fjsplib
+from ..formats.json_text import format_json
+from ..formats.output import write_whole
+from ..formats.schedule_output import schedule_content
+from ..model.instance import Instance
+from ..notes import note
+from ..running.run import Run
+from ..running.terms import Terms
+from .environment import environment
+from .task import Entrant, Shop, Task
+
+RUN_FORMAT = 1
+
+
+def safe_name(text: str) -> str:
+    """A piece of a file name that means nothing to any file system or shell."""
+    return re.sub(r"[^A-Za-z0-9_=-]+", "_", text).strip("_-=")[:40] or "x"
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def create(self) -> None:
+        try:
+            (self.folder / "runs").mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot store runs in {self.folder}: {error.strerror}") from None
+
+    def path_of(self, task: Task) -> Path:
+        name = f"{safe_name(task.shop.instance.name)}-{safe_name(task.entrant.name)}-{task.terms.seed}-{task.key}"
+        return self.folder / "runs" / f"{name}.json"
+
+    def paths(self) -> list[Path]:
+        return sorted((self.folder / "runs").glob("*.json"))
+
+    def save(self, task: Task, run: Run, where: Mapping[str, Any], is_contestant: bool = True) -> None:
+        instance, instance_file = task.shop.instance, f"instances/{task.shop.identity}.fjs"
+        if not _holds(self.folder / instance_file, task.shop.text):
+            write_whole(self.folder / instance_file, task.shop.text)
+        header = run.to_dict() | {
+            "run_format": RUN_FORMAT,
+            "instance_file": f"../{instance_file}",
+            "job_names": instance.job_names,
+            "machine_names": instance.machine_names,
+            "variant": task.variant,
+            "contestant": is_contestant,
+            "finished": datetime.now(UTC).isoformat(timespec="milliseconds"),
+            **where,
+        }
+        write_whole(self.path_of(task), format_json(schedule_content(instance, run.schedule, header)) + "\n")
+
+    def keep(self, instance: Instance, run: Run, is_contestant: bool) -> None:
+        """Store a run of a comparison. An earlier one with the same settings is kept in `replaced/`."""
+        terms = Terms(run.time_limit, run.iterations, run.threads, run.seed, run.objective)
+        entrant = Entrant(run.solver, "compare", parameters=run.parameters)
+        task = Task(Shop(instance, format_fjsplib(instance)), entrant, terms)
+        path = self.path_of(task)
+        if path.exists():
+            write_whole(self.folder / "replaced" / f"{path.stem}-{path.stat().st_mtime_ns}.json", path.read_bytes())
+        self.save(task, run, environment(), is_contestant)
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """One campaign at a time: a second would repeat runs, and share their cores."""
+        import fcntl
+
+        try:
+            lock = (self.folder / ".lock").open("a")
+        except OSError as error:
+            raise InputError(f"cannot store runs in {self.folder}: {error.strerror}") from None
+        with lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                note(f"another campaign is at work in {self.folder}; waiting for it")
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            yield
+
+
+def _holds(path: Path, text: str) -> bool:
+    return os.path.isfile(path) and path.read_bytes() == text.encode()
+
+
+def run_in(content: Mapping[str, Any]) -> Run:
+    """The run in a stored file's content, without its schedule."""
+    values = {field.name: content[field.name] for field in dataclasses.fields(Run) if field.name in content}
+    for key in ("seconds", "seconds_to_best", "compile_seconds", "time_limit"):
+        values[key] = None if values[key] is None else float(values[key])
+    for key in ("parameters", "details"):
+        values[key] = json.loads(json.dumps(values[key], default=float))
+    values["trace"] = tuple((float(seconds), *objectives) for seconds, *objectives in values["trace"])
+    if not all(isinstance(values[key], str) for key in ("instance", "solver", "status", "failure", "fingerprint")):
+        raise TypeError("a name is no text")
+    if not all(isinstance(values[key], int | Decimal | None) for key in ("lower_bound", "own_bound", "seed", "best_known")):
+        raise TypeError("a number is no number")
+    return Run(**values | {"proven": tuple(values["proven"]), "problems": tuple(values["problems"])})

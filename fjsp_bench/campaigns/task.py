@@ -1,0 +1,70 @@
+"""One run of a campaign, complete enough to be sent to another machine."""
+
+import dataclasses
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ..model.instance import Instance
+from ..running.terms import Terms
+
+
+def digest(content: object) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """A solver with its parameters: a Python one in `use`, or a program in `command`."""
+
+    name: str
+    use: str = ""
+    command: tuple[str, ...] = ()
+    given: Mapping[str, Any] = field(default_factory=dict)
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    """What is given, and the defaults of the rest."""
+    exact: bool = False
+    bound_only: bool = False
+    folder: Path | None = None
+    """Where it runs. Without a folder, it runs among copies of `files`."""
+    files: Mapping[str, bytes] = field(default_factory=dict, repr=False)
+    """The solver's own files, by their path from the campaign's folder."""
+
+    @cached_property
+    def identity(self) -> str:
+        code = {name: hashlib.sha256(content).hexdigest() for name, content in self.files.items()}
+        return digest([self.use, self.command, dict(self.parameters), code])
+
+
+@dataclass(frozen=True)
+class Shop:
+    """An instance with the text under which it is stored."""
+
+    instance: Instance
+    text: str = field(repr=False)
+
+    @cached_property
+    def identity(self) -> str:
+        """Unlike the fingerprint, this changes with the machines' numbers, on which a schedule depends."""
+        return digest([self.text, self.instance.job_names, self.instance.machine_names])
+
+
+@dataclass(frozen=True)
+class Task:
+    shop: Shop
+    entrant: Entrant
+    terms: Terms
+
+    @cached_property
+    def variant(self) -> str:
+        """The same for runs that differ only in seed and instance."""
+        return digest([self.entrant.identity, dataclasses.asdict(self.terms) | {"seed": None}])
+
+    @cached_property
+    def key(self) -> str:
+        """Anything that could change the result changes the key."""
+        return digest([self.shop.instance.name, self.shop.identity, self.entrant.name, self.variant, self.terms.seed])
