@@ -4,13 +4,14 @@ import logging
 import sys
 
 from ..notes import logger
-from . import checking, listing, solving
+from . import campaigns, checking, listing, solving
 from .app import app, register
 
 register(
     solving.compare,
     solving.solve,
     checking.validate,
+    campaigns.bench,
     checking.regress,
     listing.info,
     listing.instances,

@@ -14,7 +14,7 @@ from ..kernels.incumbent import Incumbent
 from ..kernels.shop import build_shop
 from ..kernels.warm_up import warm_up
 from .engine import effort_within
-from .stages import improve
+from .stages import settle
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class CpSat(Checked):
         for stage in range(len(budget.objectives)):
             share = self.stage_share if stage + 1 < len(budget.objectives) else 1.0
             effort = effort_within(budget, share, spent, incumbent.publish_when_cheap)
-            answers.append(improve(incumbent, stage, 0, effort))
+            answers.append(settle(incumbent, stage, effort))
             spent += answers[-1].work
         proven = next((stage for stage, answer in enumerate(answers) if not answer.finished), len(answers))
         return Outcome(

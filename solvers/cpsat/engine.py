@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,6 +34,19 @@ class Effort:
         """A clock that counts this effort's seconds down from now."""
         deadline = time.monotonic() + self.seconds
         return lambda: deadline - time.monotonic()
+
+    def is_over(self, clock: Callable[[], float]) -> Callable[[], bool]:
+        return lambda: self.should_stop() or clock() <= 0
+
+    def part(self, share: float) -> "Effort":
+        return replace(self, seconds=share * self.seconds, work=None if self.work is None else share * self.work)
+
+
+def without_lp(effort: Effort) -> Effort:
+    """From four workers on, CP-SAT's own portfolio has a search without LP; below that it has only one with."""
+    if effort.workers == 1 or effort.work is not None:
+        return replace(effort, settings={"linearization_level": 0} | effort.settings)
+    return replace(effort, settings={"subsolvers": ["no_lp"]} | effort.settings) if effort.workers < 4 else effort
 
 
 def effort_within(budget: Budget, share: float, spent: float = 0.0, on_poll: Callable[[], object] = lambda: 0) -> Effort:

@@ -76,11 +76,13 @@ class ScheduleModel(AssignmentModel):
 
     def __init__(self, shop: Shop, floors: Sequence[int], caps: Sequence[int], should_stop: Callable[[], bool]) -> None:
         super().__init__(shop, floors, caps, should_stop)
-        self.starts = [
-            self.model.new_int_var(head, max(head, caps[0] - tail - self.times[options[0]]), "")
+        self._windows = [
+            (head, max(head, caps[0] - tail - self.times[options[0]]))
             for head, tail, options in zip(self.heads, self.tails, self.options_of, strict=True)
         ]
+        self.starts = [self.model.new_int_var(*window, "") for window in self._windows]
         self._durations: dict[int, cp_model.IntVar] = {}
+        self._option_starts: dict[int, cp_model.IntVar] = {}
         self._keep_job_order()
         self._run_one_at_a_time()
 
@@ -93,6 +95,8 @@ class ScheduleModel(AssignmentModel):
         values[self.starts[0].index + np.arange(self.shop.size)] = table.start[:-1]
         for operation, duration in self._durations.items():
             values[duration.index] = self.times[plan.option[operation]]
+        for option, start in self._option_starts.items():
+            values[start.index] = table.start[self.owner[option]]
         self.model.proto.solution_hint.vars.extend(range(len(values)))
         self.model.proto.solution_hint.values.extend(values.tolist())
 
@@ -123,6 +127,19 @@ class ScheduleModel(AssignmentModel):
             intervals = []
             for count, option in enumerate(options):
                 self.checkpoint(count)
-                start, time, chosen = self.starts[self.owner[option]], self.times[option], self.chosen[option]
+                start, time, chosen = self._start_on(option), self.times[option], self.chosen[option]
                 intervals.append(self.model.new_optional_fixed_size_interval_var(start, time, chosen, ""))
             self.model.add_no_overlap(intervals)
+
+    def _start_on(self, option: int) -> cp_model.IntVar:
+        """Each alternative needs a start variable of its own.
+
+        With one variable shared by an operation's optional intervals, OR-Tools 9.15 proves false optima: 515 for
+        fattahi15, whose optimum is 514, with about one seed in twenty.
+        """
+        operation = self.owner[option]
+        if len(self.options_of[operation]) == 1:
+            return self.starts[operation]
+        start = self._option_starts[option] = self.model.new_int_var(*self._windows[operation], "")
+        self.model.add(start == self.starts[operation]).only_enforce_if(self.chosen[option])
+        return start

@@ -1,12 +1,17 @@
 """Minimising the objectives one after another, each fixed before the next."""
 
 import dataclasses
+from collections import deque
 from collections.abc import Sequence
 
 from ..kernels.incumbent import Incumbent
+from ..kernels.jit import Indices, Times
 from ..kernels.shop import Shop, shortest_times
-from .engine import NOTHING_PROVEN, Answer, Effort, search
-from .model import OutOfTime, ScheduleModel
+from .engine import NOTHING_PROVEN, Answer, Effort, search, without_lp
+from .model import AssignmentModel, OutOfTime, ScheduleModel
+
+MAKESPAN, MAX_LOAD, TOTAL_LOAD = range(3)
+_RELAXATION_SHARE = _SEQUENCING_SHARE = 0.1
 
 
 class WrongProof(RuntimeError):
@@ -23,26 +28,64 @@ def simple_floors(shop: Shop) -> list[int]:
     return [int(shortest.max()), int(shortest.max()), int(shortest.sum())]
 
 
-def improve(incumbent: Incumbent, stage: int, floor: int, effort: Effort) -> Answer:
-    """Minimise one objective from the best plan so far, with the earlier ones held at that plan's values."""
+def caps_at(shop: Shop, reached: Sequence[int], stage: int) -> list[int]:
+    caps = [*reached[: stage + 1], *loosest_caps(shop)[stage + 1 :]]
+    caps[MAX_LOAD] = min(caps[MAKESPAN], caps[MAX_LOAD])
+    return caps
+
+
+def settle(incumbent: Incumbent, stage: int, effort: Effort) -> Answer:
+    """Minimise one objective, with the earlier ones held at the best plan's values.
+
+    The choice of machines alone gives a floor, and its best choice can often be sequenced to meet that floor. The
+    whole model is needed only where it cannot.
+    """
+    clock = effort.seconds_left()
+    floor, assignment = _relax(incumbent, stage, effort.part(_RELAXATION_SHARE))
+    spent = floor.work
+    if assignment is not None and not floor.finished:
+        spent += improve(incumbent, stage, floor.bound, effort.part(_SEQUENCING_SHARE), assignment).work
+    rest = dataclasses.replace(effort, seconds=clock(), work=None if effort.work is None else max(0, effort.work - spent))
+    answer = improve(incumbent, stage, floor.bound, rest)
+    return answer._replace(work=answer.work + spent)
+
+
+def _relax(incumbent: Incumbent, stage: int, effort: Effort) -> tuple[Answer, Indices | None]:
+    shop, reached, clock = incumbent.shop, incumbent.objectives, effort.seconds_left()
+    try:
+        problem = AssignmentModel(shop, simple_floors(shop), caps_at(shop, reached, stage), effort.is_over(clock))
+    except OutOfTime:
+        return NOTHING_PROVEN, None
+    problem.model.minimize(problem.objectives[stage])
+    latest: deque[Times] = deque(maxlen=1)
+    answer = search(problem.model, dataclasses.replace(effort, seconds=clock(), workers=1), latest.append)
+    return _checked(answer, reached, incumbent, stage), problem.options_in(latest[0]) if latest else None
+
+
+def improve(incumbent: Incumbent, stage: int, floor: int, effort: Effort, assignment: Indices | None = None) -> Answer:
+    """Search the whole model from the best plan so far. With the machines given, nothing is proven."""
     shop = incumbent.shop
     plan, reached = incumbent.best_with_objectives()
     floors = simple_floors(shop)
     floors[stage] = max(floors[stage], floor)
     if floors[stage] >= reached[stage]:
         return _checked(Answer(floors[stage], True), reached, incumbent, stage)
-    caps = [*reached[: stage + 1], *loosest_caps(shop)[stage + 1 :]]
-    caps[1] = min(caps[:2])
     clock = effort.seconds_left()
     try:
-        problem = ScheduleModel(shop, floors, caps, lambda: effort.should_stop() or clock() <= 0)
+        problem = ScheduleModel(shop, floors, caps_at(shop, reached, stage), effort.is_over(clock))
     except OutOfTime:
-        return NOTHING_PROVEN
-    problem.hint(plan)
+        return Answer(floors[stage], False)
+    if assignment is None:
+        problem.hint(plan)
+    else:
+        problem.model.add_bool_and(problem.chosen[option] for option in assignment.tolist())
     problem.model.minimize(problem.objectives[stage])
     effort = dataclasses.replace(effort, seconds=clock())
+    # The floor already holds most of what an LP would find, except for a sum such as the total load.
+    effort = effort if stage == TOTAL_LOAD and assignment is None else without_lp(effort)
     answer = search(problem.model, effort, lambda solution: incumbent.offer(problem.plan_in(solution)))
-    return _checked(answer._replace(bound=max(answer.bound, floors[stage])), reached, incumbent, stage)
+    bound = max(answer.bound if assignment is None else 0, floors[stage])
+    return _checked(answer._replace(bound=bound), reached, incumbent, stage)
 
 
 def _checked(answer: Answer, held: Sequence[int], incumbent: Incumbent, stage: int) -> Answer:
