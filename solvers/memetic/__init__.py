@@ -1,0 +1,57 @@
+"""Our own search: a population of tabu searches."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from fjsp_bench import Budget, Instance, Outcome, Report
+from fjsp_bench.running.parameters import Checked, parameter
+
+from ..kernels.construction import construct
+from ..kernels.crew import Crew
+from ..kernels.incumbent import Incumbent
+from ..kernels.quick_bounds import quick_bound
+from ..kernels.shop import build_shop
+from ..kernels.warm_up import warm_up
+from .colony import Colony
+from .loads import lower_loads
+from .pace import Pace
+
+
+@dataclass(frozen=True)
+class Memetic(Checked):
+    """A population of tabu searches. An iteration is 1,000 tabu moves, on one thread."""
+
+    population: int = parameter(0, "members; 0 chooses from the budget", between=(0, 1000))
+    child_moves: int = parameter(0, "tabu moves per child; 0 chooses from the budget", between=(0, 1e9))
+    load_share: float = parameter(0.2, "share of the budget for the two loads, if they count", between=(0, 1))
+
+    accepts_start: ClassVar[bool] = True
+
+    def prepare(self, announce: Callable[[str], None]) -> None:
+        warm_up(Memetic(), announce)
+
+    def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
+        incumbent = Incumbent(build_shop(instance), budget, report)
+        generators = generators_for(budget)
+        incumbent.offer(construct(incumbent.shop, generators[0]))
+        floor = quick_bound(incumbent.shop).value
+        load_share = self.load_share if len(budget.objectives) > 1 else 0.0
+        with Crew(budget, incumbent.publish_when_cheap) as crew:
+            pace = Pace(budget, 1 - load_share, crew.halted)
+            colony = Colony(incumbent, pace, lambda: floor, self.population, self.child_moves)
+            crew.run(lambda _, generator: colony.work(generator), generators)
+            if load_share:
+                polish(incumbent, crew, Pace(budget, load_share if budget.iterations else 1.0, crew.halted), generators)
+        return Outcome(schedule=incumbent.publish(), details={"tabu_moves": pace.spent, "children": colony.children})
+
+
+def generators_for(budget: Budget) -> list[np.random.Generator]:
+    """One for each thread at work. Threads race, so a budget of iterations, which must repeat exactly, gets one."""
+    return np.random.default_rng(budget.seed).spawn(budget.threads if budget.iterations is None else 1)
+
+
+def polish(incumbent: Incumbent, crew: Crew, pace: Pace, generators: list[np.random.Generator]) -> None:
+    crew.run(lambda _, generator: lower_loads(incumbent, generator, pace.spend), generators)

@@ -1,0 +1,77 @@
+"""The memetic search's policy. Any number of threads breed children into one population, each at its own pace."""
+
+import threading
+from collections import deque
+from collections.abc import Callable
+
+import numpy as np
+
+from ..kernels.construction import construct
+from ..kernels.incumbent import Incumbent
+from ..kernels.shop import Plan
+from .memory import BEST_LOAD, BEST_MAKESPAN, Search, Temper, new_search
+from .pace import Pace
+from .population import Member, Population, blend
+from .tabu import advance, begin
+from . import knobs as K
+
+_VISITS_PER_SLICE = 2_000_000
+"""Operations times iterations between two looks at the clock: some ten milliseconds."""
+
+
+class Colony:
+    def __init__(self, incumbent: Incumbent, pace: Pace, floor: Callable[[], int], size: int = 0, length: int = 0) -> None:
+        """`floor` gives a makespan at which to stop. A size or child length of 0 is chosen from the budget."""
+        self._incumbent, self._shop, self._pace, self._floor = incumbent, incumbent.shop, pace, floor
+        self._size, self._length = size, length
+        self._population, self._lock = Population(), threading.Lock()
+        self._founded = 0
+        self.suggestions: deque[Plan] = deque([incumbent.best])
+        """Plans to search from before any other."""
+        self.children = 0
+
+    def is_over(self) -> bool:
+        return self._pace.progress() >= 1 or self._incumbent.makespan <= self._floor()
+
+    def work(self, generator: np.random.Generator, until: float = 1.0) -> None:
+        """Breed until this share of the pace's budget is spent."""
+        search = new_search(self._shop)
+        search.random[0] = generator.integers(2**63)
+        while not self.is_over() and self._pace.progress() < until:
+            child = self._improve(search, self._next_start(generator), generator, until)
+            with self._lock:
+                self._population.admit(child, self._shape()[0], K.close * max(0, 1 - self._pace.progress())**K.pw)
+                self.children += 1
+
+    def _shape(self) -> tuple[int, int]:
+        """The population's size, and a child's tabu iterations."""
+        return K.pop, K.L
+
+    def _next_start(self, generator: np.random.Generator) -> Plan:
+        with self._lock:
+            self._founded += 1
+            if self.suggestions:
+                return self.suggestions.popleft()
+            if self._founded > self._shape()[0] and len(self._population.members) > 1:
+                return blend(self._shop, *self._population.parents(generator), generator)
+        return construct(self._shop, generator, noise=K.noise)
+
+    def _improve(self, search: Search, plan: Plan, generator: np.random.Generator, until: float) -> Member:
+        shop, counters = self._shop, search.counters
+        temper = Temper(*(int(generator.choice(x)) for x in (K.lw, K.ot, K.mt)))
+        begin(shop, search, plan)
+        done = 0
+        while (left := self._shape()[1] - done) > 0:
+            asked = min(left, 1 + _VISITS_PER_SLICE // shop.size)
+            made = advance(shop, search, temper, asked, self._floor())
+            self._pace.spend(max(made, 1))
+            done += made
+            if counters[BEST_MAKESPAN] < self._incumbent.makespan:
+                self._incumbent.offer(search.best)
+            if made < asked or self.is_over() or self._pace.progress() >= until:
+                break
+        best = Plan(search.best.order.copy(), search.best.option.copy())
+        begin(shop, search, best)
+        fitness = int(counters[BEST_MAKESPAN]), int(counters[BEST_LOAD])
+        self._incumbent.offer(best, (fitness[0], int(search.load.max()), fitness[1]))
+        return Member(fitness, best, (search.graph.end - search.graph.time)[:-1])

@@ -1,0 +1,46 @@
+"""Moves to another machine: the k-insertion of Mastrolilli and Gambardella (2000)."""
+
+from ..kernels.graph import first_safe_slot
+from ..kernels.jit import inline, unsigned
+from ..kernels.shop import Shop
+from .memory import BEST_MAKESPAN, CLOCK, LOAD_CAP, SCALE, SCORE, TABU_PENALTY, Search, consider
+
+
+@inline
+def weigh_other_machines(shop: Shop, search: Search, operation: int, load_weight: int) -> None:
+    graph, counters = search.graph, search.counters
+    ready, rest = graph.end[shop.job_pred[operation]], graph.tail[shop.job_succ[operation]]
+    for option in range(shop.option_first[operation], shop.option_first[operation + 1]):
+        time, machine = shop.option_time[option], shop.option_machine[option]
+        surcharge = load_weight * (time - graph.time[operation])
+        if SCALE * (ready + time + rest) + surcharge > search.choice[SCORE]:
+            break  # The options come shortest first.
+        load = search.load[machine] + time
+        if option == graph.option[operation] or SCALE * load + surcharge > search.choice[SCORE]:
+            continue
+        is_tabu = search.option_tabu[option] > counters[CLOCK]
+        if load > counters[LOAD_CAP] or (is_tabu and load >= counters[BEST_MAKESPAN] and search.choice[SCORE] < TABU_PENALTY):
+            continue
+        around, slot = best_slot(shop, search, operation, machine, ready, rest)
+        penalty = TABU_PENALTY if is_tabu and around + time >= counters[BEST_MAKESPAN] else 0
+        consider(search, SCALE * (around + time) + surcharge + penalty, operation, option, slot)
+
+
+@inline
+def best_slot(shop: Shop, search: Search, operation: int, machine: int, ready: int, rest: int) -> tuple[int, int]:
+    """The least head plus tail that the operation can have on another machine, and the slot that gives it.
+
+    The scan passes only operations whose tail is longer than the job successor's. None of those descends from that
+    successor, so no slot on the way makes a cycle.
+    """
+    graph = search.graph
+    slot, last = first_safe_slot(shop, graph, operation, machine), graph.slot_end[machine]
+    head, least, chosen = ready, TABU_PENALTY, slot
+    while True:
+        after = graph.slots[unsigned(slot)] if slot < last else unsigned(shop.size)
+        around = head + max(rest, graph.tail[after])
+        if around < least:
+            least, chosen = around, slot
+        if graph.tail[after] <= rest:
+            return least, chosen
+        head, slot = max(ready, graph.end[after]), slot + 1
