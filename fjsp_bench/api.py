@@ -1,5 +1,6 @@
 """The public functions. Each takes an `Instance`, a path or a name wherever it needs an instance."""
 
+import dataclasses
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -11,6 +12,7 @@ from .errors import InputError
 from .formats.options import ReadOptions, read_options
 from .model.instance import Instance
 from .model.schedule import Schedule
+from .notes import note
 from .reporting.progress import Progress
 from .running.comparison import Comparison, line_up
 from .running.cross_check import cross_checked
@@ -25,8 +27,8 @@ from .validation.verdict import Verdict
 
 ScheduleLike: TypeAlias = Schedule | Run | str | os.PathLike[str]
 
-DEFAULT_SOLVER = "cpsat"
-DEFAULT_SOLVERS = ("cpsat", "hga")
+DEFAULT_SOLVER = "auto"
+DEFAULT_SOLVERS = ("cpsat", "hga", "memetic")
 
 
 def read(instance: InstanceLike, **options: Any) -> Instance:
@@ -93,8 +95,25 @@ def compare(
     agree_terms(seed=terms.seed + runs - 1)
     contestants = line_up(solvers.split(",") if isinstance(solvers, str) else solvers, parameters or {})
     shops = load_all([instances] if isinstance(instances, str | os.PathLike | Instance) else instances, ReadOptions())
-    prover = None
-    return Comparison(contestants, terms, runs, prover, Progress(progress), lambda *_: None).run(shops)
+    comparison = Comparison(contestants, terms, runs, enter("bound") if bound else None, Progress(progress))
+    return comparison.run(shops) if out is None else _compare_into(Path(out), comparison, shops)
+
+
+def _compare_into(folder: Path, comparison: Comparison, shops: list[Instance]) -> list[Run]:
+    from .campaigns.store import Store
+    from .reporting.report import PAGE_NAME, FolderReport
+
+    store = Store(folder)
+    store.create()
+    try:
+        return dataclasses.replace(comparison, keep=store.keep).run(shops)
+    finally:
+        try:
+            if store.paths():
+                FolderReport.of(folder).write_page(folder / PAGE_NAME, folder.resolve().name)
+                note(f"wrote {folder / PAGE_NAME}")
+        except InputError as error:  # The results must still reach the caller.
+            note(str(error))
 
 
 def paired(schedule: ScheduleLike, instance: InstanceLike | None, options: ReadOptions) -> tuple[Instance, Schedule]:

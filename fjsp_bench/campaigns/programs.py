@@ -1,5 +1,6 @@
 """An outside program as a solver: its command line, and the meaning of what it prints."""
 
+import math
 import os
 import re
 import shutil
@@ -13,7 +14,6 @@ from ..formats.schedules import schedule_in_json
 from ..formats.text import Source
 from ..model.instance import Instance
 from ..model.schedule import OBJECTIVES
-from ..model.times import exact
 from ..running.protocol import Outcome, Report
 from ..running.terms import Terms
 from .task import Entrant
@@ -82,10 +82,10 @@ class ProgramReader:
             source = _QuietSource("its output", line)
             written = schedule_in_json(source, parse_json(source))
             schedule = match_schedule(written, self._instance)
-            bound = written.header.get("lower_bound")
+            bound = written.stated_bound
             says_optimal = written.header.get("status") == "optimal" or bool(written.header.get("proven"))
             # The claims earn no trust, but a false one goes on record.
-            claimed = max(self.outcome.lower_bound or 0, 0 if bound is None else -int(-exact(bound) // 1))
+            claimed = max(self.outcome.lower_bound or 0, 0 if bound is None else math.ceil(bound))
             if says_optimal or not self.outcome.proven:
                 self.outcome = Outcome(schedule=schedule, lower_bound=claimed or None, proven=OBJECTIVES[:says_optimal])
             self._report(schedule)

@@ -4,15 +4,20 @@ import logging
 import sys
 
 from ..notes import logger
-from . import campaigns, checking, listing, solving
+from . import campaigns, checking, files, listing, solving
 from .app import app, register
 
 register(
     solving.compare,
     solving.solve,
     checking.validate,
+    solving.bound,
     campaigns.bench,
+    campaigns.report,
     checking.regress,
+    files.gantt,
+    files.convert,
+    files.generate,
     listing.info,
     listing.instances,
     listing.solvers,

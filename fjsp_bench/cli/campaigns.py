@@ -1,15 +1,25 @@
 """The commands for many runs."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from ..errors import unknown_name
+from ..formats.json_text import format_json
 from ..notes import note
-from ..reporting.run_tables import spread_table
+from ..reporting.run_tables import runs_table, spread_table
+from ..reporting.tables import Table
 from . import flags
+from .app import VERDICT_IS_NO
 from .flags import Style
 from .printing import conclude, emit
+
+if TYPE_CHECKING:
+    from ..campaigns.stored_runs import StoredRun
+
+_TABLES = ("instances", "families", "solvers", "pairs", "ranks", "failures", "runs")
 
 
 def bench(
@@ -31,6 +41,46 @@ def bench(
     )
     runs = [each.run for each in stored]
     if runs:
-        emit(style, [spread_table(runs)], lambda: {"runs": [each.with_schedule()[1].to_dict() for each in stored]})
+        if style is Style.json:
+            _print_json(stored, {})
+        else:
+            emit(style, [spread_table(runs)], dict)
         note(f"for all tables and the HTML page: fjsp-bench report {out}")
     return conclude(runs, interrupted)
+
+
+def report(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A folder from `bench` or `compare --out`.")],
+    *,
+    table: Annotated[list[str] | None, Option(help=f"Print only this: {', '.join(_TABLES)}.")] = None,
+    html: Annotated[Path | None, Option(help="Where the page goes; by default DIR/report.html.")] = None,
+    style: flags.Format = Style.table,
+) -> int:
+    """Turn stored runs into tables, statistics and an HTML page."""
+    from ..reporting.report import PAGE_NAME, FolderReport
+
+    for name in set(table or ()) - set(_TABLES):
+        raise unknown_name("table", name, _TABLES)
+    found = FolderReport.of(folder)
+    runs, tables = found.summary.runs, found.tables
+    if style is Style.json:
+        _print_json(found.stored, tables)
+    else:
+        available = tables | ({"runs": runs_table(runs, style is not Style.csv)} if "runs" in (table or ()) else {})
+        emit(style, [available[name] for name in table or tables if name in available], dict)
+    found.write_page(page := html or folder / PAGE_NAME, folder.resolve().name)
+    note(f"wrote {page}")
+    conclude([run for run in runs if run.failure in ("", "contradiction")], interrupted=False)
+    return VERDICT_IS_NO if any(run.failure == "contradiction" for run in runs) else 0
+
+
+def _print_json(stored: Sequence["StoredRun"], tables: Mapping[str, Table]) -> None:
+    """Run by run, since all the schedules of a large campaign do not fit in memory."""
+    print('{"runs": [')
+    for count, each in enumerate(stored, 1):
+        print(format_json(each.with_schedule()[1].to_dict()) + "," * (count < len(stored)))
+    print("]", end="")
+    for name, table in tables.items():
+        rows = [{column.key: row.get(column.key) for column in table.columns} for row in table.rows]
+        print(f',\n"{name}": {format_json(rows)}', end="")
+    print("}", flush=True)

@@ -1,6 +1,8 @@
 """The commands that run solvers on the spot."""
 
+import sys
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
@@ -8,18 +10,21 @@ from typer import Option
 
 from .. import api
 from ..catalogue.lookup import load_all, load_one, locate
+from ..catalogue.manifest import published
 from ..formats.options import ReadOptions
 from ..reporting.run_tables import runs_table, spread_table
 from ..running.interrupts import Interrupted
 from ..running.run import Run
 from . import flags
+from .files import check_picture_path
 from .flags import Style, parse_settings
-from .printing import conclude, emit
+from .printing import conclude, emit, table_of
 
 
 def until_interrupted(call: Callable[[], list[Run]]) -> tuple[list[Run], bool]:
     try:
-        return call(), False
+        with redirect_stdout(sys.stderr):  # What a user's solver prints must not mix with the result.
+            return call(), False
     except Interrupted as interruption:
         if not interruption.runs:
             raise
@@ -77,6 +82,7 @@ def solve(
     settings: flags.Settings = None,
     start: Annotated[Path | None, Option(help="A feasible schedule to begin from.")] = None,
     out: Annotated[Path | None, Option(help="Save the schedule: .json, .csv, .tsv or .xlsx.")] = None,
+    gantt: Annotated[Path | None, Option(help="Draw the schedule: .svg, .png, .pdf or .html.")] = None,
     style: flags.Format = Style.table,
     options: ReadOptions,
 ) -> int:
@@ -85,6 +91,8 @@ def solve(
 
     if out:
         check_schedule_path(out)
+    if gantt:
+        check_picture_path(gantt)
     shop = load_one(instance, options)
     first = None if start is None else api.paired(start, shop, options)[1]
     (run,), interrupted = until_interrupted(
@@ -108,4 +116,47 @@ def solve(
     if out and run.schedule:
         place = locate(instance)[0]
         write_schedule(out, shop, run.schedule, run.to_dict(), place if isinstance(place, Path) else None)
+    if gantt and run.schedule:
+        from ..reporting.gantt import write_gantt
+
+        write_gantt(gantt, shop, run.schedule, None if run.lower_bound is None else ("proven bound", run.lower_bound))
+    return conclude([run], interrupted)
+
+
+def bound(
+    instance: flags.OneInstance,
+    *,
+    time_limit: flags.TimeLimit = None,
+    iterations: flags.Iterations = None,
+    threads: flags.Threads = None,
+    seed: flags.Seed = 0,
+    style: flags.Format = Style.table,
+    options: ReadOptions,
+) -> int:
+    """Prove a lower bound on the makespan."""
+    shop = load_one(instance, options)
+    (run,), interrupted = until_interrupted(
+        lambda: [
+            api.solve(
+                shop,
+                "bound",
+                time_limit=time_limit,
+                iterations=iterations,
+                threads=threads,
+                seed=seed,
+                objective="makespan",
+                progress=True,
+            )
+        ]
+    )
+    entry = published(run.fingerprint)
+    content = {
+        "instance": run.instance,
+        "lower_bound": run.lower_bound,
+        "method": run.bound_source.removeprefix("bound (").removesuffix(")"),
+        "published_bound": entry and entry.lower_bound,
+        "best_known": run.best_known,
+        "seconds": round(run.seconds, 2),
+    }
+    emit(style, [table_of([content])], lambda: content)
     return conclude([run], interrupted)

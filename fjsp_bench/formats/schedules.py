@@ -52,6 +52,12 @@ class WrittenSchedule:
         with self.source.blamed("its objectives"):
             return {name: _number(stated[key]) for name in OBJECTIVES if (key := plain_title(name)) in stated}
 
+    @property
+    def stated_bound(self) -> Time | None:
+        bound = self.header.get("lower_bound")
+        with self.source.blamed("its lower_bound"):
+            return None if bound is None else _number(bound)
+
     def origin(self, key: str) -> str:
         value = self.header.get(key, self.header.get(plain_title(key)))
         return value if isinstance(value, str) else ""

@@ -16,8 +16,10 @@ from .text import Source
 def parse_shop_json(source: Source) -> Instance:
     content = parse_json(source)
     records = content.get("operations") if isinstance(content, dict) else content
-    if isinstance(records, list) and records and isinstance(records[0], dict) and "start" in find_roles(list(records[0])):
-        raise source.error("this is a schedule (it has start times), where an instance belongs")
+    first = records[0] if isinstance(records, list) and records else None
+    has_starts = isinstance(first, dict) and "start" in find_roles(list(first))
+    if has_starts or (isinstance(content, dict) and content.keys() & {"machine_orders", "schedule", "status"}):
+        raise source.holds_schedule()
     wanted = source.options.input_format
     if not isinstance(content, dict) or not any(isinstance(content.get(key), list) for key in ("jobs", "operations")):
         raise source.error('an instance in JSON has a list of "jobs", or lists of "operations" and "precedences"')

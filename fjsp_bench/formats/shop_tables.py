@@ -35,7 +35,7 @@ def parse_shop_table(grid: Grid) -> Instance:
     roles, layout = grid.roles, grid.source.options.input_format
     if not grid.is_ours:
         if layout != "matrix" and "machine" in roles and ("start" in roles or "end" in roles):
-            raise grid.error("this is a schedule (it has start or end times), where an instance belongs", grid.header_line)
+            raise grid.source.holds_schedule()
         for column, title in enumerate(grid.titles):
             if refusal(title) and any(cells[column] not in ("", "0", "-") for _, cells in grid.body()):
                 raise grid.error(refusal(title), grid.header_line, column)

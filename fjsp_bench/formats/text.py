@@ -32,6 +32,10 @@ class LocatedError(InputError):
     """An error whose message already names its file."""
 
 
+class HoldsSchedule(LocatedError):
+    """A schedule was given where an instance belongs."""
+
+
 class Source:
     """A file's content, and the means to say where in it something is wrong."""
 
@@ -66,6 +70,9 @@ class Source:
         """`where` is a line number, or a place in words."""
         place = f"line {where}" if isinstance(where, int) else where
         return LocatedError(f"{self.name}, {place}: {message}" if place else f"{self.name}: {message}")
+
+    def holds_schedule(self) -> HoldsSchedule:
+        return HoldsSchedule(f"{self.name}: this is a schedule, where an instance belongs")
 
     @contextmanager
     def blamed(self, where: str | int = "") -> Iterator[None]:

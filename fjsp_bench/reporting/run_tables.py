@@ -97,12 +97,12 @@ def mean(values: Iterable[Any]) -> float | None:
 
 
 def counted(runs: Iterable[Run]) -> list[Run]:
-    """The runs that enter statistics: those with a validated schedule, from a solver that told no lie in them."""
-    return [run for run in runs if run.makespan is not None and run.status != "invalid"]
+    """The runs that enter statistics: whole ones with a validated schedule, in which the solver told no lie."""
+    return [run for run in runs if run.makespan is not None and run.status != "invalid" and not run.interrupted]
 
 
 def failures(runs: Iterable[Run]) -> str | None:
-    kinds = [run.failure for run in runs if run.failure]
+    kinds = [run.failure or "interrupted" for run in runs if run.failure or run.interrupted]
     return ", ".join(f"{kinds.count(kind)} {kind}" for kind in sorted(set(kinds))) or None
 
 

@@ -1,6 +1,8 @@
 """Solvers side by side: the exact ones first, then each heuristic, one at a time."""
 
+import copy
 import dataclasses
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -42,10 +44,12 @@ class Comparison:
     prover: Contestant | None
     """Run for its bound alone where no contestant proves the makespan."""
     progress: Progress
-    keep: Callable[[Instance, Run, bool], None]
+    keep: Callable[[Instance, Run, bool], None] = lambda instance, run, is_contestant: None
     """Takes each run as it ends, and whether it is a contestant's."""
 
     def run(self, instances: Sequence[Instance]) -> list[Run]:
+        if len({instance.name for instance in instances}) < len(instances):
+            instances = _numbered(instances)
         runs: list[Run] = []
         proofs: list[Run] = []
         try:
@@ -78,6 +82,18 @@ class Comparison:
             run = referee(instance, contestant, terms, optimum=optimum, on_improvement=on_improvement)
         self.keep(instance, run, contestant is not self.prover)
         return run
+
+
+def _numbered(instances: Sequence[Instance]) -> list[Instance]:
+    """Tables go by name, so a second instance of one name gets a number."""
+    seen: Counter[str] = Counter()
+    numbered = []
+    for instance in instances:
+        seen[instance.name] += 1
+        numbered.append(copy.copy(instance))
+        if seen[instance.name] > 1:
+            vars(numbered[-1])["name"] = f"{instance.name} ({seen[instance.name]})"
+    return numbered
 
 
 def _settled(runs: list[Run], proofs: list[Run]) -> list[Run]:

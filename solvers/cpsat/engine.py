@@ -75,11 +75,18 @@ class _Listener(cp_model.CpSolverSolutionCallback):
         self._on_solution(np.array(self.response_proto.solution, np.int64))
 
 
-def search(model: cp_model.CpModel, effort: Effort, on_solution: Callable[[Times], None]) -> Answer:
+def search(
+    model: cp_model.CpModel,
+    effort: Effort,
+    on_solution: Callable[[Times], None],
+    on_bound: Callable[[int], None] | None = None,
+) -> Answer:
     """Solve a model whose objective, if any, is one variable that is never negative."""
     if effort.seconds <= 0 or effort.should_stop():
         return NOTHING_PROVEN
     solver = cp_model.CpSolver()
+    if on_bound is not None:
+        solver.best_bound_callback = lambda bound: on_bound(_rounded_up(bound))
     parameters = solver.parameters
     parameters.max_time_in_seconds = effort.seconds
     parameters.num_workers = effort.workers if effort.work is None else 1
@@ -107,4 +114,8 @@ def search(model: cp_model.CpModel, effort: Effort, on_solution: Callable[[Times
     if status == cp_model.INFEASIBLE:
         return Answer(NEVER, True, solver.deterministic_time)
     bound = solver.best_objective_bound if model.has_objective() else 0
-    return Answer(max(0, math.ceil(bound - 1e-3)), status == cp_model.OPTIMAL, solver.deterministic_time)
+    return Answer(_rounded_up(bound), status == cp_model.OPTIMAL, solver.deterministic_time)
+
+
+def _rounded_up(bound: float) -> int:
+    return max(0, math.ceil(bound - 1e-3)) if math.isfinite(bound) else 0

@@ -1,5 +1,6 @@
 """The memetic search's policy. Any number of threads breed children into one population, each at its own pace."""
 
+import math
 import threading
 from collections import deque
 from collections.abc import Callable
@@ -33,11 +34,11 @@ class Colony:
     def is_over(self) -> bool:
         return self._pace.progress() >= 1 or self._incumbent.makespan <= self._floor()
 
-    def work(self, generator: np.random.Generator, until: float = 1.0) -> None:
-        """Breed until this share of the pace's budget is spent."""
+    def work(self, generator: np.random.Generator, until: float = 1.0, children: float = math.inf) -> None:
+        """Breed until this share of the pace's budget is spent, or the colony has had this many children."""
         search = new_search(self._shop)
         search.random[0] = generator.integers(2**63)
-        while not self.is_over() and self._pace.progress() < until:
+        while not self.is_over() and self._pace.progress() < until and self.children < children:
             child = self._improve(search, self._next_start(generator), generator, until)
             with self._lock:
                 self._population.admit(child, self._shape()[0], K.close * max(0, 1 - self._pace.progress())**K.pw)

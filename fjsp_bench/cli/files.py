@@ -1,0 +1,128 @@
+"""The commands that make files."""
+
+import re
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from .. import api
+from ..catalogue.lookup import load_one, locate
+from ..catalogue.manifest import published
+from ..catalogue.pairing import shop_for
+from ..errors import InputError, excerpt
+from ..formats.matching import match_schedule
+from ..formats.options import INSTANCE_FORMATS, ReadOptions
+from ..formats.output import check_writable, suffix_of
+from ..formats.schedules import WrittenSchedule, parse_schedule
+from ..formats.text import HoldsSchedule, Source
+from ..model.instance import Instance
+from ..model.schedule import OBJECTIVES, Schedule
+from ..notes import note
+from . import flags
+
+GANTT_SUFFIXES = (".svg", ".png", ".pdf", ".html")
+Target = Annotated[str | None, Option(help=f"An instance's format, if not by the name's end: {', '.join(INSTANCE_FORMATS)}.")]
+
+
+def check_picture_path(path: Path, suffixes: tuple[str, ...] = GANTT_SUFFIXES) -> None:
+    suffix_of(path, suffixes)
+    check_writable(path)
+
+
+def gantt(
+    schedule: flags.ScheduleFile,
+    *,
+    instance: flags.ItsInstance = None,
+    out: Annotated[Path | None, Option(help="A .svg, .png, .pdf or .html; by default beside the schedule.")] = None,
+    options: ReadOptions,
+) -> None:
+    """Draw a schedule, with its critical path or its violations."""
+    from ..reporting.gantt import write_gantt
+
+    shop, claimed = api.paired(schedule, instance, options)
+    check_picture_path(out := out or Path(schedule).with_suffix(".svg"))
+    stated = parse_schedule(Source.open(Path(schedule), options)).stated_bound
+    entry = published(shop.fingerprint)
+    bounds = [("stated bound", stated)] * (stated is not None) + ([("published bound", entry.lower_bound)] if entry else [])
+    write_gantt(out, shop, claimed, max(bounds, key=lambda bound: bound[1], default=None))  # type: ignore[arg-type,return-value]
+    note(f"wrote {out}")
+
+
+def convert(
+    given: Annotated[str, Argument(metavar="IN", help="An instance, by file or name, or a schedule.")],
+    out: Annotated[Path, Argument(metavar="OUT", help="Ends in .fjs, .txt, .json, .csv, .tsv or .xlsx.")],
+    *,
+    to: Target = None,
+    instance: flags.ItsInstance = None,
+    options: ReadOptions,
+) -> None:
+    """Write an instance or a schedule in another format."""
+    from ..formats.instance_output import write_instance
+
+    check_writable(out)
+    if out.exists() and Path(given).exists() and out.samefile(given):
+        raise InputError(f"{out} is the file being read; choose another name")
+    try:
+        shop = None if instance else load_one(given, options)
+    except HoldsSchedule:
+        shop = None
+    if shop is not None:
+        write_instance(out, shop, to)
+    elif to is not None:
+        raise InputError(f"{given} is a schedule, and --to names an instance's format; the end of OUT decides")
+    else:
+        _convert_schedule(parse_schedule(Source.open(Path(given), options)), instance, out)
+
+
+def _convert_schedule(written: WrittenSchedule, instance: str | None, out: Path) -> None:
+    from ..formats.schedule_output import write_schedule
+
+    shop = shop_for(written, instance)
+    schedule = _as_written(written) if shop is None else match_schedule(written, shop)
+    place = locate(instance)[0] if instance else None
+    if instance is None and written.origin("instance_file"):
+        place = Path(written.source.name).parent / written.origin("instance_file")
+    header = {key: value for key, value in written.header.items() if key not in ("scheduleformat", "instancefile")}
+    kept = {"format", "instance", "fingerprint", "instance_file", *OBJECTIVES, "maxload", "totalload"}
+    if out.suffix.lower() != ".json" and (lost := [key for key in header if key not in kept]):
+        note(f"{out}: a table keeps the operations and objectives, but not {', '.join(lost)}")
+    header = {key: value for key, value in header.items() if key not in ("maxload", "totalload")} | dict(schedule.claims)
+    write_schedule(out, shop, schedule, header, place if isinstance(place, Path) else None)
+
+
+def _as_written(written: WrittenSchedule) -> Schedule:
+    labels = {label for entry in written.entries for label in entry[1:4]}
+    if not written.has_times or not all(re.fullmatch("[1-9][0-9]{0,9}", label) for label in labels):
+        raise written.source.error("names, numbers from 0 and machine orders need the shop; give --instance")
+    return Schedule([(*map(int, entry[1:4]), entry.start, entry.end) for entry in written.entries], written.claims)
+
+
+def generate(
+    *,
+    jobs: Annotated[int, Option(help="How many jobs.")] = 10,
+    machines: Annotated[int, Option(help="How many machines.")] = 5,
+    operations: Annotated[str, Option(metavar="N|LOW-HIGH", help="Operations per job.")] = "5",
+    flexibility: Annotated[float | None, Option(help="Mean machines per operation; 2 by default.")] = None,
+    times: Annotated[str, Option(metavar="LOW-HIGH", help="Processing times, drawn uniformly.")] = "1-20",
+    seed: flags.Seed = 0,
+    out: Annotated[Path | None, Option(help="The file to write; by default it is printed.")] = None,
+    to: Target = None,
+) -> None:
+    """Make a random instance."""
+    from ..formats.instance_output import format_instance, write_instance
+    from ..model import generator
+
+    choice = min(2, machines) if flexibility is None else flexibility
+    shop: Instance = generator.generate(jobs, machines, _range("--operations", operations), choice, _range("--times", times), seed)
+    if out:
+        write_instance(out, shop, to)
+    else:
+        sys.stdout.write(str(format_instance(shop, to or "fjsplib")))
+
+
+def _range(flag: str, text: str) -> tuple[int, int]:
+    if not (match := re.fullmatch(r"([0-9]{1,13})(?:(?:-|:|,|\.\.)([0-9]{1,13}))?", text)):
+        raise InputError(f"{flag} takes a number or a range such as 5-60, not {excerpt(text)}")
+    return int(match[1]), int(match[2] or match[1])

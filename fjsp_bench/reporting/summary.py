@@ -1,0 +1,205 @@
+"""The tables of a report."""
+
+import json
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+from ..catalogue.manifest import EDITION, published
+from ..running.run import Run, gap
+from .run_tables import (
+    GAPS,
+    INSTANCE,
+    SOLVER,
+    SPREAD_COLUMNS,
+    TO_BEST,
+    by_instance_and_solver,
+    counted,
+    failures,
+    mean,
+    spread_row,
+    terms_notes,
+)
+from .statistics import MIN_DIFFERING_INSTANCES, MIN_FRIEDMAN_INSTANCES, duel, friedman, holm, primal_integral
+from .tables import Column, Table
+
+_INTEGRAL = Column("primal_integral", "integral s", ".3f")
+_FAILURES = Column("failures", "failures", "text")
+_GROUP_COLUMNS = (
+    SOLVER,
+    Column("instances", "instances"),
+    Column("runs", "runs"),
+    Column("best_gap_to_best_known", "best to known", ".2%"),
+    GAPS[1]._replace(title="mean to known"),
+    Column("gap_deviation", "st. dev.", ".2%"),
+    GAPS[0]._replace(title="mean gap"),
+    Column("certified_gap", "own gap", ".2%"),
+    Column("bound_share", "own bound", ".2%"),
+    Column("proven_instances", "proven"),
+    Column("at_best_known", "at known"),
+    TO_BEST,
+    _INTEGRAL,
+    _FAILURES,
+)
+_GROUP_NOTES = (
+    f"Means over instances. Known: the best makespan in {EDITION}. Gap: to the best bound that any run proved.",
+    "Own gap: to the run's own bound. Own bound: as a share of the published bound. Proven, at known: instances.",
+)
+
+
+class Summary:
+    def __init__(self, runs: Sequence[Run], environments: Iterable[str] = ()) -> None:
+        self.runs, self._environments = runs, list(dict.fromkeys(environments))
+        self.solvers = list(dict.fromkeys(run.solver for run in runs))
+        self.groups = by_instance_and_solver(runs)
+        self.references: dict[str, float] = {}
+        self._horizons: dict[str, float] = defaultdict(float)
+        for run in runs:
+            known = [float(value) for value in (run.makespan, run.best_known) if value is not None]
+            self.references[run.instance] = min([self.references.get(run.instance, math.inf), *known])
+            self._horizons[run.instance] = max(self._horizons[run.instance], run.seconds)
+        self.rows = [self._row(group) for group in self.groups.values()]
+        self.by_instance: dict[str, dict[str, dict[str, Any]]] = defaultdict(dict)
+        for row in self.rows:
+            self.by_instance[row["instance"]][row["solver"]] = row
+        for rows in self.by_instance.values():
+            _mark_best(list(rows.values()), ("best_makespan", "mean_makespan"))
+        # A solver that gives only bounds takes no part in a contest of schedules.
+        scheduling = {run.solver for run in runs if run.makespan is not None or run.failure}
+        self.schedulers = [solver for solver in self.solvers if solver in scheduling]
+
+    def tables(self) -> dict[str, Table]:
+        columns = [*SPREAD_COLUMNS[:-1], Column("own_bound", "own bound"), _INTEGRAL, _FAILURES]
+        tables = {
+            "instances": Table(columns, self.rows, "Makespan by instance", self._method_notes()),
+            "families": self._families(),
+            "solvers": Table(_GROUP_COLUMNS, self._grouped(self.rows), "All instances", _GROUP_NOTES),
+            "pairs": self._pairs(),
+            "ranks": self._ranks(),
+            "failures": self._failures(),
+        }
+        return {name: table for name, table in tables.items() if table.rows or name in ("pairs", "ranks")}
+
+    def _row(self, runs: list[Run]) -> dict[str, Any]:
+        first, valid = runs[0], counted(runs)
+        row, entry = spread_row(runs), published(first.fingerprint)
+        honest = [run for run in runs if run.own_bound is not None and not run.failure]
+        reference, horizon = self.references[first.instance], first.time_limit or self._horizons[first.instance]
+        return row | {
+            "family": entry.family if entry else "other",
+            "own_bound": max((run.own_bound or 0 for run in honest), default=None),
+            "bound_share": mean(float(run.own_bound or 0) / entry.lower_bound for run in honest) if entry else None,
+            "certified_gap": mean(gap(run.makespan, run.own_bound) for run in honest),
+            "best_gap_to_best_known": gap(row["best_makespan"], first.best_known),
+            "gap_deviation": row["deviation"] / reference if row["deviation"] is not None and reference else None,
+            "primal_integral": mean(primal_integral(run.trace, reference, horizon) for run in valid),
+        }
+
+    def _grouped(self, rows: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+        grouped = []
+        for solver in self.solvers:
+            if own := [row for row in rows if row["solver"] == solver]:
+                averaged = {column.key: mean(row[column.key] for row in own) for column in _GROUP_COLUMNS if "." in column.kind}
+                known = [row["best_gap_to_best_known"] for row in own if row["best_gap_to_best_known"] is not None]
+                counts = {
+                    "instances": len(own),
+                    "runs": sum(row["runs"] for row in own),
+                    "proven_instances": sum(row["proofs"] > 0 for row in own),
+                    "at_best_known": sum(value <= 0 for value in known) if known else None,
+                    "failures": failures(run for row in own for run in self.groups[row["instance"], solver]),
+                }
+                grouped.append({"solver": solver} | counts | averaged)
+        if len({row["instances"] for row in grouped}) == 1:
+            _mark_best(grouped, ("best_gap_to_best_known", "gap_to_best_known", "gap_to_bound"))
+        return grouped
+
+    def _families(self) -> Table:
+        rows = [
+            {"family": family} | row
+            for family in dict.fromkeys(row["family"] for row in self.rows)
+            for row in self._grouped([row for row in self.rows if row["family"] == family])
+        ]
+        return Table([Column("family", "family", "text"), *_GROUP_COLUMNS], rows, "By family")
+
+    def results(self, solvers: Sequence[str]) -> list[list[float]]:
+        """The mean makespans on each instance that all these solvers ran."""
+        return [
+            [math.inf if rows[solver]["mean_makespan"] is None else rows[solver]["mean_makespan"] for solver in solvers]
+            for rows in self.by_instance.values()
+            if all(solver in rows for solver in solvers)
+        ]
+
+    def _failures_of(self, *solvers: str) -> str | None:
+        return failures(run for run in self._failed if run.solver in solvers)
+
+    @cached_property
+    def _failed(self) -> list[Run]:
+        return [run for run in self.runs if run.failure or run.interrupted]
+
+    def _pairs(self) -> Table:
+        rows: list[dict[str, Any]] = []
+        for pair in combinations(self.schedulers, 2):
+            if results := self.results(pair):
+                outcome = duel([ours for ours, _ in results], [theirs for _, theirs in results])
+                remark = "too few instances differ" if outcome.p_value is None else None
+                rows.append({"solver": pair[0], "against": pair[1], **outcome._asdict(), "remark": remark})
+                rows[-1]["failures"] = self._failures_of(*pair)
+        for row, adjusted in zip(rows, holm([row["p_value"] for row in rows]), strict=True):
+            row["holm_p_value"] = adjusted
+        columns = [SOLVER, Column("against", "against", "text"), *(Column(key, key) for key in ("wins", "ties", "losses"))]
+        columns += [Column("p_value", "p", ".3g"), Column("holm_p_value", "Holm p", ".3g"), Column("remark", "remark", "text")]
+        method = (
+            "By mean makespan; no valid schedule is a loss. Wilcoxon signed-rank test on relative differences, "
+            f"two-sided; it needs {MIN_DIFFERING_INSTANCES} instances that differ."
+        )
+        return Table([*columns, _FAILURES], rows, "Pairs", [method if rows else "No two solvers ran the same instance."])
+
+    def _ranks(self) -> Table:
+        columns = [SOLVER, Column("mean_rank", "mean rank", ".2f"), Column("p_value", "Friedman p", ".3g"), _FAILURES]
+        results = self.results(self.schedulers) if len(self.schedulers) > 1 else []
+        if not results:
+            return Table(columns, [], "Friedman ranks", ["Ranks need two solvers or more, and an instance that all ran."])
+        ranks, p_value = friedman(results)
+        rows = [
+            {"solver": solver, "mean_rank": rank, "p_value": p_value, "failures": self._failures_of(solver)}
+            for rank, solver in sorted(zip(ranks, self.schedulers, strict=True))
+        ]
+        _mark_best(rows, ("mean_rank",))
+        notes = [f"Over the {len(results)} instances that every solver ran."]
+        if p_value is None:
+            notes.append(f"Too few for a test: it needs three solvers, {MIN_FRIEDMAN_INSTANCES} instances and a difference.")
+        return Table(columns, rows, "Friedman ranks", notes)
+
+    def _failures(self) -> Table:
+        rows = [
+            {key: getattr(run, key) for key in ("instance", "solver", "seed")}
+            | {"failure": run.failure or "interrupted", "problem": "; ".join(run.problems)[:300]}
+            | {"stderr": run.stderr.strip().rpartition("\n")[2][-200:]}
+            for run in self._failed
+        ]
+        texts = (Column("failure", "failure", "text"), Column("problem", "problem", "text"))
+        return Table([INSTANCE, SOLVER, Column("seed", "seed"), *texts, Column("stderr", "end of stderr", "text")], rows, "Failures")
+
+    def _method_notes(self) -> list[str]:
+        by_terms = defaultdict(list)
+        for (_, solver), runs in self.groups.items():
+            by_terms[terms_notes(runs[:1])[0]].append(solver)
+        notes = [
+            terms if len(by_terms) == 1 else terms.replace("Each run", ", ".join(dict.fromkeys(solvers)), 1)
+            for terms, solvers in by_terms.items()
+        ]
+        for where in map(json.loads, self._environments):
+            versions = ", ".join(f"{name} {version}" for name, version in where["versions"].items())
+            notes.append("{processor}, {cores} cores, {memory_gib} GiB, {system}; ".format(**where["hardware"]) + versions + ".")
+        return notes
+
+
+def _mark_best(rows: Sequence[dict[str, Any]], keys: Sequence[str]) -> None:
+    for key in keys if len(rows) > 1 else ():
+        lowest = min((row[key] for row in rows if row[key] is not None), default=None)
+        for row in rows:
+            if lowest is not None and row[key] == lowest:
+                row.setdefault("best", []).append(key)

@@ -1,0 +1,89 @@
+"""Search, bounds and CP-SAT on one budget, each using what the others find."""
+
+import dataclasses
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from fjsp_bench import Budget, Instance, Outcome, Report
+
+from .bounds import prover_effort
+from .bounds.floor import Floor
+from .bounds.load import lift_by_loads
+from .bounds.sequencing import MAX_OPTIONS, lift_by_sequencing
+from .cpsat.engine import effort_within
+from .cpsat.stages import MAX_LOAD, TOTAL_LOAD, settle
+from .kernels.construction import construct, plan_for
+from .kernels.crew import Crew
+from .kernels.incumbent import Incumbent
+from .kernels.shop import build_shop
+from .kernels.warm_up import warm_up
+from .memetic import Memetic, generators_for, polish
+from .memetic.colony import Colony
+from .memetic.pace import Pace
+
+_MAKESPAN_SHARE = 0.8
+"""Where the loads count too."""
+_LEAP_WITHIN = 0.03
+_FIRST_POLISH_MOVES_PER_OPERATION = 500
+
+
+@dataclass(frozen=True)
+class Auto:
+    """Exact: the memetic search, the bounds and CP-SAT together. It ends when the two sides meet."""
+
+    exact: ClassVar[bool] = True
+    accepts_start: ClassVar[bool] = True
+
+    def prepare(self, announce: Callable[[str], None]) -> None:
+        warm_up(Memetic(), announce)
+
+    def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
+        incumbent = Incumbent(build_shop(instance), budget, report)
+        generators = generators_for(budget)
+        incumbent.offer(construct(incumbent.shop, generators[0]))
+        floor = Floor(incumbent)
+        loads_count = len(budget.objectives) > 1
+        with Crew(budget, incumbent.publish_when_cheap) as crew:
+            _close_gap(floor, budget, crew, generators, _MAKESPAN_SHARE if loads_count else 1.0)
+            loads_proven = _settle_loads(floor, budget, crew, generators) if loads_count else 0
+        bound = floor.checked()
+        proven = budget.objectives[: 1 + loads_proven] if floor.gap == 0 else ()
+        return Outcome(schedule=incumbent.publish(), lower_bound=bound.value, bound_method=bound.method, proven=proven)
+
+
+def _close_gap(floor: Floor, budget: Budget, crew: Crew, generators: list[np.random.Generator], share: float) -> None:
+    """One thread proves for as long as that pays, and then joins the others in the search."""
+    shop, alone = floor.incumbent.shop, len(generators) == 1
+    colony = Colony(floor.incumbent, Pace(budget, share, crew.halted), lambda: floor.value)
+    effort = prover_effort(budget, floor, crew, share * (0.5 if alone else 0.95))
+
+    def work(_: int, generator: np.random.Generator) -> None:
+        if generator is generators[0]:
+            colony.work(generator, until=0.1, children=20 if alone else 2)
+            clock = effort.seconds_left()
+            for with_ends in (False, True):
+                if (option := lift_by_loads(floor, effort.part(0.07), with_ends)) is not None:
+                    colony.suggestions.append(plan_for(shop, option, generator))
+            rest = dataclasses.replace(effort.part(0.86), seconds=min(clock(), budget.remaining() * share))
+            lift_by_sequencing(floor, rest, patience=0.15, leap_within=_LEAP_WITHIN)
+        colony.work(generator)
+
+    crew.run(work, generators)
+
+
+def _settle_loads(floor: Floor, budget: Budget, crew: Crew, generators: list[np.random.Generator]) -> int:
+    """Lower the two loads, and return how many of them are proven. That needs a proven makespan."""
+    incumbent = floor.incumbent
+    if floor.gap > 0 or len(incumbent.shop.option_time) > MAX_OPTIONS:
+        polish(incumbent, crew, Pace(budget, 1 - _MAKESPAN_SHARE if budget.iterations else 1.0, crew.halted), generators)
+        return 0
+    moves = _FIRST_POLISH_MOVES_PER_OPERATION * incumbent.shop.size
+    polish(incumbent, crew, Pace(budget, 0.2, crew.halted, at_most=moves), generators)
+    for stage, share in ((MAX_LOAD, 0.6), (TOTAL_LOAD, 0.8)):
+        if not settle(incumbent, stage, effort_within(budget, share, on_poll=incumbent.publish_when_cheap)).finished:
+            polish(incumbent, crew, Pace(budget, 0.2 if budget.iterations else 1.0, crew.halted), generators)
+            return stage - 1
+    return TOTAL_LOAD

@@ -1,0 +1,32 @@
+"""The best proven bound of a run, shared between threads."""
+
+import threading
+
+from ..cpsat.stages import WrongProof
+from ..kernels.incumbent import Incumbent
+from ..kernels.quick_bounds import Bound, quick_bound
+
+
+class Floor:
+    def __init__(self, incumbent: Incumbent) -> None:
+        self.incumbent = incumbent
+        self.bound = quick_bound(incumbent.shop)
+        self._lock = threading.Lock()
+
+    @property
+    def value(self) -> int:
+        return self.bound.value
+
+    @property
+    def gap(self) -> int:
+        return self.incumbent.makespan - self.value
+
+    def lift(self, value: int, method: str) -> None:
+        with self._lock:
+            if value > self.value:
+                self.bound = Bound(value, method)
+
+    def checked(self) -> Bound:
+        if self.gap < 0:
+            raise WrongProof(f"{self.bound.method} ruled out makespan {self.incumbent.makespan}; please report this instance")
+        return self.bound

@@ -1,0 +1,64 @@
+"""The load bound: choose machines only, so that every job and every machine fits in the makespan."""
+
+import dataclasses
+from collections import deque
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+from ..cpsat.engine import Effort, search
+from ..cpsat.model import AssignmentModel, OutOfTime
+from ..cpsat.stages import MAKESPAN, caps_at, simple_floors
+from ..kernels.jit import Indices, Times
+from .floor import Floor
+
+MAX_OPTIONS = 60_000
+"""Beyond this, building the model takes longer than it is worth."""
+_END_CANDIDATES = 12
+
+
+class LoadModel(AssignmentModel):
+    def fit_jobs(self) -> None:
+        for first, last in pairwise(self.shop.job_first.tolist()):
+            options = range(self.options_of[first].start, self.options_of[last - 1].stop)
+            self.model.add(self.work(options) <= self.objectives[MAKESPAN])
+
+    def choose_ends(self) -> None:
+        """A machine waits for the head of its first operation, and its last has a tail; both must be its own."""
+        for options in filter(None, self.options_on):
+            self.checkpoint()
+            unused = self.model.new_bool_var("")
+            self.model.add_bool_and(~self.chosen[option] for option in options).only_enforce_if(unused)
+            idle = self._end(options, self.heads, unused) + self._end(options, self.tails, unused)
+            self.model.add(self.work(options) + idle <= self.objectives[MAKESPAN])
+
+    def _end(self, options: list[int], waits: Sequence[int], unused: Any) -> Any:
+        """The wait at one end. Only the shortest waits are told apart; the next shortest stands for all others."""
+        ranked = sorted(options, key=lambda option: waits[self.owner[option]])[: _END_CANDIDATES + 1]
+        picks = [self.model.new_bool_var("") for _ in ranked]
+        self.model.add_exactly_one([unused, *picks])
+        for option, pick in zip(ranked[:_END_CANDIDATES], picks, strict=False):
+            self.model.add(pick <= self.chosen[option])
+        return sum(waits[self.owner[option]] * pick for option, pick in zip(ranked, picks, strict=True))
+
+
+def lift_by_loads(floor: Floor, effort: Effort, with_ends: bool) -> Indices | None:
+    """Lift the floor as far as the effort proves, and return the best choice of machines found."""
+    shop, clock = floor.incumbent.shop, effort.seconds_left()
+    if floor.gap <= 0 or not shop.size < len(shop.option_time) <= MAX_OPTIONS:
+        return None
+    floors, caps = [floor.value, *simple_floors(shop)[1:]], caps_at(shop, floor.incumbent.objectives, MAKESPAN)
+    method = "machine loads, with first and last operations" if with_ends else "machine loads"
+    try:
+        problem = LoadModel(shop, floors, caps, effort.is_over(clock))
+        problem.fit_jobs()
+        if with_ends:
+            problem.choose_ends()
+    except OutOfTime:
+        return None
+    problem.model.minimize(problem.objectives[MAKESPAN])
+    latest: deque[Times] = deque(maxlen=1)
+    from ..memetic import knobs as K
+    effort = dataclasses.replace(effort, seconds=clock(), settings=dict(K.load))
+    floor.lift(search(problem.model, effort, latest.append, lambda bound: floor.lift(bound, method)).bound, method)
+    return problem.options_in(latest[0]) if latest else None
