@@ -1,0 +1,111 @@
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support.shops import ACTIVE, SHOP
+
+from fjsp_bench import InputError, Instance, Schedule, validate
+from fjsp_bench.api import paired
+from fjsp_bench.formats.options import ReadOptions
+from fjsp_bench.formats.schedule_output import write_schedule
+
+NAMED = Instance(
+    SHOP.jobs,
+    job_names=["=1+1", "Cog"],
+    machine_names=["Saw", "Mill", "Lathe"],
+    operation_names=[["10", "20"], ["10", "20", "30"]],
+)
+
+
+def table(header, row):
+    return "\n".join([header, *(row(*entry) for entry in ACTIVE)])
+
+
+FORMS = [
+    table("job,operation,machine,start,end", lambda *row: ",".join(map(str, row))),
+    table("Start Time;MACHINE;Job ID;Op", lambda j, o, m, s, e: f"{s},0;{m};{j};{o}"),
+    table("job task  resource begin duration", lambda j, o, m, s, e: f"{j - 1} {o - 1}   {m - 1} {s} {e - s}"),
+    table("job,op,machine,start", lambda j, o, m, s, e: f"{j},{o},{m - 1},{s}"),
+    table("job,op,machine,start", lambda j, o, m, s, e: f"{j - 1},{o - 1},{m},{s}"),
+    table("job,op,machine,start", lambda j, o, m, s, e: f"{j},{o + 2 * j - 3},{m},{s}"),
+    table("Job\tOperation\tMachine\tStart\tFinish", lambda j, o, m, s, e: f"J{j}\tO{j},{o}\tM{m}\t{s}\t{e}"),
+    table("Job,Step,Machine,Start", lambda j, o, m, s, e: f"{NAMED.job_names[j - 1]},{o}0,{NAMED.machine_names[m - 1].upper()},{s}"),
+    table("job,operation,machine", lambda j, o, m, s, e: f"{j},{o},{m}"),
+    "job,operation,machine,position\n2,3,1,3\n2,2,1,2\n1,1,1,1\n1,2,3,1\n2,1,2,1",
+    "M1: (1,1) (2,2) (2,3)\nM2: (2,1)\nM3: (1,2)\nmakespan: 9",
+    "Saw: O1,1 -> O2,2 -> O2,3\nMill: O2,1\nLathe: O1,2",
+    json.dumps(ACTIVE),
+    json.dumps({"operations": [{"Job": j, "op": o, "machine": m, "start": float(s)} for j, o, m, s, _ in ACTIVE]}),
+    json.dumps({"machine_orders": [[[0, 0], [1, 1], [1, 2]], [[1, 0]], [[0, 1]]]}),
+]
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(text):
+        (tmp_path / "plan").write_text(text, "utf-8")
+        return tmp_path / "plan"
+
+    return save
+
+
+@pytest.mark.parametrize("text", FORMS)
+def test_each_form_gives_the_same_schedule(saved, text):
+    _, schedule = paired(saved(text), NAMED, ReadOptions())
+    assert sorted(entry[:4] for entry in schedule.operations) == [row[:4] for row in ACTIVE]
+    assert validate(saved(text), NAMED).active
+
+
+def test_a_stray_zero_does_not_shift_the_rest(saved):
+    verdict = validate(saved(FORMS[0] + "\n0,1,2,20,22"), SHOP)
+    assert [violation.kind for violation in verdict.violations] == ["unknown_operation"]
+
+
+def test_wrong_machines_are_not_mended_by_a_guess(saved):
+    assert not validate(saved("job,operation,machine,start\n1,1,1,0"), Instance([[{2: 5}]])).feasible
+
+
+def test_a_cycle_is_named(saved):
+    verdict = validate(saved("M1: (2,3) (2,2) (1,1)\nM2: (2,1)\nM3: (1,2)"), SHOP)
+    assert [violation.kind for violation in verdict.violations] == ["cycle"]
+    assert set(verdict.violations[0].operations) == {(2, 2), (2, 3)}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (FORMS[0].replace("start,end", "alku,loppu"), "nothing is titled start"),
+        ("job,step,machine,time\n1,1,1,3", "instance, where a schedule belongs"),
+        ("job,op,machine,start,end,duration\n1,1,1,0,3,4", "line 2: start 0 and duration 4"),
+        ("job,op,machine,start\n1,1,Oven,0", "line 2: shop has no machine 'Oven'"),
+        ("job,op,machine,start\n1,1,1,soon", "line 2, column D"),
+        (json.dumps({"fingerprint": "0" * 32, "operations": ACTIVE}), "another instance"),
+        (json.dumps({"instance": "mk05", "operations": ACTIVE}), "another instance"),
+        (json.dumps({"format": 2, "operations": ACTIVE}), "upgrade"),
+    ],
+)
+def test_refusals(saved, text, cause):
+    with pytest.raises(InputError, match=cause):
+        validate(saved(text), SHOP)
+
+
+@pytest.mark.parametrize("suffix", [".json", ".csv", ".tsv", ".xlsx"])
+def test_written_schedules_come_back(tmp_path, suffix):
+    write_schedule(path := tmp_path / f"plan{suffix}", NAMED, Schedule(ACTIVE), {})
+    assert paired(path, NAMED, ReadOptions())[1] == Schedule(ACTIVE)
+    with pytest.raises(InputError, match="another instance"):
+        validate(path, "tiny")
+
+
+@given(st.sampled_from(FORMS), st.data())
+def test_damage_gives_a_verdict_or_a_clear_error(saved, text, data):
+    for _ in range(6):
+        at = data.draw(st.integers(0, len(text)))
+        text = text[:at] + data.draw(st.text('019-.,;"\n[]{}e#', max_size=3)) + text[at + data.draw(st.integers(0, 4)) :]
+        try:
+            verdict = validate(saved(text), NAMED)
+        except InputError as error:
+            assert "plan" in str(error)
+        else:
+            assert not verdict.feasible or verdict.makespan >= 9

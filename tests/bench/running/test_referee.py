@@ -1,0 +1,76 @@
+from decimal import Decimal
+
+import pytest
+from support import contestants
+from support.shops import ACTIVE, SHOP
+
+from fjsp_bench import InputError, Instance, Outcome, Schedule, compare, solve
+
+
+@pytest.mark.parametrize(
+    ("solver", "status", "failure", "makespan"),
+    [
+        (contestants.one_after_another, "feasible", "", 15),
+        (contestants.all_at_once, "invalid", "invalid", None),
+        (contestants.crashes, "error", "crash", 15),
+        (contestants.gives_nothing, "unknown", "no_schedule", None),
+        (lambda *_: "soon", "invalid", "invalid", None),
+        (lambda *_: Outcome(schedule=Schedule(ACTIVE), lower_bound=10), "invalid", "contradiction", 9),
+    ],
+)
+def test_a_solver_is_recorded_for_what_it_did(solver, status, failure, makespan):
+    run = solve(SHOP, solver)
+    assert (run.status, run.failure, run.makespan, run.proven) == (status, failure, makespan, ())
+
+
+def test_a_heuristic_cannot_call_itself_optimal():
+    run = solve(SHOP, lambda *_: Outcome(schedule=Schedule(ACTIVE), proven=("makespan",)), objective="makespan")
+    assert (run.status, run.lower_bound, run.own_bound) == ("feasible", None, 9)
+
+
+def test_a_false_proof_is_struck_out_by_a_better_schedule():
+    liar, honest = compare(SHOP, [contestants.Boaster(), "dispatch"])
+    assert (liar.failure, liar.proven, liar.status) == ("contradiction", (), "invalid")
+    assert honest.lower_bound is None and not honest.failure
+
+
+def test_exact_solvers_go_first_and_a_heuristic_stops_at_their_optimum():
+    seen = []
+
+    def watcher(instance, budget, report):
+        report(contestants.one_after_another(instance, budget, report))
+        seen.append(budget.should_stop())
+        report(Schedule(ACTIVE))
+        seen.append(budget.should_stop())
+
+    runs = compare(SHOP, [watcher, "cpsat"], time_limit=600)
+    assert [run.solver for run in runs] == ["cpsat", "watcher"]
+    assert seen == [False, True]
+    assert (runs[1].status, runs[1].gap_to_bound) == ("feasible", 0)
+
+
+def test_the_bound_solver_gives_the_reference_where_nothing_else_does():
+    (run,) = compare(SHOP, [contestants.one_after_another], iterations=5)
+    assert run.lower_bound == 9 and run.bound_source.startswith("bound (")
+
+
+@pytest.mark.parametrize("solver", ["cpsat", "auto"])
+def test_decimal_times_come_back_in_the_users_units(solver):
+    run = solve(Instance([[{1: 1.5}, {2: 0.25}], [{1: 0.1}]]), solver)
+    assert (run.makespan, run.lower_bound, run.total_load) == (Decimal("1.75"), Decimal("1.75"), Decimal("1.85"))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"solver": "hgb"}, "Did you mean 'hga'"),
+        ({"solver": "hga", "parameters": {"populaton": 3}}, "Did you mean 'population'"),
+        ({"solver": "hga", "parameters": {"population": 1}}, "between 2"),
+        ({"time_limit": float("nan")}, "positive"),
+        ({"threads": 0}, "threads"),
+        ({"start": Schedule(ACTIVE[1:])}, "not feasible"),
+    ],
+)
+def test_bad_arguments(arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        solve(SHOP, **arguments)

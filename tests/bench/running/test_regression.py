@@ -1,0 +1,49 @@
+import json
+
+import pytest
+from support.commands import cli
+from support.shops import ROOT
+
+
+@pytest.fixture
+def baseline(here):
+    cases = [{"instance": "workshop", "solver": solver, "iterations": 30} for solver in ("hga", "cpsat")]
+    (here / "base.json").write_text(json.dumps({"cases": cases}))
+    assert cli("regress base.json --update").code == 0
+
+    def change(at, **values):
+        content = json.loads((here / "base.json").read_text())
+        content["cases"][at] |= values
+        (here / "base.json").write_text(json.dumps(content))
+
+    return change
+
+
+def test_the_committed_baseline_holds():
+    ended = cli("regress --format json", ROOT / "tests/baseline.json")
+    assert ended.code == 0, ended.out
+    assert {case["solver"] for case in ended.json["cases"]} >= {"cpsat", "hga", "memetic", "dispatch", "auto"}
+
+
+def test_a_worse_solver_fails_until_it_is_accepted(baseline):
+    baseline(0, iterations=1, parameters={"population": 2, "vnd": False})
+    ended = cli("regress base.json --format json")
+    assert (ended.code, [case["finding"] for case in ended.json["cases"]]) == (1, ["worse", "same"])
+    assert cli("regress base.json --update").code == cli("regress base.json").code == 0
+
+
+@pytest.mark.parametrize(
+    ("at", "change", "finding"),
+    [
+        (0, {"solver": "support.contestants:all_at_once"}, "invalid schedule"),
+        (0, {"solver": "support.contestants:one_after_another"}, "not active"),
+        (1, {"makespan": 999}, "optimum has changed"),
+    ],
+)
+def test_a_wrong_solver_fails_and_is_never_recorded(baseline, here, at, change, finding):
+    baseline(at, **change)
+    before = (here / "base.json").read_text()
+    for flag in ("", "--update"):
+        ended = cli(f"regress base.json {flag}")
+        assert ended.code == 1 and finding in ended.out
+    assert (here / "base.json").read_text() == before

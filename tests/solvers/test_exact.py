@@ -1,0 +1,89 @@
+import pytest
+from hypothesis import given, settings
+from support.shops import optimum, tiny_shops
+
+from fjsp_bench import Budget, Instance, read, solve
+from fjsp_bench.model.generator import generate
+from fjsp_solvers.bounds.floor import Floor
+from fjsp_solvers.bounds.load import lift_by_loads
+from fjsp_solvers.bounds.sequencing import lift_by_sequencing
+from fjsp_solvers.cpsat.engine import Effort, search
+from fjsp_solvers.cpsat.model import ScheduleModel
+from fjsp_solvers.cpsat.stages import simple_floors
+from fjsp_solvers.kernels.incumbent import Incumbent
+from fjsp_solvers.kernels.quick_bounds import Bound, longest_job, one_machine, shared_work
+from fjsp_solvers.kernels.shop import build_shop
+
+ALL = ("makespan", "max_load", "total_load")
+
+
+@pytest.mark.parametrize("solver", ["cpsat", "auto"])
+@given(tiny_shops)
+def test_the_optimum_is_that_of_brute_force(solver, shop):
+    run = solve(shop, solver, iterations=50)
+    assert (run.objectives, run.proven, run.status, run.active) == (optimum(shop), ALL, "optimal", True)
+
+
+@given(tiny_shops)
+def test_no_bound_exceeds_the_optimum_and_sequencing_reaches_it(instance):
+    best, shop, effort = optimum(instance)[0], build_shop(instance), Effort(60, lambda: False)
+    assert max(longest_job(shop), shared_work(shop), one_machine(shop)) <= best
+    start = solve(instance, "support.contestants:one_after_another").schedule
+    floor = Floor(Incumbent(shop, Budget(start=start), print))
+    floor.bound = Bound(simple_floors(shop)[0], "")
+    for with_ends in (False, True):
+        lift_by_loads(floor, effort, with_ends)
+        assert floor.value <= best
+    lift_by_sequencing(floor, effort)
+    assert floor.value == best
+
+
+def test_each_quick_bound_by_hand():
+    shop = build_shop(Instance([[{1: 2, 2: 2}, {3: 5}, {1: 1}], [{2: 3}, {3: 4}, {1: 2}]]))
+    # Machine 3 starts at 2 at the earliest, works 9, and a tail of 1 follows. Work 17, heads 2 and tails 1 share 3.
+    assert (longest_job(shop), one_machine(shop), shared_work(shop)) == (9, 12, 7)
+
+
+@given(tiny_shops)
+@settings(max_examples=10)
+def test_the_peer_agrees(shop):
+    pytest.importorskip("pyjobshop")
+    run = solve(shop, "pyjobshop", objective="makespan", threads=1)
+    assert run.feasible and run.active and run.makespan >= optimum(shop)[0]
+
+
+@pytest.mark.catalogue
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("kacem1", (11, 9, 34)), ("kacem3", (7, 5, 43)), ("fattahi15", (514, 481, 2665)), ("mk01", (40, 36, 167))],
+)
+def test_known_optima(name, expected):
+    run = solve(name, "cpsat", time_limit=120)
+    assert (run.objectives, run.proven) == (expected, ALL)
+
+
+@pytest.mark.catalogue
+def test_the_model_avoids_a_false_proof_of_or_tools():
+    """With one start shared by an operation's alternatives, OR-Tools 9.15 proves 515 for some of these seeds."""
+    shop = build_shop(read("fattahi15"))
+    for seed in (13, 25, 51, 58, 70, 79, 92, 136):
+        problem = ScheduleModel(shop, simple_floors(shop), [700, 700, 10_000], lambda: False)
+        problem.model.minimize(problem.objectives[0])
+        effort = Effort(120, lambda: False, seed=seed, settings={"permute_variable_randomly": True, "cut_level": 0})
+        assert search(problem.model, effort, lambda _: None).bound == 514
+
+
+@pytest.mark.parametrize("solver", ["auto", "cpsat", "memetic", "hga"])
+def test_no_time_still_gives_a_schedule_and_no_false_proof(solver):
+    run = solve(generate(30, 8, (8, 8), 3, (5, 60), 0), solver, time_limit=0.001)
+    assert (run.status, run.active, run.proven) == ("feasible", True, ())
+
+
+@pytest.mark.parametrize("solver", ["auto", "cpsat", "memetic", "hga", "dispatch"])
+def test_the_largest_times_do_not_overflow(solver):
+    small = read("tiny")
+    unit = 10**12 // sum(max(time for _, time in step) for job in small.jobs for step in job)
+    large = Instance([[{machine: time * unit for machine, time in step} for step in job] for job in small.jobs])
+    run = solve(large, solver, iterations=20)
+    assert run.active and not run.failure
+    assert run.makespan == optimum(small)[0] * unit or solver == "dispatch"

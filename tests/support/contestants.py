@@ -1,0 +1,49 @@
+"""Solvers with known behaviour, for the referee to judge."""
+
+import os
+import time
+from pathlib import Path
+
+from fjsp_bench import Outcome, Schedule
+
+
+def one_after_another(instance, budget, report, pause=0.0, gap=0):
+    time.sleep(pause)
+    rows, now = [], 0
+    for job, steps in enumerate(instance.jobs, 1):
+        for step, choices in enumerate(steps, 1):
+            machine, duration = choices[0]
+            rows.append((job, step, machine, now, now + duration))
+            now += duration + gap
+    return Schedule(rows)
+
+
+def all_at_once(instance, budget, report):
+    return [(*entry[:3], 0) for entry in one_after_another(instance, budget, report).operations]
+
+
+def crashes(instance, budget, report):
+    report(one_after_another(instance, budget, report))
+    raise RuntimeError("lost my way")
+
+
+def aborts(instance, budget, report):
+    os._exit(0)
+
+
+def gives_nothing(instance, budget, report):
+    return None
+
+
+def waits_for_stop(instance, budget, report):
+    report(one_after_another(instance, budget, report))
+    Path("started").touch()
+    while not budget.should_stop():
+        time.sleep(0.01)
+
+
+class Boaster:
+    exact = True
+
+    def solve(self, instance, budget, report):
+        return Outcome(schedule=one_after_another(instance, budget, report), proven=("makespan",))
