@@ -4,7 +4,7 @@ import logging
 import sys
 
 from ..notes import logger
-from . import campaigns, checking, files, listing, solving
+from . import campaigns, checking, files, fronts, listing, solving
 from .app import app, register
 
 register(
@@ -12,6 +12,7 @@ register(
     solving.solve,
     checking.validate,
     solving.bound,
+    fronts.pareto,
     campaigns.bench,
     campaigns.report,
     checking.regress,

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeAlias
 
@@ -50,6 +50,16 @@ class Outcome:
     """The leading objectives that are optimal in `schedule`."""
     details: Mapping[str, Any] = field(default_factory=dict)
     """Anything worth keeping with the run, as JSON values."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class FrontOutcome:
+    """A solver's trade-off front. The proofs count only from an exact solver."""
+
+    schedules: Sequence[Schedule] = ()
+    proven: Collection[int] = ()
+    """The positions of the schedules that no schedule dominates."""
+    complete: bool = False
 
 
 class Solver(Protocol):

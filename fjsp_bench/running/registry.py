@@ -17,7 +17,7 @@ from ..errors import InputError, unknown_name
 from ..model.instance import Instance
 from ..model.schedule import Schedule
 from .parameters import converted_parameters
-from .protocol import Budget, Outcome, Report, Solver
+from .protocol import Budget, FrontOutcome, Outcome, Report, Solver
 
 SolveFunction: TypeAlias = Callable[[Instance, Budget, Report], Outcome | Schedule | None]
 SolverLike: TypeAlias = str | Solver | SolveFunction
@@ -32,6 +32,7 @@ class Contestant:
     accepts_start: bool = False
     bound_only: bool = False
     prepare: Callable[[Callable[[str], None]], None] = lambda announce: None
+    front: Callable[[Instance, Budget], FrontOutcome] | None = None
 
 
 @functools.cache
@@ -102,7 +103,7 @@ def enter(solver: SolverLike, parameters: Mapping[str, Any] | None = None, folde
         raise InputError(f"solver {name}: {error}") from None
     if dataclasses.is_dataclass(configured):
         given = {key: getattr(configured, key) for key in parameter_names(configured)}
-    optional = ("exact", "accepts_start", "bound_only", "prepare")
+    optional = ("exact", "accepts_start", "bound_only", "prepare", "front")
     members = {key: getattr(configured, key) for key in optional if hasattr(configured, key)}
     return Contestant(name, getattr(configured, "solve", configured), given, **members)
 

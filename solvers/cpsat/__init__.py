@@ -8,12 +8,15 @@ import numpy as np
 
 from fjsp_bench import Budget, Instance, Outcome, Report
 from fjsp_bench.running.parameters import Checked, parameter
+from fjsp_bench.running.protocol import FrontOutcome
 
+from ..kernels.archive import Archive
 from ..kernels.construction import construct
 from ..kernels.incumbent import Incumbent
 from ..kernels.shop import build_shop
 from ..kernels.warm_up import warm_up
 from .engine import effort_within
+from .front import FrontSearch
 from .stages import settle
 
 
@@ -28,6 +31,16 @@ class CpSat(Checked):
 
     def prepare(self, announce: Callable[[str], None]) -> None:
         warm_up(self, announce)
+
+    def front(self, instance: Instance, budget: Budget) -> FrontOutcome:
+        archive, generator = Archive(build_shop(instance)), np.random.default_rng(budget.seed)
+        for power in (0, 1, 3):
+            archive.offer(construct(archive.shop, generator, power=power))
+        boxes = FrontSearch(archive, budget)
+        complete = boxes.run()
+        schedules = archive.schedules()
+        proven = [at for at, point in enumerate(schedules) if point in boxes.proven]
+        return FrontOutcome(schedules=list(schedules.values()), proven=proven, complete=complete)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
         incumbent = Incumbent(build_shop(instance), budget, report)

@@ -8,12 +8,14 @@ from typing import Any
 
 from fjsp_bench import Budget, InputError, Instance, Outcome, Report
 from fjsp_bench.running.parameters import Checked, parameter
+from fjsp_bench.running.protocol import FrontOutcome
 
 from ..kernels.crew import Crew
 from ..kernels.incumbent import Incumbent
 from ..kernels.shop import build_shop
 from ..kernels.warm_up import warm_up
 from .evolution import Evolution, Settings
+from .front import FrontEvolution
 from .vnd import ALL_PAIRS
 
 _PAPER = Settings(
@@ -39,6 +41,8 @@ PRESETS = {
 }
 _RATE = (0, 1)
 _MAX_GENES = 100_000_000
+_FRONT_POPULATION = 600
+"""Sorting into layers takes quadratic time."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,20 @@ class HybridGA(Checked):
                     members = zip(evolution.identities.tolist(), evolution.population.fitness.tolist(), strict=True)
                     details.setdefault("history", []).append([[number, fitness[0]] for number, fitness in members])
         return Outcome(schedule=incumbent.publish(), details=details)
+
+    def front(self, instance: Instance, budget: Budget) -> FrontOutcome:
+        settings = self._settings(instance, budget)
+        settings = settings._replace(population=self.population or min(settings.population, _FRONT_POPULATION))
+        incumbent = Incumbent(build_shop(instance), budget, lambda schedule: None)
+        last = min(filter(None, (settings.generations, budget.iterations)), default=None)
+        with Crew(budget, on_poll=lambda: None) as crew:
+            evolution = FrontEvolution(settings, incumbent, crew, budget.threads, budget.seed)
+            evolution.found()
+            for _ in itertools.islice(itertools.count(), last):
+                if crew.halted() or not evolution.advance():
+                    break
+        evolution.archive.offer(incumbent.best)
+        return FrontOutcome(schedules=list(evolution.archive.schedules().values()))
 
     def _settings(self, instance: Instance, budget: Budget) -> Settings:
         settings = PRESETS[self.preset]

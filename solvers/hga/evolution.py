@@ -34,6 +34,11 @@ class Settings(NamedTuple):
     restart_after: int
 
 
+def plan_in(population: Population, row: int) -> Plan:
+    order = np.argsort(np.argsort(population.sequence[row], kind="stable")).astype(np.uint32)
+    return Plan(order, population.machines[row])
+
+
 class Evolution:
     """A population, best first. All chance comes from one generator here, so threads do not change the result."""
 
@@ -128,8 +133,7 @@ class Evolution:
 
     def _offer(self, candidates: Population, row: int) -> None:
         if tuple(candidates.fitness[row]) < self._incumbent.objectives:
-            order = np.argsort(np.argsort(candidates.sequence[row], kind="stable")).astype(np.uint32)
-            self._incumbent.offer(Plan(order, candidates.machines[row]))
+            self._incumbent.offer(plan_in(candidates, row))
             self._incumbent.publish_when_cheap()
 
     def _keep(self, candidates: Population, identities: np.ndarray) -> None:

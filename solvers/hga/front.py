@@ -1,0 +1,56 @@
+"""The same operators and VND, with a selection that spreads the population along the trade-off front."""
+
+import numpy as np
+
+from ..kernels.archive import Archive
+from ..kernels.crew import Crew
+from ..kernels.incumbent import Incumbent
+from ..kernels.jit import Times
+from .chromosome import Population
+from .evolution import Evolution, Settings, plan_in
+
+_PLAIN_GENERATIONS = 2
+"""For each generation with VND. It buys makespan with load, which would empty the light end of the front."""
+
+
+def layers(points: Times) -> Times:
+    """For distinct points: 0 for those that none dominates, 1 for those that only they dominate, and so on."""
+    covers = np.ones((len(points), len(points)), bool)
+    for values in points.T:
+        covers &= values[:, np.newaxis] <= values
+    dominators = covers.sum(axis=0) - 1
+    layer = np.full(len(points), -1)
+    while (free := (dominators == 0) & (layer < 0)).any():
+        layer[free] = layer.max() + 1
+        dominators -= covers[free].sum(axis=0)
+    return layer
+
+
+class FrontEvolution(Evolution):
+    def __init__(self, settings: Settings, incumbent: Incumbent, crew: Crew, threads: int, seed: int) -> None:
+        super().__init__(settings._replace(restart_after=0), incumbent, crew, threads, seed)
+        self.archive = Archive(incumbent.shop)
+        self._wanted, self._generations, self._last_gain = settings, 0, 0
+
+    def advance(self) -> bool:
+        self._generations += 1
+        if self._wanted.restart_after and self._generations - self._last_gain > self._wanted.restart_after:
+            self._last_gain = self._generations
+            self.found()
+        uses_vnd = self._wanted.vnd and self._generations % (_PLAIN_GENERATIONS + 1) == 0
+        self._settings = self._settings._replace(vnd=uses_vnd)
+        return super().advance()
+
+    def _keep(self, candidates: Population, identities: np.ndarray) -> None:
+        """Members are ranked by layer, and each further member at one point counts as half a layer worse."""
+        points, first, point_of = np.unique(candidates.fitness, axis=0, return_index=True, return_inverse=True)
+        layer, point_of = layers(points), point_of.ravel()
+        for at in np.flatnonzero(layer == 0):
+            if self.archive.would_take(tuple(points[at].tolist())):
+                self.archive.offer(plan_in(candidates, first[at]))
+                self._last_gain = self._generations
+        by_point = np.lexsort((self._generator.random(len(point_of)), point_of))
+        copy_number = np.arange(len(by_point)) - np.searchsorted(point_of[by_point], point_of[by_point])
+        rank = layer[point_of[by_point]] + 0.5 * copy_number + 0.4 * self._generator.random(len(by_point))
+        rows = by_point[np.argsort(rank)[: self._settings.population]]
+        self.population, self.identities = Population(*(column[rows] for column in candidates)), identities[rows]
