@@ -55,6 +55,9 @@ class Grid:
         if short_line and not earlier_short and self._delimiter and not self.source.ends_with_line_break:
             raise self.error("the file is truncated: its last row has fewer cells than the others", short_line)
 
+    def first_row(self) -> list[str]:
+        return next((cells for line, cells in self._rows() if line > self.header_line and not self._is_comment(cells)), [])
+
     def _is_comment(self, cells: list[str]) -> bool:
         if self.is_ours or not cells[0].startswith(("#", "//")):
             return False

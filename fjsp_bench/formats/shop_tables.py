@@ -140,12 +140,12 @@ def _label_columns(grid: Grid) -> tuple[int | None, int | None]:
     """The columns of job and operation. One label such as `O3,2` may name both."""
     if grid.is_ours:
         return 0, 1
-    first = next((cells for _, cells in grid.body()), [])
+    first = grid.first_row()
+    if len(first) == len(grid.titles) + 1 and _OPERATION_LABEL.match(first[0]) and numbered_order(grid.titles):
+        grid.titles.insert(0, "")  # The blank corner cell was trimmed away.
     start = next((at for at, cell in enumerate(first) if cell), 0)
     job_at, step_at = grid.roles.get("job"), grid.roles.get("operation")
     if first and _OPERATION_LABEL.match(first[start]):
-        if start == 0 and numbered_order(grid.titles) and len(first) == len(grid.titles) + 1:
-            grid.titles.insert(0, "")  # The blank corner cell was trimmed away.
         return None, start
     if job_at is None:
         raise grid.error("a matrix needs a job column, or labels such as O1,1", grid.header_line)

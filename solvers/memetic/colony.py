@@ -59,7 +59,7 @@ class Colony:
 
     def _improve(self, search: Search, plan: Plan, generator: np.random.Generator, until: float) -> Member:
         shop, counters = self._shop, search.counters
-        temper = Temper(*(int(generator.choice(x)) for x in (K.lw, K.ot, K.mt)))
+        temper = Temper(*(int(generator.choice(x)) for x in (K.lw, K.ot, K.mt, K.bh)))
         begin(shop, search, plan)
         done = 0
         while (left := self._shape()[1] - done) > 0:

@@ -7,9 +7,10 @@ from .memory import BEST_MAKESPAN, CLOCK, LOAD_CAP, SCALE, SCORE, TABU_PENALTY, 
 
 
 @inline
-def weigh_other_machines(shop: Shop, search: Search, operation: int, load_weight: int) -> None:
+def weigh_other_machines(shop: Shop, search: Search, operation: int, load_weight: int, behind: int) -> None:
     graph, counters = search.graph, search.counters
     ready, rest = graph.end[shop.job_pred[operation]], graph.tail[shop.job_succ[operation]]
+    left = graph.end[graph.machine_pred[operation]] + graph.tail[graph.machine_succ[operation]]
     for option in range(shop.option_first[operation], shop.option_first[operation + 1]):
         time, machine = shop.option_time[option], shop.option_machine[option]
         surcharge = load_weight * (time - graph.time[operation])
@@ -23,7 +24,7 @@ def weigh_other_machines(shop: Shop, search: Search, operation: int, load_weight
             continue
         around, slot = best_slot(shop, search, operation, machine, ready, rest)
         penalty = TABU_PENALTY if is_tabu and around + time >= counters[BEST_MAKESPAN] else 0
-        consider(search, SCALE * (around + time) + surcharge + penalty, operation, option, slot)
+        consider(search, SCALE * (around + time) + behind * max(0, left - around - time) + surcharge + penalty, operation, option, slot)
 
 
 @inline

@@ -71,7 +71,7 @@ def _choose(shop: Shop, search: Search, temper: Temper, makespan: int) -> bool:
                 weigh_block(shop, search, first, position - 1)
             first = position
     for position in range(length):
-        weigh_other_machines(shop, search, path[position], temper.load_weight)
+        weigh_other_machines(shop, search, path[position], temper.load_weight, temper.behind)
     return bool(search.choice[SCORE] < NEVER)
 
 

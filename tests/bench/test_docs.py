@@ -1,0 +1,28 @@
+import re
+
+from support.shops import ROOT
+
+from fjsp_bench import Instance
+from fjsp_bench.formats.instances import parse_instance
+from fjsp_bench.formats.options import INSTANCE_FORMATS
+from fjsp_bench.formats.text import Source
+
+
+def blocks(page):
+    return re.findall(r"```([\w-]+)\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)
+
+
+def test_the_example_of_each_format_is_the_same_shop():
+    shops = [parse_instance(Source(kind, text.encode())) for kind, text in blocks("formats.md") if kind in INSTANCE_FORMATS]
+    assert shops == [Instance([[{1: 3, 2: 5}, {2: 4}], [{1: 2}]])] * 5
+
+
+def test_the_python_example_runs(capsys):
+    exec(blocks("python.md")[0][1], {})
+    assert "overlaps job 1, operation 1" in capsys.readouterr().out
+
+
+def test_links_lead_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("reports/**/*.md")]:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
