@@ -19,11 +19,19 @@ def renumbered(shop: Instance, chance: random.Random) -> Instance:
 rows = []
 for name in NAMES:
     shop, entry = renumbered(read(name), random.Random(1)), entries()[name]
-    found, proof = (solve(shop, solver, time_limit=10, threads=2, seed=1, objective="makespan") for solver in ("memetic", "bound"))
+    found, proof = (
+        solve(shop, solver, time_limit=10, threads=2, seed=1, objective="makespan") for solver in ("memetic", "bound")
+    )
     assert found.makespan is not None and proof.lower_bound is not None and proof.lower_bound <= entry.best_known
     above, share = float(found.makespan) / entry.best_known - 1, float(proof.lower_bound) / entry.lower_bound
-    rows.append({"instance": name, "makespan": found.makespan, "above": above, "bound": proof.lower_bound, "share": share})
+    rows.append(
+        {"instance": name, "makespan": found.makespan, "above": above, "bound": proof.lower_bound, "share": share}
+    )
 rows.append({"instance": "mean"} | {key: fmean(float(str(row[key])) for row in rows) for key in ("above", "share")})
-columns = [Column("instance", "instance", "text"), Column("makespan", "memetic"), Column("above", "above best known", ".2%")]
+columns = [
+    Column("instance", "instance", "text"),
+    Column("makespan", "memetic"),
+    Column("above", "above best known", ".2%"),
+]
 columns += [Column("bound", "bound"), Column("share", "of the published bound", ".2%")]
 print(render([Table(columns, rows, "Held-out instances, renumbered; 10 s on two threads")], "markdown"))

@@ -43,4 +43,7 @@ def measure(*arguments: object, expect: int = 0, **environment: str) -> Measured
 
 def print_table(title: str, rows: Iterable[tuple[str, object]]) -> None:
     columns = [Column("what", "measure", "text"), Column("value", "result", "text")]
-    print(render([Table(columns, [{"what": what, "value": str(value)} for what, value in rows], title)], "markdown"), flush=True)
+    print(
+        render([Table(columns, [{"what": what, "value": str(value)} for what, value in rows], title)], "markdown"),
+        flush=True,
+    )

@@ -12,7 +12,12 @@ logger.disabled = True
 trips = 0
 for name, entry in entries().items():
     shop = read(name)
-    for target, suffix in [*((each, ".csv") for each in INSTANCE_FORMATS), ("matrix", ".tsv"), ("matrix", ".xlsx"), ("routing", ".xlsx")]:
+    for target, suffix in [
+        *((each, ".csv") for each in INSTANCE_FORMATS),
+        ("matrix", ".tsv"),
+        ("matrix", ".xlsx"),
+        ("routing", ".xlsx"),
+    ]:
         if target != "jobshop" or shop.flexibility == 1:
             content = format_instance(shop, target, suffix)
             options = ReadOptions(input_format="jobshop" if target == "jobshop" else None)

@@ -28,7 +28,9 @@ def reading(folder: Path) -> Rows:
         assert schedule is not None
         for target, suffix in [*FILES.items(), ("matrix", ".xlsx")]:
             content = format_instance(shop, target, suffix)
-            (path := folder / f"{target}{suffix}").write_bytes(content.encode() if isinstance(content, str) else content)
+            (path := folder / f"{target}{suffix}").write_bytes(
+                content.encode() if isinstance(content, str) else content
+            )
             results.setdefault(f"info, {path.name}", []).append(f"{measure('info', path).seconds:.2f} s")
         for name in ("plan.json", "plan.csv"):
             write_schedule(folder / name, shop, schedule, {})
@@ -46,7 +48,8 @@ def refusals(folder: Path) -> Rows:
         "a header that claims a billion jobs": b"1000000000 5\n1 1 1 1\n",
         "15 million numbers": b"1 1\n" + b"1 " * 15_000_000,
         "300,000 operations as text": b"1 1\n300000 " + b"1 1 1 " * 300_000,
-        "300,000 operations as a routing": b"job,step,machine,time\n" + b"".join(b"%d,1,1,1\n" % job for job in range(300_000)),
+        "300,000 operations as a routing": b"job,step,machine,time\n"
+        + b"".join(b"%d,1,1,1\n" % job for job in range(300_000)),
         "300,000 operations as a matrix": b"job,op,A,B\n" + b"".join(b"%d,1,1,1\n" % job for job in range(300_000)),
         "300,000 operations as JSON": json.dumps({"jobs": [[[{"machine": 0, "processing": 1}]] * 300_000]}).encode(),
         "3 million rows": b"job,op,A,B\n" + b"1,1,1,1\n" * 3_000_000,
@@ -62,7 +65,9 @@ def refusals(folder: Path) -> Rows:
 
 def campaigns(folder: Path) -> Rows:
     seeds = list(range(5))
-    (folder / "c.toml").write_text(f'instances = ["mk0*", "mk10"]\nseeds = {seeds}\n[solver.dispatch]\nrule = ["spt", "lpt", "mor", "fifo"]')
+    (folder / "c.toml").write_text(
+        f'instances = ["mk0*", "mk10"]\nseeds = {seeds}\n[solver.dispatch]\nrule = ["spt", "lpt", "mor", "fifo"]'
+    )
     began = time.monotonic()
     runs = json.loads(measure("bench", folder / "c.toml", "--out", folder / "runs", "--format", "json").out)["runs"]
     overhead = (time.monotonic() - began - sum(run["seconds"] for run in runs)) / len(runs)
@@ -71,7 +76,9 @@ def campaigns(folder: Path) -> Rows:
         text = path.read_text()
         seed = json.loads(text)["seed"]
         for copy in range(1, 100):
-            path.with_stem(f"{path.stem}-{copy}").write_text(text.replace(f'"seed": {seed},', f'"seed": {seed + 5 * copy},'))
+            path.with_stem(f"{path.stem}-{copy}").write_text(
+                text.replace(f'"seed": {seed},', f'"seed": {seed + 5 * copy},')
+            )
     ended = measure("report", folder / "runs")
     size = (folder / "runs/report.html").stat().st_size / 2**20
     yield "report on 20,000 runs (those 200 under 100 seeds each)", f"{ended}; a page of {size:.1f} MiB"

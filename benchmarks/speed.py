@@ -23,7 +23,17 @@ def start(folder: Path) -> Rows:
     cold = measure("compare", "mk05", "--iterations", 1, "--format", "json", FJSP_BENCH_CACHE=str(folder / "cache"))
     seconds = [float(line.split("after ")[1].split()[0]) for line in cold.err.splitlines() if "ready after" in line]
     yield "first compilation, all solvers", f"{sum(seconds):.1f} s"
-    memory = measure("solve", "mk10", "--solver", "hga", "--time-limit", 3, "--out", folder / "plan.json", FJSP_BENCH_CACHE=str(folder / "cache"))
+    memory = measure(
+        "solve",
+        "mk10",
+        "--solver",
+        "hga",
+        "--time-limit",
+        3,
+        "--out",
+        folder / "plan.json",
+        FJSP_BENCH_CACHE=str(folder / "cache"),
+    )
     yield "compilations in the next command", memory.err.count("compiling")
     yield "solve mk10 with hga, peak memory", f"{memory.mebibytes:.0f} MiB"
     yield "--help, median of 5", sorted(measure("--help") for _ in range(5))[2]
@@ -31,22 +41,33 @@ def start(folder: Path) -> Rows:
     for shop in (read("mk10"), large_shop()):
         runs = [solve(shop, solver, time_limit=1, threads=2) for solver in ("cpsat", "hga", "memetic", "bound", "auto")]
         worst = max(runs, key=lambda run: run.seconds)
-        yield f"longest overrun of a 1 s limit, {shop.operations} operations", f"{worst.seconds - 1:.2f} s ({worst.solver})"
+        yield (
+            f"longest overrun of a 1 s limit, {shop.operations} operations",
+            f"{worst.seconds - 1:.2f} s ({worst.solver})",
+        )
 
 
 def tabu(_: Path) -> Rows:
     for shop in (generate(10, 6, (6, 6), 3, (1, 20), 1), read("mk10"), read("behnke38"), large_shop()):
         runs = [solve(shop, "memetic", time_limit=2, threads=threads, objective="makespan") for threads in (1, 2)]
         one, two = (run.details["tabu_moves"] / run.seconds for run in runs)
-        yield f"tabu moves a second, {shop.operations} operations", f"{one:,.0f} on one thread, {two / one:.2f} times that on two"
+        yield (
+            f"tabu moves a second, {shop.operations} operations",
+            f"{one:,.0f} on one thread, {two / one:.2f} times that on two",
+        )
 
 
 def large(folder: Path) -> Rows:
     (folder / "large.fjs").write_text(format_fjsplib(large_shop()))
-    ended = measure("solve", folder / "large.fjs", "--time-limit", 30, "--threads", 2, "--objective", "makespan", "--format", "json")
+    ended = measure(
+        "solve", folder / "large.fjs", "--time-limit", 30, "--threads", 2, "--objective", "makespan", "--format", "json"
+    )
     run = json.loads(ended.out)
-    result = f"makespan {run['makespan']}, bound {run['lower_bound']} by {run['bound_source']}, gap {run['gap_to_bound']:.2%}"
-    yield "auto, 30 s, 500 jobs x 10 operations, 50 machines", f"{result}; {ended.mebibytes:.0f} MiB"
+    result = f"makespan {run['makespan']}, bound {run['lower_bound']}, gap {run['gap_to_bound']:.2%}"
+    yield (
+        "auto, 30 s, 500 jobs x 10 operations, 50 machines",
+        f"{result} by {run['bound_source']}; {ended.mebibytes:.0f} MiB",
+    )
 
 
 if __name__ == "__main__":

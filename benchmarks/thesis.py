@@ -61,14 +61,24 @@ def draw(by_generations: list[dict[str, Any]], by_population: list[dict[str, Any
         first, second, third = figure.subplots(1, 3)
         for axes, rows, key in ((first, by_generations, "generations"), (second, by_population, "population")):
             for number, name in enumerate(SERIES):
-                style = line_style(number % 2) | {"linestyle": "-" if number < 2 else "--", "marker": "o", "markersize": 3}
-                axes.plot([row[key] for row in rows], [row[name] for row in rows], label=name * (axes is first), **style)
+                style = line_style(number % 2) | {
+                    "linestyle": "-" if number < 2 else "--",
+                    "marker": "o",
+                    "markersize": 3,
+                }
+                axes.plot(
+                    [row[key] for row in rows], [row[name] for row in rows], label=name * (axes is first), **style
+                )
             axes.set(xlabel=key, ylabel="makespan")
-        for number, seconds in enumerate(([60 * each for each in MINUTES.values()], [row["our seconds"] for row in by_population])):
+        for number, seconds in enumerate(
+            ([60 * each for each in MINUTES.values()], [row["our seconds"] for row in by_population])
+        ):
             third.plot(list(MINUTES), seconds, marker="o", markersize=3, **line_style(number))
         first.set_title("Population 6 (Figure 15)")
         second.set_title("Two generations (Figure 16)")
-        third.set(xlabel="population", ylabel="seconds", yscale="log", title="Their time, on different hardware (Figure 17)")
+        third.set(
+            xlabel="population", ylabel="seconds", yscale="log", title="Their time, on different hardware (Figure 17)"
+        )
         figure.legend(loc="outside lower center", ncols=4)
     (FOLDER / "sweeps.png").write_bytes(picture(figure, "png"))
 
@@ -82,8 +92,18 @@ def small_tables(runs: list[Run]) -> list[Table]:
     series = [Column(name, name, ".2f") for name in SERIES]
     times = [Column("thesis seconds", "thesis seconds", ".0f"), Column("our seconds", "our seconds", ".3f")]
     return [
-        Table([Column("generations", "generations"), *series], by_generations, "mk02, population 6 (Table 3)", ["Fittest: the mean of the best 30%. Ours are means of ten seeds."]),
-        Table([Column("population", "population"), *series, *times], by_population, "mk02, two generations (Table 4)", ["Fittest: the mean of the best 8. Ours are means of ten seeds."]),
+        Table(
+            [Column("generations", "generations"), *series],
+            by_generations,
+            "mk02, population 6 (Table 3)",
+            ["Fittest: the mean of the best 30%. Ours are means of ten seeds."],
+        ),
+        Table(
+            [Column("population", "population"), *series, *times],
+            by_population,
+            "mk02, two generations (Table 4)",
+            ["Fittest: the mean of the best 8. Ours are means of ten seeds."],
+        ),
         history_table(next(run for run in runs if run.solver == "history")),
     ]
 
@@ -94,9 +114,14 @@ def comparison_tables(runs: list[Run]) -> list[Table]:
     for line in csv.DictReader(lines):
         for source in ("paper", "thesis"):
             triple = tuple(int(line[f"{source}_{key}"]) for key in ("makespan", "max_load", "total_load"))
-            rows[line["instance"]][f"published {source}"] = describe_objectives(triple) + " (impossible)" * (triple[1] > triple[0])
+            rows[line["instance"]][f"published {source}"] = describe_objectives(triple) + " (impossible)" * (
+                triple[1] > triple[0]
+            )
     for run in runs:
-        row, name = rows[run.instance], run.solver.split("-")[0] if run.solver.startswith(("thesis", "paper")) else run.solver
+        row, name = (
+            rows[run.instance],
+            run.solver.split("-")[0] if run.solver.startswith(("thesis", "paper")) else run.solver,
+        )
         row[name], row[f"{name} seconds"] = describe_objectives(run.objectives or ()), run.seconds
         if name == "auto":
             row["proof"] = ("bound " + str(run.lower_bound), "makespan", "first two", "all three")[len(run.proven)]
@@ -108,7 +133,14 @@ def comparison_tables(runs: list[Run]) -> list[Table]:
     return [
         table(
             "Makespan, max load and total load (Appendix C)",
-            {"published paper": "paper", "published thesis": "thesis", "thesis": "hga, thesis's settings", "hga": "hga, 10 s", "auto": "auto, 10 s", "proof": "proven"},
+            {
+                "published paper": "paper",
+                "published thesis": "thesis",
+                "thesis": "hga, thesis's settings",
+                "hga": "hga, 10 s",
+                "auto": "auto, 10 s",
+                "proof": "proven",
+            },
             "Impossible: a max load above the makespan. The thesis prints no figures for Kacem's instances.",
         ),
         table(
@@ -116,10 +148,16 @@ def comparison_tables(runs: list[Run]) -> list[Table]:
             {"published paper": "paper", "paper": "the thesis's algorithm", "paper seconds": "seconds"},
             "Move-two tries 100 pairs.",
         ),
-        table("What move-two and VND are worth", {"hga": "hga", "no-move-two": "without move-two", "no-vnd": "without VND"}, "10 s each."),
+        table(
+            "What move-two and VND are worth",
+            {"hga": "hga", "no-move-two": "without move-two", "no-vnd": "without VND"},
+            "10 s each.",
+        ),
     ]
 
 
 if __name__ == "__main__":
     small, comparison = ([each.run for each in read_folder(Path(folder))] for folder in sys.argv[1:])
-    (FOLDER / "tables.md").write_text(render([*small_tables(small), *comparison_tables(comparison)], "markdown"), "utf-8")
+    (FOLDER / "tables.md").write_text(
+        render([*small_tables(small), *comparison_tables(comparison)], "markdown"), "utf-8"
+    )

@@ -52,7 +52,9 @@ def main(root: Path) -> None:
     entries = []
     for folder in FAMILIES:
         found = [entry_of(root, path, bounds) for path in (root / "instances/fjsp" / folder).rglob("*.txt")]
-        entries += sorted(found, key=lambda entry: (entry.family, len(entry.name) * entry.name.startswith(entry.family), entry.name))
+        entries += sorted(
+            found, key=lambda entry: (entry.family, len(entry.name) * entry.name.startswith(entry.family), entry.name)
+        )
     target = Path(__file__).parent.parent / "instances" / "catalogue.csv"
     target.write_text(CREDIT + format_delimited([Entry._fields, *entries]), "utf-8")
 

@@ -25,7 +25,7 @@ SEEDS = {
     "text": [
         *(str(format_instance(SHOP, target)) for target in ("fjsplib", "fjsplib-json", "schedulinglab-json")),
         "2 2\n0 3 1 4,5\n1 5 0 6\n",
-        '{"format": 1, "makespan": 4, "operations": [{"job": 1, "operation": 1, "machine": 1, "start": 0, "end": 4.0}]}',
+        '{"format": 1, "makespan": 4, "operations": [{"job": 1, "operation": 1, "machine": 1, "start": 0.0}]}',
         '{"machine_orders": [[[1, 1], [2, 1]], [[3, 1]]]}',
         "M1: (1,1) (2,1)\nM2: O3,1\nmakespan: 4",
     ],

@@ -12,7 +12,7 @@ from fjsp_bench import Budget, Instance, Outcome, Report
 from .bounds import prover_effort
 from .bounds.floor import Floor
 from .bounds.load import lift_by_loads
-from .bounds.sequencing import MAX_OPTIONS, lift_by_sequencing
+from .bounds.sequencing import MAX_OPTIONS, STRONG_PROPAGATION, lift_by_sequencing
 from .cpsat.engine import effort_within
 from .cpsat.stages import MAX_LOAD, TOTAL_LOAD, settle
 from .kernels.construction import construct, plan_for
@@ -64,10 +64,12 @@ def _close_gap(floor: Floor, budget: Budget, crew: Crew, generators: list[np.ran
         if generator is generators[0]:
             colony.work(generator, until=0.1, children=20 if alone else 2)
             clock = effort.seconds_left()
-            for with_ends in (False, True):
-                if (option := lift_by_loads(floor, effort.part(0.07), with_ends)) is not None:
+            for with_ends, part in ((False, 0.02), (True, 0.08)):
+                if (option := lift_by_loads(floor, effort.part(part), with_ends)) is not None:
                     colony.suggestions.append(plan_for(shop, option, generator))
-            rest = dataclasses.replace(effort.part(0.86), seconds=min(clock(), budget.remaining() * share))
+            settings = STRONG_PROPAGATION if len(shop.option_time) < 2 * shop.size else {}
+            seconds = min(clock(), budget.remaining() * share)
+            rest = dataclasses.replace(effort.part(0.9), seconds=seconds, settings=settings)
             lift_by_sequencing(floor, rest, patience=0.15, leap_within=_LEAP_WITHIN)
         colony.work(generator)
 
@@ -78,7 +80,9 @@ def _settle_loads(floor: Floor, budget: Budget, crew: Crew, generators: list[np.
     """Lower the two loads, and return how many of them are proven. That needs a proven makespan."""
     incumbent = floor.incumbent
     if floor.gap > 0 or len(incumbent.shop.option_time) > MAX_OPTIONS:
-        polish(incumbent, crew, Pace(budget, 1 - _MAKESPAN_SHARE if budget.iterations else 1.0, crew.halted), generators)
+        polish(
+            incumbent, crew, Pace(budget, 1 - _MAKESPAN_SHARE if budget.iterations else 1.0, crew.halted), generators
+        )
         return 0
     moves = _FIRST_POLISH_MOVES_PER_OPERATION * incumbent.shop.size
     polish(incumbent, crew, Pace(budget, 0.2, crew.halted, at_most=moves), generators)

@@ -99,7 +99,9 @@ class _Floor:
             heapq.heappush(self._candidates, (*queue[0], machine))
 
     def _place(self, operation: int, now: int) -> None:
-        end, machine = min((max(now, self._free_at[each]) + int(time), each) for each, time in self._operations[operation])
+        end, machine = min(
+            (max(now, self._free_at[each]) + int(time), each) for each, time in self._operations[operation]
+        )
         self._machines[operation], self._free_at[machine] = machine, end
         heapq.heappush(self._freeings, (end, machine))
         if operation + 1 not in self._job_ends:

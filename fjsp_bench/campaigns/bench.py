@@ -57,7 +57,9 @@ def _to_do(tasks: Sequence[Task], stored: Mapping[str, StoredRun], retry: bool, 
     done = {key for key, each in stored.items() if not (each.run.interrupted or (retry and each.run.failure))}
     left = [task for task in tasks if task.key not in done]
     seconds = sum(task.terms.time_limit or 0 for task in left) / (jobs or 1)
-    estimate = f": at most about {timedelta(seconds=round(seconds))}{'' if jobs else ' of worker time'}" if seconds else ""
+    estimate = (
+        f": at most about {timedelta(seconds=round(seconds))}{'' if jobs else ' of worker time'}" if seconds else ""
+    )
     if untimed := sum(task.terms.time_limit is None for task in left):
         estimate += f"; {untimed} have no time limit"
     note(f"{len(tasks)} runs, {len(done)} stored, {len(left)} to do{estimate}")

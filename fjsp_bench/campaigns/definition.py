@@ -102,8 +102,8 @@ class _Expansion:
         shops = self._selected(tuple(_list_of(str, "instances", table.get("instances"))))
         for point in itertools.product(*axes.values()):
             varied = dict(zip(axes, point, strict=True))
-            given = settings | varied
-            terms = agree_terms(**{"threads": 1} | {key: given.pop(key) for key in _TERMS if key in given})
+            given: dict[str, Any] = {"threads": 1, **settings, **varied}
+            terms = agree_terms(**{key: given.pop(key) for key in _TERMS if key in given})
             label = name if has_table else name_of(name)
             if varied:
                 label += f"[{','.join(f'{key}={value}' for key, value in varied.items())}]"

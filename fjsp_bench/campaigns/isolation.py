@@ -191,7 +191,10 @@ class _Remote:
 
     def _fault(self, budget: Budget) -> tuple[str, str] | None:
         if self._flooded:
-            return "flood", f"it printed over {MAX_CHATTER_BYTES // 2**20} MiB or {MAX_CHATTER_LINES:,} lines of chatter"
+            return (
+                "flood",
+                f"it printed over {MAX_CHATTER_BYTES // 2**20} MiB or {MAX_CHATTER_LINES:,} lines of chatter",
+            )
         if self.interrupted:
             return None
         if self.ending is None:

@@ -68,4 +68,6 @@ def _schedule(rows: list[list[Any]], claims: dict[str, Any]) -> Schedule:
     def number(value: Any) -> Any:
         return Decimal(value) if type(value) is str else value
 
-    return Schedule([(*row[:3], number(row[3]), number(row[4])) for row in rows], {k: number(v) for k, v in claims.items()})
+    return Schedule(
+        [(*row[:3], number(row[3]), number(row[4])) for row in rows], {k: number(v) for k, v in claims.items()}
+    )

@@ -41,7 +41,9 @@ def check_command(entrant: Entrant, terms: Terms) -> None:
         for name in alone - values.keys():
             raise unknown_name("placeholder", name, values)
         for name in entrant.given.keys() - used:
-            raise InputError(f"{unknown_name('key', name, [*used, *vars(terms), 'seeds'])} No {{{name}}} is in the command.")
+            raise InputError(
+                f"{unknown_name('key', name, [*used, *vars(terms), 'seeds'])} No {{{name}}} is in the command."
+            )
         for name in used:
             if values.get(name, "") is None:
                 raise InputError(f"the command uses {{{name}}}, which the campaign does not set")

@@ -109,6 +109,9 @@ def run_in(content: Mapping[str, Any]) -> Run:
     values["trace"] = tuple((float(seconds), *objectives) for seconds, *objectives in values["trace"])
     if not all(isinstance(values[key], str) for key in ("instance", "solver", "status", "failure", "fingerprint")):
         raise TypeError("a name is no text")
-    if not all(isinstance(values[key], int | Decimal | None) for key in ("lower_bound", "own_bound", "seed", "best_known")):
+    if not all(
+        isinstance(values[key], int | Decimal | None) for key in ("lower_bound", "own_bound", "seed", "best_known")
+    ):
         raise TypeError("a number is no number")
-    return Run(**values | {"proven": tuple(values["proven"]), "problems": tuple(values["problems"])})
+    values["proven"], values["problems"] = tuple(values["proven"]), tuple(values["problems"])
+    return Run(**values)

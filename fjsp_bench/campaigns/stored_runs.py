@@ -50,7 +50,9 @@ class StoredRun(NamedTuple):
 def _content(path: Path) -> dict[str, Any]:
     content: dict[str, Any] = json.loads(path.read_bytes(), parse_float=Decimal)
     if content["run_format"] > RUN_FORMAT:
-        raise NewerFormat(f"{path} has format {content['run_format']}; this fjsp-bench reads up to {RUN_FORMAT}, so upgrade it")
+        raise NewerFormat(
+            f"{path} has format {content['run_format']}; this fjsp-bench reads up to {RUN_FORMAT}, so upgrade it"
+        )
     return content
 
 
@@ -100,7 +102,11 @@ def settled(stored: Iterable[StoredRun]) -> list[StoredRun]:
     """The contestants' runs in order, each checked against the others and measured against the best bound."""
     everything = _told_apart(sorted(stored, key=lambda each: each.finished))
     checked = cross_checked([each.run for each in everything])
-    shown = [each._replace(run=run) for each, run in zip(everything, checked, strict=True) if each.is_contestant or run.failure]
+    shown = [
+        each._replace(run=run)
+        for each, run in zip(everything, checked, strict=True)
+        if each.is_contestant or run.failure
+    ]
     instances = {name: at for at, name in enumerate(dict.fromkeys(each.run.instance for each in shown))}
     solvers = {name: at for at, name in enumerate(dict.fromkeys(each.run.solver for each in shown))}
     return sorted(shown, key=lambda each: (instances[each.run.instance], solvers[each.run.solver], each.run.seed))
@@ -112,7 +118,7 @@ def _told_apart(oldest_first: list[StoredRun]) -> list[StoredRun]:
     variants: dict[str, dict[str, int]] = defaultdict(dict)
     renamed = []
     for each in reversed(oldest_first):
-        names = {}
+        names: dict[str, Any] = {}
         for key, seen, version in (("instance", contents, each.instance_file), ("solver", variants, each.variant)):
             name = getattr(each.run, key)
             if age := seen[name].setdefault(version, len(seen[name])):

@@ -75,7 +75,9 @@ def locate(selector: str | os.PathLike[str], folder: Path = Path()) -> list[Path
 def load_all(selectors: Iterable[InstanceLike], options: ReadOptions, folder: Path = Path()) -> list[Instance]:
     places: list[Instance | Path | str] = []
     for selector in selectors:
-        places += [selector] if isinstance(selector, Instance) else [p for p in locate(selector, folder) if p not in places]
+        places += (
+            [selector] if isinstance(selector, Instance) else [p for p in locate(selector, folder) if p not in places]
+        )
     return [place if isinstance(place, Instance) else _load(place, options) for place in places]
 
 

@@ -42,7 +42,9 @@ def shop_for(written: WrittenSchedule, instance: InstanceLike | None) -> Instanc
     return shop
 
 
-def pair_object(schedule: Schedule | Run, instance: InstanceLike | None, options: ReadOptions) -> tuple[Instance, Schedule]:
+def pair_object(
+    schedule: Schedule | Run, instance: InstanceLike | None, options: ReadOptions
+) -> tuple[Instance, Schedule]:
     name, fingerprint = (schedule.instance, schedule.fingerprint) if isinstance(schedule, Run) else ("", "")
     shop = _named(name, fingerprint) if instance is None else load_one(instance, options)
     if shop is None:
@@ -69,4 +71,6 @@ def _check_origin(shop: Instance, name: str, fingerprint: str) -> None:
         is_other = entry is not None and entry.fingerprint != shop.fingerprint and shop.name.lower() != name.lower()
     if is_other:
         made_for = f"{name} ({fingerprint or 'from the catalogue'})" if name else fingerprint
-        raise InputError(f"the schedule was made for another instance, {made_for}, not {shop.name} ({shop.fingerprint})")
+        raise InputError(
+            f"the schedule was made for another instance, {made_for}, not {shop.name} ({shop.fingerprint})"
+        )

@@ -73,6 +73,6 @@ def _read_flags() -> list[inspect.Parameter]:
     flags = []
     for field in dataclasses.fields(ReadOptions):
         choices = " One of: " + ", ".join(field.metadata["one_of"]) + "." if field.metadata["one_of"] else ""
-        annotation: Any = Annotated[field.type, typer.Option(help=field.metadata["about"] + choices)]  # type: ignore[name-defined]
+        annotation: Any = Annotated[field.type, typer.Option(help=field.metadata["about"] + choices)]
         flags.append(inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation))
     return flags

@@ -1,7 +1,7 @@
 """The commands whose answer is yes or no."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -26,7 +26,9 @@ def validate(
     schedule: flags.ScheduleFile,
     *,
     instance: flags.ItsInstance = None,
-    require_active: Annotated[bool, Option("--require-active", help="Fail if an operation could start earlier.")] = False,
+    require_active: Annotated[
+        bool, Option("--require-active", help="Fail if an operation could start earlier.")
+    ] = False,
     style: flags.Format = Style.table,
     options: ReadOptions,
 ) -> int:
@@ -36,7 +38,7 @@ def validate(
         verdict = judge(shop, claimed)
     except CyclicOrders as cycle:
         shop, verdict = cycle.instance, cycle.verdict
-    content = {"instance": shop.name} | verdict.to_dict()
+    content: dict[str, Any] = {"instance": shop.name, **verdict.to_dict()}
     summary = {key: value for key, value in content.items() if not isinstance(value, list)}
     shifts = verdict.left_shifts if require_active or style is Style.csv else verdict.left_shifts[:_SHIFTS_LISTED]
     findings = content["violations"] + [{"kind": "not_active", "message": shift} for shift in shifts]

@@ -23,7 +23,9 @@ from ..notes import note
 from . import flags
 
 GANTT_SUFFIXES = (".svg", ".png", ".pdf", ".html")
-Target = Annotated[str | None, Option(help=f"An instance's format, if not by the name's end: {', '.join(INSTANCE_FORMATS)}.")]
+Target = Annotated[
+    str | None, Option(help=f"An instance's format, if not by the name's end: {', '.join(INSTANCE_FORMATS)}.")
+]
 
 
 def check_picture_path(path: Path, suffixes: tuple[str, ...] = GANTT_SUFFIXES) -> None:
@@ -45,7 +47,9 @@ def gantt(
     check_picture_path(out := out or Path(schedule).with_suffix(".svg"))
     stated = parse_schedule(Source.open(Path(schedule), options)).stated_bound
     entry = published(shop.fingerprint)
-    bounds = [("stated bound", stated)] * (stated is not None) + ([("published bound", entry.lower_bound)] if entry else [])
+    bounds = [("stated bound", stated)] * (stated is not None) + (
+        [("published bound", entry.lower_bound)] if entry else []
+    )
     write_gantt(out, shop, claimed, max(bounds, key=lambda bound: bound[1], default=None))  # type: ignore[arg-type,return-value]
     note(f"wrote {out}")
 
@@ -88,7 +92,9 @@ def _convert_schedule(written: WrittenSchedule, instance: str | None, out: Path)
     kept = {"format", "instance", "fingerprint", "instance_file", *OBJECTIVES, "maxload", "totalload"}
     if out.suffix.lower() != ".json" and (lost := [key for key in header if key not in kept]):
         note(f"{out}: a table keeps the operations and objectives, but not {', '.join(lost)}")
-    header = {key: value for key, value in header.items() if key not in ("maxload", "totalload")} | dict(schedule.claims)
+    header = {key: value for key, value in header.items() if key not in ("maxload", "totalload")} | dict(
+        schedule.claims
+    )
     write_schedule(out, shop, schedule, header, place if isinstance(place, Path) else None)
 
 
@@ -115,7 +121,9 @@ def generate(
     from ..model import generator
 
     choice = min(2, machines) if flexibility is None else flexibility
-    shop: Instance = generator.generate(jobs, machines, _range("--operations", operations), choice, _range("--times", times), seed)
+    shop: Instance = generator.generate(
+        jobs, machines, _range("--operations", operations), choice, _range("--times", times), seed
+    )
     if out:
         write_instance(out, shop, to)
     else:

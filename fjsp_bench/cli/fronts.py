@@ -102,20 +102,37 @@ def _print(shop: Instance, fronts: list[Front], style: Style) -> None:
     scores: list[dict[str, Any]] = []
     for front in fronts:
         share, ratio = score(front, reference) if reference and (is_true or len(fronts) > 1) else (None, None)
-        facts = {"solver": front.solver, "size": len(front.points), "complete": front.complete, "seconds": front.seconds}
+        facts = {
+            "solver": front.solver,
+            "size": len(front.points),
+            "complete": front.complete,
+            "seconds": front.seconds,
+        }
         scores.append(facts | {"share_found": share, "hypervolume_ratio": ratio})
-    rows = [_header(front, point) | {"proven": point.proven, "complete": front.complete} for front in fronts for point in front.points]
+    rows = [
+        _header(front, point) | {"proven": point.proven, "complete": front.complete}
+        for front in fronts
+        for point in front.points
+    ]
     against = "the true front" if is_true else "the best of these fronts together; no front is proven complete"
     notes = [f"Measured against {against}." if is_true or len(fronts) > 1 else "The front is not proven complete."]
 
     def content() -> dict[str, Any]:
         described = [
-            facts | {"points": [schedule_content(shop, point.schedule, _header(front, point)) for point in front.points]}
+            facts
+            | {"points": [schedule_content(shop, point.schedule, _header(front, point)) for point in front.points]}
             for front, facts in zip(fronts, scores, strict=True)
         ]
         return {"instance": shop.name, **described[0], "fronts": described}
 
-    emit(style, [Table(_POINT_COLUMNS if style is Style.csv else _POINT_COLUMNS[:-1], rows), Table(_SCORE_COLUMNS, scores, notes=notes)], content)
+    emit(
+        style,
+        [
+            Table(_POINT_COLUMNS if style is Style.csv else _POINT_COLUMNS[:-1], rows),
+            Table(_SCORE_COLUMNS, scores, notes=notes),
+        ],
+        content,
+    )
 
 
 def _save(folder: Path, shop: Instance, fronts: list[Front], place: Path | str) -> None:
@@ -124,4 +141,6 @@ def _save(folder: Path, shop: Instance, fronts: list[Front], place: Path | str) 
     for front in fronts:
         for point in front.points:
             path = folder / f"{safe_name(front.solver)}-{'-'.join(map(show, point.objectives))}.json"
-            write_schedule(path, shop, point.schedule, _header(front, point), place if isinstance(place, Path) else None)
+            write_schedule(
+                path, shop, point.schedule, _header(front, point), place if isinstance(place, Path) else None
+            )

@@ -60,7 +60,9 @@ def instances(selectors: Selectors = None, *, style: flags.Format = Style.table)
         else:
             shop = load_named(name)
             size = len(shop.jobs), shop.machines, shop.operations
-        row = {"name": name, "family": family_of(name)} | dict(zip(("jobs", "machines", "operations"), size, strict=True))
+        row = {"name": name, "family": family_of(name)} | dict(
+            zip(("jobs", "machines", "operations"), size, strict=True)
+        )
         keys = _PUBLISHED if style in (Style.csv, Style.json) else ("lower_bound", *_PUBLISHED[:3])
         rows.append(row | {key: getattr(entry, key, None) for key in keys} | {"built_in": name in built_in()})
     emit(style, [table_of(rows, [f"Bounds: {EDITION}."])], lambda: {"edition": EDITION, "instances": rows})

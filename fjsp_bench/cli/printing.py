@@ -25,7 +25,9 @@ def emit(style: Style, tables: Sequence[Table], content: Callable[[], Any]) -> N
 def table_of(rows: Sequence[dict[str, Any]], notes: Sequence[str] = ()) -> Table:
     """A table whose columns are the keys of its rows."""
     columns = [
-        Column(key, key.replace("_", " "), "text" if any(isinstance(row[key], str | bool) for row in rows) else "number")
+        Column(
+            key, key.replace("_", " "), "text" if any(isinstance(row[key], str | bool) for row in rows) else "number"
+        )
         for key in rows[0]
     ]
     return Table(columns, rows, notes=notes)

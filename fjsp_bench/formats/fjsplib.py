@@ -51,7 +51,9 @@ def fjsplib_jobs(tokens: Tokens) -> tuple[list[RawJob], int]:
         end = tokens.line_end(number) if line_per_job else len(tokens.words)
         jobs.append(reader.read_job(number, end))
         if line_per_job and reader.position < end:
-            raise tokens.error(reader.position, f"leftover numbers after job {number}: {end - reader.position} too many")
+            raise tokens.error(
+                reader.position, f"leftover numbers after job {number}: {end - reader.position} too many"
+            )
     if leftover := len(tokens.words) - reader.position:
         squares = {size * size for base in (reader.operations, job_count) for size in (base, base + 1) if size > 1}
         if leftover in squares | {machines * square for square in squares}:
@@ -99,7 +101,9 @@ class _JobReader:
             elif machine == self._machines:
                 self._lowest = 1
             if times.setdefault(machine, time) != time:
-                message = f"{name} has two different times on machine {machine}: {show(times[machine])} and {show(time)}"
+                message = (
+                    f"{name} has two different times on machine {machine}: {show(times[machine])} and {show(time)}"
+                )
                 raise tokens.error(position, message)
         return times
 

@@ -56,7 +56,9 @@ class Grid:
             raise self.error("the file is truncated: its last row has fewer cells than the others", short_line)
 
     def first_row(self) -> list[str]:
-        return next((cells for line, cells in self._rows() if line > self.header_line and not self._is_comment(cells)), [])
+        return next(
+            (cells for line, cells in self._rows() if line > self.header_line and not self._is_comment(cells)), []
+        )
 
     def _is_comment(self, cells: list[str]) -> bool:
         if self.is_ours or not cells[0].startswith(("#", "//")):
@@ -73,7 +75,9 @@ class Grid:
         while rest:
             rest, letter = divmod(rest - 1, 26)
             letters = chr(ord("A") + letter) + letters
-        return self.source.error(message, f"line {line}, column {letters}" if self._delimiter else f"cell {letters}{line}")
+        return self.source.error(
+            message, f"line {line}, column {letters}" if self._delimiter else f"cell {letters}{line}"
+        )
 
     def number(self, cell: str, line: int, column: int) -> Time:
         try:
@@ -109,7 +113,9 @@ def find_grid(source: Source, is_header: HeaderTest) -> Grid | None:
     for delimiter in [declared[1]] if declared and declared[1] != '"' else "\t;,| ":
         if grid := _try(source, partial(_delimited_rows, source, delimiter), delimiter, is_header):
             if source.text.count(delimiter) > limits.MAX_CELLS or source.text.count("\n") > limits.MAX_ROWS:
-                raise source.error(f"the table is over the limit of {limits.MAX_ROWS:,} rows or {limits.MAX_CELLS:,} cells")
+                raise source.error(
+                    f"the table is over the limit of {limits.MAX_ROWS:,} rows or {limits.MAX_CELLS:,} cells"
+                )
             return grid
     return None
 

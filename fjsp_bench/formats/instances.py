@@ -51,5 +51,7 @@ def _parse_numbers(tokens: Tokens) -> Instance:
         hint = "; if the lines are machine and time pairs, give --input-format jobshop" if pairs else ""
         raise LocatedError(f"{error}{hint}") from None
     if pairs and is_classic(*pairs):
-        raise source.error("it reads both as FJSPLIB and as a classic job shop; --input-format fjsplib or jobshop decides")
+        raise source.error(
+            "it reads both as FJSPLIB and as a classic job shop; --input-format fjsplib or jobshop decides"
+        )
     return build_instance(source, *flexible)

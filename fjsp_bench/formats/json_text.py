@@ -29,7 +29,9 @@ def parse_json(source: Source) -> Any:
     if "#" in text or "//" in text:
         text = _COMMENT_LINE.sub("", text)
     if text.count("[") + text.count("{") > _MAX_CONTAINERS or text.count(",") > _MAX_VALUES:
-        raise source.error(f"the JSON is over the limit of {_MAX_CONTAINERS:,} lists and objects or {_MAX_VALUES:,} values")
+        raise source.error(
+            f"the JSON is over the limit of {_MAX_CONTAINERS:,} lists and objects or {_MAX_VALUES:,} values"
+        )
     if _nesting(text) > limits.MAX_NESTING:
         raise source.error(f"the JSON is nested deeper than the limit of {limits.MAX_NESTING}")
     try:

@@ -16,9 +16,7 @@ from .schedules import WrittenSchedule
 
 _NUMBERED = {
     "job": re.compile(r"(?:(?:j|job)[ _-]?)?(-?[0-9]{1,15})\Z", re.IGNORECASE),
-    "operation": re.compile(
-        r"(?:(?:op?|operation|step)[ _-]?(?:[0-9]{1,9}[,._])?)?(-?[0-9]{1,15})\Z", re.IGNORECASE
-    ),
+    "operation": re.compile(r"(?:(?:op?|operation|step)[ _-]?(?:[0-9]{1,9}[,._])?)?(-?[0-9]{1,15})\Z", re.IGNORECASE),
     "machine": re.compile(r"(?:(?:m|mc|machine)[ _-]?)?(-?[0-9]{1,15})\Z", re.IGNORECASE),
 }
 
@@ -34,7 +32,9 @@ def match_schedule(written: WrittenSchedule, instance: Instance) -> Schedule:
         written.source.note("it has no times, so each operation starts as early as the machine orders allow")
         return earliest_schedule(instance, list(zip(jobs, operations, machines, strict=True)), written.claims)
     rows = zip(jobs, operations, machines, written.entries, strict=True)
-    return Schedule([(job, step, machine, entry.start, entry.end) for job, step, machine, entry in rows], written.claims)
+    return Schedule(
+        [(job, step, machine, entry.start, entry.end) for job, step, machine, entry in rows], written.claims
+    )
 
 
 def _numbers_by_name(names: Sequence[str]) -> dict[str, int]:
@@ -67,7 +67,9 @@ class _Matcher:
         if len(sizes) > 1 and not self._written.counts_from_one and len(set(numbers)) == self._instance.operations:
             before = dict(enumerate(accumulate(sizes.values(), initial=min(numbers) - 1), 1))
             within = [number - before.get(job, 0) for job, number in zip(jobs, numbers, strict=True)]
-            if min(numbers) in (0, 1) and all(1 <= step <= sizes.get(job, 0) for job, step in zip(jobs, within, strict=True)):
+            if min(numbers) in (0, 1) and all(
+                1 <= step <= sizes.get(job, 0) for job, step in zip(jobs, within, strict=True)
+            ):
                 self._written.source.note("its operations are numbered across jobs; messages count within each job")
                 return within
         lasts = sum(number == sizes.get(job) for job, number in zip(jobs, numbers, strict=True))
@@ -89,14 +91,20 @@ class _Matcher:
                 "its jobs count from 0, and its machines fit whether they count from 0 or from 1; "
                 "--schedule-base 0 decides for 0, and jobs counted from 1 for 1"
             )
-        return self._rebased("machines", numbers, from_zero < from_one or (from_zero == from_one and bool(self.from_zero)))
+        return self._rebased(
+            "machines", numbers, from_zero < from_one or (from_zero == from_one and bool(self.from_zero))
+        )
 
     def _misfits(self, jobs: list[int], operations: list[int], machines: list[int], shift: int) -> int:
         misfits = 0
         for job, step, machine, entry in zip(jobs, operations, machines, self._written.entries, strict=True):
             if 1 <= job <= len(self._instance.jobs) and 1 <= step <= len(self._instance.jobs[job - 1]):
                 time = dict(self._instance.jobs[job - 1][step - 1]).get(machine + shift)
-                lasts = time if entry.start is None or entry.end is None else EXACT_ARITHMETIC.subtract(entry.end, entry.start)
+                lasts = (
+                    time
+                    if entry.start is None or entry.end is None
+                    else EXACT_ARITHMETIC.subtract(entry.end, entry.start)
+                )
                 misfits += time is None or time != lasts
         return misfits
 
@@ -104,14 +112,18 @@ class _Matcher:
         """The numbers, if every label is a name. A base that is given says that numbers are no names."""
         if not any(names) or (self._base is not None and all(label.isdigit() for label in labels)):
             return None
-        numbers = [known.get(label) or known.get(label.casefold(), 0) for label, known in zip(labels, names, strict=True)]
+        numbers = [
+            known.get(label) or known.get(label.casefold(), 0) for label, known in zip(labels, names, strict=True)
+        ]
         return numbers if all(numbers) else None
 
     def _by_number(self, kind: str, labels: list[str], names: list[dict[str, int]]) -> list[int]:
         matches = {label: _NUMBERED[kind].match(label) for label in set(labels)}
         numbers = {label: int(match[1]) for label, match in matches.items() if match}
         is_name = [label in known or label.casefold() in known for label, known in zip(labels, names, strict=True)]
-        if len(numbers) == len(matches) and (self._base is not None or 2 * sum(is_name) <= len(labels) or self._few(numbers)):
+        if len(numbers) == len(matches) and (
+            self._base is not None or 2 * sum(is_name) <= len(labels) or self._few(numbers)
+        ):
             return [numbers[label] for label in labels]
         at = is_name.index(False)
         if not any(is_name):

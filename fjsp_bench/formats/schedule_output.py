@@ -46,7 +46,11 @@ def _names(instance: Instance, record: dict[str, Any]) -> dict[str, str | None]:
 
 
 def write_schedule(
-    path: Path, instance: Instance | None, schedule: Schedule, header: Mapping[str, Any], instance_file: Path | None = None
+    path: Path,
+    instance: Instance | None,
+    schedule: Schedule,
+    header: Mapping[str, Any],
+    instance_file: Path | None = None,
 ) -> None:
     suffix = suffix_of(path, _SUFFIXES)
     header = {key: value for key, value in header.items() if key != "instance_file"}

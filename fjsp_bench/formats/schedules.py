@@ -146,7 +146,9 @@ def schedule_in_json(source: Source, content: Any) -> WrittenSchedule:
     records = content
     if isinstance(content, dict):
         keys = {plain_title(key): key for key in content}
-        found = next((keys[key] for key in ("operations", "schedule", "machineorders", "machines") if key in keys), None)
+        found = next(
+            (keys[key] for key in ("operations", "schedule", "machineorders", "machines") if key in keys), None
+        )
         if "runs" in keys or "points" in keys:
             raise source.error("this holds several schedules; give one of them")
         if "precedences" in keys or (found != "operations" and isinstance(content.get("jobs"), list)):

@@ -120,6 +120,7 @@ def format_fjsplib_json(instance: Instance) -> str:
 
 def format_schedulinglab_json(instance: Instance) -> str:
     jobs = [
-        [[{"machine": machine - 1, "processing": time} for machine, time in step] for step in job] for job in instance.jobs
+        [[{"machine": machine - 1, "processing": time} for machine, time in step] for step in job]
+        for job in instance.jobs
     ]
     return format_json({"machines": instance.machines, "jobs": jobs}) + "\n"

@@ -15,7 +15,9 @@ from .labels import names_worth_keeping, numbered_order, tidy
 _OPERATION_LABEL = re.compile(
     r"(?:op?|j|job)[ _]?[({]?([0-9]{1,9}) ?(?:[,._;/ -] ?(?:op?)?|op?)([0-9]{1,9})[)}]?\Z", re.IGNORECASE
 )
-_CANNOT_RUN = frozenset({"", "-", "--", "---", "\u2013", "\u2014", "x", "X", "n/a", "N/A", "NA", "inf", "Inf", "\u221e"})
+_CANNOT_RUN = frozenset(
+    {"", "-", "--", "---", "\u2013", "\u2014", "x", "X", "n/a", "N/A", "NA", "inf", "Inf", "\u221e"}
+)
 _TOTALS = ("total", "totals", "sum", "summe", "suma")
 
 Steps = dict[str, dict[str, Time]]
@@ -54,7 +56,8 @@ def _parse_routing(grid: Grid) -> Instance:
     roles = dict(grid.roles)
     # Beside an operation's name, a column of step numbers gives the order.
     titles = [plain_title(title) for title in grid.titles]
-    roles |= {"operation": titles.index(title) for title in ("step", "seq", "sequence") if title in titles}
+    if steps_at := [at for at, title in enumerate(titles) if title in ("step", "seq", "sequence")]:
+        roles["operation"] = steps_at[0]
     needed = ("job", "operation", "machine", "duration")
     if missing := [role for role in needed if role not in roles]:
         message = f"a routing table needs the columns job, step, machine and time; none is titled {missing[0]}"
@@ -200,7 +203,11 @@ def _labelled_operations(instance: Instance) -> Iterator[tuple[Any, Any, dict[in
     for job, operations in enumerate(instance.jobs):
         for step, operation in enumerate(operations):
             job_label = instance.job_names[job] if instance.job_names else job + 1
-            yield job_label, instance.operation_names[job][step] if instance.operation_names else step + 1, dict(operation)
+            yield (
+                job_label,
+                instance.operation_names[job][step] if instance.operation_names else step + 1,
+                dict(operation),
+            )
 
 
 def matrix_rows(instance: Instance) -> list[list[Any]]:

@@ -46,7 +46,9 @@ def _check_archive(source: Source) -> None:
     with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
         members = archive.infolist()
         if sum(member.file_size for member in members) > limits.MAX_UNPACKED_BYTES:
-            raise source.error(f"the workbook unpacks to more than the limit of {limits.MAX_UNPACKED_BYTES // 2**20} MiB")
+            raise source.error(
+                f"the workbook unpacks to more than the limit of {limits.MAX_UNPACKED_BYTES // 2**20} MiB"
+            )
         for member in members:
             if member.filename.endswith(("styles.xml", "workbook.xml")) and member.file_size > _MAX_STYLES_BYTES:
                 raise source.error(f"its styles or names are over the limit of {_MAX_STYLES_BYTES // 2**20} MiB")
@@ -79,7 +81,9 @@ def _rows(source: Source, sheet: Any) -> Iterator[Row]:
         for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
             cells_seen += len(values)
             if line > limits.MAX_ROWS or cells_seen > limits.MAX_CELLS:
-                raise source.error(f"a sheet is over the limit of {limits.MAX_ROWS:,} rows or {limits.MAX_CELLS:,} cells")
+                raise source.error(
+                    f"a sheet is over the limit of {limits.MAX_ROWS:,} rows or {limits.MAX_CELLS:,} cells"
+                )
             if any(cells := list(map(_text, values))):
                 yield line, cells
     except LocatedError:

@@ -9,7 +9,7 @@ from .instance import Instance, check_size
 def generate(
     jobs: int, machines: int, operations: tuple[int, int], flexibility: float, times: tuple[int, int], seed: int
 ) -> Instance:
-    """`operations` per job and `times` are inclusive ranges; `flexibility` is the mean number of machines to choose from."""
+    """`operations` per job and `times` are inclusive ranges; `flexibility` is the mean choice of machines."""
     if min(jobs, machines, operations[0]) < 1 or operations[0] > operations[1] or not 0 <= times[0] <= times[1]:
         raise InputError("jobs, machines and operations must be at least 1, times at least 0, and ranges must rise")
     if not 1 <= flexibility <= machines:

@@ -21,13 +21,17 @@ def front_figure(instance: str, fronts: Sequence[Front]) -> Figure:
             for number, front in enumerate(fronts):
                 xs, ys = ([float(point.objectives[at]) for point in front.points] for at in (across, up))
                 marker, size = _MARKERS[number % len(_MARKERS)]
-                marks.append(axes.scatter(xs, ys, size, marker=marker, facecolors="none", edgecolors=line_style(number)["color"]))
+                marks.append(
+                    axes.scatter(xs, ys, size, marker=marker, facecolors="none", edgecolors=line_style(number)["color"])
+                )
             axes.set(xlabel=OBJECTIVES[across].replace("_", " "), ylabel=OBJECTIVES[up].replace("_", " "))
             for axis in (axes.xaxis, axes.yaxis):
                 axis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1))
             axes.margins(0.1)
             axes.grid()
-        names = [f"{short(front.solver)}: {len(front.points)} points{', complete' * front.complete}" for front in fronts]
+        names = [
+            f"{short(front.solver)}: {len(front.points)} points{', complete' * front.complete}" for front in fronts
+        ]
         figure.legend(marks, names, loc="outside lower center", ncols=4)
         figure.suptitle(f"{short(instance, 40)}: trade-off front")
     return figure

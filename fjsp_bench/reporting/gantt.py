@@ -36,7 +36,10 @@ def write_gantt(path: Path, instance: Instance, schedule: Schedule, bound: tuple
     found = inspect(instance, schedule)
     rows = [visit._asdict() for visit in found.visits.values()][:_ROWS_IN_PAGE]
     for row in rows:
-        row["job"], row["machine"] = _name(instance.job_names, row["job"]), _name(instance.machine_names, row["machine"])
+        row["job"], row["machine"] = (
+            _name(instance.job_names, row["job"]),
+            _name(instance.machine_names, row["machine"]),
+        )
     columns = [Column(key, key) for key in ("job", "operation", "machine", "start", "end")]
     faults = [{"message": violation.message} for violation in found.violations[:_ROWS_IN_PAGE]]
     tables = [Table([Column("message", "violation", "text")], faults, "Violations")] if faults else []
@@ -54,7 +57,9 @@ def gantt_figure(instance: Instance, schedule: Schedule, bound: tuple[str, Time]
     span = (max(times) - min(times)) or 1.0
     width = min(18.0, max(10.0, 0.4 * len(visits) / len(machines)))
     with drawing():
-        figure = Figure((width, min(24.0, 1.7 + len(machines) * (0.42 if len(machines) < 20 else 0.24))), layout="constrained")
+        figure = Figure(
+            (width, min(24.0, 1.7 + len(machines) * (0.42 if len(machines) < 20 else 0.24))), layout="constrained"
+        )
         axes = figure.add_subplot()
         colours = [job_colour(visit.job) for visit in visits]
         _bars(axes, visits, rows, span, facecolors=colours, edgecolors="white", linewidths=0.5 * (len(visits) < 2000))
@@ -75,7 +80,9 @@ def gantt_figure(instance: Instance, schedule: Schedule, bound: tuple[str, Time]
         axes.grid(axis="x")
         axes.set_title(f"{short(instance.name, 40)}{caption}: {_verdict(found)}", loc="left", fontsize=11)
         handles, labels = zip(*keys, strict=True)
-        figure.legend(handles, labels, loc="outside lower center", ncols=int(width / (1.6 if instance.job_names else 1.2)))
+        figure.legend(
+            handles, labels, loc="outside lower center", ncols=int(width / (1.6 if instance.job_names else 1.2))
+        )
     return figure
 
 
@@ -88,7 +95,15 @@ def _all_visits(instance: Instance, schedule: Schedule, found: Inspection) -> li
     visits = []
     for job, operation, machine, start, end in schedule.operations:
         known = found.visits.get((job, operation))
-        visits.append(Visit(start, start + (known.end - known.start if known else 0) if end is None else end, job, operation, machine))
+        visits.append(
+            Visit(
+                start,
+                start + (known.end - known.start if known else 0) if end is None else end,
+                job,
+                operation,
+                machine,
+            )
+        )
     return visits
 
 
@@ -108,7 +123,9 @@ def _bars(axes: Axes, visits: Sequence[Visit], rows: dict[int, int], span: float
     axes.add_collection(PolyCollection(corners, rasterized=len(visits) > _MAX_VECTOR_BARS, **style))
 
 
-def _mark(axes: Axes, found: Inspection, visits: list[Visit], rows: dict[int, int], span: float) -> list[tuple[Any, str]]:
+def _mark(
+    axes: Axes, found: Inspection, visits: list[Visit], rows: dict[int, int], span: float
+) -> list[tuple[Any, str]]:
     if not found.violations:
         width = 1.6 if len(visits) < 2000 else 0.5
         _bars(axes, critical_path(found), rows, span, facecolors="none", edgecolors=INK, linewidths=width)
@@ -122,6 +139,8 @@ def _mark(axes: Axes, found: Inspection, visits: list[Visit], rows: dict[int, in
 def _label_bars(axes: Axes, visits: Sequence[Visit], rows: dict[int, int], inches_per_unit: float) -> None:
     for visit in visits if len(rows) <= _MAX_MACHINE_LABELS else ():
         room = float(visit.end - visit.start) * inches_per_unit / _INCHES_PER_LETTER
-        if text := next((text for text in (f"{visit.job}.{visit.operation}", str(visit.job)) if len(text) + 0.3 <= room), ""):
+        if text := next(
+            (text for text in (f"{visit.job}.{visit.operation}", str(visit.job)) if len(text) + 0.3 <= room), ""
+        ):
             middle = float(visit.start + visit.end) / 2
             axes.text(middle, rows[visit.machine], text, ha="center", va="center_baseline", size=7.5, in_layout=False)

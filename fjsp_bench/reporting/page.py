@@ -19,16 +19,22 @@ _MAX_CURVES, _MAX_GANTTS, _MAX_ROWS, _MAX_MESSAGES = 18, 10, 5000, 50
 _ORDER = ("solvers", "families", "instances", "pairs", "ranks", "failures")
 
 
-def write_page(path: Path, title: str, stored: Sequence[StoredRun], summary: Summary, tables: Mapping[str, Table]) -> None:
+def write_page(
+    path: Path, title: str, stored: Sequence[StoredRun], summary: Summary, tables: Mapping[str, Table]
+) -> None:
     valid = {id(run) for run in counted(summary.runs) if run.trace}
     best: dict[str, StoredRun] = {}
     for each in stored:
-        if id(each.run) in valid and (each.run.objectives or ()) <= (best.setdefault(each.run.instance, each).run.objectives or ()):
+        if id(each.run) in valid and (each.run.objectives or ()) <= (
+            best.setdefault(each.run.instance, each).run.objectives or ()
+        ):
             best[each.run.instance] = each
     hardest = sorted(best, key=lambda instance: -(best[instance].run.gap_to_bound or 0))
     shown = [instance for instance in best if instance in hardest[:_MAX_CURVES]]
     results = summary.results(summary.schedulers) if len(summary.schedulers) > 1 else []
-    selection = f"Curves for the {len(shown)} instances with the widest gaps, of {len(best)}. " * (len(shown) < len(best))
+    selection = f"Curves for the {len(shown)} instances with the widest gaps, of {len(best)}. " * (
+        len(shown) < len(best)
+    )
     if len(best) > _MAX_GANTTS:
         selection += f"Schedules for the {_MAX_GANTTS} with the widest gaps; `fjsp-bench gantt` draws any stored run."
     content = fill(
@@ -54,7 +60,10 @@ def _shortened(table: Table) -> Table:
 
 
 def _curve(summary: Summary, instance: str, valid: set[int]) -> str:
-    runs = {solver: [run for run in summary.groups[instance, solver] if id(run) in valid] for solver in summary.by_instance[instance]}
+    runs = {
+        solver: [run for run in summary.groups[instance, solver] if id(run) in valid]
+        for solver in summary.by_instance[instance]
+    }
     return inline_svg(convergence_figure({solver: own for solver, own in runs.items() if own}, summary.schedulers))
 
 

@@ -68,7 +68,9 @@ def terms_notes(runs: Iterable[Run]) -> list[str]:
     for seconds, iterations, threads, objective in dict.fromkeys(
         (run.time_limit, run.iterations, run.threads, run.objective) for run in runs
     ):
-        budget = " or ".join(filter(None, [seconds and f"{seconds:g} s", iterations and f"{iterations} iterations"]))
+        budget = " or ".join(
+            f"{amount:g} {unit}" for amount, unit in ((seconds, "s"), (iterations, "iterations")) if amount
+        )
         aim = "makespan" if objective == "makespan" else "makespan, then max load, then total load"
         notes.append(f"Each run: at most {budget} on {threads} thread{'s' * (threads > 1)}, minimising {aim}.")
     return notes
@@ -129,7 +131,9 @@ def spread_row(runs: Sequence[Run]) -> dict[str, Any]:
 
 
 def spread_table(runs: Iterable[Run]) -> Table:
-    return Table(SPREAD_COLUMNS, list(map(spread_row, by_instance_and_solver(runs).values())), "Makespan over the seeds")
+    return Table(
+        SPREAD_COLUMNS, list(map(spread_row, by_instance_and_solver(runs).values())), "Makespan over the seeds"
+    )
 
 
 def record_remark(fingerprint: str, makespan: Time | None) -> str:

@@ -102,7 +102,9 @@ class Summary:
         grouped = []
         for solver in self.solvers:
             if own := [row for row in rows if row["solver"] == solver]:
-                averaged = {column.key: mean(row[column.key] for row in own) for column in _GROUP_COLUMNS if "." in column.kind}
+                averaged = {
+                    column.key: mean(row[column.key] for row in own) for column in _GROUP_COLUMNS if "." in column.kind
+                }
                 known = [row["best_gap_to_best_known"] for row in own if row["best_gap_to_best_known"] is not None]
                 counts = {
                     "instances": len(own),
@@ -149,19 +151,31 @@ class Summary:
                 rows[-1]["failures"] = self._failures_of(*pair)
         for row, adjusted in zip(rows, holm([row["p_value"] for row in rows]), strict=True):
             row["holm_p_value"] = adjusted
-        columns = [SOLVER, Column("against", "against", "text"), *(Column(key, key) for key in ("wins", "ties", "losses"))]
-        columns += [Column("p_value", "p", ".3g"), Column("holm_p_value", "Holm p", ".3g"), Column("remark", "remark", "text")]
+        columns = [
+            SOLVER,
+            Column("against", "against", "text"),
+            *(Column(key, key) for key in ("wins", "ties", "losses")),
+        ]
+        columns += [
+            Column("p_value", "p", ".3g"),
+            Column("holm_p_value", "Holm p", ".3g"),
+            Column("remark", "remark", "text"),
+        ]
         method = (
             "By mean makespan; no valid schedule is a loss. Wilcoxon signed-rank test on relative differences, "
             f"two-sided; it needs {MIN_DIFFERING_INSTANCES} instances that differ."
         )
-        return Table([*columns, _FAILURES], rows, "Pairs", [method if rows else "No two solvers ran the same instance."])
+        return Table(
+            [*columns, _FAILURES], rows, "Pairs", [method if rows else "No two solvers ran the same instance."]
+        )
 
     def _ranks(self) -> Table:
         columns = [SOLVER, Column("mean_rank", "mean rank", ".2f"), Column("p_value", "Friedman p", ".3g"), _FAILURES]
         results = self.results(self.schedulers) if len(self.schedulers) > 1 else []
         if not results:
-            return Table(columns, [], "Friedman ranks", ["Ranks need two solvers or more, and an instance that all ran."])
+            return Table(
+                columns, [], "Friedman ranks", ["Ranks need two solvers or more, and an instance that all ran."]
+            )
         ranks, p_value = friedman(results)
         rows = [
             {"solver": solver, "mean_rank": rank, "p_value": p_value, "failures": self._failures_of(solver)}
@@ -170,7 +184,9 @@ class Summary:
         _mark_best(rows, ("mean_rank",))
         notes = [f"Over the {len(results)} instances that every solver ran."]
         if p_value is None:
-            notes.append(f"Too few for a test: it needs three solvers, {MIN_FRIEDMAN_INSTANCES} instances and a difference.")
+            notes.append(
+                f"Too few for a test: it needs three solvers, {MIN_FRIEDMAN_INSTANCES} instances and a difference."
+            )
         return Table(columns, rows, "Friedman ranks", notes)
 
     def _failures(self) -> Table:
@@ -181,7 +197,11 @@ class Summary:
             for run in self._failed
         ]
         texts = (Column("failure", "failure", "text"), Column("problem", "problem", "text"))
-        return Table([INSTANCE, SOLVER, Column("seed", "seed"), *texts, Column("stderr", "end of stderr", "text")], rows, "Failures")
+        return Table(
+            [INSTANCE, SOLVER, Column("seed", "seed"), *texts, Column("stderr", "end of stderr", "text")],
+            rows,
+            "Failures",
+        )
 
     def _method_notes(self) -> list[str]:
         by_terms = defaultdict(list)
@@ -193,7 +213,9 @@ class Summary:
         ]
         for where in map(json.loads, self._environments):
             versions = ", ".join(f"{name} {version}" for name, version in where["versions"].items())
-            notes.append("{processor}, {cores} cores, {memory_gib} GiB, {system}; ".format(**where["hardware"]) + versions + ".")
+            notes.append(
+                "{processor}, {cores} cores, {memory_gib} GiB, {system}; ".format(**where["hardware"]) + versions + "."
+            )
         return notes
 
 

@@ -81,9 +81,14 @@ def find_front(instance: Instance, contestant: Contestant, terms: Terms) -> Fron
         except Exception as error:
             outcome, problems = FrontOutcome(), [str(as_failure(error))]
         seconds = round(budget.elapsed(), 2)
-    offered = [(f"its schedule {at + 1}", each, contestant.exact and at in outcome.proven) for at, each in enumerate(outcome.schedules)]
+    offered = [
+        (f"its schedule {at + 1}", each, contestant.exact and at in outcome.proven)
+        for at, each in enumerate(outcome.schedules)
+    ]
     in_tick_units = front_of(ticks, contestant.name, offered)
-    scaled = (("a schedule", complete(ticks, point.schedule, instance.scale), point.proven) for point in in_tick_units.points)
+    scaled = (
+        ("a schedule", complete(ticks, point.schedule, instance.scale), point.proven) for point in in_tick_units.points
+    )
     points, problems = front_of(instance, contestant.name, scaled).points, [*problems, *in_tick_units.problems]
     is_complete = contestant.exact and outcome.complete and not problems and all(point.proven for point in points)
     return Front(contestant.name, points, is_complete and bool(points), problems, seconds, pressed.is_set())
@@ -95,7 +100,11 @@ def cross_checked_fronts(fronts: Sequence[Front]) -> list[Front]:
     checked = []
     for front in fronts:
         own = {point.objectives: point.proven for point in front.points}
-        faults = [f"{describe_objectives(point)} is dominated" for point, proven in own.items() if proven and point not in best]
+        faults = [
+            f"{describe_objectives(point)} is dominated"
+            for point, proven in own.items()
+            if proven and point not in best
+        ]
         faults += [f"it lacks {describe_objectives(point)}" for point in best if front.complete and point not in own]
         if faults:
             points = [point._replace(proven=False) for point in front.points]

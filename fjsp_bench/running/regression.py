@@ -20,7 +20,17 @@ from .run import Run
 from .terms import Terms, agree_terms
 
 BASELINE_FORMAT = 1
-_CASE_KEYS = ("instance", "solver", "parameters", "iterations", "seed", "objective", "fingerprint", "proven", *OBJECTIVES)
+_CASE_KEYS = (
+    "instance",
+    "solver",
+    "parameters",
+    "iterations",
+    "seed",
+    "objective",
+    "fingerprint",
+    "proven",
+    *OBJECTIVES,
+)
 _STARTER_ITERATIONS = 20
 
 
@@ -47,7 +57,9 @@ def check_baseline(path: Path, update: bool) -> list[dict[str, Any]]:
 def _starter() -> dict[str, Any]:
     solvers = [name for name in installed() if is_built_in(name) and name not in ("bound", "pyjobshop")]
     names = [name for name in built_in() if not name.startswith("mk")]
-    cases = [{"instance": name, "solver": solver, "iterations": _STARTER_ITERATIONS} for name in names for solver in solvers]
+    cases = [
+        {"instance": name, "solver": solver, "iterations": _STARTER_ITERATIONS} for name in names for solver in solvers
+    ]
     return {"cases": cases}
 
 

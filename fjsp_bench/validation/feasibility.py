@@ -77,7 +77,9 @@ def _collect_visits(instance: Instance, schedule: Schedule, found: Inspection) -
         times = dict(jobs[job - 1][operation - 1]) if known else {}
         visit = Visit(start, start + times.get(machine, 0) if end is None else end, job, operation, machine)
         if not known:
-            yield _violation("unknown_operation", f"{describe(instance, visit)} is not an operation of this shop", visit)
+            yield _violation(
+                "unknown_operation", f"{describe(instance, visit)} is not an operation of this shop", visit
+            )
             continue
         first = found.visits.setdefault((job, operation), visit)
         if first is not visit:

@@ -18,7 +18,7 @@ from ..memetic.colony import Colony
 from ..memetic.pace import Pace
 from .floor import Floor
 from .load import lift_by_loads
-from .sequencing import lift_by_sequencing
+from .sequencing import STRONG_PROPAGATION, lift_by_sequencing
 
 _SEARCH_SHARE = 0.03
 _SEARCH_CHILDREN = 6
@@ -58,7 +58,8 @@ def prover_effort(budget: Budget, floor: Floor, crew: Crew, share: float = 1.0) 
 
 def _loads_then_sequencing(floor: Floor, effort: Effort) -> None:
     clock = effort.seconds_left()
-    lift_by_loads(floor, effort.part(0.3), with_ends=False)
-    lift_by_loads(floor, effort.part(0.4), with_ends=True)
-    rest = dataclasses.replace(effort.part(0.3), seconds=clock(), seed=effort.seed ^ 1)
+    lift_by_loads(floor, effort.part(0.15), with_ends=False)
+    lift_by_loads(floor, effort.part(0.45), with_ends=True)
+    # Another seed and dearer propagation, so as not to repeat what a second thread does.
+    rest = dataclasses.replace(effort.part(0.4), seconds=clock(), seed=effort.seed ^ 1, settings=STRONG_PROPAGATION)
     lift_by_sequencing(floor, rest)

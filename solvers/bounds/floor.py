@@ -28,5 +28,7 @@ class Floor:
 
     def checked(self) -> Bound:
         if self.gap < 0:
-            raise WrongProof(f"{self.bound.method} ruled out makespan {self.incumbent.makespan}; please report this instance")
+            raise WrongProof(
+                f"{self.bound.method} ruled out makespan {self.incumbent.makespan}; please report this instance"
+            )
         return self.bound

@@ -58,7 +58,7 @@ def lift_by_loads(floor: Floor, effort: Effort, with_ends: bool) -> Indices | No
         return None
     problem.model.minimize(problem.objectives[MAKESPAN])
     latest: deque[Times] = deque(maxlen=1)
-    from ..memetic import knobs as K
-    effort = dataclasses.replace(effort, seconds=clock(), settings=dict(K.load))
+    # Only at the higher level does the LP see which operations may be first and last.
+    effort = dataclasses.replace(effort, seconds=clock(), settings={"linearization_level": 2 if with_ends else 1})
     floor.lift(search(problem.model, effort, latest.append, lambda bound: floor.lift(bound, method)).bound, method)
     return problem.options_in(latest[0]) if latest else None

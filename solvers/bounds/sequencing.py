@@ -2,21 +2,24 @@
 
 import dataclasses
 
-from ..cpsat.engine import Effort, search, without_lp
+from ..cpsat.engine import NOTHING_PROVEN, Effort, search, without_lp
 from ..cpsat.model import OutOfTime, ScheduleModel
 from ..cpsat.stages import loosest_caps, simple_floors
 from ..kernels.jit import NEVER
 from .floor import Floor
 
 MAX_OPTIONS = 12_000
-"""Beyond this, CP-SAT refutes nothing in minutes and needs gigabytes."""
+"""Beyond this, CP-SAT's model is too large to refute anything in time."""
 _METHOD = "sequencing: no shorter schedule exists"
+STRONG_PROPAGATION = {"use_strong_propagation_in_disjunctive": True}
+"""Measured to refute more where few operations have a choice of machines."""
+_LEAST_SHARE = 1e-3
 
 
-def refute(floor: Floor, makespan: int, effort: Effort) -> float:
-    """Try to lift the floor above `makespan`, or else to reach that makespan. Returns the share of the effort used."""
-    incumbent, clock = floor.incumbent, effort.seconds_left()
-    shop = incumbent.shop
+def refute(floor: Floor, makespan: int, effort: Effort, share: float) -> float:
+    """Try to lift the floor above `makespan`, or to reach it, with a share of the effort. Returns the share used."""
+    incumbent, part = floor.incumbent, effort.part(share)
+    shop, clock = incumbent.shop, part.seconds_left()
 
     def is_moot() -> bool:
         return effort.should_stop() or not floor.value <= makespan < incumbent.makespan
@@ -24,42 +27,37 @@ def refute(floor: Floor, makespan: int, effort: Effort) -> float:
     floors, caps = [makespan, *simple_floors(shop)[1:]], [makespan, makespan, loosest_caps(shop)[2]]
     try:
         problem = ScheduleModel(shop, floors, caps, lambda: is_moot() or clock() <= 0)
+        trial = without_lp(dataclasses.replace(part, seconds=clock(), should_stop=is_moot))
+        answer = search(problem.model, trial, lambda solution: incumbent.offer(problem.plan_in(solution)))
     except OutOfTime:
-        return 1 - max(0, clock()) / effort.seconds if effort.seconds else 1.0
-    from ..memetic import knobs as K
-    trial = without_lp(dataclasses.replace(effort, seconds=clock(), should_stop=is_moot, settings=K.seq|effort.settings))
-    answer = search(problem.model, trial, lambda solution: incumbent.offer(problem.plan_in(solution)))
-    if K.log: print("  refute",makespan,floor.value,incumbent.makespan,answer.bound==NEVER,round(effort.seconds-clock(),2))
+        answer = NOTHING_PROVEN
     if answer.bound == NEVER:
         floor.lift(makespan + 1, _METHOD)
-    return answer.work / effort.work if effort.work else 1 - clock() / effort.seconds if effort.work is None else 1.0
+    used = answer.work / effort.work if effort.work else (part.seconds - clock()) / effort.seconds
+    return max(_LEAST_SHARE, used)
 
 
 def lift_by_sequencing(floor: Floor, effort: Effort, patience: float = 1.0, leap_within: float = 0.0) -> None:
-    """Refute in steps that grow while refutations are cheap, and shrink after a failure.
+    """Refute in steps that grow while refutations are cheap. Their cost rises steeply, so a long step gets little time.
 
-    It gives up if the smallest step takes more than `patience` of the effort before any has succeeded. Once
-    refutations get dear and the gap is at most `leap_within` of the makespan, all that is left goes to the full proof.
+    If the first, smallest step fails within `patience` of the effort, sequencing is not what holds the bound down.
+    Once refutations get dear and the gap is at most `leap_within` of the floor, the rest goes to the full proof.
     """
-    if len(floor.incumbent.shop.option_time) > MAX_OPTIONS:
+    if len(floor.incumbent.shop.option_time) > MAX_OPTIONS or effort.seconds <= 0 or effort.work == 0:
         return
-    left, step, failed_at, has_succeeded = 1.0, 1, NEVER, False
-    while floor.gap > 0 and left > 0.01 and not effort.should_stop():
+    left, step, last_cost, has_succeeded, is_dear = 1.0, 1, 0.0, False, False
+    while floor.gap > 0 and left > _LEAST_SHARE and not effort.should_stop():
+        if is_dear and floor.gap <= leap_within * floor.value:
+            left -= refute(floor, floor.incumbent.makespan - 1, effort, left)
+            continue
         makespan = floor.value + min(step, floor.gap) - 1
-        share = left if step == 1 or floor.gap == 1 else 0.4 * left
-        if not has_succeeded:
-            share = min(left, patience)
-        used = max(1e-3, share * refute(floor, makespan, effort.part(share)))
+        share = left if makespan == floor.value else min(0.4 * left, max(0.04, 6 * last_cost))
+        used = refute(floor, makespan, effort, share if has_succeeded else min(left, patience))
         left -= used
         if floor.value > makespan:
-            has_succeeded = True
-            if used < 0.04 * left:
-                step = max(1, min(max(2 * step, floor.gap // 3), (floor.gap + 1) // 2 if floor.gap > 4 else 4, (failed_at - floor.value) // 2))
-                continue
-            step = max(1, step // 2)
+            has_succeeded, last_cost, is_dear = True, used, is_dear or used > 0.02
+            step = step if used > 0.08 * left else 2 * step if is_dear else max(2 * step, floor.gap // 3)
         elif makespan < floor.incumbent.makespan:
             if not has_succeeded:
                 return
-            failed_at, step = makespan, max(1, step // 3)
-        while has_succeeded and 0 < floor.gap <= leap_within * floor.value and left > 0.01 and not effort.should_stop():
-            left -= max(1e-3, left * refute(floor, floor.incumbent.makespan - 1, effort.part(left)))
+            step, is_dear = max(1, min(step, floor.gap) // 3), True

@@ -49,7 +49,9 @@ def without_lp(effort: Effort) -> Effort:
     return replace(effort, settings={"subsolvers": ["no_lp"]} | effort.settings) if effort.workers < 4 else effort
 
 
-def effort_within(budget: Budget, share: float, spent: float = 0.0, on_poll: Callable[[], object] = lambda: 0) -> Effort:
+def effort_within(
+    budget: Budget, share: float, spent: float = 0.0, on_poll: Callable[[], object] = lambda: 0
+) -> Effort:
     """A share of what is left of a budget, of which `spent` deterministic seconds are gone."""
     work = None if budget.iterations is None else share * max(0.0, budget.iterations * WORK_PER_ITERATION - spent)
     seconds = share * budget.remaining() if share else 0.0

@@ -109,7 +109,9 @@ class FrontSearch:
         problem = AssignmentModel(self._shop, floors, caps, self._budget.should_stop)
         problem.model.minimize(problem.objectives[stage])
         latest: deque[Times] = deque(maxlen=1)
-        answer = search(problem.model, dataclasses.replace(self._effort(_RELAXATION_SHARE * share), workers=1), latest.append)
+        answer = search(
+            problem.model, dataclasses.replace(self._effort(_RELAXATION_SHARE * share), workers=1), latest.append
+        )
         self._spent += answer.work
         option = problem.options_in(latest[0]) if latest else None
         if option is not None:
@@ -119,7 +121,7 @@ class FrontSearch:
     def _sequence(self, stage: int, floors: list[int], caps: list[int], share: float, option: Indices | None) -> Answer:
         problem = ScheduleModel(self._shop, floors, caps, self._budget.should_stop)
         if option is not None:
-            problem.model.add_bool_and(problem.chosen[each] for each in option.tolist())
+            problem.allow_only(option)
         problem.model.minimize(problem.objectives[stage])
         effort = self._effort(share) if stage == TOTAL_LOAD and option is None else without_lp(self._effort(share))
         answer = search(problem.model, effort, lambda solution: self._archive.offer(problem.plan_in(solution)))

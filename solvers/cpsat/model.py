@@ -49,6 +49,10 @@ class AssignmentModel:
         first = self.chosen[0].index
         return np.flatnonzero(solution[first : first + len(self.chosen)]).astype(np.uint32)
 
+    def allow_only(self, options: Indices) -> None:
+        others = np.setdiff1d(np.arange(len(self.chosen)), options)
+        self.model.add_bool_and(~self.chosen[option] for option in others.tolist())
+
     def _select_one_machine(self) -> None:
         for operation, options in enumerate(self.options_of):
             self.checkpoint(operation)
@@ -116,7 +120,9 @@ class ScheduleModel(AssignmentModel):
         times = sorted({self.times[option] for option in options})
         if len(times) == 1:
             return times[0]
-        duration = self._durations[operation] = self.model.new_int_var_from_domain(cp_model.Domain.from_values(times), "")
+        duration = self._durations[operation] = self.model.new_int_var_from_domain(
+            cp_model.Domain.from_values(times), ""
+        )
         self.model.add(duration == self.work(options))
         for option in options:
             self.model.add(duration == self.times[option]).only_enforce_if(self.chosen[option])

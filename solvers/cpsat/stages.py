@@ -4,6 +4,8 @@ import dataclasses
 from collections import deque
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..kernels.incumbent import Incumbent
 from ..kernels.jit import Indices, Times
 from ..kernels.shop import Shop, shortest_times
@@ -45,7 +47,11 @@ def settle(incumbent: Incumbent, stage: int, effort: Effort) -> Answer:
     spent = floor.work
     if assignment is not None and not floor.finished:
         spent += improve(incumbent, stage, floor.bound, effort.part(_SEQUENCING_SHARE), assignment).work
-    rest = dataclasses.replace(effort, seconds=clock(), work=None if effort.work is None else max(0, effort.work - spent))
+        either = np.union1d(assignment, incumbent.best.option)
+        spent += improve(incumbent, stage, floor.bound, effort.part(_SEQUENCING_SHARE), either).work
+    rest = dataclasses.replace(
+        effort, seconds=clock(), work=None if effort.work is None else max(0, effort.work - spent)
+    )
     answer = improve(incumbent, stage, floor.bound, rest)
     return answer._replace(work=answer.work + spent)
 
@@ -62,8 +68,8 @@ def _relax(incumbent: Incumbent, stage: int, effort: Effort) -> tuple[Answer, In
     return _checked(answer, reached, incumbent, stage), problem.options_in(latest[0]) if latest else None
 
 
-def improve(incumbent: Incumbent, stage: int, floor: int, effort: Effort, assignment: Indices | None = None) -> Answer:
-    """Search the whole model from the best plan so far. With the machines given, nothing is proven."""
+def improve(incumbent: Incumbent, stage: int, floor: int, effort: Effort, allowed: Indices | None = None) -> Answer:
+    """Search the whole model from the best plan so far. With only some options `allowed`, nothing is proven."""
     shop = incumbent.shop
     plan, reached = incumbent.best_with_objectives()
     floors = simple_floors(shop)
@@ -75,16 +81,16 @@ def improve(incumbent: Incumbent, stage: int, floor: int, effort: Effort, assign
         problem = ScheduleModel(shop, floors, caps_at(shop, reached, stage), effort.is_over(clock))
     except OutOfTime:
         return Answer(floors[stage], False)
-    if assignment is None:
+    if allowed is None or np.isin(plan.option, allowed).all():
         problem.hint(plan)
-    else:
-        problem.model.add_bool_and(problem.chosen[option] for option in assignment.tolist())
+    if allowed is not None:
+        problem.allow_only(allowed)
     problem.model.minimize(problem.objectives[stage])
     effort = dataclasses.replace(effort, seconds=clock())
     # The floor already holds most of what an LP would find, except for a sum such as the total load.
-    effort = effort if stage == TOTAL_LOAD and assignment is None else without_lp(effort)
+    effort = effort if stage == TOTAL_LOAD and allowed is None else without_lp(effort)
     answer = search(problem.model, effort, lambda solution: incumbent.offer(problem.plan_in(solution)))
-    bound = max(answer.bound if assignment is None else 0, floors[stage])
+    bound = max(answer.bound if allowed is None else 0, floors[stage])
     return _checked(answer._replace(bound=bound), reached, incumbent, stage)
 
 

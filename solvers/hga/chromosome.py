@@ -6,6 +6,9 @@ option for every operation, in job order.
 
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..kernels.graph import copy
 from ..kernels.jit import Indices, Times, indices, inline, step, times
 from ..kernels.randomness import Random, below, shuffle, uniform
@@ -18,6 +21,12 @@ class Population(NamedTuple):
     sequence: Indices
     machines: Indices
     fitness: Times
+
+    def taken(self, rows: NDArray[np.intp]) -> "Population":
+        return Population._make(column[rows] for column in self)
+
+    def joined(self, other: "Population") -> "Population":
+        return Population._make(np.concatenate([ours, theirs]) for ours, theirs in zip(self, other, strict=True))
 
 
 class Chromosome(NamedTuple):
@@ -91,7 +100,9 @@ def uniform_crossover(mother: Chromosome, father: Chromosome, child: Chromosome,
     """Take each machine from the father with probability `share`; the rest, and the sequence, from the mother."""
     copy(mother.sequence, child.sequence)
     for operation in range(len(child.machines)):
-        child.machines[operation] = father.machines[operation] if uniform(random) < share else mother.machines[operation]
+        child.machines[operation] = (
+            father.machines[operation] if uniform(random) < share else mother.machines[operation]
+        )
 
 
 @step

@@ -69,7 +69,7 @@ class Evolution:
         settings, size = self._settings, self._settings.population
         if settings.restart_after and self._stale_generations >= settings.restart_after:
             self.found()
-        mothers = {
+        mothers: dict[int, np.ndarray] = {
             generation.SURVIVOR: np.arange(size),
             generation.ORDER_CHILD: self._draw(settings.crossover_rate),
             generation.UNIFORM_CHILD: self._draw(settings.uniform_rate),
@@ -81,7 +81,7 @@ class Evolution:
         else:
             immigrants = immigrants[~np.isin(self._founder_identities[immigrants], self.identities)]
             mothers[generation.RETURNER] = size + immigrants
-            parents = Population(*map(np.concatenate, zip(parents, self._founders, strict=True)))
+            parents = parents.joined(self._founders)
         origins = np.repeat(list(mothers), [len(rows) for rows in mothers.values()])
         depth = generation.BOTH_MOVES if settings.move_two else generation.MOVE_ONE
         recipes = self._recipes(origins, np.concatenate(list(mothers.values())))
@@ -107,8 +107,8 @@ class Evolution:
     def _recipes(self, origins: np.ndarray, mothers: np.ndarray) -> Recipes:
         size = self._settings.population
         fathers = (mothers + self._generator.integers(1, size, len(mothers))) % size
-        columns = (column.astype(np.uint32) for column in (origins, mothers, fathers))
-        return Recipes(*columns, draw_seeds(self._generator, len(origins))[:, np.newaxis].copy())  # type: ignore[call-arg]
+        origins, mothers, fathers = (column.astype(np.uint32) for column in (origins, mothers, fathers))
+        return Recipes(origins, mothers, fathers, draw_seeds(self._generator, len(origins))[:, np.newaxis].copy())
 
     def _make(self, parents: Population, recipes: Recipes, depth: int) -> Population | None:
         count = len(recipes.origin)
@@ -139,5 +139,5 @@ class Evolution:
     def _keep(self, candidates: Population, identities: np.ndarray) -> None:
         settings = self._settings
         rows = select(candidates.fitness, settings.population, settings.elite, settings.pressure, self._generator)
-        self.population = Population(*(column[rows] for column in candidates))
+        self.population = candidates.taken(rows)
         self.identities = identities[rows]

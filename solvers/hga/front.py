@@ -53,4 +53,4 @@ class FrontEvolution(Evolution):
         copy_number = np.arange(len(by_point)) - np.searchsorted(point_of[by_point], point_of[by_point])
         rank = layer[point_of[by_point]] + 0.5 * copy_number + 0.4 * self._generator.random(len(by_point))
         rows = by_point[np.argsort(rank)[: self._settings.population]]
-        self.population, self.identities = Population(*(column[rows] for column in candidates)), identities[rows]
+        self.population, self.identities = candidates.taken(rows), identities[rows]

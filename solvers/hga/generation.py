@@ -80,7 +80,13 @@ def breed(
 
 @kernel
 def improve(
-    shop: Shop, recipes: Recipes, depth: int, pairs: int, candidates: Population, rows: tuple[int, int], bench: Workbench
+    shop: Shop,
+    recipes: Recipes,
+    depth: int,
+    pairs: int,
+    candidates: Population,
+    rows: tuple[int, int],
+    bench: Workbench,
 ) -> int:
     """Decode, descend and score a range of rows. Return where it stopped: early if halted, but never at once."""
     descent = bench.descent

@@ -15,7 +15,9 @@ def rank_probabilities(count: int, pressure: float) -> NDArray[np.float64]:
     return (pressure - 2 * (pressure - 1) * np.arange(count) / (count - 1)) / count
 
 
-def select(fitness: Times, size: int, elite: float, pressure: float, generator: np.random.Generator) -> NDArray[np.intp]:
+def select(
+    fitness: Times, size: int, elite: float, pressure: float, generator: np.random.Generator
+) -> NDArray[np.intp]:
     """The rows that survive, best first: the elite, and the rest by roulette on rank, none drawn twice."""
     ranked = np.lexsort(fitness.T[::-1])
     passing = min(size, math.ceil(elite * size))

@@ -33,7 +33,9 @@ class Archive:
             own = Plan(plan.order.copy(), plan.option.copy())
             decode(self.shop, own, self._table)
             if self.would_take(point := tuple(self._table.objectives.tolist())):
-                self._plans = {kept: each for kept, each in self._plans.items() if not _covers(point, kept)} | {point: own}
+                self._plans = {kept: each for kept, each in self._plans.items() if not _covers(point, kept)} | {
+                    point: own
+                }
 
     def schedules(self) -> dict[Point, Schedule]:
         return {point: schedule_of(self.shop, plan) for point, plan in sorted(self._plans.items())}

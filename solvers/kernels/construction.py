@@ -32,9 +32,7 @@ def work_around(shop: Shop, time: Times) -> tuple[Times, Times]:
 
 
 @kernel
-def balance(
-    shop: Shop, option: Indices, turns: Indices, prices: NDArray[np.float64], power: int, load: Times
-) -> None:
+def balance(shop: Shop, option: Indices, turns: Indices, prices: NDArray[np.float64], power: int, load: Times) -> None:
     """Let each operation in turn take the machine where its time costs least; a fuller machine is dearer."""
     for sweep in range(_BALANCING_PASSES):
         for operation in turns:

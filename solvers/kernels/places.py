@@ -31,9 +31,7 @@ def lift(shop: Shop, graph: Graph, lifted: Lifted, operation: int) -> None:
 
 
 @inline
-def _lifted_time(
-    shop: Shop, graph: Graph, lifted: Lifted, operation: int, wanted: int, forward: bool
-) -> int:
+def _lifted_time(shop: Shop, graph: Graph, lifted: Lifted, operation: int, wanted: int, forward: bool) -> int:
     """The end (`forward`) or tail of `wanted` without `operation`. Only that side of its rank can differ."""
     whole, without = (graph.end, lifted.end) if forward else (graph.tail, lifted.tail)
     by_job, by_machine = (shop.job_pred, graph.machine_pred) if forward else (shop.job_succ, graph.machine_succ)

@@ -14,18 +14,23 @@ from .memory import BEST_LOAD, BEST_MAKESPAN, Search, Temper, new_search
 from .pace import Pace
 from .population import Member, Population, blend
 from .tabu import advance, begin
-from . import knobs as K
+from .tempers import Tempers
 
+_CLOSENESS = 0.6
+_FOUNDER_NOISE = 0.5
 _VISITS_PER_SLICE = 2_000_000
 """Operations times iterations between two looks at the clock: some ten milliseconds."""
 
 
 class Colony:
-    def __init__(self, incumbent: Incumbent, pace: Pace, floor: Callable[[], int], size: int = 0, length: int = 0) -> None:
+    def __init__(
+        self, incumbent: Incumbent, pace: Pace, floor: Callable[[], int], size: int = 0, length: int = 0
+    ) -> None:
         """`floor` gives a makespan at which to stop. A size or child length of 0 is chosen from the budget."""
         self._incumbent, self._shop, self._pace, self._floor = incumbent, incumbent.shop, pace, floor
         self._size, self._length = size, length
         self._population, self._lock = Population(), threading.Lock()
+        self._tempers = Tempers()
         self._founded = 0
         self.suggestions: deque[Plan] = deque([incumbent.best])
         """Plans to search from before any other."""
@@ -39,14 +44,19 @@ class Colony:
         search = new_search(self._shop)
         search.random[0] = generator.integers(2**63)
         while not self.is_over() and self._pace.progress() < until and self.children < children:
-            child = self._improve(search, self._next_start(generator), generator, until)
             with self._lock:
-                self._population.admit(child, self._shape()[0], K.close * max(0, 1 - self._pace.progress())**K.pw)
+                temper = self._tempers.draw(generator)
+            child = self._improve(search, self._next_start(generator), temper, until)
+            with self._lock:
+                self._tempers.learn(temper, child.fitness[0])
+                self._population.admit(child, self._shape()[0], _CLOSENESS * max(0, 1 - self._pace.progress()))
                 self.children += 1
 
     def _shape(self) -> tuple[int, int]:
-        """The population's size, and a child's tabu iterations."""
-        return K.pop, K.L
+        """The population's size, and a child's tabu moves. Both grow with the moves that the budget will hold."""
+        moves, operations = max(1.0, self._pace.expected()), self._shop.size
+        length = self._length or 100 + int(operations * min(200, 1.2 * (moves / operations) ** 0.4))
+        return self._size or int(np.clip(0.74 * (moves / length) ** 0.45, 2, 40)), length
 
     def _next_start(self, generator: np.random.Generator) -> Plan:
         with self._lock:
@@ -55,11 +65,10 @@ class Colony:
                 return self.suggestions.popleft()
             if self._founded > self._shape()[0] and len(self._population.members) > 1:
                 return blend(self._shop, *self._population.parents(generator), generator)
-        return construct(self._shop, generator, noise=K.noise)
+        return construct(self._shop, generator, noise=_FOUNDER_NOISE)
 
-    def _improve(self, search: Search, plan: Plan, generator: np.random.Generator, until: float) -> Member:
+    def _improve(self, search: Search, plan: Plan, temper: Temper, until: float) -> Member:
         shop, counters = self._shop, search.counters
-        temper = Temper(*(int(generator.choice(x)) for x in (K.lw, K.ot, K.mt, K.bh)))
         begin(shop, search, plan)
         done = 0
         while (left := self._shape()[1] - done) > 0:

@@ -72,7 +72,10 @@ def shorten(shop: Shop, search: Search, lifted: Lifted, makespan: int, first: in
         lift(shop, graph, lifted, operation)
         for option in range(shop.option_first[operation], graph.option[operation]):
             time = shop.option_time[option]
-            if time < graph.time[operation] and search.load[shop.option_machine[option]] + time <= search.counters[LOAD_CAP]:
+            if (
+                time < graph.time[operation]
+                and search.load[shop.option_machine[option]] + time <= search.counters[LOAD_CAP]
+            ):
                 slot = find_slot(shop, graph, lifted, operation, option, makespan + 1)
                 if slot != NO_PLACE:
                     relocate(shop, search, operation, signed(option), slot)

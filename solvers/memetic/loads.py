@@ -41,7 +41,9 @@ def lower_loads(incumbent: Incumbent, generator: np.random.Generator, spend: Cal
         iterations = advance(shop, search, temper, _REPAIR_ITERATIONS, makespan)
         if search.graph.end.max() > makespan:
             continue
-        shorten(shop, search, lifted, makespan, int(generator.integers(shop.size)), min(shop.size, _OPERATIONS_PER_ROUND))
+        shorten(
+            shop, search, lifted, makespan, int(generator.integers(shop.size)), min(shop.size, _OPERATIONS_PER_ROUND)
+        )
         found = int(search.graph.end.max()), int(search.load.max()), int(search.counters[TOTAL_LOAD])
         if found <= (makespan, max_load, total_load + slack * (generator.random() < 0.1)):
             plan, (makespan, max_load, total_load) = Plan(search.best.order.copy(), search.best.option.copy()), found

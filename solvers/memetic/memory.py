@@ -23,7 +23,6 @@ class Temper(NamedTuple):
     """What a unit of added processing time adds to a move's score."""
     order_tenure: int
     machine_tenure: int
-    behind: int = 0
 
 
 class Search(NamedTuple):

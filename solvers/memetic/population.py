@@ -6,7 +6,9 @@ import numpy as np
 
 from ..kernels.jit import Times
 from ..kernels.shop import Plan, Shop
-from . import knobs as K
+
+_PULL = 0.4
+"""How far a job's start times move from one parent's towards the other's."""
 
 
 class Member(NamedTuple):
@@ -22,14 +24,12 @@ def distance(one: Member, other: Member) -> float:
 
 
 def blend(shop: Shop, mother: Member, father: Member, generator: np.random.Generator) -> Plan:
-    """Each job takes its machines from one parent, and start times between the two parents'."""
+    """Each operation takes either parent's machine, and a start between theirs."""
     jobs = len(shop.job_first) - 1
-    from_father = (generator.random(jobs) < generator.uniform(K.lo, 0.5))[shop.job]
-    share = np.where(from_father, 1 - K.mix, K.mix)
+    share = generator.choice([_PULL, 1 - _PULL], jobs)[shop.job]
     # Within a job the share is constant, so its operations stay in order.
     start = (1 - share) * mother.start + share * father.start
-    if K.opwise: from_father = generator.random(shop.size) < 0.5
-    option = np.where(from_father, father.plan.option, mother.plan.option)
+    option = np.where(generator.random(shop.size) < 0.5, father.plan.option, mother.plan.option)
     return Plan(np.argsort(start, kind="stable").astype(np.uint32), option)
 
 
@@ -44,8 +44,10 @@ class Population:
         return self.members[first], self.members[second]
 
     def admit(self, child: Member, size: int, closeness: float) -> None:
-        """Over `size`, the worse of the two closest leaves if they are within `closeness` of the first members' spread;
-        otherwise the worst."""
+        """Beyond `size` one leaves: the worse of the closest two if they are too close, or else the worst.
+
+        `closeness` is a share of the usual distance between neighbours among the first members.
+        """
         row = [distance(child, member) for member in self.members]
         self._distances = np.pad(self._distances, (0, 1), constant_values=np.inf)
         self._distances[-1, :-1] = self._distances[:-1, -1] = row
@@ -54,7 +56,9 @@ class Population:
             if self._first_spread is None:
                 self._first_spread = float(self._distances.min(axis=1).mean())
             too_close = self._distances.min() <= closeness * self._first_spread
-            candidates = divmod(int(self._distances.argmin()), len(self.members)) if too_close else range(len(self.members))
+            candidates = (
+                divmod(int(self._distances.argmin()), len(self.members)) if too_close else range(len(self.members))
+            )
             leaver = max(sorted(candidates), key=lambda at: self.members[at].fitness)
             del self.members[leaver]
             self._distances = np.delete(np.delete(self._distances, leaver, 0), leaver, 1)

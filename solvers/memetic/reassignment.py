@@ -7,7 +7,7 @@ from .memory import BEST_MAKESPAN, CLOCK, LOAD_CAP, SCALE, SCORE, TABU_PENALTY, 
 
 
 @inline
-def weigh_other_machines(shop: Shop, search: Search, operation: int, load_weight: int, behind: int) -> None:
+def weigh_other_machines(shop: Shop, search: Search, operation: int, load_weight: int) -> None:
     graph, counters = search.graph, search.counters
     ready, rest = graph.end[shop.job_pred[operation]], graph.tail[shop.job_succ[operation]]
     left = graph.end[graph.machine_pred[operation]] + graph.tail[graph.machine_succ[operation]]
@@ -20,11 +20,15 @@ def weigh_other_machines(shop: Shop, search: Search, operation: int, load_weight
         if option == graph.option[operation] or SCALE * load + surcharge > search.choice[SCORE]:
             continue
         is_tabu = search.option_tabu[option] > counters[CLOCK]
-        if load > counters[LOAD_CAP] or (is_tabu and load >= counters[BEST_MAKESPAN] and search.choice[SCORE] < TABU_PENALTY):
+        if load > counters[LOAD_CAP] or (
+            is_tabu and load >= counters[BEST_MAKESPAN] and search.choice[SCORE] < TABU_PENALTY
+        ):
             continue
         around, slot = best_slot(shop, search, operation, machine, ready, rest)
         penalty = TABU_PENALTY if is_tabu and around + time >= counters[BEST_MAKESPAN] else 0
-        consider(search, SCALE * (around + time) + behind * max(0, left - around - time) + surcharge + penalty, operation, option, slot)
+        # The path through the gap that it leaves is as real as its own; counting that at half weight measured best.
+        estimate = SCALE * (around + time) + SCALE // 2 * max(0, left - around - time)
+        consider(search, estimate + surcharge + penalty, operation, option, slot)
 
 
 @inline

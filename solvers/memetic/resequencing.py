@@ -81,10 +81,14 @@ def _weigh(search: Search, view: View, operation: int, target: int, run: Run) ->
     graph = search.graph
     whole = _joined(run, _run_of(search, view, operation))
     head, tail = view.end[view.machine_pred[operation]], view.tail[view.machine_succ[target]]
-    estimate = max(whole.job_to_job, head + whole.machine_to_job, max(whole.job_to_machine, head + whole.machine_to_machine) + tail)
+    estimate = max(
+        whole.job_to_job, head + whole.machine_to_job, max(whole.job_to_machine, head + whole.machine_to_machine) + tail
+    )
     if SCALE * estimate <= search.choice[SCORE] and _is_safe(search, view, operation, target):
         is_tabu = estimate >= search.counters[BEST_MAKESPAN] and _is_tabu(search, view, operation, target)
-        consider(search, SCALE * estimate + is_tabu * TABU_PENALTY, operation, graph.option[operation], graph.slot[target])
+        consider(
+            search, SCALE * estimate + is_tabu * TABU_PENALTY, operation, graph.option[operation], graph.slot[target]
+        )
 
 
 @inline

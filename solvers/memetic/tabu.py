@@ -37,7 +37,11 @@ def begin(shop: Shop, search: Search, plan: Plan) -> None:
         search.load[search.machines[operation]] += graph.time[operation]
         counters[TOTAL_LOAD] += graph.time[operation]
     counters[CLOCK] += _LONGER_THAN_ANY_TENURE
-    counters[BEST_MAKESPAN], counters[BEST_LOAD], counters[LOAD_CAP] = makespan_of(shop, graph), counters[TOTAL_LOAD], NEVER
+    counters[BEST_MAKESPAN], counters[BEST_LOAD], counters[LOAD_CAP] = (
+        makespan_of(shop, graph),
+        counters[TOTAL_LOAD],
+        NEVER,
+    )
     save_plan(graph, search.best)
 
 
@@ -71,7 +75,7 @@ def _choose(shop: Shop, search: Search, temper: Temper, makespan: int) -> bool:
                 weigh_block(shop, search, first, position - 1)
             first = position
     for position in range(length):
-        weigh_other_machines(shop, search, path[position], temper.load_weight, temper.behind)
+        weigh_other_machines(shop, search, path[position], temper.load_weight)
     return bool(search.choice[SCORE] < NEVER)
 
 

@@ -13,7 +13,9 @@ def blocks(page):
 
 
 def test_the_example_of_each_format_is_the_same_shop():
-    shops = [parse_instance(Source(kind, text.encode())) for kind, text in blocks("formats.md") if kind in INSTANCE_FORMATS]
+    shops = [
+        parse_instance(Source(kind, text.encode())) for kind, text in blocks("formats.md") if kind in INSTANCE_FORMATS
+    ]
     assert shops == [Instance([[{1: 3, 2: 5}, {2: 4}], [{1: 2}]])] * 5
 
 

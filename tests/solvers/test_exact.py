@@ -1,9 +1,4 @@
 import pytest
-from hypothesis import given, settings
-from support.shops import optimum, tiny_shops
-
-from fjsp_bench import Budget, Instance, read, solve
-from fjsp_bench.model.generator import generate
 from fjsp_solvers.bounds.floor import Floor
 from fjsp_solvers.bounds.load import lift_by_loads
 from fjsp_solvers.bounds.sequencing import lift_by_sequencing
@@ -13,6 +8,11 @@ from fjsp_solvers.cpsat.stages import simple_floors
 from fjsp_solvers.kernels.incumbent import Incumbent
 from fjsp_solvers.kernels.quick_bounds import Bound, longest_job, one_machine, shared_work
 from fjsp_solvers.kernels.shop import build_shop
+from hypothesis import given, settings
+from support.shops import optimum, tiny_shops
+
+from fjsp_bench import Budget, Instance, read, solve
+from fjsp_bench.model.generator import generate
 
 ALL = ("makespan", "max_load", "total_load")
 

@@ -1,13 +1,13 @@
 import shutil
 
 import pytest
+from fjsp_solvers.dispatch import RULES
+from fjsp_solvers.kernels.jit import source_digest
 from hypothesis import given
 from hypothesis import strategies as st
 from support.shops import ROOT, optimum, small_shops, tiny_shops
 
 from fjsp_bench import Instance, solve
-from fjsp_solvers.dispatch import RULES
-from fjsp_solvers.kernels.jit import source_digest
 
 
 @given(small_shops, st.sampled_from(["default", "paper", "thesis"]))
@@ -22,7 +22,10 @@ def test_hga_gives_the_same_schedule_at_any_thread_count():
 
 
 def test_memetic_repeats_under_an_iteration_budget():
-    assert solve("mk02", "memetic", iterations=20, threads=1).schedule == solve("mk02", "memetic", iterations=20, threads=2).schedule
+    assert (
+        solve("mk02", "memetic", iterations=20, threads=1).schedule
+        == solve("mk02", "memetic", iterations=20, threads=2).schedule
+    )
 
 
 @given(tiny_shops)

@@ -4,11 +4,6 @@ from graphlib import TopologicalSorter
 from itertools import pairwise
 
 import numpy as np
-from hypothesis import given
-from hypothesis import strategies as st
-from support.shops import small_shops
-
-from fjsp_bench import Schedule, validate
 from fjsp_solvers.hga.vnd import ALL_PAIRS, Descent, move_one, move_two
 from fjsp_solvers.kernels.crew import new_flag
 from fjsp_solvers.kernels.incumbent import schedule_of
@@ -18,6 +13,11 @@ from fjsp_solvers.kernels.shop import Plan, build_shop
 from fjsp_solvers.memetic.load_moves import kick, shorten
 from fjsp_solvers.memetic.memory import OPERATION, SCALE, SCORE, TABU_PENALTY, Temper, new_search
 from fjsp_solvers.memetic.tabu import advance, begin
+from hypothesis import given
+from hypothesis import strategies as st
+from support.shops import small_shops
+
+from fjsp_bench import Schedule, validate
 
 seeds = st.integers(0, 2**31)
 
@@ -30,7 +30,9 @@ def vnd_move(shop, descent, pairs):
 def random_plan(shop, seed):
     generator = np.random.default_rng(seed)
     order = np.argsort(np.argsort(generator.permutation(shop.job), kind="stable"))
-    return Plan(order.astype(np.uint32), generator.integers(shop.option_first[:-1], shop.option_first[1:], dtype=np.uint32))
+    return Plan(
+        order.astype(np.uint32), generator.integers(shop.option_first[:-1], shop.option_first[1:], dtype=np.uint32)
+    )
 
 
 def started(instance, seed):
@@ -91,7 +93,10 @@ def test_tabu_moves_keep_the_graph_right(instance, seed):
             operation = search.choice[OPERATION]
             through = graph.end[operation] + graph.tail[operation] - graph.time[operation]
             assert through <= search.choice[SCORE] % TABU_PENALTY // SCALE
-    assert search.load.tolist() == np.bincount(shop.option_machine[graph.option], graph.time[:-1], len(search.load)).tolist()
+    assert (
+        search.load.tolist()
+        == np.bincount(shop.option_machine[graph.option], graph.time[:-1], len(search.load)).tolist()
+    )
 
 
 @given(small_shops, seeds)

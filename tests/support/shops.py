@@ -21,7 +21,9 @@ def shops(max_jobs=3, max_steps=2, max_machines=4, times=(0, 0, 1, 2, 3, 5, 8), 
 
     def on(machines):
         operation = st.dictionaries(st.integers(1, machines), st.sampled_from(times), min_size=1, max_size=max_choices)
-        jobs = st.lists(st.lists(operation, min_size=1, max_size=max_steps), min_size=min(2, max_jobs), max_size=max_jobs)
+        jobs = st.lists(
+            st.lists(operation, min_size=1, max_size=max_steps), min_size=min(2, max_jobs), max_size=max_jobs
+        )
         return jobs.map(lambda chosen: Instance(chosen, machines))
 
     return st.integers(1, max_machines).flatmap(on)
@@ -58,4 +60,6 @@ def optimum(instance):
 
 def front(instance):
     points = all_objectives(instance)
-    return sorted(p for p in points if not any(q != p and all(a <= b for a, b in zip(q, p, strict=True)) for q in points))
+    return sorted(
+        p for p in points if not any(q != p and all(a <= b for a, b in zip(q, p, strict=True)) for q in points)
+    )

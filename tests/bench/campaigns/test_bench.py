@@ -13,7 +13,13 @@ from support.shops import ACTIVE, ROOT, SHOP_TEXT
 
 from fjsp_bench.running.terms import available_cores
 
-SLOW = 'instances = ["tiny", "line"]\nseeds = [1, 2, 3, 4]\n[solver.slow]\nuse = "mine.py:one_after_another"\npause = 0.1\n'
+SLOW = """
+instances = ["tiny", "line"]
+seeds = [1, 2, 3, 4]
+[solver.slow]
+use = "mine.py:one_after_another"
+pause = 0.1
+"""
 GOOD = json.dumps({"operations": ACTIVE})
 
 
@@ -79,7 +85,9 @@ def test_after_sigkill_the_same_command_completes_exactly_the_expected_runs(camp
     before = stored(here)
     assert helpers and len(before) < 8
     assert cli("bench c.toml --out out").code == 0
-    assert sorted((run["instance"], run["seed"]) for run in stored(here)) == list(product(["line", "tiny"], [1, 2, 3, 4]))
+    assert sorted((run["instance"], run["seed"]) for run in stored(here)) == list(
+        product(["line", "tiny"], [1, 2, 3, 4])
+    )
     assert all(run in stored(here) for run in before)
 
 
@@ -130,12 +138,14 @@ def test_misbehaving_solvers_are_recorded_and_the_campaign_goes_on(campaign, her
         "lies": f"print({json.dumps({'makespan': 5, 'operations': ACTIVE})!r})",
         "boasts": f"print({json.dumps({'lower_bound': 12, 'operations': ACTIVE})!r})",
         "garbles": f"print({GOOD[:-9]!r})",
-        "hangs": f"import signal; signal.signal(15, signal.SIG_IGN); print({GOOD!r}, flush=True)\n{escape}time.sleep(600)",
+        "hangs": f"import signal as s; s.signal(15, s.SIG_IGN); print({GOOD!r}, flush=True)\n{escape}time.sleep(600)",
         "crashes": "raise SystemExit('out of cheese')",
         "floods": "while True: print('x' * 9999)",
         "silent": "pass",
     }
-    tables = [f"[solver.{name}]\ncommand = {json.dumps([sys.executable, '-c', code])}" for name, code in programs.items()]
+    tables = [
+        f"[solver.{name}]\ncommand = {json.dumps([sys.executable, '-c', code])}" for name, code in programs.items()
+    ]
     tables[4] += "\ntime_limit = 1"
     tables += [f'[solver.py-{name}]\nuse = "mine.py:{name}"' for name in ("crashes", "aborts", "all_at_once")]
     campaign('instances = ["shop.fjs"]\ntime_limit = 60\n' + "\n".join(tables))
@@ -160,7 +170,9 @@ def test_misbehaving_solvers_are_recorded_and_the_campaign_goes_on(campaign, her
     assert "0 to do" in cli("bench c.toml --out out --dry-run").err
     assert "10 to do" in cli("bench c.toml --out out --dry-run --retry").err
     tables = cli("report out --format json").json
-    assert all(any(row["failures"] for row in tables[name]) for name in ("instances", "families", "solvers", "pairs", "ranks"))
+    assert all(
+        any(row["failures"] for row in tables[name]) for name in ("instances", "families", "solvers", "pairs", "ranks")
+    )
 
 
 def test_the_examples_run_in_all_three_ways(here):

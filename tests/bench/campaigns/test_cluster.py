@@ -40,10 +40,30 @@ def test_a_campaign_survives_the_death_of_a_worker(here, monkeypatch):
             return process
 
         loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        start(sys.executable, "-m", "distributed.cli.dask_scheduler", *loopback, "--port", "0", "--scheduler-file", "s.json")
-        wait_until(lambda: (here / "elsewhere/s.json").exists() and (here / "elsewhere/s.json").read_text().endswith("}"))
+        start(
+            sys.executable,
+            "-m",
+            "distributed.cli.dask_scheduler",
+            *loopback,
+            "--port",
+            "0",
+            "--scheduler-file",
+            "s.json",
+        )
+        wait_until(
+            lambda: (here / "elsewhere/s.json").exists() and (here / "elsewhere/s.json").read_text().endswith("}")
+        )
         address = json.loads((here / "elsewhere/s.json").read_text())["address"]
-        worker = [sys.executable, "-m", "distributed.cli.dask_worker", address, *loopback, "--nthreads", "1", "--no-nanny"]
+        worker = [
+            sys.executable,
+            "-m",
+            "distributed.cli.dask_worker",
+            address,
+            *loopback,
+            "--nthreads",
+            "1",
+            "--no-nanny",
+        ]
         monkeypatch.setenv("WORKER", "doomed")
         doomed = start(*worker)
         bench = start(*PROGRAM, "bench", "c.toml", "--out", "out", "--scheduler", address, folder=here)

@@ -26,7 +26,16 @@ def test_compare_prints_the_contracts_keys():
 
 @pytest.mark.parametrize(
     "command",
-    ["compare tiny --solvers dispatch", "solve tiny", "bound tiny", "info tiny", "instances t*", "solvers hga", "fetch tiny", "validate plan.json"],
+    [
+        "compare tiny --solvers dispatch",
+        "solve tiny",
+        "bound tiny",
+        "info tiny",
+        "instances t*",
+        "solvers hga",
+        "fetch tiny",
+        "validate plan.json",
+    ],
 )
 def test_all_five_formats(here, command):
     cli("solve tiny --solver dispatch --out plan.json")
@@ -102,5 +111,7 @@ def test_ctrl_c_prints_and_saves_the_best_so_far(here):
 
 
 def test_the_command_line_loads_no_heavy_library():
-    script = "import sys, fjsp_bench.cli; print({'numba', 'numpy', 'ortools', 'matplotlib', 'openpyxl'} & set(sys.modules))"
+    script = (
+        "import sys, fjsp_bench.cli; print({'numba', 'numpy', 'ortools', 'matplotlib', 'openpyxl'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

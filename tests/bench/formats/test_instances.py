@@ -26,7 +26,9 @@ TARGETS = ["fjsplib", "fjsplib-json", "schedulinglab-json", "matrix", "routing"]
 
 
 def parse(content, **options):
-    return parse_instance(Source("in", content.encode() if isinstance(content, str) else content, ReadOptions(**options)))
+    return parse_instance(
+        Source("in", content.encode() if isinstance(content, str) else content, ReadOptions(**options))
+    )
 
 
 def workbook(*sheets):
@@ -111,7 +113,10 @@ def test_a_classic_job_shop():
         (ROUTING + "Cog,20,Lathe,9\n", "line 9: job Cog, step 20 has two different times"),
         ("Job,Step,Machine,Time\nA,turn,X,1\nA,mill,Y,1\nA,turn,Z,1\n", "one operation or two"),
         ("job,operation,machine,start,end\n1,1,1,0,3\n", "schedule, where an instance belongs"),
-        ('{"operations": [{"job": 1, "operation": 1, "machine": 1, "start": 0}]}', "schedule, where an instance belongs"),
+        (
+            '{"operations": [{"job": 1, "operation": 1, "machine": 1, "start": 0}]}',
+            "schedule, where an instance belongs",
+        ),
         ('{"jobs": [[[{"machine": 0, "processing": 2}]]], "setup_times": [[1]]}', "setup times"),
         ('{"jobs": [[[{"machine": 0, "processing": 2}', "truncated"),
     ],
@@ -172,15 +177,22 @@ def test_awkward_names_come_back_and_are_no_formulas(tmp_path, suffix, target):
 
 @given(small_shops, st.sampled_from(TARGETS), st.sampled_from([1, Decimal("0.125"), 1000]))
 def test_round_trips(shop, target, unit):
-    shop = Instance([[{machine: time * unit for machine, time in step} for step in job] for job in shop.jobs], shop.machines)
+    shop = Instance(
+        [[{machine: time * unit for machine, time in step} for step in job] for job in shop.jobs], shop.machines
+    )
     assert parse(format_instance(shop, target), input_format=target).fingerprint == shop.fingerprint
 
 
-@given(st.sampled_from([SHOP_TEXT, MATRIX, ROUTING, LABELLED, *(format_instance(SHOP, each) for each in TARGETS)]), st.data())
+@given(
+    st.sampled_from([SHOP_TEXT, MATRIX, ROUTING, LABELLED, *(format_instance(SHOP, each) for each in TARGETS)]),
+    st.data(),
+)
 def test_damage_gives_a_shop_or_a_clear_error(text, data):
     for _ in range(8):
         at = data.draw(st.integers(0, len(text)))
-        text = text[:at] + data.draw(st.text('019-.,;"\n\t[]{}e²', max_size=3)) + text[at + data.draw(st.integers(0, 4)) :]
+        text = (
+            text[:at] + data.draw(st.text('019-.,;"\n\t[]{}e²', max_size=3)) + text[at + data.draw(st.integers(0, 4)) :]
+        )
         try:
             assert parse(text).operations > 0
         except InputError as error:

@@ -30,7 +30,10 @@ FORMS = [
     table("job,op,machine,start", lambda j, o, m, s, e: f"{j - 1},{o - 1},{m},{s}"),
     table("job,op,machine,start", lambda j, o, m, s, e: f"{j},{o + 2 * j - 3},{m},{s}"),
     table("Job\tOperation\tMachine\tStart\tFinish", lambda j, o, m, s, e: f"J{j}\tO{j},{o}\tM{m}\t{s}\t{e}"),
-    table("Job,Step,Machine,Start", lambda j, o, m, s, e: f"{NAMED.job_names[j - 1]},{o}0,{NAMED.machine_names[m - 1].upper()},{s}"),
+    table(
+        "Job,Step,Machine,Start",
+        lambda j, o, m, s, e: f"{NAMED.job_names[j - 1]},{o}0,{NAMED.machine_names[m - 1].upper()},{s}",
+    ),
     table("job,operation,machine", lambda j, o, m, s, e: f"{j},{o},{m}"),
     "job,operation,machine,position\n2,3,1,3\n2,2,1,2\n1,1,1,1\n1,2,3,1\n2,1,2,1",
     "M1: (1,1) (2,2) (2,3)\nM2: (2,1)\nM3: (1,2)\nmakespan: 9",
@@ -102,7 +105,9 @@ def test_written_schedules_come_back(tmp_path, suffix):
 def test_damage_gives_a_verdict_or_a_clear_error(saved, text, data):
     for _ in range(6):
         at = data.draw(st.integers(0, len(text)))
-        text = text[:at] + data.draw(st.text('019-.,;"\n[]{}e#', max_size=3)) + text[at + data.draw(st.integers(0, 4)) :]
+        text = (
+            text[:at] + data.draw(st.text('019-.,;"\n[]{}e#', max_size=3)) + text[at + data.draw(st.integers(0, 4)) :]
+        )
         try:
             verdict = validate(saved(text), NAMED)
         except InputError as error:
