@@ -65,7 +65,9 @@ def _close_gap(floor: Floor, budget: Budget, crew: Crew, generators: list[np.ran
             colony.work(generator, until=0.1, children=20 if alone else 2)
             clock = effort.seconds_left()
             for with_ends, part in ((False, 0.02), (True, 0.08)):
-                if (option := lift_by_loads(floor, effort.part(part), with_ends)) is not None:
+                # The share is larger on a short budget, which would otherwise go to building the model.
+                loads = effort.part(max(part, min(0.15, 1 / max(1.0, effort.seconds))))
+                if (option := lift_by_loads(floor, loads, with_ends)) is not None:
                     colony.suggestions.append(plan_for(shop, option, generator))
             settings = STRONG_PROPAGATION if len(shop.option_time) < 2 * shop.size else {}
             seconds = min(clock(), budget.remaining() * share)

@@ -41,7 +41,7 @@ def read_campaign(path: Path) -> Campaign:
     source = Source.open(path)
     try:
         content = tomllib.loads(source.text)
-    except (ValueError, RecursionError) as error:
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise source.error(f"not valid TOML: {error}") from None
     check_version(source, content.get("format", 1), CAMPAIGN_FORMAT)
     with source.blamed():

@@ -93,7 +93,7 @@ def solve(
         check_schedule_path(out)
     if gantt:
         check_picture_path(gantt)
-    shop = load_one(instance, options)
+    shop, place = load_one(instance, options), locate(instance)[0]
     first = None if start is None else api.paired(start, shop, options)[1]
     (run,), interrupted = until_interrupted(
         lambda: [
@@ -112,10 +112,11 @@ def solve(
         ]
     )
     table = runs_table([run], for_people=style is not Style.csv)
-    emit(style, [table], lambda: schedule_content(shop, run.schedule, run.to_dict()))
-    if out and run.schedule:
-        place = locate(instance)[0]
-        write_schedule(out, shop, run.schedule, run.to_dict(), place if isinstance(place, Path) else None)
+    try:
+        if out and run.schedule:
+            write_schedule(out, shop, run.schedule, run.to_dict(), place if isinstance(place, Path) else None)
+    finally:  # Neither a full disk nor a closed pipe loses the result.
+        emit(style, [table], lambda: schedule_content(shop, run.schedule, run.to_dict()))
     if gantt and run.schedule:
         from ..reporting.gantt import write_gantt
 

@@ -61,9 +61,9 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def check_version(source: Source, version: object, newest: int) -> None:
-    if type(version) is not int or version < 1:
+    if not re.fullmatch(r"[1-9][0-9]{0,8}(?:\.0)?", str(version)):
         raise source.error(f"the format version must be a whole number from 1, not {excerpt(version)}")
-    if version > newest:
+    if float(str(version)) > newest:
         raise source.error(f"it has format {version}, and this fjsp-bench reads up to {newest}; upgrade fjsp-bench")
 
 

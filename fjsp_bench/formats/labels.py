@@ -1,18 +1,36 @@
 """How people name jobs, steps and machines, and what order the names imply."""
 
 import re
-from collections.abc import Collection, Sequence
+import unicodedata
+from collections.abc import Collection, Iterable, Sequence
+from decimal import Decimal
 
 _WHOLE = re.compile(r"0*([0-9]{1,15})(?:[.,]0+)?\Z")
 _DECIMAL = re.compile(r"-?[0-9]{1,15}(?:[.,][0-9]{1,15})?\Z")
+_EXPONENT = re.compile(r"[0-9](?:[.,][0-9]{1,15})?[eE]\+[01]?[0-9]\Z")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _DIGITS = re.compile(r"([0-9]{1,15})")
 
 
 def tidy(label: str) -> str:
-    """`010` and `10.0` are the label `10`."""
-    if label[:1].isdigit() and (label[0] == "0" or not label.isdigit()) and (whole := _WHOLE.match(label)):
-        return whole[1]
+    """`010`, `10.0` and `1E+01` are the label `10`; an accent is the same however it is encoded."""
+    if not label.isascii():
+        label = unicodedata.normalize("NFC", label).translate(_FULL_WIDTH)
+    if label[:1].isdigit() and (label[0] == "0" or not label.isdigit()):
+        if _EXPONENT.match(label):
+            label = f"{Decimal(label.replace(',', '.')):f}"
+        if whole := _WHOLE.match(label):
+            return whole[1]
     return label
+
+
+def look_alikes(labels: Iterable[str]) -> tuple[str, str] | None:
+    """Two labels that differ only in letter case, spacing or a final stop."""
+    seen: dict[str, str] = {}
+    for label in labels:
+        if (other := seen.setdefault("".join(label.casefold().split()).rstrip("."), label)) != label:
+            return other, label
+    return None
 
 
 def numbered_order(labels: Collection[str]) -> list[str] | None:

@@ -125,7 +125,7 @@ def _from_table(grid: Grid) -> WrittenSchedule:
                 positions.append(grid.number(cells[roles["position"]], line, roles["position"]))
         _check_count(grid.source, len(written.entries))
     if version := written.header.get("scheduleformat"):
-        check_version(grid.source, int(version) if re.fullmatch("[0-9]{1,9}", version) else version, SCHEDULE_FORMAT)
+        check_version(grid.source, version, SCHEDULE_FORMAT)
         written.counts_from_one = True
     return _in_order(written, positions)
 

@@ -10,7 +10,7 @@ from ..model.instance import Instance, check_size
 from ..model.times import Time, show
 from .grid import Grid, marker
 from .headers import find_roles, is_aside, plain_title, refusal
-from .labels import names_worth_keeping, numbered_order, tidy
+from .labels import look_alikes, names_worth_keeping, numbered_order, tidy
 
 _OPERATION_LABEL = re.compile(
     r"(?:op?|j|job)[ _]?[({]?([0-9]{1,9}) ?(?:[,._;/ -] ?(?:op?)?|op?)([0-9]{1,9})[)}]?\Z", re.IGNORECASE
@@ -166,7 +166,8 @@ def _matrix_rows(grid: Grid, job_at: int | None, step_at: int | None) -> Iterato
             if not (label := _OPERATION_LABEL.match(step)):
                 raise grid.error(f"{excerpt(step)} is not an operation's label such as O1,1", line, step_at)
             job, step = label.groups()
-        elif cells[job_at].casefold() in _TOTALS and not step:
+        elif cells[job_at].casefold() in _TOTALS and not grid.is_ours:
+            grid.source.note(f"the row {excerpt(cells[job_at])} is left out")
             continue
         elif not (job := cells[job_at] or job):
             raise grid.error("the job is missing", line, job_at)
@@ -180,9 +181,23 @@ def _note_unused(grid: Grid, columns: list[int]) -> None:
         grid.source.note(f"these columns are not used: {', '.join(titles)}")
 
 
+def _refuse_typing_slips(grid: Grid, jobs: dict[str, Steps], machines: list[str]) -> None:
+    """A slip in a label would silently make another job, machine or operation."""
+    for kind, labels in [("job", jobs), ("machine", machines), *(("step", steps) for steps in jobs.values())]:
+        if not "".join(labels).isdigit() and (pair := look_alikes(labels)):
+            names = " and ".join(map(excerpt, pair))
+            raise grid.source.error(f"{names} may be one {kind} or two; spell them alike, or tell them apart")
+    for job, steps in jobs.items():
+        if not "".join(steps).isdigit() and any(map(str.isdigit, steps)) and numbered_order(steps) is None:
+            odd = excerpt(next(step for step in steps if not step.isdigit()))
+            raise grid.source.error(f"job {job} has numbered steps, and {odd} has no place in their order")
+
+
 def _instance(grid: Grid, jobs: dict[str, Steps], machines: list[str]) -> Instance:
     if not jobs:
         raise grid.error("the table has no rows below its header", grid.header_line)
+    if not grid.is_ours:
+        _refuse_typing_slips(grid, jobs, machines)
     numbers = {name: number for number, name in enumerate(machines, 1)}
     names = (None if grid.is_ours else numbered_order(jobs)) or list(jobs)
     orders = [(None if grid.is_ours else numbered_order(jobs[name])) or list(jobs[name]) for name in names]

@@ -25,6 +25,7 @@ _REPLACEMENTS = {
     **dict.fromkeys("\xa0\u2007\u2009\u202f\u3000\f\v", " "),
     **dict.fromkeys("\ufeff\u200b", ""),
 }
+_CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _CONTENT_LINE = re.compile(r"\S[^\n]*")
 
 
@@ -95,6 +96,8 @@ class Source:
         for odd, plain in _REPLACEMENTS.items():
             if odd in text:
                 text = text.replace(odd, plain)
+        if "```" in text:
+            text = _CODE_FENCE.sub("", text)
         text = text.rstrip("\x1a\x00 \n")  # DOS ends a file with Ctrl-Z.
         if "\x00" in text:
             raise self.error("this is not a text file or an xlsx workbook")

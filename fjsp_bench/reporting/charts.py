@@ -29,14 +29,14 @@ def convergence_figure(runs_by_solver: Mapping[str, Sequence[Run]], solvers: Seq
     end = max(2 * begin, *(max(run.seconds, run.trace[-1][0]) for run in runs))
     times = np.geomspace(begin, end * 1.001, _POINTS)
     with drawing():
-        figure = Figure((5.2, 3.4), layout="constrained")
+        figure = Figure((4.4, 3.8), layout="constrained")
         axes = figure.add_subplot(xscale="log", xlabel="seconds", ylabel="makespan (median of the seeds)")
         lines, names, finals = [], [], []
         for solver, own in runs_by_solver.items():
             curve = median_curve(own, times)
             style = line_style(solvers.index(solver))
             lines += axes.plot(times, curve, drawstyle="steps-post", marker="o", markevery=[-1], markersize=4, **style)
-            names.append(short(solver))
+            names.append(short(solver, 20))
             finals.append(curve[-1])
         levels = {"bound": (runs[0].lower_bound, "--"), "best known": (runs[0].best_known, ":")}
         known = {name: (float(value), dash) for name, (value, dash) in levels.items() if value is not None}
@@ -45,13 +45,13 @@ def convergence_figure(runs_by_solver: Mapping[str, Sequence[Run]], solvers: Seq
             names.append(f"{name} {value:.12g}")
         # First schedules can be far off, and would flatten the part that matters.
         low = min([*finals, *(value for value, _ in known.values())])
-        height = max(2 * (max(finals) - low), 0.15 * low) or 1
+        height = max(1.4 * (max(finals) - low), 0.15 * low) or 1
         axes.set_ylim(low - 0.06 * height, low + height)
         axes.xaxis.set(major_formatter=FuncFormatter(lambda value, _: f"{value:g}"), minor_formatter=NullFormatter())
         axes.yaxis.set_major_locator(MaxNLocator(6, integer=height > 3))
         axes.set_title(short(runs[0].instance, 40), loc="left")
         axes.grid()
-        figure.legend(lines[-16:], names[-16:], loc="outside right upper", fontsize=8)
+        figure.legend(lines[-16:], names[-16:], loc="outside lower center", ncols=3, fontsize=8)
     return figure
 
 

@@ -49,7 +49,7 @@ def line_style(number: int) -> dict[str, Any]:
 
 def job_colour(job: int) -> tuple[float, float, float]:
     """Light enough for dark labels. Steps of the golden angle keep any number of neighbours apart."""
-    return colorsys.hls_to_rgb((0.58 + 0.381966 * (job - 1)) % 1, (0.68, 0.82, 0.58)[job % 3], 0.62)
+    return colorsys.hls_to_rgb((0.58 + 0.381966 * (job - 1)) % 1, (0.73, 0.84, 0.65)[job % 3], 0.62)
 
 
 def picture(figure: Figure, kind: str) -> bytes:

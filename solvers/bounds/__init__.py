@@ -13,7 +13,7 @@ from ..kernels.crew import Crew
 from ..kernels.incumbent import Incumbent
 from ..kernels.shop import build_shop
 from ..kernels.warm_up import warm_up
-from ..memetic import generators_for
+from ..memetic import Memetic, generators_for
 from ..memetic.colony import Colony
 from ..memetic.pace import Pace
 from .floor import Floor
@@ -32,7 +32,7 @@ class LowerBound:
     bound_only: ClassVar[bool] = True
 
     def prepare(self, announce: Callable[[str], None]) -> None:
-        warm_up(self, announce)
+        warm_up(Memetic(), announce)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
         incumbent = Incumbent(build_shop(instance), budget, lambda schedule: None)

@@ -9,8 +9,9 @@ from ..kernels.jit import Times
 from .chromosome import Population
 from .evolution import Evolution, Settings, plan_in
 
-_PLAIN_GENERATIONS = 2
-"""For each generation with VND. It buys makespan with load, which would empty the light end of the front."""
+_PLAIN, _KEEPING_LOAD, _FREE = range(3)
+_ROTA = (_PLAIN, _KEEPING_LOAD, _PLAIN, _KEEPING_LOAD, _FREE)
+"""The VND of successive generations. A free one buys makespan with load, and alone would lose the front's light end."""
 
 
 def layers(points: Times) -> Times:
@@ -37,8 +38,10 @@ class FrontEvolution(Evolution):
         if self._wanted.restart_after and self._generations - self._last_gain > self._wanted.restart_after:
             self._last_gain = self._generations
             self.found()
-        uses_vnd = self._wanted.vnd and self._generations % (_PLAIN_GENERATIONS + 1) == 0
-        self._settings = self._settings._replace(vnd=uses_vnd)
+        kind = _ROTA[self._generations % len(_ROTA)]
+        self._settings = self._settings._replace(vnd=self._wanted.vnd and kind != _PLAIN)
+        for bench in self._benches:
+            bench.descent.keeps_load[0] = kind == _KEEPING_LOAD
         return super().advance()
 
     def _keep(self, candidates: Population, identities: np.ndarray) -> None:

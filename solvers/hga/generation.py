@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..kernels.crew import Flag, is_raised
+from ..kernels.crew import Flag, is_raised, new_flag
 from ..kernels.decoder import Timetable, decode, new_timetable
 from ..kernels.graph import copy, load_plan, new_graph, save_plan
 from ..kernels.jit import Indices, kernel
@@ -44,7 +44,7 @@ class Workbench(NamedTuple):
 
 
 def new_workbench(shop: Shop, halt: Flag) -> Workbench:
-    descent = Descent(new_graph(shop), new_lifted(shop), new_random(), halt)
+    descent = Descent(new_graph(shop), new_lifted(shop), new_random(), halt, new_flag())
     return Workbench(descent, new_timetable(shop), new_scratch(shop))
 
 

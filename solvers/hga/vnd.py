@@ -28,14 +28,19 @@ class Descent(NamedTuple):
     lifted: Lifted
     random: Random
     halt: Flag
+    keeps_load: Flag
+    """If raised, no operation goes to a slower machine. Only the search for a front raises it."""
 
 
 @inline
-def find_place(shop: Shop, graph: Graph, lifted: Lifted, operation: int, makespan: int) -> tuple[int, int]:
+def find_place(shop: Shop, descent: Descent, operation: int, makespan: int) -> tuple[int, int]:
     """An assignable (option, slot) with the shortest processing time; the slot is NO_PLACE if there is none."""
+    graph, lifted = descent.graph, descent.lifted
     lift(shop, graph, lifted, operation)
     for option in range(shop.option_first[operation], shop.option_first[operation + 1]):
         if lifted.end[operation] + shop.option_time[option] + lifted.tail[operation] >= makespan:
+            break
+        if descent.keeps_load[0] and shop.option_time[option] > shop.option_time[graph.option[operation]]:
             break
         slot = find_slot(shop, graph, lifted, operation, option, makespan)
         if slot != NO_PLACE:
@@ -53,7 +58,7 @@ def move_one(shop: Shop, descent: Descent) -> bool:
     makespan = makespan_of(shop, graph)
     for index in range(trace_critical_path(shop, graph, makespan, descent.random)):
         operation = graph.path[index]
-        option, slot = find_place(shop, graph, descent.lifted, operation, makespan)
+        option, slot = find_place(shop, descent, operation, makespan)
         if slot != NO_PLACE:
             move(shop, graph, operation, option, slot)
             return True
@@ -98,10 +103,10 @@ def _move_pair(shop: Shop, descent: Descent, critical: int, other: int, makespan
     detach(shop, graph, other)
     update_times(shop, graph, graph.rank[other], graph.rank[other])
     critical_option, critical_slot = graph.option[critical], graph.slot[critical]
-    option, slot = find_place(shop, graph, descent.lifted, critical, makespan)
+    option, slot = find_place(shop, descent, critical, makespan)
     if slot != NO_PLACE:
         move(shop, graph, critical, option, slot)
-        option, slot = find_place(shop, graph, descent.lifted, other, makespan)
+        option, slot = find_place(shop, descent, other, makespan)
         if slot != NO_PLACE:
             attach(shop, graph, signed(other), option, slot)
             return True

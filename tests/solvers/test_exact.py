@@ -6,7 +6,7 @@ from fjsp_solvers.cpsat.engine import Effort, search
 from fjsp_solvers.cpsat.model import ScheduleModel
 from fjsp_solvers.cpsat.stages import simple_floors
 from fjsp_solvers.kernels.incumbent import Incumbent
-from fjsp_solvers.kernels.quick_bounds import Bound, longest_job, one_machine, shared_work
+from fjsp_solvers.kernels.quick_bounds import Bound, longest_job, machine_groups, one_machine, shared_work
 from fjsp_solvers.kernels.shop import build_shop
 from hypothesis import given, settings
 from support.shops import optimum, tiny_shops
@@ -27,7 +27,7 @@ def test_the_optimum_is_that_of_brute_force(solver, shop):
 @given(tiny_shops)
 def test_no_bound_exceeds_the_optimum_and_sequencing_reaches_it(instance):
     best, shop, effort = optimum(instance)[0], build_shop(instance), Effort(60, lambda: False)
-    assert max(longest_job(shop), shared_work(shop), one_machine(shop)) <= best
+    assert max(longest_job(shop), shared_work(shop), machine_groups(shop), one_machine(shop)) <= best
     start = solve(instance, "support.contestants:one_after_another").schedule
     floor = Floor(Incumbent(shop, Budget(start=start), print))
     floor.bound = Bound(simple_floors(shop)[0], "")
@@ -42,6 +42,8 @@ def test_each_quick_bound_by_hand():
     shop = build_shop(Instance([[{1: 2, 2: 2}, {3: 5}, {1: 1}], [{2: 3}, {3: 4}, {1: 2}]]))
     # Machine 3 starts at 2 at the earliest, works 9, and a tail of 1 follows. Work 17, heads 2 and tails 1 share 3.
     assert (longest_job(shop), one_machine(shop), shared_work(shop)) == (9, 12, 7)
+    # Two machines share work of 12, and the last operation on each has a tail of 1.
+    assert machine_groups(build_shop(Instance([[{1: 4, 2: 4}, {3: 1}]] * 3))) == 7
 
 
 @given(tiny_shops)

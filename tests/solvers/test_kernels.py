@@ -73,7 +73,7 @@ def test_every_decoded_plan_is_feasible_and_active(instance, seed):
 @given(small_shops, seeds, st.sampled_from([ALL_PAIRS, 20]))
 def test_every_vnd_move_validates_and_never_lengthens(instance, seed, pairs):
     shop, search = started(instance, seed)
-    descent = Descent(search.graph, new_lifted(shop), search.random, new_flag())
+    descent = Descent(search.graph, new_lifted(shop), search.random, new_flag(), new_flag())
     makespans = [checked_makespan(instance, shop, search.graph)]
     for _ in range(15):
         vnd_move(shop, descent, pairs)

@@ -43,7 +43,7 @@ def test_exact_solvers_go_first_and_a_heuristic_stops_at_their_optimum():
         report(Schedule(ACTIVE))
         seen.append(budget.should_stop())
 
-    runs = compare(SHOP, [watcher, "cpsat"], time_limit=600)
+    runs = compare(SHOP, [watcher, "cpsat"], time_limit=600, objective="makespan")
     assert [run.solver for run in runs] == ["cpsat", "watcher"]
     assert seen == [False, True]
     assert (runs[1].status, runs[1].gap_to_bound) == ("feasible", 0)
