@@ -41,8 +41,8 @@ PRESETS = {
 }
 _RATE = (0, 1)
 _MAX_GENES = 100_000_000
-_FRONT_POPULATION = 600
-"""Sorting into layers takes quadratic time."""
+_FOR_FRONTS: dict[str, Any] = {"population": 200, "mutation_rate": 1.0, "immigration_rate": 0.2}
+"""Each point has only a few members, which need more variation to leave their local optima."""
 
 
 @dataclass(frozen=True)
@@ -87,8 +87,10 @@ class HybridGA(Checked):
         return Outcome(schedule=incumbent.publish(), details=details)
 
     def front(self, instance: Instance, budget: Budget) -> FrontOutcome:
-        settings = self._settings(instance, budget)
-        settings = settings._replace(population=self.population or min(settings.population, _FRONT_POPULATION))
+        unset = {key: value for key, value in _FOR_FRONTS.items() if getattr(self, key) is None}
+        settings = (dataclasses.replace(self, **unset) if self.preset == "default" else self)._settings(
+            instance, budget
+        )
         incumbent = Incumbent(build_shop(instance), budget, lambda schedule: None)
         last = min(filter(None, (settings.generations, budget.iterations)), default=None)
         with Crew(budget, on_poll=lambda: None) as crew:
