@@ -15,12 +15,10 @@ from .bounds.load import lift_by_loads
 from .bounds.sequencing import MAX_OPTIONS, STRONG_PROPAGATION, lift_by_sequencing
 from .cpsat.engine import effort_within
 from .cpsat.stages import MAX_LOAD, TOTAL_LOAD, settle
-from .kernels.construction import construct, plan_for
+from .kernels.construction import plan_for
 from .kernels.crew import Crew
-from .kernels.incumbent import Incumbent
-from .kernels.shop import build_shop
 from .kernels.warm_up import warm_up
-from .memetic import Memetic, generators_for, polish
+from .memetic import Memetic, polish, set_out
 from .memetic.colony import Colony
 from .memetic.pace import Pace
 
@@ -41,9 +39,7 @@ class Auto:
         warm_up(Memetic(), announce)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
-        incumbent = Incumbent(build_shop(instance), budget, report)
-        generators = generators_for(budget)
-        incumbent.offer(construct(incumbent.shop, generators[0]))
+        incumbent, generators = set_out(instance, budget, report)
         floor = Floor(incumbent)
         loads_count = len(budget.objectives) > 1
         with Crew(budget, incumbent.publish_when_cheap) as crew:

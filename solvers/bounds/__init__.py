@@ -13,7 +13,7 @@ from ..kernels.crew import Crew
 from ..kernels.incumbent import Incumbent
 from ..kernels.shop import build_shop
 from ..kernels.warm_up import warm_up
-from ..memetic import Memetic, generators_for
+from ..memetic import Memetic, set_out
 from ..memetic.colony import Colony
 from ..memetic.pace import Pace
 from .floor import Floor
@@ -35,9 +35,7 @@ class LowerBound:
         warm_up(Memetic(), announce)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
-        incumbent = Incumbent(build_shop(instance), budget, lambda schedule: None)
-        generators = generators_for(budget)
-        incumbent.offer(construct(incumbent.shop, generators[0]))
+        incumbent, generators = set_out(instance, budget, lambda schedule: None)
         floor = Floor(incumbent)
         with Crew(budget, lambda: None) as crew:
             # A good schedule says where the refutations must stop.

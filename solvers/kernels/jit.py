@@ -5,6 +5,7 @@ arrays to small functions.
 """
 
 import functools
+import gc
 import hashlib
 import tempfile
 from collections.abc import Callable, Iterator
@@ -99,5 +100,11 @@ def announcing_compilation(announce: Callable[[str], None]) -> Iterator[None]:
         def on_end(self, _: object) -> None:
             pass
 
-    with event.install_listener("numba:compile", FirstCompilation()):
-        yield
+    was_collecting = gc.isenabled()
+    gc.disable()  # Numba makes so many objects that collecting them takes a tenth of its time.
+    try:
+        with event.install_listener("numba:compile", FirstCompilation()):
+            yield
+    finally:
+        if was_collecting:
+            gc.enable()

@@ -34,9 +34,7 @@ class Memetic(Checked):
         warm_up(Memetic(), announce)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
-        incumbent = Incumbent(build_shop(instance), budget, report)
-        generators = generators_for(budget)
-        incumbent.offer(construct(incumbent.shop, generators[0]))
+        incumbent, generators = set_out(instance, budget, report)
         floor = quick_bound(incumbent.shop).value
         load_share = self.load_share if len(budget.objectives) > 1 else 0.0
         with Crew(budget, incumbent.publish_when_cheap) as crew:
@@ -48,9 +46,15 @@ class Memetic(Checked):
         return Outcome(schedule=incumbent.publish(), details={"tabu_moves": pace.spent, "children": colony.children})
 
 
-def generators_for(budget: Budget) -> list[np.random.Generator]:
-    """One for each thread at work. Threads race, so a budget of iterations, which must repeat exactly, gets one."""
-    return np.random.default_rng(budget.seed).spawn(budget.threads if budget.iterations is None else 1)
+def set_out(instance: Instance, budget: Budget, report: Report) -> tuple[Incumbent, list[np.random.Generator]]:
+    """A first plan, and a generator for each thread at work.
+
+    Threads race, so a budget of iterations, which must repeat exactly, gets only one.
+    """
+    generators = np.random.default_rng(budget.seed).spawn(budget.threads if budget.iterations is None else 1)
+    incumbent = Incumbent(build_shop(instance), budget, report)
+    incumbent.offer(construct(incumbent.shop, generators[0]))
+    return incumbent, generators
 
 
 def polish(incumbent: Incumbent, crew: Crew, pace: Pace, generators: list[np.random.Generator]) -> None:
