@@ -10,6 +10,8 @@ settings.load_profile("seeded")
 
 
 def pytest_configure(config):
+    if os.path.isdir(mirror := os.environ.get("FJSP_BENCH_MIRROR", "")):
+        os.environ["FJSP_BENCH_MIRROR"] = os.path.abspath(mirror)  # Tests change their folder.
     config.addinivalue_line("markers", "catalogue: needs FJSP_BENCH_MIRROR to be a folder")
 
 

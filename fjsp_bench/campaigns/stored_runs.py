@@ -10,6 +10,7 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..collector import collector_paused
 from ..errors import InputError
 from ..formats.fjsplib import parse_fjsplib
 from ..formats.options import ReadOptions
@@ -91,6 +92,7 @@ def read_stored(path: Path) -> StoredRun | None:
         return None
 
 
+@collector_paused()
 def read_folder(folder: Path) -> list[StoredRun]:
     stored = [each for each in map(read_stored, Store(folder).paths()) if each]
     if not stored:

@@ -89,6 +89,12 @@ class _JobReader:
         if self.operations > MAX_OPERATIONS or self._alternatives > MAX_ALTERNATIVES:
             with tokens.source.blamed():
                 check_size(self.operations, 0, self._alternatives)
+        if (numbers := tokens.plain_numbers) and self._highest - self._lowest < self._machines:
+            pairs = iter(numbers[first + 1 : self.position])
+            plain: dict[int, Time] = dict(zip(pairs, pairs, strict=True))
+            if len(plain) == count and self._lowest <= min(plain) and max(plain) <= self._highest:
+                return plain
+        # The slow way names any fault, and finds out whether the machines count from 0 or 1.
         times: dict[int, Time] = {}
         for position in range(first + 1, self.position, 2):
             machine, time = tokens.whole(position, "a machine"), tokens.time(position + 1)

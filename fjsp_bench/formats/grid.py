@@ -31,6 +31,7 @@ class Grid:
         """`above` are the rows down to the header. A workbook has no delimiter."""
         self.source, self._rows, self._delimiter = source, rows, delimiter
         self.header_line, self.titles = above[-1]
+        self._times: dict[str, Time] = {}
         self.roles = find_roles(self.titles)
         marked = next(filter(None, (_MARKER.match(cells[0]) for _, cells in above)), None)
         self.is_ours, self.our_layout = bool(marked), marked[1] if marked else ""
@@ -86,8 +87,10 @@ class Grid:
             raise self.error(str(error), line, column) from None
 
     def time(self, cell: str, line: int, column: int) -> Time:
-        if (time := self.number(cell, line, column)) < 0:
-            raise self.error(f"the time {cell} is negative", line, column)
+        if (time := self._times.get(cell)) is None:
+            if (time := self.number(cell, line, column)) < 0:
+                raise self.error(f"the time {cell} is negative", line, column)
+            self._times[cell] = time
         return time
 
     def refuse_repeated_roles(self) -> None:

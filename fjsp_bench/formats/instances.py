@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from ..collector import collector_paused
 from ..model.instance import Instance
 from .fjsplib import build_instance, fjsplib_jobs
 from .grid import find_grid
@@ -20,6 +21,7 @@ def read_instance(path: Path, options: ReadOptions | None = None) -> Instance:
     return parse_instance(Source.open(path, options))
 
 
+@collector_paused()
 def parse_instance(source: Source) -> Instance:
     wanted = source.options.input_format
     with source.blamed():

@@ -14,6 +14,7 @@ _MAX_CONTAINERS = 800_000
 _MAX_VALUES = 2_500_000
 _COMMENT_LINE = re.compile(r"^[ \t]*(?:#|//).*", re.MULTILINE)
 _STRING = re.compile(rb'"(?:[^"\\\n]++|\\.)*+"?')
+_DEPTH_CHANGE = [1 if chr(code) in "[{" else -1 for code in range(256)]
 _NOT_STRUCTURE = bytes(code for code in range(256) if chr(code) not in '[]{}"')
 
 
@@ -49,7 +50,7 @@ def parse_json(source: Source) -> Any:
 def _nesting(text: str) -> int:
     unescaped = text.encode("ascii", "ignore").replace(b"\\\\", b"").replace(b'\\"', b"")
     brackets = _STRING.sub(b"", unescaped.translate(None, _NOT_STRUCTURE).replace(b'""', b""))
-    return max(accumulate(1 if bracket in b"[{" else -1 for bracket in brackets[: 2 * _MAX_CONTAINERS]), default=0)
+    return max(accumulate(map(_DEPTH_CHANGE.__getitem__, brackets[: 2 * _MAX_CONTAINERS])), default=0)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
+from functools import lru_cache
 
 _WHOLE = re.compile(r"0*([0-9]{1,15})(?:[.,]0+)?\Z")
 _DECIMAL = re.compile(r"-?[0-9]{1,15}(?:[.,][0-9]{1,15})?\Z")
@@ -12,6 +13,7 @@ _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _DIGITS = re.compile(r"([0-9]{1,15})")
 
 
+@lru_cache(maxsize=4096)
 def tidy(label: str) -> str:
     """`010`, `10.0` and `1E+01` are the label `10`; an accent is the same however it is encoded."""
     if not label.isascii():

@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 from itertools import accumulate
 
+from ..collector import collector_paused
 from ..errors import excerpt
 from ..model.instance import Instance
 from ..model.schedule import Schedule
@@ -21,6 +22,7 @@ _NUMBERED = {
 }
 
 
+@collector_paused()
 def match_schedule(written: WrittenSchedule, instance: Instance) -> Schedule:
     matcher = _Matcher(written, instance)
     jobs = matcher.jobs()
@@ -120,6 +122,8 @@ class _Matcher:
     def _by_number(self, kind: str, labels: list[str], names: list[dict[str, int]]) -> list[int]:
         matches = {label: _NUMBERED[kind].match(label) for label in set(labels)}
         numbers = {label: int(match[1]) for label, match in matches.items() if match}
+        if len(numbers) == len(matches) and not any(names):
+            return [numbers[label] for label in labels]
         is_name = [label in known or label.casefold() in known for label, known in zip(labels, names, strict=True)]
         if len(numbers) == len(matches) and (
             self._base is not None or 2 * sum(is_name) <= len(labels) or self._few(numbers)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from ..collector import collector_paused
 from ..errors import InputError, excerpt
 from ..model import limits
 from ..model.schedule import OBJECTIVES
@@ -63,6 +64,7 @@ class WrittenSchedule:
         return value if isinstance(value, str) else ""
 
 
+@collector_paused()
 def parse_schedule(source: Source) -> WrittenSchedule:
     if looks_like_json(source):
         return schedule_in_json(source, parse_json(source))

@@ -43,11 +43,13 @@ def _listed(value: Any, what: str) -> list[Any]:
 
 
 def _fields(record: Any, keys: tuple[str, ...], optional: str = "") -> list[Any]:
-    if not isinstance(record, dict) or not all(key in record for key in keys):
-        raise InputError(f"{excerpt(record)} needs the keys {', '.join(keys)}")
+    try:
+        values = list(map(record.__getitem__, keys))
+    except (AttributeError, KeyError, TypeError):
+        raise InputError(f"{excerpt(record)} needs the keys {', '.join(keys)}") from None
     if len(record) > len(keys) + (optional in record):
         _refuse_extras(record, keys)
-    return [record[key] for key in keys]
+    return values
 
 
 def _add_alternative(times: dict[int, Time], machine: Any, time: Any) -> None:

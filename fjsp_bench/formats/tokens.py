@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_right
+from functools import cached_property
 
 from ..errors import InputError, excerpt
 from ..model import limits
@@ -52,6 +53,15 @@ class Tokens:
                 self.words += words
                 if len(self.words) > _MAX_TOKENS:
                     raise self.source.error(f"the file is over the limit of {_MAX_TOKENS:,} numbers")
+
+    @cached_property
+    def plain_numbers(self) -> list[int] | None:
+        """All words as numbers, if those after the header are plain digits: the usual case, and the fast one."""
+        body = self._body()
+        digits = "".join(body)
+        if not (digits.isdigit() and digits.isascii()) or max(map(len, body)) > 15:
+            return None
+        return [0] * (len(self.words) - len(body)) + list(map(int, body))
 
     def line(self, index: int) -> list[str]:
         return self.words[self.line_starts[index] : self.line_end(index)]

@@ -81,7 +81,7 @@ class Instance:
         columns = defaultdict(list)
         for index, operation in enumerate(operation for job in self.jobs for operation in job):
             for machine, time in operation:
-                columns[machine].append(f"{index}:{show(time)}")
+                columns[machine].append(f"{index}:{time if self.scale == 1 else show(time)}")
         lines = [" ".join(str(len(job)) for job in self.jobs), *sorted(map(" ".join, columns.values()))]
         return hashlib.sha256("\n".join(lines).encode()).hexdigest()[:32]
 
@@ -125,7 +125,8 @@ def _checked_job(number: int, job: Iterable[Any]) -> tuple[Operation, ...]:
 
 def checked_operation(alternatives: Mapping[int, Any] | Iterable[tuple[int, Any]]) -> Operation:
     times: dict[int, Time] = {}
-    for machine, time in alternatives.items() if isinstance(alternatives, Mapping) else alternatives:
+    is_mapping = type(alternatives) is dict or isinstance(alternatives, Mapping)
+    for machine, time in alternatives.items() if is_mapping else alternatives:  # type: ignore[union-attr,misc]
         if type(machine) is not int or type(time) is not int or time > limits.MAX_HORIZON:
             machine, time = _whole_machine(machine), exact(time)
         if machine < 1:

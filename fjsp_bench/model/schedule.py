@@ -1,7 +1,8 @@
 """A schedule as someone claims it. Only the validator says whether it is real."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 from ..errors import InputError, excerpt, unknown_name
@@ -30,6 +31,10 @@ class ScheduledOperation(NamedTuple):
     end: Time | None = None
 
 
+_as_entry: Callable[[Any], ScheduledOperation] = partial(tuple.__new__, ScheduledOperation)
+"""Several times faster than the class's own constructor."""
+
+
 @dataclass(frozen=True, init=False)
 class Schedule:
     """Operations as `(job, operation, machine, start[, end])` tuples, or as mappings with those keys.
@@ -54,7 +59,7 @@ def _checked(row: Any) -> ScheduledOperation:
     try:
         if not isinstance(row, tuple) and isinstance(row, Mapping):
             row = (row["job"], row["operation"], row["machine"], row["start"], row.get("end"))
-        entry = ScheduledOperation(*row)
+        entry = _as_entry(row) if type(row) is tuple and len(row) == 5 else ScheduledOperation(*row)
     except (KeyError, TypeError):
         raise InputError(f"{excerpt(row)} needs job, operation, machine, start and optionally end") from None
     job, operation, machine, start, end = entry
@@ -65,6 +70,8 @@ def _checked(row: Any) -> ScheduledOperation:
 
 
 def whole(value: object) -> int:
+    if type(value) is int and -MAX_NUMBER <= value <= MAX_NUMBER:
+        return value
     number = exact(value)
     if not isinstance(number, int):
         raise InputError(f"{excerpt(value)} is not a whole number")

@@ -15,6 +15,8 @@ EXACT_ARITHMETIC = Context(prec=60)
 
 def exact(value: object) -> Time:
     """A number as a time. A float counts as the decimal that it prints as."""
+    if type(value) is int and -MAX_NUMBER <= value <= MAX_NUMBER:
+        return value
     number: Time
     if type(value) is int or isinstance(value, Decimal):
         number = value

@@ -1,6 +1,7 @@
 """The whole verdict on a schedule."""
 
 from ..catalogue.manifest import best_known
+from ..collector import collector_paused
 from ..model.instance import Instance
 from ..model.schedule import Schedule
 from ..model.times import EXACT_ARITHMETIC, show
@@ -9,6 +10,7 @@ from .feasibility import describe, inspect
 from .verdict import Verdict
 
 
+@collector_paused()
 def judge(instance: Instance, schedule: Schedule) -> Verdict:
     found = inspect(instance, schedule)
     feasible = not found.violations

@@ -8,10 +8,7 @@ from typing import ClassVar
 from fjsp_bench import Budget, Instance, Outcome, Report
 
 from ..cpsat.engine import Effort, effort_within
-from ..kernels.construction import construct
 from ..kernels.crew import Crew
-from ..kernels.incumbent import Incumbent
-from ..kernels.shop import build_shop
 from ..kernels.warm_up import warm_up
 from ..memetic import Memetic, set_out
 from ..memetic.colony import Colony

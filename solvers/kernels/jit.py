@@ -5,7 +5,6 @@ arrays to small functions.
 """
 
 import functools
-import gc
 import hashlib
 import tempfile
 from collections.abc import Callable, Iterator
@@ -19,6 +18,7 @@ from numba.core import event
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
+from fjsp_bench.collector import collector_paused
 from fjsp_bench.folders import cache_folder
 
 Indices: TypeAlias = NDArray[np.uint32]
@@ -100,11 +100,5 @@ def announcing_compilation(announce: Callable[[str], None]) -> Iterator[None]:
         def on_end(self, _: object) -> None:
             pass
 
-    was_collecting = gc.isenabled()
-    gc.disable()  # Numba makes so many objects that collecting them takes a tenth of its time.
-    try:
-        with event.install_listener("numba:compile", FirstCompilation()):
-            yield
-    finally:
-        if was_collecting:
-            gc.enable()
+    with collector_paused(), event.install_listener("numba:compile", FirstCompilation()):
+        yield

@@ -108,3 +108,22 @@ def test_load_moves_keep_the_graph_right_and_the_limits(instance, seed):
     shorten(shop, search, new_lifted(shop), makespan, 0, shop.size)
     assert checked_makespan(instance, shop, search.graph) <= makespan
     assert search.load.sum() <= total and (search.load.max() <= cap or not fits)
+
+
+@given(small_shops, seeds)
+def test_a_block_moves_estimate_is_that_of_walking_the_reordered_operations(instance, seed):
+    shop, search = started(instance, seed)
+    graph = search.graph
+    for _ in range(20):
+        option, slots, end, tail = (array.copy() for array in (graph.option, graph.slots, graph.end, graph.tail))
+        if advance(shop, search, Temper(0, 2, 2), 1, -1) and (option == graph.option).all():
+            changed = graph.slots[slots != graph.slots].tolist()
+            now, heads = end[graph.machine_pred[changed[0]]], {}
+            for each in changed:
+                heads[each] = max(now, end[shop.job_pred[each]])
+                now = heads[each] + graph.time[each]
+            rest, longest = tail[graph.machine_succ[changed[-1]]], 0
+            for each in reversed(changed):
+                rest = max(rest, tail[shop.job_succ[each]]) + graph.time[each]
+                longest = max(longest, heads[each] + rest)
+            assert search.choice[SCORE] % TABU_PENALTY == SCALE * longest

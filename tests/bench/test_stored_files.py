@@ -1,0 +1,36 @@
+"""Files as each format version wrote them. They must open whole in every later release, and are never rewritten."""
+
+import shutil
+
+import pytest
+from support.commands import cli
+from support.shops import ROOT
+
+from fjsp_bench import read
+
+
+@pytest.fixture(params=sorted(path.name for path in (ROOT / "tests/stored").iterdir()))
+def stored(request, here):
+    shutil.copytree(ROOT / "tests/stored" / request.param, here, dirs_exist_ok=True)
+
+
+def test_shops(stored):
+    for name in ("matrix.csv", "routing.csv"):
+        assert (read(name).jobs, read(name).job_names) == (read("tiny").jobs, ("Axle", "Cog", "=Lid"))
+
+
+def test_schedules(stored):
+    for name in ("schedule.json", "schedule.csv"):
+        verdict = cli(f"validate {name} --format json").json
+        assert (verdict["active"], verdict["makespan"], verdict["max_load"], verdict["total_load"]) == (True, 9, 8, 22)
+
+
+def test_runs_are_reported_and_not_run_again(stored):
+    runs = {run["solver"]: run for run in cli("report results --format json").json["runs"]}
+    assert (runs["cpsat"]["status"], runs["cpsat"]["makespan"], runs["fails"]["failure"]) == ("optimal", 9, "crash")
+    assert len(runs["cpsat"]["operations"]) == 7 and runs["cpsat"]["trace"]
+    assert "2 stored, 0 to do" in cli("bench campaign.toml --out results --dry-run").err
+
+
+def test_baselines(stored):
+    assert cli("regress baseline.json --format json").json["cases"][0]["finding"] == "same"
