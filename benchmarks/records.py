@@ -30,7 +30,9 @@ def collect(folder: Path, bounds: dict[str, Any]) -> None:
         to_beat = json.loads(path.read_text())["makespan"] if path.exists() else entry.best_known
         if run.makespan is not None and run.makespan < to_beat:
             instance, whole = stored.with_schedule()
-            header = {key: getattr(run, key) for key in ("makespan", "max_load", "total_load")} | {"command": command(run)}
+            header = {key: getattr(run, key) for key in ("makespan", "max_load", "total_load")} | {
+                "command": command(run)
+            }
             path.write_text(format_json(schedule_content(instance, whole.schedule, header)) + "\n")
         is_own_proof = run.own_bound == run.lower_bound and run.bound_source.startswith(f"{run.solver} (")
         if is_own_proof and (run.own_bound or 0) > bounds.get(run.instance, entry._asdict())["lower_bound"]:

@@ -122,12 +122,12 @@ def comparison_tables(runs: list[Run]) -> list[Table]:
             rows[run.instance],
             run.solver.split("-")[0] if run.solver.startswith(("thesis", "paper")) else run.solver,
         )
-        row[name], row[f"{name} seconds"] = describe_objectives(run.objectives or ()), run.seconds
+        row[name] = describe_objectives(run.objectives or ())
         if name == "auto":
             row["proof"] = ("bound " + str(run.lower_bound), "makespan", "first two", "all three")[len(run.proven)]
 
     def table(title: str, titles: dict[str, str], note: str) -> Table:
-        columns = [Column(key, text, ".1f" if key.endswith("seconds") else "text") for key, text in titles.items()]
+        columns = [Column(key, text, "text") for key, text in titles.items()]
         return Table([Column("instance", "instance", "text"), *columns], list(rows.values()), title, [note])
 
     return [
@@ -145,7 +145,7 @@ def comparison_tables(runs: list[Run]) -> list[Table]:
         ),
         table(
             "At the paper's population and 200 generations",
-            {"published paper": "paper", "paper": "the thesis's algorithm", "paper seconds": "seconds"},
+            {"published paper": "paper", "paper": "the thesis's algorithm"},
             "Move-two tries 100 pairs.",
         ),
         table(
