@@ -76,9 +76,7 @@ def draw(by_generations: list[dict[str, Any]], by_population: list[dict[str, Any
             third.plot(list(MINUTES), seconds, marker="o", markersize=3, **line_style(number))
         first.set_title("Population 6 (Figure 15)")
         second.set_title("Two generations (Figure 16)")
-        third.set(
-            xlabel="population", ylabel="seconds", yscale="log", title="Time, on other hardware (Figure 17)"
-        )
+        third.set(xlabel="population", ylabel="seconds", yscale="log", title="Time, on other hardware (Figure 17)")
         third.yaxis.set_major_formatter("{x:g}")
         figure.legend(loc="outside lower center", ncols=4)
     (FOLDER / "sweeps.png").write_bytes(picture(figure, "png"))
@@ -129,7 +127,12 @@ def comparison_tables(runs: list[Run]) -> list[Table]:
 
     def table(title: str, titles: dict[str, str], note: str) -> Table:
         columns = [Column(key, text, "text") for key, text in titles.items()]
-        return Table([Column("instance", "instance", "text"), *columns], [row for row in rows.values() if row.keys() & titles.keys()], title, [note])
+        return Table(
+            [Column("instance", "instance", "text"), *columns],
+            [row for row in rows.values() if row.keys() & titles.keys()],
+            title,
+            [note],
+        )
 
     return [
         table(

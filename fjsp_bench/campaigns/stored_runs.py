@@ -3,8 +3,11 @@
 import dataclasses
 import functools
 import json
+import multiprocessing
+import sys
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ProcessPoolExecutor
 from decimal import Decimal
 from operator import itemgetter
 from pathlib import Path
@@ -20,9 +23,11 @@ from ..model.schedule import Schedule, ScheduledOperation
 from ..notes import note
 from ..running.cross_check import cross_checked
 from ..running.run import Run, failed
+from ..running.terms import available_cores
 from ..validation.feasibility import inspect
 from .store import RUN_FORMAT, Store, run_in
 
+_FILES_WORTH_A_POOL = 2000
 _ROW = itemgetter(*ScheduledOperation._fields)
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, ArithmeticError, RecursionError, AttributeError)
 
@@ -92,9 +97,17 @@ def read_stored(path: Path) -> StoredRun | None:
         return None
 
 
+def _read_all(paths: list[Path]) -> list[StoredRun | None]:
+    # Only a fork starts workers without running the caller's script again.
+    if len(paths) < _FILES_WORTH_A_POOL or sys.platform != "linux":
+        return list(map(read_stored, paths))
+    with ProcessPoolExecutor(min(8, available_cores()), multiprocessing.get_context("fork")) as pool:
+        return list(pool.map(read_stored, paths, chunksize=100))
+
+
 @collector_paused()
 def read_folder(folder: Path) -> list[StoredRun]:
-    stored = [each for each in map(read_stored, Store(folder).paths()) if each]
+    stored = [each for each in _read_all(Store(folder).paths()) if each]
     if not stored:
         raise InputError(f"{folder} holds no stored runs; `bench` and `compare --out` write them")
     return settled(stored)

@@ -81,6 +81,8 @@ class Grid:
         )
 
     def number(self, cell: str, line: int, column: int) -> Time:
+        if cell.isdigit() and cell.isascii() and len(cell) < 16:
+            return int(cell)
         try:
             return self._number(cell)
         except InputError as error:

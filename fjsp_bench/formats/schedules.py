@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from ..collector import collector_paused
@@ -106,17 +107,18 @@ def _from_table(grid: Grid) -> WrittenSchedule:
     extras = {title: at for at, title in enumerate(grid.titles) if at not in roles.values()}
     label_columns, timing = [roles[role] for role in _LABELS], [roles.get(role) for role in ("end", "duration")]
     labels, positions = ["", "", ""], []
+    label_cells, (end_at, duration_at) = itemgetter(*label_columns), timing
     for line, cells in grid.body():
         if not written.entries:
             written.header = {plain_title(title) or title: cells[at] for title, at in extras.items() if cells[at]}
         # A blank job or machine repeats the one above, as merged cells do.
-        labels[1] = ""
-        labels = [tidy(cells[at]) or above for at, above in zip(label_columns, labels, strict=True)]
+        job, operation, machine = map(tidy, label_cells(cells))
+        labels = [job or labels[0], operation, machine or labels[2]]
         if not all(labels):
             raise grid.error(f"the {_LABELS[labels.index('')]} is missing", line, label_columns[labels.index("")])
         if written.has_times:
             start = grid.number(cells[roles["start"]], line, roles["start"])
-            end, duration = [None if at is None or not cells[at] else grid.number(cells[at], line, at) for at in timing]
+            end, duration = _optional(grid, cells, line, end_at), _optional(grid, cells, line, duration_at)
             try:
                 written.entries.append(_timed(line, labels, start, end, duration))
             except InputError as error:
@@ -130,6 +132,10 @@ def _from_table(grid: Grid) -> WrittenSchedule:
         check_version(grid.source, version, SCHEDULE_FORMAT)
         written.counts_from_one = True
     return _in_order(written, positions)
+
+
+def _optional(grid: Grid, cells: list[str], line: int, column: int | None) -> Time | None:
+    return None if column is None or not cells[column] else grid.number(cells[column], line, column)
 
 
 def _check_count(source: Source, count: int) -> None:

@@ -2,9 +2,11 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from decimal import localcontext
+from functools import partial
+from operator import itemgetter, le
 from typing import NamedTuple
 
 from ..model.instance import Instance, label
@@ -24,6 +26,10 @@ class Visit(NamedTuple):
     job: int
     operation: int
     machine: int
+
+
+_as_visit: Callable[[tuple[Time, ...]], Visit] = partial(tuple.__new__, Visit)
+"""Several times faster than the class's own constructor."""
 
 
 @dataclass
@@ -75,7 +81,7 @@ def _collect_visits(instance: Instance, schedule: Schedule, found: Inspection) -
     for job, operation, machine, start, end in schedule.operations:
         known = 1 <= job <= len(jobs) and 1 <= operation <= len(jobs[job - 1])
         times = dict(jobs[job - 1][operation - 1]) if known else {}
-        visit = Visit(start, start + times.get(machine, 0) if end is None else end, job, operation, machine)
+        visit = _as_visit((start, start + times.get(machine, 0) if end is None else end, job, operation, machine))
         if not known:
             yield _violation(
                 "unknown_operation", f"{describe(instance, visit)} is not an operation of this shop", visit
@@ -113,6 +119,8 @@ def _check_jobs(instance: Instance, visits: dict[tuple[int, int], Visit]) -> Ite
 
 
 def _check_machine(instance: Instance, timeline: list[Visit]) -> Iterator[Violation]:
+    if all(map(le, map(itemgetter(1), timeline), map(itemgetter(0), timeline[1:]))):
+        return  # Each ends before the next starts.
     running: list[tuple[Time, Visit]] = []
     for visit in timeline:
         while running and running[0][0] <= visit.start:
