@@ -1,15 +1,14 @@
 """The load bound: choose machines only, so that every job and every machine fits in the makespan."""
 
 import dataclasses
-from collections import deque
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from ..cpsat.engine import Effort, search
+from ..cpsat.engine import Effort
 from ..cpsat.model import AssignmentModel, OutOfTime
-from ..cpsat.stages import MAKESPAN, caps_at, simple_floors
-from ..kernels.jit import Indices, Times
+from ..cpsat.stages import MAKESPAN, caps_at, choose_machines, simple_floors
+from ..kernels.jit import Indices
 from .floor import Floor
 
 MAX_OPTIONS = 60_000
@@ -56,9 +55,8 @@ def lift_by_loads(floor: Floor, effort: Effort, with_ends: bool) -> Indices | No
             problem.choose_ends()
     except OutOfTime:
         return None
-    problem.model.minimize(problem.objectives[MAKESPAN])
-    latest: deque[Times] = deque(maxlen=1)
     # Only at the higher level does the LP see which operations may be first and last.
     effort = dataclasses.replace(effort, seconds=clock(), settings={"linearization_level": 2 if with_ends else 1})
-    floor.lift(search(problem.model, effort, latest.append, lambda bound: floor.lift(bound, method)).bound, method)
-    return problem.options_in(latest[0]) if latest else None
+    answer, option = choose_machines(problem, MAKESPAN, effort, lambda bound: floor.lift(bound, method))
+    floor.lift(answer.bound, method)
+    return option

@@ -14,10 +14,10 @@ from fjsp_bench import Budget
 
 from ..kernels.archive import Archive, Point
 from ..kernels.construction import plan_for
-from ..kernels.jit import NEVER, Indices, Times
+from ..kernels.jit import NEVER, Indices
 from .engine import Answer, Effort, effort_within, search, without_lp
 from .model import AssignmentModel, OutOfTime, ScheduleModel
-from .stages import MAKESPAN, MAX_LOAD, TOTAL_LOAD, WrongProof, loosest_caps, simple_floors
+from .stages import MAKESPAN, MAX_LOAD, TOTAL_LOAD, WrongProof, choose_machines, loosest_caps, simple_floors
 
 Box: TypeAlias = tuple[int, int]
 _RELAXATION_SHARE = 0.1
@@ -107,13 +107,9 @@ class FrontSearch:
 
     def _relax(self, stage: int, floors: list[int], caps: list[int], share: float) -> tuple[int, Indices | None]:
         problem = AssignmentModel(self._shop, floors, caps, self._budget.should_stop)
-        problem.model.minimize(problem.objectives[stage])
-        latest: deque[Times] = deque(maxlen=1)
-        answer = search(
-            problem.model, dataclasses.replace(self._effort(_RELAXATION_SHARE * share), workers=1), latest.append
-        )
+        effort = dataclasses.replace(self._effort(_RELAXATION_SHARE * share), workers=1)
+        answer, option = choose_machines(problem, stage, effort)
         self._spent += answer.work
-        option = problem.options_in(latest[0]) if latest else None
         if option is not None:
             self._archive.offer(plan_for(self._shop, option, self._generator))
         return answer.bound, option

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -62,10 +62,18 @@ def _relax(incumbent: Incumbent, stage: int, effort: Effort) -> tuple[Answer, In
         problem = AssignmentModel(shop, simple_floors(shop), caps_at(shop, reached, stage), effort.is_over(clock))
     except OutOfTime:
         return NOTHING_PROVEN, None
+    answer, option = choose_machines(problem, stage, dataclasses.replace(effort, seconds=clock(), workers=1))
+    return _checked(answer, reached, incumbent, stage), option
+
+
+def choose_machines(
+    problem: AssignmentModel, stage: int, effort: Effort, on_bound: Callable[[int], None] | None = None
+) -> tuple[Answer, Indices | None]:
+    """Minimise one objective, and return what is proven with the best choice of machines found."""
     problem.model.minimize(problem.objectives[stage])
     latest: deque[Times] = deque(maxlen=1)
-    answer = search(problem.model, dataclasses.replace(effort, seconds=clock(), workers=1), latest.append)
-    return _checked(answer, reached, incumbent, stage), problem.options_in(latest[0]) if latest else None
+    answer = search(problem.model, effort, latest.append, on_bound)
+    return answer, problem.options_in(latest[0]) if latest else None
 
 
 def improve(incumbent: Incumbent, stage: int, floor: int, effort: Effort, allowed: Indices | None = None) -> Answer:
