@@ -17,9 +17,11 @@ from .cpsat.engine import effort_within
 from .cpsat.stages import MAX_LOAD, TOTAL_LOAD, settle
 from .kernels.construction import plan_for
 from .kernels.crew import Crew
+from .kernels.shop import build_shop
 from .kernels.warm_up import warm_up
 from .memetic import Memetic, polish, set_out
 from .memetic.colony import Colony
+from .memetic.level_moves import level, new_scales
 from .memetic.pace import Pace
 
 _MAKESPAN_SHARE = 0.8
@@ -36,7 +38,7 @@ class Auto:
     accepts_start: ClassVar[bool] = True
 
     def prepare(self, announce: Callable[[str], None]) -> None:
-        warm_up(Memetic(), announce)
+        warm_up(_Rehearsal(), announce)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
         incumbent, generators = set_out(instance, budget, report)
@@ -50,10 +52,19 @@ class Auto:
         return Outcome(schedule=incumbent.publish(), lower_bound=bound.value, bound_method=bound.method, proven=proven)
 
 
+class _Rehearsal:
+    """Calls every kernel of `Auto`, which on a tiny shop would finish before it had met them all."""
+
+    def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
+        shop = build_shop(instance)
+        level(shop, new_scales(shop), 1, 1)
+        return Memetic().solve(instance, budget, report)
+
+
 def _close_gap(floor: Floor, budget: Budget, crew: Crew, generators: list[np.random.Generator], share: float) -> None:
     """One thread proves for as long as that pays, and then joins the others in the search."""
     shop, alone = floor.incumbent.shop, len(generators) == 1
-    colony = Colony(floor.incumbent, Pace(budget, share, crew.halted), lambda: floor.value)
+    colony = Colony(floor.incumbent, Pace(budget, share, crew.halted), lambda: floor.value, levels=True)
     effort = prover_effort(budget, floor, crew, share * (0.5 if alone else 0.95))
 
     def work(_: int, generator: np.random.Generator) -> None:

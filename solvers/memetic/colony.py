@@ -9,8 +9,10 @@ import numpy as np
 
 from ..kernels.construction import construct
 from ..kernels.incumbent import Incumbent
+from ..kernels.jit import NEVER
 from ..kernels.shop import Plan
-from .memory import BEST_LOAD, BEST_MAKESPAN, Search, Temper, new_search
+from .levelling import Leveller
+from .memory import BEST_LOAD, BEST_MAKESPAN, LOAD_CAP, SCALE, Search, Temper, new_search
 from .pace import Pace
 from .population import Member, Population, blend
 from .tabu import advance, begin
@@ -20,11 +22,23 @@ _CLOSENESS = 0.6
 _FOUNDER_NOISE = 0.5
 _VISITS_PER_SLICE = 2_000_000
 """Operations times iterations between two looks at the clock: some ten milliseconds."""
+_NEAR, _VERY_NEAR = 0.015, 0.002
+"""Gaps to the floor at which levelling pays. With a wider gap the order matters more than the loads."""
+_SHARE_IF_NEAR, _SHARE_IF_VERY_NEAR = 0.5, 4.0
+"""The levelling after each child, as a multiple of the child's moves."""
+_REPAIR_MOVES_PER_OPERATION = 15
+_CAPPED_REPAIRS = 0.75
 
 
 class Colony:
     def __init__(
-        self, incumbent: Incumbent, pace: Pace, floor: Callable[[], int], size: int = 0, length: int = 0
+        self,
+        incumbent: Incumbent,
+        pace: Pace,
+        floor: Callable[[], int],
+        size: int = 0,
+        length: int = 0,
+        levels: bool = False,
     ) -> None:
         """`floor` gives a makespan at which to stop. A size or child length of 0 is chosen from the budget."""
         self._incumbent, self._shop, self._pace, self._floor = incumbent, incumbent.shop, pace, floor
@@ -32,6 +46,7 @@ class Colony:
         self._population, self._lock = Population(), threading.Lock()
         self._tempers = Tempers()
         self._founded = 0
+        self._levels = levels and Leveller.suits(self._shop)
         self.suggestions: deque[Plan] = deque([incumbent.best])
         """Plans to search from before any other."""
         self.children = 0
@@ -49,6 +64,9 @@ class Colony:
             child = self._improve(search, self._next_start(generator), temper, until)
             with self._lock:
                 self._tempers.learn(temper, child.fitness[0])
+            if self._levels:
+                child = self._level(search, child, generator, until)
+            with self._lock:
                 self._population.admit(child, self._shape()[0], _CLOSENESS * max(0, 1 - self._pace.progress()))
                 self.children += 1
 
@@ -67,11 +85,45 @@ class Colony:
                 return blend(self._shop, *self._population.parents(generator), generator)
         return construct(self._shop, generator, noise=_FOUNDER_NOISE)
 
-    def _improve(self, search: Search, plan: Plan, temper: Temper, until: float) -> Member:
+    def _level(self, search: Search, child: Member, generator: np.random.Generator, until: float) -> Member:
+        """Level the child's loads and repair its order, over and over; the longer, the nearer the floor is."""
+        gap = self._incumbent.makespan / max(1, self._floor()) - 1
+        if gap > _NEAR:
+            return child
+        left = self._shape()[1] * (_SHARE_IF_VERY_NEAR if gap <= _VERY_NEAR else _SHARE_IF_NEAR)
+        repair = _REPAIR_MOVES_PER_OPERATION * self._shop.size
+
+        def spend(moves: int) -> bool:
+            nonlocal left
+            left -= moves
+            return self._pace.spend(moves) and not self.is_over() and self._pace.progress() < until
+
+        leveller = Leveller(self._shop, generator, spend)
+        while spend(self._shop.size // 4 + 1) and left > 0:
+            target = self._incumbent.makespan - 1
+            if not leveller.weigh(child, target):
+                break
+            if (plan := leveller.levelled(target)) is not None:
+                # Without a cap on the loads, the repair's first moves would undo the levelling.
+                cap = target if generator.random() < _CAPPED_REPAIRS else NEVER
+                temper = Temper(SCALE, int(generator.choice([2, 4, 7])), 7)
+                repaired = self._improve(search, plan, temper, until, repair, cap)
+                left -= repair
+                makespan = repaired.fitness[0]
+                if makespan <= target or (makespan <= child.fitness[0] and leveller.weigh(repaired, target)):
+                    child = repaired
+            elif gap > _VERY_NEAR:
+                break
+        return child
+
+    def _improve(
+        self, search: Search, plan: Plan, temper: Temper, until: float, moves: int = 0, load_cap: int = NEVER
+    ) -> Member:
         shop, counters = self._shop, search.counters
         begin(shop, search, plan)
+        counters[LOAD_CAP] = load_cap
         done = 0
-        while (left := self._shape()[1] - done) > 0:
+        while (left := (moves or self._shape()[1]) - done) > 0:
             asked = min(left, 1 + _VISITS_PER_SLICE // shop.size)
             made = advance(shop, search, temper, asked, self._floor())
             self._pace.spend(max(made, 1))
