@@ -23,7 +23,6 @@ import psutil
 
 from ..formats.fjsplib import format_fjsplib
 from ..model.instance import Instance
-from ..running.protocol import Budget
 from ..running.referee import as_failure, as_outcome
 from ..running.registry import enter, is_built_in
 from ..running.terms import Terms
@@ -152,12 +151,5 @@ def _solve(order: Order, sender: Sender) -> None:
     told_to_stop = threading.Event()
     signal.signal(signal.SIGTERM, lambda *_: told_to_stop.set())
     sender.send("ready")
-    budget = Budget(
-        time_limit=terms.time_limit or math.inf,
-        iterations=terms.iterations,
-        threads=terms.threads,
-        seed=terms.seed,
-        objectives=terms.objectives,
-        cancelled=told_to_stop.is_set,
-    )
+    budget = terms.budget(told_to_stop.is_set)
     sender.finish(as_outcome(contestant.solve(order.instance, budget, sender.report)))

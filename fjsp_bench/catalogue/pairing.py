@@ -20,7 +20,10 @@ _FINGERPRINT_LENGTH = 32
 
 
 def pair_file(path: Path, instance: InstanceLike | None, options: ReadOptions) -> tuple[Instance, Schedule]:
-    written = parse_schedule(Source.open(path, options))
+    return pair_written(parse_schedule(Source.open(path, options)), instance)
+
+
+def pair_written(written: WrittenSchedule, instance: InstanceLike | None) -> tuple[Instance, Schedule]:
     shop = shop_for(written, instance)
     if shop is None:
         raise written.source.error("cannot tell which instance it is for; give --instance")

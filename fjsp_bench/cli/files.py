@@ -7,10 +7,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from .. import api
 from ..catalogue.lookup import load_one, locate
 from ..catalogue.manifest import published
-from ..catalogue.pairing import shop_for
+from ..catalogue.pairing import pair_written, shop_for
 from ..errors import InputError, excerpt
 from ..formats.matching import match_schedule
 from ..formats.options import INSTANCE_FORMATS, ReadOptions
@@ -43,14 +42,13 @@ def gantt(
     """Draw a schedule, with its critical path or its violations."""
     from ..reporting.gantt import write_gantt
 
-    shop, claimed = api.paired(schedule, instance, options)
+    written = parse_schedule(Source.open(Path(schedule), options))
+    shop, claimed = pair_written(written, instance)
     check_picture_path(out := out or Path(schedule).with_suffix(".svg"))
-    stated = parse_schedule(Source.open(Path(schedule), options)).stated_bound
-    entry = published(shop.fingerprint)
-    bounds = [("stated bound", stated)] * (stated is not None) + (
-        [("published bound", entry.lower_bound)] if entry else []
-    )
-    write_gantt(out, shop, claimed, max(bounds, key=lambda bound: bound[1], default=None))  # type: ignore[arg-type,return-value]
+    bounds = [] if written.stated_bound is None else [("stated bound", written.stated_bound)]
+    if entry := published(shop.fingerprint):
+        bounds.append(("published bound", entry.lower_bound))
+    write_gantt(out, shop, claimed, max(bounds, key=lambda bound: bound[1], default=None))
     note(f"wrote {out}")
 
 

@@ -1,7 +1,6 @@
 """Trade-off fronts over the three objectives: validated, checked against each other, and scored."""
 
 import dataclasses
-import math
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -11,7 +10,7 @@ from ..model.instance import Instance, in_ticks
 from ..model.schedule import OBJECTIVES, Objectives, Schedule
 from ..validation.validator import judge
 from .interrupts import deferring_ctrl_c
-from .protocol import Budget, FrontOutcome
+from .protocol import FrontOutcome
 from .referee import as_failure, complete, describe_objectives, prepare
 from .registry import Contestant
 from .terms import Terms
@@ -68,14 +67,7 @@ def find_front(instance: Instance, contestant: Contestant, terms: Terms) -> Fron
     prepare(contestant)
     ticks, problems = in_ticks(instance), []
     with deferring_ctrl_c() as pressed:
-        budget = Budget(
-            time_limit=terms.time_limit or math.inf,
-            iterations=terms.iterations,
-            threads=terms.threads,
-            seed=terms.seed,
-            objectives=OBJECTIVES,
-            cancelled=pressed.is_set,
-        )
+        budget = terms.budget(pressed.is_set)
         try:
             outcome = contestant.front(ticks, budget)
         except Exception as error:

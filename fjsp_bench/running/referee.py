@@ -17,7 +17,7 @@ from ..model.times import EXACT_ARITHMETIC, Time, exact, from_ticks, show
 from ..notes import note
 from ..validation.validator import judge
 from .interrupts import deferring_ctrl_c
-from .protocol import Budget, Outcome
+from .protocol import Outcome
 from .registry import Contestant
 from .run import Run, failed
 from .scorecard import GRACE_SECONDS, Scorecard
@@ -61,16 +61,7 @@ def referee(
 
     with deferring_ctrl_c() as pressed:
         card = Scorecard(ticks, time_limit, improved)
-        budget = Budget(
-            time_limit=time_limit,
-            iterations=terms.iterations,
-            threads=terms.threads,
-            seed=terms.seed,
-            objectives=terms.objectives,
-            start=start,
-            cancelled=lambda: reached or pressed.is_set(),
-            began=card.began,
-        )
+        budget = dataclasses.replace(terms.budget(lambda: reached or pressed.is_set()), start=start, began=card.began)
         outcome, failure = Outcome(), None
         try:
             outcome = as_outcome(contestant.solve(ticks, budget, report))

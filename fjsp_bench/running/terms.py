@@ -2,11 +2,13 @@
 
 import math
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..errors import InputError
 from ..model.schedule import OBJECTIVES
 from .parameters import Checked, converted, parameter
+from .protocol import Budget
 
 DEFAULT_SECONDS = 10.0
 OBJECTIVE_CHOICES = ("lexicographic", "makespan")
@@ -28,6 +30,17 @@ class Terms(Checked):
     @property
     def objectives(self) -> tuple[str, ...]:
         return OBJECTIVES[:1] if self.objective == "makespan" else OBJECTIVES
+
+    def budget(self, cancelled: Callable[[], bool]) -> Budget:
+        """These terms as a solver gets them, with the clock starting now."""
+        return Budget(
+            time_limit=self.time_limit or math.inf,
+            iterations=self.iterations,
+            threads=self.threads,
+            seed=self.seed,
+            objectives=self.objectives,
+            cancelled=cancelled,
+        )
 
 
 def agree_terms(
