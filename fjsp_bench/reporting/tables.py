@@ -52,7 +52,7 @@ def cell_text(value: Any, kind: str) -> str:
         return printable(str(value))
     if kind == "number":
         return show(value) if isinstance(value, int | Decimal) else f"{value:g}"
-    return format(value, kind)
+    return format(value, f"z{kind}")  # Rounding never leaves a "-0.00".
 
 
 def render(tables: Iterable[Table], style: str) -> str:

@@ -11,6 +11,7 @@ from support.contestants import one_after_another
 from support.shops import ACTIVE, SHOP, SHOP_TEXT
 
 from fjsp_bench import Instance, Schedule, compare
+from fjsp_bench.reporting.tables import cell_text
 from fjsp_bench.validation.critical_path import critical_path
 from fjsp_bench.validation.feasibility import inspect
 
@@ -107,3 +108,10 @@ def test_gantt_charts(here):
     assert {"critical path", "proven bound 9"} <= set(ElementTree.parse("good.svg").getroot().itertext())
     assert cli("gantt bad.json --instance shop.fjs").code == 0
     assert "violation" in set(ElementTree.parse("bad.svg").getroot().itertext())
+
+
+@pytest.mark.parametrize(
+    ("value", "kind", "text"), [(-1e-6, ".2%", "0.00%"), (-1e-3, ".2f", "0.00"), (-1e-3, ".2%", "-0.10%")]
+)
+def test_a_value_that_rounds_to_zero_has_no_sign(value, kind, text):
+    assert cell_text(value, kind) == text
