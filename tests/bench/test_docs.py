@@ -1,5 +1,7 @@
 import re
+import shutil
 
+from support.commands import cli
 from support.shops import ROOT
 
 from fjsp_bench import Instance
@@ -22,6 +24,22 @@ def test_the_example_of_each_format_is_the_same_shop():
 def test_the_python_example_runs(capsys):
     exec(blocks("python.md")[0][1], {})
     assert "overlaps job 1, operation 1" in capsys.readouterr().out
+
+
+def test_the_tutorial_works_as_written(here):
+    page = blocks("tutorial.md")
+    files = [text for kind, text in page if kind in ("csv", "toml")]
+    for name, text in zip(("shop.csv", "mine.csv", "study.toml"), files, strict=True):
+        (here / name).write_text(text.replace("time_limit = 2", "iterations = 5"))
+    shutil.copy(ROOT / "examples/my_solver.py", here)
+    lines = [line.removeprefix("fjsp-bench ") for kind, text in page if kind == "sh" for line in text.splitlines()]
+    ended = [cli(line.replace("--time-limit 2", "--iterations 5")) for line in lines]
+    assert [each.code for each in ended] == [0, 1, 0, 0, 0, 0]
+    solved, judged = (text for kind, text in page if kind == "text")
+    assert re.search(r"optimal.*?\d+%", solved)[0] in ended[0].out
+    assert judged == ended[1].out
+    (here / "mine.csv").write_text(files[1].replace("Cog,2,Mill,7", "Cog,2,Mill,8"))
+    assert cli(lines[1]).code == 0
 
 
 def test_links_lead_somewhere():
