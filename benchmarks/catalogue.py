@@ -1,0 +1,93 @@
+"""Write reports/catalogue.md and its CSV from the runs of reports/catalogue.toml. Usage: catalogue.py RUNS"""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from fjsp_bench import Run
+from fjsp_bench.campaigns.stored_runs import read_folder
+from fjsp_bench.catalogue.manifest import EDITION, entries
+from fjsp_bench.reporting.run_tables import mean, terms_notes
+from fjsp_bench.reporting.tables import Column, Table, render
+
+REPORTS = Path(__file__).parents[1] / "reports"
+_METHOD = """# auto on the whole catalogue
+
+```sh
+fjsp-bench bench reports/catalogue.toml --out runs/catalogue
+python benchmarks/catalogue.py runs/catalogue
+```
+
+[catalogue.csv](catalogue.csv) has a row per instance.
+
+"""
+_FAMILY_COLUMNS = (
+    Column("family", "family", "text"),
+    *(Column(key, key) for key in ("instances", "closed", "proven", "better", "equal", "worse")),
+    Column("gap_to_best_known", "to best known", ".3%"),
+    Column("shortfall", "shortfall", ".3%"),
+    Column("gap_to_bound", "to own bound", ".2%"),
+    Column("bound_share", "own bound", ".2%"),
+)
+_FAMILY_NOTES = (
+    f"Closed: the bound equals the best known makespan in {EDITION}. Proven: optimal by the run's own proof.",
+    "Better, equal, worse: than the best known makespan.",
+    "The last four are means over instances. Shortfall: as to best known, but a better makespan counts as 0.",
+    "Own bound: as a share of the published bound.",
+)
+
+
+def instance_row(run: Run) -> dict[str, Any]:
+    entry, result = entries()[run.instance], run.to_dict()
+    own = ("status", "makespan", "lower_bound", "gap_to_bound", "gap_to_best_known", "seconds_to_best", "seconds")
+    return {
+        "instance": entry.name,
+        **{key: getattr(entry, key) for key in ("family", "jobs", "machines", "operations", "best_known")},
+        "published_bound": entry.lower_bound,
+        **{key: round(result[key], 6) if isinstance(result[key], float) else result[key] for key in own},
+        "bound_source": run.bound_source,
+    }
+
+
+def family_row(family: str, rows: list[dict[str, Any]]) -> dict[str, Any]:
+    return {
+        "family": family,
+        "instances": len(rows),
+        "closed": sum(row["published_bound"] == row["best_known"] for row in rows),
+        "proven": sum(row["status"] == "optimal" for row in rows),
+        "better": sum(row["makespan"] < row["best_known"] for row in rows),
+        "equal": sum(row["makespan"] == row["best_known"] for row in rows),
+        "worse": sum(row["makespan"] > row["best_known"] for row in rows),
+        "gap_to_best_known": mean(row["gap_to_best_known"] for row in rows),
+        "shortfall": mean(max(0, row["gap_to_best_known"]) for row in rows),
+        "gap_to_bound": mean(row["gap_to_bound"] for row in rows),
+        "bound_share": mean(row["lower_bound"] / row["published_bound"] for row in rows),
+    }
+
+
+def contradictions(rows: list[dict[str, Any]]) -> str:
+    found = [
+        f"{row['instance']} ({row['lower_bound']} to {row['makespan']}, "
+        f"published {row['published_bound']} to {row['best_known']})"
+        for row in rows
+        if row["makespan"] < row["published_bound"] or row["lower_bound"] > row["best_known"]
+    ]
+    return f"Makespans below a published bound, or bounds above a published makespan: {', '.join(found) or 'none'}."
+
+
+if __name__ == "__main__":
+    stored = read_folder(Path(sys.argv[1]))
+    runs = {each.run.instance: each.run for each in stored if each.run.makespan is not None}
+    if len(stored) != len(runs) or runs.keys() != entries().keys():
+        raise SystemExit(f"expected one validated run of each of {len(entries())} instances; {len(runs)} have one")
+    rows = [instance_row(runs[name]) for name in entries()]
+    families = [
+        family_row(family, [row for row in rows if row["family"] == family])
+        for family in dict.fromkeys(row["family"] for row in rows)
+    ]
+    machine = "{processor}, {cores} cores.".format(**json.loads(stored[0].where)["hardware"])
+    notes = [f"{' '.join(terms_notes(runs.values()))} {machine}", *_FAMILY_NOTES, contradictions(rows)]
+    table = Table(_FAMILY_COLUMNS, [*families, family_row("all", rows)], notes=notes)
+    (REPORTS / "catalogue.md").write_text(_METHOD + render([table], "markdown"))
+    (REPORTS / "catalogue.csv").write_text(render([Table([Column(key, key) for key in rows[0]], rows)], "csv"))
