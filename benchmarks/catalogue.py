@@ -8,7 +8,7 @@ from typing import Any
 from fjsp_bench import Run
 from fjsp_bench.campaigns.stored_runs import read_folder
 from fjsp_bench.catalogue.manifest import EDITION, entries
-from fjsp_bench.reporting.run_tables import mean, terms_notes
+from fjsp_bench.reporting.run_tables import counted, mean, terms_notes
 from fjsp_bench.reporting.tables import Column, Table, render
 
 REPORTS = Path(__file__).parents[1] / "reports"
@@ -78,7 +78,7 @@ def contradictions(rows: list[dict[str, Any]]) -> str:
 
 if __name__ == "__main__":
     stored = read_folder(Path(sys.argv[1]))
-    runs = {each.run.instance: each.run for each in stored if each.run.makespan is not None}
+    runs = {run.instance: run for run in counted(each.run for each in stored)}
     if len(stored) != len(runs) or runs.keys() != entries().keys():
         raise SystemExit(f"expected one validated run of each of {len(entries())} instances; {len(runs)} have one")
     rows = [instance_row(runs[name]) for name in entries()]
