@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from fjsp_bench import Run
-from fjsp_bench.campaigns.stored_runs import read_folder
 from fjsp_bench.catalogue.manifest import EDITION, entries
 from fjsp_bench.reporting.run_tables import counted, mean, terms_notes
 from fjsp_bench.reporting.tables import Column, Table, render
+from fjsp_bench.running.stored_runs import read_folder
 
 REPORTS = Path(__file__).parents[1] / "reports"
 _METHOD = """# auto on the whole catalogue

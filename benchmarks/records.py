@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from fjsp_bench import Run
-from fjsp_bench.campaigns.stored_runs import read_folder
 from fjsp_bench.catalogue.manifest import EDITION, entries
 from fjsp_bench.formats.json_text import format_json
 from fjsp_bench.formats.schedule_output import schedule_content
 from fjsp_bench.reporting.tables import Column, Table, render
+from fjsp_bench.running.stored_runs import read_folder
 
 FOLDER = Path(__file__).parents[1] / "reports/records"
 BOUNDS = FOLDER.parent / "raised-bounds.json"

@@ -12,10 +12,10 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from fjsp_bench import Run
-from fjsp_bench.campaigns.stored_runs import read_folder
-from fjsp_bench.reporting.figures import drawing, line_style, picture
+from fjsp_bench.model.schedule import describe_objectives
+from fjsp_bench.reporting.pictures.figures import drawing, line_style, picture
 from fjsp_bench.reporting.tables import Column, Table, render
-from fjsp_bench.running.referee import describe_objectives
+from fjsp_bench.running.stored_runs import read_folder
 
 FOLDER = Path(__file__).parents[1] / "reports/thesis"
 # Tables 3, 4 and 5 of Hernández Molina (2018): best, mean of the fittest, and minutes.

@@ -2,15 +2,19 @@
 
 from .api import compare, read, solve, validate
 from .errors import InputError
+from .folders import cache_folder
 from .model.instance import Instance
 from .model.schedule import Schedule
+from .parameters import Checked, parameter
 from .running.interrupts import Interrupted
-from .running.protocol import Budget, Outcome, Report, Solver
+from .running.protocol import Budget, FrontOutcome, Outcome, Report, Solver
 from .running.run import Run
 from .validation.verdict import Verdict, Violation
 
 __all__ = [
     "Budget",
+    "Checked",
+    "FrontOutcome",
     "InputError",
     "Instance",
     "Interrupted",
@@ -21,7 +25,9 @@ __all__ = [
     "Solver",
     "Verdict",
     "Violation",
+    "cache_folder",
     "compare",
+    "parameter",
     "read",
     "solve",
     "validate",

@@ -7,17 +7,16 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from .catalogue.lookup import InstanceLike, load_all, load_one
-from .catalogue.pairing import pair_file, pair_object
+from .catalogue.manifest import best_known
+from .catalogue.pairing import pair_file, shop_of
 from .errors import InputError
 from .formats.options import ReadOptions, read_options
 from .model.instance import Instance
 from .model.schedule import Schedule
 from .notes import note
-from .reporting.progress import Progress
-from .running.comparison import Comparison, line_up
-from .running.cross_check import cross_checked
+from .running.comparison import Comparison, line_up, run_alone
 from .running.interrupts import Interrupted
-from .running.referee import referee
+from .running.progress import Progress
 from .running.registry import SolverLike, enter
 from .running.run import Run
 from .running.terms import agree_terms
@@ -39,7 +38,7 @@ def read(instance: InstanceLike, **options: Any) -> Instance:
 def validate(schedule: ScheduleLike, instance: InstanceLike | None = None, **options: Any) -> Verdict:
     """Judge a schedule. Without `instance`, the schedule's file or run must say which it was made for."""
     try:
-        return judge(*paired(schedule, instance, read_options(options)))
+        return verdict_on(*paired(schedule, instance, read_options(options)))
     except CyclicOrders as cycle:
         return cycle.verdict
 
@@ -60,13 +59,11 @@ def solve(
     """Run one solver and validate its result. Without a time limit or iterations, it has 10 seconds."""
     terms = agree_terms(time_limit, iterations, threads, seed, objective)
     shop = read(instance)
-    (contestant,) = line_up([solver], parameters or {})
     first = None if start is None else paired(start, shop, ReadOptions())[1]
-    with Progress(progress).of_run(shop.name, contestant.name, terms) as on_improvement:
-        runs = cross_checked([referee(shop, contestant, terms, start=first, on_improvement=on_improvement)])
-    if runs[0].interrupted:
-        raise Interrupted(runs)
-    return runs[0]
+    run = run_alone(shop, solver, parameters or {}, terms, Progress(progress), first)
+    if run.interrupted:
+        raise Interrupted([run])
+    return run
 
 
 def compare(
@@ -102,6 +99,7 @@ def compare(
 def _compare_into(folder: Path, comparison: Comparison, shops: list[Instance]) -> list[Run]:
     from .campaigns.store import Store
     from .reporting.report import PAGE_NAME, FolderReport
+    from .running.stored_runs import run_paths
 
     store = Store(folder)
     store.create()
@@ -109,14 +107,22 @@ def _compare_into(folder: Path, comparison: Comparison, shops: list[Instance]) -
         return dataclasses.replace(comparison, keep=store.keep).run(shops)
     finally:
         try:
-            if store.paths():
+            if run_paths(folder):
                 FolderReport.of(folder).write_page(folder / PAGE_NAME, folder.resolve().name)
                 note(f"wrote {folder / PAGE_NAME}")
         except InputError as error:  # The results must still reach the caller.
             note(str(error))
 
 
+def verdict_on(instance: Instance, schedule: Schedule) -> Verdict:
+    return dataclasses.replace(judge(instance, schedule), best_known=best_known(instance))
+
+
 def paired(schedule: ScheduleLike, instance: InstanceLike | None, options: ReadOptions) -> tuple[Instance, Schedule]:
     if isinstance(schedule, str | os.PathLike):
         return pair_file(Path(schedule), instance, options)
-    return pair_object(schedule, instance, options)
+    if isinstance(schedule, Run):
+        rows = schedule.schedule.operations if schedule.schedule else ()
+        certified = Schedule(rows, certificate=schedule.certificate)
+        return shop_of(schedule.instance, schedule.fingerprint, instance, options), certified
+    return shop_of("", "", instance, options), schedule if isinstance(schedule, Schedule) else Schedule(schedule)

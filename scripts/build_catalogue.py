@@ -1,7 +1,12 @@
-"""Rebuild instances/catalogue.csv from a copy of FJSPLib's flexible-jobshop folder, given as the argument."""
+"""Rebuild instances/catalogue.csv. Usage: build_catalogue.py FOLDER, a copy of FJSPLib's flexible-jobshop folder.
 
+Values in instances/newer-bounds.csv replace FJSPLib's where they are better and say where they come from.
+"""
+
+import csv
 import hashlib
 import json
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -20,7 +25,12 @@ FAMILIES = {
     "HurinkJurischThole1994": "hurink",
     "BehnkeGeiger2012": "behnke",
 }
-CREDIT = f"# Bounds, their sources and dates: FJSPLib, github.com/ScheduleOpt/benchmarks at {COMMIT} (CC BY-SA 4.0).\n"
+CREDIT = (
+    f"# Bounds, their sources and dates: FJSPLib, github.com/ScheduleOpt/benchmarks at {COMMIT} (CC BY-SA 4.0).\n"
+    "# Those dated by a year alone are from other sources or later: newer-bounds.csv says where each was published.\n"
+)
+INSTANCES = Path(__file__).parents[1] / "instances"
+_YEAR_OF_LATER_FJSPLIB = "2026"
 
 
 def entry_of(root: Path, path: Path, bounds: dict[str, Any]) -> Entry:
@@ -47,6 +57,20 @@ def entry_of(root: Path, path: Path, bounds: dict[str, Any]) -> Entry:
     )
 
 
+def with_newer(entry: Entry, newer: list[dict[str, str]]) -> Entry:
+    for side, key, best_of in (("lower", "lower_bound", max), ("upper", "best_known", min)):
+        rows = [row for row in newer if (row["instance"], row["side"]) == (entry.name, side) and row["source"]]
+        if (best := best_of([getattr(entry, key), *(int(row["value"]) for row in rows)])) != getattr(entry, key):
+            sources = [row["source"] for row in rows if int(row["value"]) == best]
+            years = [(re.findall("20[0-9]{2}", source) or [_YEAR_OF_LATER_FJSPLIB])[0] for source in sources]
+            names = dict.fromkeys(
+                re.sub(" 20[0-9]{2}", "", source) for _, source in sorted(zip(years, sources, strict=True))
+            )
+            better: dict[str, Any] = {key: best, f"{key}_source": "; ".join(names), f"{key}_date": min(years)}
+            entry = entry._replace(**better)
+    return entry
+
+
 def main(root: Path) -> None:
     bounds = {record["instance"]: record for record in json.loads((root / "solutions/bks.json").read_text("utf-8"))}
     entries = []
@@ -55,8 +79,9 @@ def main(root: Path) -> None:
         entries += sorted(
             found, key=lambda entry: (entry.family, len(entry.name) * entry.name.startswith(entry.family), entry.name)
         )
-    target = Path(__file__).parent.parent / "instances" / "catalogue.csv"
-    target.write_text(CREDIT + format_delimited([Entry._fields, *entries]), "utf-8")
+    newer = list(csv.DictReader((INSTANCES / "newer-bounds.csv").read_text("utf-8").splitlines()))
+    rows = [Entry._fields, *(with_newer(entry, newer) for entry in entries)]
+    (INSTANCES / "catalogue.csv").write_text(CREDIT + format_delimited(rows), "utf-8")
 
 
 if __name__ == "__main__":

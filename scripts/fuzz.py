@@ -11,9 +11,9 @@ import atheris
 
 with atheris.instrument_imports(include=["fjsp_bench"]):
     from fjsp_bench import InputError, read
+    from fjsp_bench.catalogue.pairing import match_schedule
     from fjsp_bench.formats.instance_output import format_instance
     from fjsp_bench.formats.instances import parse_instance
-    from fjsp_bench.formats.matching import match_schedule
     from fjsp_bench.formats.schedules import parse_schedule
     from fjsp_bench.formats.text import Source
     from fjsp_bench.notes import logger

@@ -17,12 +17,11 @@ from .cpsat.engine import effort_within
 from .cpsat.stages import MAX_LOAD, TOTAL_LOAD, settle
 from .kernels.construction import plan_for
 from .kernels.crew import Crew
-from .kernels.shop import build_shop
 from .kernels.warm_up import warm_up
-from .memetic import Memetic, polish, set_out
+from .memetic import polish, set_out
 from .memetic.colony import Colony
-from .memetic.level_moves import level, new_scales
 from .memetic.pace import Pace
+from .memetic.rehearsal import Rehearsal
 
 _MAKESPAN_SHARE = 0.8
 """Where the loads count too."""
@@ -38,7 +37,7 @@ class Auto:
     accepts_start: ClassVar[bool] = True
 
     def prepare(self, announce: Callable[[str], None]) -> None:
-        warm_up(_Rehearsal(), announce)
+        warm_up(Rehearsal(), announce)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
         incumbent, generators = set_out(instance, budget, report)
@@ -49,16 +48,7 @@ class Auto:
             loads_proven = _settle_loads(floor, budget, crew, generators) if loads_count else 0
         bound = floor.checked()
         proven = budget.objectives[: 1 + loads_proven] if floor.gap == 0 else ()
-        return Outcome(schedule=incumbent.publish(), lower_bound=bound.value, bound_method=bound.method, proven=proven)
-
-
-class _Rehearsal:
-    """Calls every kernel of `Auto`, which on a tiny shop would finish before it had met them all."""
-
-    def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
-        shop = build_shop(instance)
-        level(shop, new_scales(shop), 1, 1)
-        return Memetic().solve(instance, budget, report)
+        return bound.as_outcome(schedule=incumbent.publish(), proven=proven)
 
 
 def _close_gap(floor: Floor, budget: Budget, crew: Crew, generators: list[np.random.Generator], share: float) -> None:
@@ -71,6 +61,7 @@ def _close_gap(floor: Floor, budget: Budget, crew: Crew, generators: list[np.ran
         if generator is generators[0]:
             colony.work(generator, until=0.1, children=20 if alone else 2)
             clock = effort.seconds_left()
+            floor.lift_by_weights(0.1 * effort.seconds)
             for with_ends, part in ((False, 0.02), (True, 0.08)):
                 # The share is larger on a short budget, which would otherwise go to building the model.
                 loads = effort.part(max(part, min(0.15, 1 / max(1.0, effort.seconds))))

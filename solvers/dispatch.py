@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fjsp_bench import Budget, Instance, Outcome, Report
-from fjsp_bench.running.parameters import Checked, parameter
+from fjsp_bench import Budget, Checked, Instance, Outcome, Report, parameter
 
 from .kernels.incumbent import Incumbent
 from .kernels.shop import Plan, build_shop

@@ -10,11 +10,15 @@ import numpy as np
 
 from fjsp_bench import Budget, InputError, Instance, Outcome, Report
 
-from .cpsat.engine import effort_within, search
+from .cpsat.engine import TRUSTED_SUM, effort_within, search
+from .cpsat.stages import MAKESPAN, loosest_caps, settle_last_ticks
+from .kernels.grain import grain_of
 from .kernels.incumbent import Incumbent
 from .kernels.jit import Times
+from .kernels.quick_bounds import Bound, highest
 from .kernels.shop import Plan, Shop, build_shop, machine_count
 from .kernels.warm_up import warm_up
+from .kernels.weighted_bound import arithmetic_bound
 
 
 @dataclass(frozen=True)
@@ -31,17 +35,24 @@ class PyJobShop:
         warm_up(self, announce)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
-        shop = build_shop(instance)
-        incumbent, theirs = Incumbent(shop, budget, report), _their_model(shop)
+        incumbent = Incumbent(shop := build_shop(instance), budget, report)
+        known, grain = arithmetic_bound(shop, budget), grain_of(shop, loosest_caps(shop)[MAKESPAN], TRUSTED_SUM)
+        theirs = _their_model(grain.shop)
         modes = [mode.index for mode in theirs.variables.mode_vars]
         starts = [task.start.index for task in theirs.variables.task_vars]
 
         def on_solution(solution: Times) -> None:
             option = np.flatnonzero(solution[modes]).astype(np.uint32)
-            incumbent.offer(Plan(np.lexsort((shop.option_time[option], solution[starts])).astype(np.uint32), option))
+            order = np.lexsort((grain.shop.option_time[option], solution[starts]))
+            incumbent.offer(Plan(order.astype(np.uint32), option))
 
         answer = search(theirs.model, effort_within(budget, 1.0, on_poll=incumbent.publish_when_cheap), on_solution)
-        return Outcome(schedule=incumbent.publish(), lower_bound=answer.bound)
+        answer = answer._replace(bound=grain.bound(answer.bound))
+        details = {"pyjobshop_bound": answer.bound}
+        if answer.finished and grain.slack:
+            effort = effort_within(budget, 1.0, answer.work)
+            answer = settle_last_ticks(incumbent, MAKESPAN, incumbent.objectives, answer, effort)
+        return highest(known, Bound(answer.bound)).as_outcome(schedule=incumbent.publish(), details=details)
 
 
 def _their_model(shop: Shop) -> Any:

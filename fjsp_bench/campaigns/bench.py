@@ -8,14 +8,14 @@ from typing import Any
 
 from ..errors import InputError
 from ..notes import note
-from ..reporting.progress import Progress
 from ..running.interrupts import deferring_ctrl_c
+from ..running.progress import Progress
 from ..running.run import Run
+from ..running.stored_runs import StoredRun, read_stored, settled
 from .cluster import run_on_cluster
 from .definition import Campaign
 from .local import jobs_that_fit, run_here
 from .store import Store
-from .stored_runs import StoredRun, read_stored, settled
 from .task import Task
 
 
@@ -49,8 +49,12 @@ def run_campaign(
 
 
 def _stored(store: Store, tasks: Sequence[Task]) -> dict[str, StoredRun]:
-    paths = sorted((store.path_of(task), task.key) for task in tasks)
-    return {key: found for path, key in paths if os.path.exists(path) and (found := read_stored(path))}
+    """A run that was stored before versions were still counts, as nothing says that it is out of date."""
+    paths = []
+    for task in tasks:
+        path = store.path_of(task)
+        paths.append((path if os.path.exists(path) else store.path_of(task.without_version()), task.key))
+    return {key: found for path, key in sorted(paths) if os.path.exists(path) and (found := read_stored(path))}
 
 
 def _to_do(tasks: Sequence[Task], stored: Mapping[str, StoredRun], retry: bool, jobs: int) -> list[Task]:
@@ -63,6 +67,10 @@ def _to_do(tasks: Sequence[Task], stored: Mapping[str, StoredRun], retry: bool, 
     if untimed := sum(task.terms.time_limit is None for task in left):
         estimate += f"; {untimed} have no time limit"
     note(f"{len(tasks)} runs, {len(done)} stored, {len(left)} to do{estimate}")
+    if unknown := sum(
+        task.key in done and stored[task.key].solver_version is None for task in tasks if task.entrant.version
+    ):
+        note(f"{unknown} stored runs do not say their solver's version; if it has changed since, use a new folder")
     if failures := sum(bool(stored[key].run.failure) for key in done):
         note(f"{failures} stored runs failed; --retry runs them again")
     return left

@@ -18,7 +18,7 @@ from ..formats.options import read_options
 from ..formats.text import Source
 from ..notes import note
 from ..running.referee import plain
-from ..running.registry import enter, installed, name_of
+from ..running.registry import enter, installed, name_of, version_of
 from ..running.terms import agree_terms
 from .programs import check_command
 from .task import Entrant, Shop, Task
@@ -132,7 +132,8 @@ class _Expansion:
         place = use.rpartition(":")[0]
         files = self._contents([*extra, place, place.replace(".", "/") + ".py"])
         parameters = plain(contestant.parameters)
-        return Entrant(label, use, (), given, parameters, contestant.exact, contestant.bound_only, self._folder, files)
+        facts = contestant.exact, contestant.bound_only
+        return Entrant(label, use, (), given, parameters, *facts, self._folder, files, version_of(use))
 
     def _contents(self, words: list[str]) -> dict[str, bytes]:
         """The files that these words name. They are part of a solver's identity, and travel to a cluster."""

@@ -10,9 +10,9 @@ from typing import Any
 
 import psutil
 
-from ..running.terms import available_cores
+from ..running.cores import available_cores
 
-_PACKAGES = ("fjsp-bench", "numba", "numpy", "ortools", "pyjobshop")
+_PACKAGES = ("fjsp-bench", "numba", "numpy", "ortools", "pyjobshop", "scipy")
 
 
 @functools.cache

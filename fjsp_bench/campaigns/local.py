@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 
 from ..errors import InputError
 from ..notes import note
+from ..running.cores import available_cores, visible_cores
 from ..running.run import Run
-from ..running.terms import available_cores
 from .environment import environment
 from .isolation import Slot
 from .task import Task
@@ -21,8 +21,11 @@ def jobs_that_fit(tasks: Sequence[Task], wanted: int) -> int:
     threads, cores = max(task.terms.threads for task in tasks), available_cores()
     if wanted < 1:
         raise InputError(f"--jobs must be at least 1, not {wanted}")
-    if threads > cores:
+    if threads > visible_cores():
         raise InputError(f"a run has {threads} threads, and this machine has {cores} cores; lower threads")
+    if threads > cores:
+        note(f"a run has {threads} threads, but the CPU quota is {cores}: it gets less done in its time")
+        return 1
     if wanted > cores // threads:
         note(f"running {cores // threads} at a time, not {wanted}: {cores} cores, and {threads} for each run")
     return min(wanted, cores // threads)

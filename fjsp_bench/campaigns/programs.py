@@ -7,9 +7,9 @@ import shutil
 from collections.abc import Iterator
 from typing import Any
 
+from ..catalogue.pairing import match_schedule
 from ..errors import InputError, unknown_name
 from ..formats.json_text import parse_json
-from ..formats.matching import match_schedule
 from ..formats.schedules import schedule_in_json
 from ..formats.text import Source
 from ..model.instance import Instance

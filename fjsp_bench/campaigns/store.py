@@ -3,14 +3,11 @@
 Every file appears whole or not at all, so there is no index that could disagree with them.
 """
 
-import dataclasses
-import json
 import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -21,12 +18,12 @@ from ..formats.output import write_whole
 from ..formats.schedule_output import schedule_content
 from ..model.instance import Instance
 from ..notes import note
+from ..running.registry import installed, version_of
 from ..running.run import Run
+from ..running.stored_runs import RUN_FORMAT
 from ..running.terms import Terms
 from .environment import environment
 from .task import Entrant, Shop, Task
-
-RUN_FORMAT = 1
 
 
 def safe_name(text: str) -> str:
@@ -48,9 +45,6 @@ class Store:
         name = f"{safe_name(task.shop.instance.name)}-{safe_name(task.entrant.name)}-{task.terms.seed}-{task.key}"
         return self.folder / "runs" / f"{name}.json"
 
-    def paths(self) -> list[Path]:
-        return sorted((self.folder / "runs").glob("*.json"))
-
     def save(self, task: Task, run: Run, where: Mapping[str, Any], is_contestant: bool = True) -> None:
         instance, instance_file = task.shop.instance, f"instances/{task.shop.identity}.fjs"
         if not _holds(self.folder / instance_file, task.shop.text):
@@ -61,6 +55,7 @@ class Store:
             "job_names": instance.job_names,
             "machine_names": instance.machine_names,
             "variant": task.variant,
+            "solver_version": task.entrant.version,
             "contestant": is_contestant,
             "finished": datetime.now(UTC).isoformat(timespec="milliseconds"),
             **where,
@@ -70,7 +65,8 @@ class Store:
     def keep(self, instance: Instance, run: Run, is_contestant: bool) -> None:
         """Store a run of a comparison. An earlier one with the same settings is kept in `replaced/`."""
         terms = Terms(run.time_limit, run.iterations, run.threads, run.seed, run.objective)
-        entrant = Entrant(run.solver, "compare", parameters=run.parameters)
+        version = version_of(run.solver) if run.solver in installed() else ""
+        entrant = Entrant(run.solver, "compare", parameters=run.parameters, version=version)
         task = Task(Shop(instance, format_fjsplib(instance)), entrant, terms)
         path = self.path_of(task)
         if path.exists():
@@ -97,21 +93,3 @@ class Store:
 
 def _holds(path: Path, text: str) -> bool:
     return os.path.isfile(path) and path.read_bytes() == text.encode()
-
-
-def run_in(content: Mapping[str, Any]) -> Run:
-    """The run in a stored file's content, without its schedule."""
-    values = {field.name: content[field.name] for field in dataclasses.fields(Run) if field.name in content}
-    for key in ("seconds", "seconds_to_best", "compile_seconds", "time_limit"):
-        values[key] = None if values[key] is None else float(values[key])
-    for key in ("parameters", "details"):
-        values[key] = json.loads(json.dumps(values[key], default=float))
-    values["trace"] = tuple((float(seconds), *objectives) for seconds, *objectives in values["trace"])
-    if not all(isinstance(values[key], str) for key in ("instance", "solver", "status", "failure", "fingerprint")):
-        raise TypeError("a name is no text")
-    if not all(
-        isinstance(values[key], int | Decimal | None) for key in ("lower_bound", "own_bound", "seed", "best_known")
-    ):
-        raise TypeError("a number is no number")
-    values["proven"], values["problems"] = tuple(values["proven"]), tuple(values["problems"])
-    return Run(**values)

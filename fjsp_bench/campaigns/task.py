@@ -33,6 +33,8 @@ class Entrant:
     """Where it runs. Without a folder, it runs among copies of `files`."""
     files: Mapping[str, bytes] = field(default_factory=dict, repr=False)
     """The solver's own files, by their path from the campaign's folder."""
+    version: str = ""
+    """Of the installed packages that hold the solver."""
 
     @cached_property
     def identity(self) -> str:
@@ -67,4 +69,8 @@ class Task:
     @cached_property
     def key(self) -> str:
         """Anything that could change the result changes the key."""
-        return digest([self.shop.instance.name, self.shop.identity, self.entrant.name, self.variant, self.terms.seed])
+        facts = [self.shop.instance.name, self.shop.identity, self.entrant.name, self.variant, self.terms.seed]
+        return digest([*facts, self.entrant.version] if self.entrant.version else facts)
+
+    def without_version(self) -> "Task":
+        return dataclasses.replace(self, entrant=dataclasses.replace(self.entrant, version=""))

@@ -4,7 +4,9 @@ import hashlib
 import os
 import tempfile
 import time
+from itertools import count
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlparse
 from urllib.request import url2pathname
 
@@ -19,6 +21,7 @@ from .manifest import COMMIT, Entry
 SOURCE = f"https://raw.githubusercontent.com/ScheduleOpt/benchmarks/{COMMIT}/flexible-jobshop"
 _SILENCE_SECONDS = 4
 _TOTAL_SECONDS = 60
+_PAUSES = (0.5, 1.0, 2.0, 4.0)
 
 
 def cached_path(entry: Entry) -> Path:
@@ -74,6 +77,7 @@ def _download(entry: Entry, source: str) -> bytes:
         deadline = time.monotonic() + _TOTAL_SECONDS
         with requests.get(url, stream=True, timeout=_SILENCE_SECONDS) as reply, open(target, "wb") as file:
             reply.raise_for_status()
+            reply.raw.enforce_content_length = True  # Not the default before urllib3 2.
             for chunk in reply.iter_content(1024):
                 file.write(chunk)
                 if file.tell() > MAX_FILE_BYTES or time.monotonic() > deadline:
@@ -82,8 +86,36 @@ def _download(entry: Entry, source: str) -> bytes:
     pooch.get_logger().setLevel("WARNING")
     with tempfile.TemporaryDirectory() as folder:
         url = f"{source.rstrip('/')}/{entry.path}"
-        path = pooch.retrieve(url, f"sha256:{entry.sha256}", path=folder, downloader=bounded_download)
+        for attempt in count():
+            try:
+                path = pooch.retrieve(url, f"sha256:{entry.sha256}", path=folder, downloader=bounded_download)
+                break
+            except requests.RequestException as error:
+                if attempt == len(_PAUSES) or (pause := _pause_after(error, _PAUSES[attempt])) is None:
+                    raise
+                note(f"{entry.name}: {_reason(error)}; trying again in {pause:.3g} s")
+                time.sleep(pause)
         return Path(path).read_bytes()
+
+
+def _pause_after(error: Any, usual: float) -> float | None:
+    """The seconds until another try; None for a fault that will not pass, such as being offline."""
+    import requests
+    from urllib3 import exceptions, util
+
+    if error.response is None:
+        broke_off = (exceptions.ProtocolError, exceptions.ReadTimeoutError)
+        return usual if error.args and isinstance(error.args[0], broke_off) else None
+    status = error.response.status_code
+    if status != requests.codes.too_many_requests and status < 500:
+        return None
+    try:
+        asked = float(util.Retry().parse_retry_after(error.response.headers.get("Retry-After", "0")))
+    except exceptions.InvalidHeader:
+        return usual
+    if asked > _TOTAL_SECONDS:
+        raise ValueError(f"the server ({status}) asks to wait {asked:.0f} s")
+    return max(asked, usual)
 
 
 def _reason(error: Exception) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..model.instance import Instance
 
 COMMIT = "79f0edc1a2e95ed0e3cc105e79a6d03910a6d091"
-EDITION = f"FJSPLib at commit {COMMIT[:7]}"
+EDITION = f"FJSPLib at commit {COMMIT[:7]} and values published up to December 2026"
 
 
 class Entry(NamedTuple):

@@ -1,17 +1,21 @@
 """Finding the instance that a schedule was made for, and refusing another."""
 
+import math
 import os
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
+from ..collector import collector_paused
 from ..errors import InputError
 from ..formats.instances import read_instance
-from ..formats.matching import match_schedule
+from ..formats.matching import match_labels
 from ..formats.options import ReadOptions
 from ..formats.schedules import WrittenSchedule, parse_schedule
 from ..formats.text import Source
 from ..model.instance import Instance
 from ..model.schedule import Schedule
-from ..running.run import Run
+from ..validation.machine_orders import earliest_schedule
 from .built_in import built_in
 from .lookup import InstanceLike, load_named, load_one
 from .manifest import entries, published
@@ -30,6 +34,27 @@ def pair_written(written: WrittenSchedule, instance: InstanceLike | None) -> tup
     return shop, match_schedule(written, shop)
 
 
+@collector_paused()
+def match_schedule(written: WrittenSchedule, instance: Instance) -> Schedule:
+    numbers = match_labels(written, instance)
+    if not written.has_times:
+        written.source.note("it has no times, so each operation starts as early as the machine orders allow")
+        rows: Sequence[Any] = earliest_schedule(instance, numbers).operations
+    else:
+        rows = [(*named, entry.start, entry.end) for named, entry in zip(numbers, written.entries, strict=True)]
+    return Schedule(rows, written.claims, certificate=_certificate(written, instance))
+
+
+def _certificate(written: WrittenSchedule, instance: Instance) -> Any:
+    """A `lower_bound` that is said to rest on the certificate is part of the certificate's claim."""
+    certificate = written.header.get("certificate")
+    if isinstance(certificate, dict) and written.header.get("bound_check") == "certificate":
+        stated = math.ceil((written.stated_bound or 0) * instance.scale)
+        if type(certificate.get("bound")) is int and stated > certificate["bound"] >= 0:
+            return certificate | {"bound": stated}
+    return certificate
+
+
 def shop_for(written: WrittenSchedule, instance: InstanceLike | None) -> Instance | None:
     source, name, fingerprint = written.source, written.origin("instance"), written.origin("fingerprint")
     if instance is not None:
@@ -45,17 +70,13 @@ def shop_for(written: WrittenSchedule, instance: InstanceLike | None) -> Instanc
     return shop
 
 
-def pair_object(
-    schedule: Schedule | Run, instance: InstanceLike | None, options: ReadOptions
-) -> tuple[Instance, Schedule]:
-    name, fingerprint = (schedule.instance, schedule.fingerprint) if isinstance(schedule, Run) else ("", "")
+def shop_of(name: str, fingerprint: str, instance: InstanceLike | None, options: ReadOptions) -> Instance:
+    """The shop of a schedule that says it was made for this name and fingerprint; either may be empty."""
     shop = _named(name, fingerprint) if instance is None else load_one(instance, options)
     if shop is None:
         raise InputError("cannot tell which instance the schedule is for; give the instance")
     _check_origin(shop, name, fingerprint)
-    if not isinstance(schedule, Run):
-        return shop, schedule if isinstance(schedule, Schedule) else Schedule(schedule)
-    return shop, schedule.schedule or Schedule([])
+    return shop
 
 
 def _named(name: str, fingerprint: str) -> Instance | None:

@@ -2,16 +2,19 @@
 
 import logging
 import sys
+from contextlib import suppress
 
 from ..notes import logger
-from . import campaigns, checking, files, fronts, listing, solving
+from ..running.interrupts import stop_as_on_ctrl_c
+from . import campaigns, checking, files, fronts, listing, proving, solving
 from .app import app, register
 
 register(
     solving.compare,
     solving.solve,
     checking.validate,
-    solving.bound,
+    proving.confirm,
+    proving.bound,
     fronts.pareto,
     campaigns.bench,
     campaigns.report,
@@ -30,6 +33,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    stop_as_on_ctrl_c()
     logger.addHandler(_ToStderr())
     logger.propagate = False
     app(prog_name="fjsp-bench")
@@ -38,4 +42,5 @@ def main() -> None:
 class _ToStderr(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         # Looked up each time: the progress line swaps stderr while it is drawn.
-        print(record.getMessage(), file=sys.stderr, flush=True)
+        with suppress(OSError):  # The terminal may be gone.
+            print(record.getMessage(), file=sys.stderr, flush=True)

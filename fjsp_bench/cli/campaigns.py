@@ -17,7 +17,7 @@ from .flags import Style
 from .printing import conclude, emit
 
 if TYPE_CHECKING:
-    from ..campaigns.stored_runs import StoredRun
+    from ..running.stored_runs import StoredRun
 
 _TABLES = ("instances", "families", "solvers", "pairs", "ranks", "failures", "runs")
 

@@ -12,7 +12,6 @@ from ..reporting.run_tables import record_remark
 from ..reporting.tables import Column, Table
 from ..running.cross_check import below_published_bound
 from ..validation.machine_orders import CyclicOrders
-from ..validation.validator import judge
 from . import flags
 from .app import VERDICT_IS_NO
 from .flags import Style
@@ -35,11 +34,13 @@ def validate(
     """Judge a schedule: every violation, and its real objectives."""
     try:
         shop, claimed = api.paired(schedule, instance, options)
-        verdict = judge(shop, claimed)
+        verdict = api.verdict_on(shop, claimed)
     except CyclicOrders as cycle:
         shop, verdict = cycle.instance, cycle.verdict
     content: dict[str, Any] = {"instance": shop.name, **verdict.to_dict()}
     summary = {key: value for key, value in content.items() if not isinstance(value, list)}
+    if verdict.certified_bound is None and style is not Style.csv:
+        del summary["certified_bound"], summary["proven_optimal"]
     shifts = verdict.left_shifts if require_active or style is Style.csv else verdict.left_shifts[:_SHIFTS_LISTED]
     findings = content["violations"] + [{"kind": "not_active", "message": shift} for shift in shifts]
     unlisted = len(verdict.left_shifts) - len(shifts)

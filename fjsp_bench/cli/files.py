@@ -9,9 +9,8 @@ from typer import Argument, Option
 
 from ..catalogue.lookup import load_one, locate
 from ..catalogue.manifest import published
-from ..catalogue.pairing import pair_written, shop_for
+from ..catalogue.pairing import match_schedule, pair_written, shop_for
 from ..errors import InputError, excerpt
-from ..formats.matching import match_schedule
 from ..formats.options import INSTANCE_FORMATS, ReadOptions
 from ..formats.output import check_writable, suffix_of
 from ..formats.schedules import WrittenSchedule, parse_schedule
@@ -40,7 +39,7 @@ def gantt(
     options: ReadOptions,
 ) -> None:
     """Draw a schedule, with its critical path or its violations."""
-    from ..reporting.gantt import write_gantt
+    from ..reporting.pictures.gantt import write_gantt
 
     written = parse_schedule(Source.open(Path(schedule), options))
     shop, claimed = pair_written(written, instance)

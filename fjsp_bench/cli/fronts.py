@@ -16,11 +16,11 @@ from ..formats.schedule_output import schedule_content, write_schedule
 from ..model.instance import Instance
 from ..model.times import show
 from ..notes import note
-from ..reporting.progress import Progress
 from ..reporting.run_tables import OBJECTIVE_COLUMNS, SOLVER
 from ..reporting.tables import Column, Table
 from ..running.comparison import line_up
 from ..running.fronts import Front, Point, cross_checked_fronts, find_front, front_of, non_dominated, score
+from ..running.progress import Progress
 from ..running.terms import agree_terms
 from . import flags
 from .app import INTERRUPTED, VERDICT_IS_NO
@@ -73,8 +73,8 @@ def pareto(
     if out:
         _save(out, shop, fronts[: len(fronts) - len(theirs)], locate(instance)[0])
     if plot:
-        from ..reporting.figures import picture
-        from ..reporting.front_chart import front_figure
+        from ..reporting.pictures.figures import picture
+        from ..reporting.pictures.front_chart import front_figure
 
         write_whole(plot, picture(front_figure(shop.name, fronts), plot.suffix.lower()[1:]))
     for problem in (f"{each.solver}: {problem}" for each in fronts for problem in each.problems):

@@ -11,7 +11,7 @@ from ..catalogue.lookup import all_names, family_of, load_named, load_one, selec
 from ..catalogue.manifest import EDITION, entries, published
 from ..errors import InputError
 from ..formats.options import ReadOptions
-from ..reporting.progress import Progress
+from ..running.progress import Progress
 from ..running.registry import installed, load, parameter_names
 from . import flags
 from .flags import Style

@@ -10,15 +10,21 @@ from typer import Option
 
 from .. import api
 from ..catalogue.lookup import load_all, load_one, locate
-from ..catalogue.manifest import published
 from ..formats.options import ReadOptions
+from ..notes import note
 from ..reporting.run_tables import runs_table, spread_table
-from ..running.interrupts import Interrupted
+from ..running import confirmation
+from ..running.comparison import run_alone
+from ..running.interrupts import Interrupted, deferring_ctrl_c
+from ..running.progress import Progress
 from ..running.run import Run
+from ..running.terms import agree_terms
 from . import flags
+from .app import VERDICT_IS_NO
 from .files import check_picture_path
 from .flags import Style, parse_settings
-from .printing import conclude, emit, table_of
+from .printing import conclude, emit
+from .proving import opinion
 
 
 def until_interrupted(call: Callable[[], list[Run]]) -> tuple[list[Run], bool]:
@@ -83,6 +89,7 @@ def solve(
     start: Annotated[Path | None, Option(help="A feasible schedule to begin from.")] = None,
     out: Annotated[Path | None, Option(help="Save the schedule: .json, .csv, .tsv or .xlsx.")] = None,
     gantt: Annotated[Path | None, Option(help="Draw the schedule: .svg, .png, .pdf or .html.")] = None,
+    confirm: Annotated[bool, Option("--confirm", help="Then ask a second engine, with the same limit.")] = False,
     style: flags.Format = Style.table,
     options: ReadOptions,
 ) -> int:
@@ -95,69 +102,35 @@ def solve(
         check_picture_path(gantt)
     shop, place = load_one(instance, options), locate(instance)[0]
     first = None if start is None else api.paired(start, shop, options)[1]
-    (run,), interrupted = until_interrupted(
-        lambda: [
-            api.solve(
-                shop,
-                solver,
-                time_limit=time_limit,
-                iterations=iterations,
-                threads=threads,
-                seed=seed,
-                objective=objective,
-                start=first,
-                parameters=parse_settings(settings),
-                progress=True,
+    terms, second = agree_terms(time_limit, iterations, threads, seed, objective), None
+
+    def save(run: Run, path: Path | None = out) -> None:
+        if path and run.schedule:
+            write_schedule(path, shop, run.schedule, run.to_dict(), place if isinstance(place, Path) else None)
+
+    is_file = out is not None and (out.is_file() or not out.exists())
+    with deferring_ctrl_c() as pressed:
+        with redirect_stdout(sys.stderr):
+            run = run_alone(
+                shop, solver, parse_settings(settings), terms, Progress(True), first, save if is_file else None
             )
-        ]
-    )
-    table = runs_table([run], for_people=style is not Style.csv)
-    try:
-        if out and run.schedule:
-            write_schedule(out, shop, run.schedule, run.to_dict(), place if isinstance(place, Path) else None)
-    finally:  # Neither a full disk nor a closed pipe loses the result.
-        emit(style, [table], lambda: schedule_content(shop, run.schedule, run.to_dict()))
+        try:
+            if confirm and run.schedule and not pressed.is_set():
+                save(run, out if is_file else None)
+                second = confirmation.confirm(shop, run.schedule, terms, Progress(True))
+                run = confirmation.with_confirmation(run, second)
+                note(str(second))
+            save(run)
+            if out and second and second.verdict == "refuted":
+                save(second.run, better := out.with_suffix(f".better{out.suffix}"))
+                note(f"wrote the better schedule to {better}")
+        finally:  # Neither a full disk nor a closed pipe loses the result.
+            header = run.to_dict() | (opinion(shop, second) if second else {})
+            table = runs_table([run], for_people=style is not Style.csv)
+            emit(style, [table], lambda: schedule_content(shop, run.schedule, header))
     if gantt and run.schedule:
-        from ..reporting.gantt import write_gantt
+        from ..reporting.pictures.gantt import write_gantt
 
         write_gantt(gantt, shop, run.schedule, None if run.lower_bound is None else ("proven bound", run.lower_bound))
-    return conclude([run], interrupted)
-
-
-def bound(
-    instance: flags.OneInstance,
-    *,
-    time_limit: flags.TimeLimit = None,
-    iterations: flags.Iterations = None,
-    threads: flags.Threads = None,
-    seed: flags.Seed = 0,
-    style: flags.Format = Style.table,
-    options: ReadOptions,
-) -> int:
-    """Prove a lower bound on the makespan."""
-    shop = load_one(instance, options)
-    (run,), interrupted = until_interrupted(
-        lambda: [
-            api.solve(
-                shop,
-                "bound",
-                time_limit=time_limit,
-                iterations=iterations,
-                threads=threads,
-                seed=seed,
-                objective="makespan",
-                progress=True,
-            )
-        ]
-    )
-    entry = published(run.fingerprint)
-    content = {
-        "instance": run.instance,
-        "lower_bound": run.lower_bound,
-        "method": run.bound_source.removeprefix("bound (").removesuffix(")"),
-        "published_bound": entry and entry.lower_bound,
-        "best_known": run.best_known,
-        "seconds": round(run.seconds, 2),
-    }
-    emit(style, [table_of([content])], lambda: content)
-    return conclude([run], interrupted)
+    code = conclude([run], run.interrupted or pressed.is_set())
+    return code or (VERDICT_IS_NO if second and second.verdict != "confirmed" else 0)

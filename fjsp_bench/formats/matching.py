@@ -10,9 +10,7 @@ from itertools import accumulate
 from ..collector import collector_paused
 from ..errors import excerpt
 from ..model.instance import Instance
-from ..model.schedule import Schedule
 from ..model.times import EXACT_ARITHMETIC
-from ..validation.machine_orders import earliest_schedule
 from .schedules import WrittenSchedule
 
 _NUMBERED = {
@@ -23,20 +21,15 @@ _NUMBERED = {
 
 
 @collector_paused()
-def match_schedule(written: WrittenSchedule, instance: Instance) -> Schedule:
+def match_labels(written: WrittenSchedule, instance: Instance) -> list[tuple[int, int, int]]:
+    """The job, operation and machine of each entry."""
     matcher = _Matcher(written, instance)
     jobs = matcher.jobs()
     operations = matcher.operations(jobs)
     machines = matcher.machines(jobs, operations)
     if matcher.from_zero and written.source.options.schedule_base is None:
         written.source.note(f"its {' and '.join(matcher.from_zero)} count from 0; messages count them from 1")
-    if not written.has_times:
-        written.source.note("it has no times, so each operation starts as early as the machine orders allow")
-        return earliest_schedule(instance, list(zip(jobs, operations, machines, strict=True)), written.claims)
-    rows = zip(jobs, operations, machines, written.entries, strict=True)
-    return Schedule(
-        [(job, step, machine, entry.start, entry.end) for job, step, machine, entry in rows], written.claims
-    )
+    return list(zip(jobs, operations, machines, strict=True))
 
 
 def _numbers_by_name(names: Sequence[str]) -> dict[str, int]:

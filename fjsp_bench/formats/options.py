@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from ..errors import unknown_name
-from ..running.parameters import Checked, converted_parameters, parameter
+from ..parameters import Checked, converted_parameters, parameter
 
 INSTANCE_FORMATS = ("fjsplib", "jobshop", "fjsplib-json", "schedulinglab-json", "matrix", "routing")
 

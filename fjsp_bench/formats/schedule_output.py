@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..model.instance import Instance
-from ..model.schedule import Schedule
-from ..running.run import SCHEDULE_FORMAT
+from ..model.schedule import SCHEDULE_FORMAT, Schedule
 from .json_text import format_json
 from .output import check_writable, suffix_of, write_whole
 from .table_output import TABLE_SUFFIXES, format_table

@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 from ..collector import collector_paused
 from ..errors import InputError, excerpt
 from ..model import limits
-from ..model.schedule import OBJECTIVES
+from ..model.schedule import OBJECTIVES, SCHEDULE_FORMAT
 from ..model.times import EXACT_ARITHMETIC, Time, exact, show
-from ..running.run import SCHEDULE_FORMAT
 from .grid import Grid, find_grid
 from .headers import find_roles, is_aside, plain_title
 from .json_text import check_version, looks_like_json, parse_json

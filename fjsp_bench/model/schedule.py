@@ -1,13 +1,16 @@
 """A schedule as someone claims it. Only the validator says whether it is real."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
 from ..errors import InputError, excerpt, unknown_name
 from .limits import MAX_NUMBER
-from .times import Time, exact
+from .times import Time, exact, show
+
+SCHEDULE_FORMAT = 1
+"""The version of the schedule files that we write."""
 
 
 class Objectives(NamedTuple):
@@ -19,6 +22,10 @@ class Objectives(NamedTuple):
 
 
 OBJECTIVES: tuple[str, ...] = Objectives._fields
+
+
+def describe_objectives(objectives: tuple[Time, ...]) -> str:
+    return f"({', '.join(map(show, objectives))})"
 
 
 class ScheduledOperation(NamedTuple):
@@ -39,19 +46,24 @@ _as_entry: Callable[[Any], ScheduledOperation] = partial(tuple.__new__, Schedule
 class Schedule:
     """Operations as `(job, operation, machine, start[, end])` tuples, or as mappings with those keys.
 
-    `claims` holds the objective values that the schedule's author states; the validator checks them.
+    `claims` holds the objective values that the schedule's author states, and `certificate` an argument for a lower
+    bound; the validator checks both.
     """
 
     operations: tuple[ScheduledOperation, ...]
     claims: Mapping[str, Time]
+    certificate: Any = field(repr=False)
 
-    def __init__(self, operations: Iterable[Any], claims: Mapping[str, Any] | None = None) -> None:
+    def __init__(
+        self, operations: Iterable[Any], claims: Mapping[str, Any] | None = None, *, certificate: Any = None
+    ) -> None:
         for name in claims or {}:
             if name not in OBJECTIVES:
                 raise unknown_name("objective", name, OBJECTIVES)
         vars(self).update(
             operations=tuple(map(_checked, operations)),
             claims={name: exact(value) for name, value in (claims or {}).items()},
+            certificate=certificate,
         )
 
 

@@ -4,12 +4,12 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ..campaigns.stored_runs import StoredRun
 from ..formats.output import write_whole
-from .charts import convergence_figure, profile_figure
-from .figures import inline_svg, short
-from .gantt import gantt_figure
+from ..running.stored_runs import StoredRun
 from .html import fill
+from .pictures.charts import convergence_figure, profile_figure
+from .pictures.figures import inline_svg, short
+from .pictures.gantt import gantt_figure
 from .run_tables import counted, remarks
 from .summary import Summary
 from .tables import Table

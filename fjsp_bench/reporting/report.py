@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from ..campaigns.stored_runs import StoredRun, read_folder
+from ..running.stored_runs import StoredRun, read_folder
 from .summary import Summary
 from .tables import Table
 
@@ -18,7 +18,8 @@ class FolderReport(NamedTuple):
     @classmethod
     def of(cls, folder: Path) -> "FolderReport":
         stored = read_folder(folder)
-        summary = Summary([each.run for each in stored], (each.where for each in stored))
+        versions = {each.run.solver: each.solver_version for each in stored if each.solver_version}
+        summary = Summary([each.run for each in stored], (each.where for each in stored), versions)
         return cls(stored, summary, summary.tables())
 
     def write_page(self, path: Path, title: str) -> None:

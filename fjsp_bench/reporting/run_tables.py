@@ -16,6 +16,11 @@ BOUND = Column("lower_bound", "bound")
 GAPS = (Column("gap_to_bound", "gap", ".2%"), Column("gap_to_best_known", "to known", ".2%"))
 TO_BEST = Column("seconds_to_best", "best at s", ".2f")
 _PROVEN_IN_SHORT = ("-", "makespan", "first two", "all three")
+_GRADES = {
+    "certificate": "with a checked certificate",
+    "second_engine": "confirmed by a second engine",
+    "single_engine": "on one engine's word",
+}
 _RUN_COLUMNS = (
     INSTANCE,
     SOLVER,
@@ -52,7 +57,9 @@ def runs_table(runs: Sequence[Run], for_people: bool = True) -> Table:
     """People get short words, and no column of seeds that are all the same."""
     columns = list(_RUN_COLUMNS)
     if not for_people:
-        columns += [Column(key, key) for key in ("best_known", "bound_source", "own_bound", "threads", "failure")]
+        columns += [
+            Column(key, key) for key in ("best_known", "bound_source", "own_bound", "threads", "failure", "bound_check")
+        ]
     elif len({run.seed for run in runs}) == 1:
         columns.remove(Column("seed", "seed"))
     rows = [{column.key: getattr(run, column.key) for column in columns} for run in runs]
@@ -80,6 +87,8 @@ def bound_notes(runs: Iterable[Run]) -> list[str]:
     notes = []
     for run in {(run.instance, run.fingerprint): run for run in runs}.values():
         facts = [] if run.lower_bound is None else [f"bound {show(run.lower_bound)} proven by {run.bound_source}"]
+        if run.bound_check:
+            facts[0] += f", {_GRADES[run.bound_check]}"
         if entry := published(run.fingerprint):
             facts.append(f"best known {entry.best_known} ({entry.best_known_source}, {entry.best_known_date})")
         notes += [f"{run.instance}: {'; '.join(facts)}."] if facts else []
@@ -141,8 +150,8 @@ def record_remark(fingerprint: str, makespan: Time | None) -> str:
     if entry is None or makespan is None or makespan >= entry.best_known:
         return ""
     return (
-        f"makespan {show(makespan)} is better than the {entry.best_known} of {EDITION} "
-        f"({entry.best_known_source}, {entry.best_known_date}); keep this schedule"
+        f"makespan {show(makespan)} is better than the {entry.best_known} ({entry.best_known_source}, "
+        f"{entry.best_known_date}) that is the best in {EDITION}; keep this schedule"
     )
 
 

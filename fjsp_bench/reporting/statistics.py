@@ -1,12 +1,18 @@
 """Measures and tests for comparing solvers. Lower results are better; a missing result is infinite."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import permutations
 from typing import Any, NamedTuple
 
 MIN_DIFFERING_INSTANCES = 6
 """With fewer, not even a clean sweep reaches p < 0.05 in the two-sided signed-rank test."""
 MIN_FRIEDMAN_INSTANCES = 5
+_MAX_EXACT_DIFFERENCES = 500
+_MAX_EXACT_STEPS = 500_000
+_SHUFFLES = 100_000
+_MAX_SHUFFLED_RANKS = 1000
 
 
 def primal_integral(trace: Sequence[Sequence[Any]], reference: float, horizon: float) -> float:
@@ -29,12 +35,27 @@ class Duel(NamedTuple):
 
 def duel(ours: Sequence[float], theirs: Sequence[float]) -> Duel:
     """Wilcoxon's two-sided signed-rank test on relative differences, so that large instances do not dominate."""
-    from scipy.stats import wilcoxon
-
     differences = [_relative_difference(one, other) for one, other in zip(ours, theirs, strict=True) if one != other]
     wins = sum(difference < 0 for difference in differences)
-    p_value = float(wilcoxon(differences).pvalue) if len(differences) >= MIN_DIFFERING_INSTANCES else None
+    p_value = _signed_rank_test(differences) if len(differences) >= MIN_DIFFERING_INSTANCES else None
     return Duel(wins, len(ours) - len(differences), len(differences) - wins, p_value)
+
+
+def _signed_rank_test(differences: Sequence[float]) -> float:
+    """Exact, by counting the patterns of signs. SciPy approximates once there are ties, which is the usual case."""
+    import numpy as np
+    from scipy.stats import rankdata, wilcoxon
+
+    if len(differences) > _MAX_EXACT_DIFFERENCES:
+        return float(wilcoxon(differences).pvalue)
+    ranks = (2 * rankdata(np.abs(differences))).astype(int)  # Doubled, as tied values share half ranks.
+    lesser = min(ranks[np.less(differences, 0)].sum(), ranks[np.greater(differences, 0)].sum())
+    chance_of_sum = np.zeros(lesser + 1)
+    chance_of_sum[0] = 1
+    for rank in ranks:
+        chance_of_sum[rank:] += chance_of_sum[:-rank].copy()
+        chance_of_sum /= 2
+    return min(1.0, 2 * float(chance_of_sum.sum()))
 
 
 def _relative_difference(one: float, other: float) -> float:
@@ -54,8 +75,41 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
 
 def friedman(results: Sequence[Sequence[float]]) -> tuple[list[float], float | None]:
     """From a row of results per instance: each solver's mean rank, and the test's p-value where it has one."""
-    from scipy.stats import friedmanchisquare, rankdata
+    from scipy.stats import rankdata
 
     ranks = rankdata(results, axis=1)
     testable = len(results) >= MIN_FRIEDMAN_INSTANCES and len(results[0]) > 2 and ranks.std(axis=1).any()
-    return ranks.mean(axis=0).tolist(), float(friedmanchisquare(*ranks.T).pvalue) if testable else None
+    return ranks.mean(axis=0).tolist(), _rank_sum_test(ranks) if testable else None
+
+
+def _rank_sum_test(ranks: Any) -> float:
+    """How often ranks dealt at random within each instance give sums as uneven as these.
+
+    All deals are counted if that is quick, or else a seeded sample. Only large tables take the chi-squared curve.
+    """
+    import numpy as np
+    from scipy.stats import friedmanchisquare
+
+    rows = (2 * ranks[ranks.std(axis=1) > 0]).astype(int)
+    observed = (rows.sum(axis=0) ** 2).sum()
+    if (chances := _chances_of_sums(rows.tolist())) is not None:
+        return min(1.0, sum(chance for sums, chance in chances.items() if sum(each**2 for each in sums) >= observed))
+    if rows.size > _MAX_SHUFFLED_RANKS:
+        return float(friedmanchisquare(*ranks.T).pvalue)
+    generator = np.random.default_rng(0)
+    sums = sum(generator.permuted(np.tile(row, (_SHUFFLES, 1)), axis=1) for row in rows)
+    return (1 + int(np.sum(np.square(sums).sum(axis=1) >= observed))) / (1 + _SHUFFLES)
+
+
+def _chances_of_sums(rows: list[list[int]]) -> dict[tuple[int, ...], float] | None:
+    """By the solvers' rank sums, sorted. None if there are too many."""
+    chances, steps = {(0,) * len(rows[0]): 1.0}, 0
+    for row in rows:
+        if (steps := steps + len(chances) * math.factorial(len(row))) > _MAX_EXACT_STEPS:
+            return None
+        deals, following = set(permutations(row)), defaultdict[tuple[int, ...], float](float)
+        for sums, chance in chances.items():
+            for deal in deals:
+                following[tuple(sorted(map(int.__add__, sums, deal)))] += chance / len(deals)
+        chances = following
+    return chances

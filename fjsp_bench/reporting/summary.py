@@ -3,7 +3,7 @@
 import json
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
 from typing import Any
@@ -51,7 +51,10 @@ _GROUP_NOTES = (
 
 
 class Summary:
-    def __init__(self, runs: Sequence[Run], environments: Iterable[str] = ()) -> None:
+    def __init__(
+        self, runs: Sequence[Run], environments: Iterable[str] = (), versions: Mapping[str, str] | None = None
+    ) -> None:
+        self._versions = versions or {}
         self.runs, self._environments = runs, list(dict.fromkeys(environments))
         self.solvers = list(dict.fromkeys(run.solver for run in runs))
         self.groups = by_instance_and_solver(runs)
@@ -216,6 +219,8 @@ class Summary:
             notes.append(
                 "{processor}, {cores} cores, {memory_gib} GiB, {system}; ".format(**where["hardware"]) + versions + "."
             )
+        if self._versions:
+            notes.append("; ".join(f"{solver} is from {version}" for solver, version in self._versions.items()) + ".")
         return notes
 
 

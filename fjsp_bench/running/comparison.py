@@ -8,9 +8,10 @@ from typing import Any
 
 from ..errors import InputError, unknown_name
 from ..model.instance import Instance
-from ..reporting.progress import Progress
+from ..model.schedule import Schedule
 from .cross_check import cross_checked, proven_optimum
 from .interrupts import Interrupted
+from .progress import Progress
 from .referee import referee
 from .registry import Contestant, SolverLike, enter, load, name_of, parameter_names
 from .run import Run
@@ -34,6 +35,21 @@ def line_up(solvers: Sequence[SolverLike], parameters: Mapping[str, Any]) -> lis
             given[name][parameter] = value
     contestants = [enter(solver, given[name]) for name, solver in zip(names, solvers, strict=True)]
     return sorted(contestants, key=lambda contestant: not contestant.exact)
+
+
+def run_alone(
+    instance: Instance,
+    solver: SolverLike,
+    parameters: Mapping[str, Any],
+    terms: Terms,
+    progress: Progress,
+    start: Schedule | None = None,
+    save: Callable[[Run], None] | None = None,
+) -> Run:
+    (contestant,) = line_up([solver], parameters)
+    with progress.of_run(instance.name, contestant.name, terms) as on_improvement:
+        run = referee(instance, contestant, terms, start=start, on_improvement=on_improvement, save=save)
+    return cross_checked([run])[0]
 
 
 @dataclasses.dataclass(frozen=True)

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ..catalogue.manifest import EDITION, published
+from ..model.schedule import describe_objectives
 from ..model.times import Time, show
-from .referee import describe_objectives
-from .run import Run, failed
+from .run import Run, failed, strength, with_bound_of
 
 
 def cross_checked(runs: Sequence[Run]) -> list[Run]:
@@ -26,13 +26,8 @@ def _on_one_problem(runs: list[Run]) -> list[Run]:
     best = min((run for run in runs if run.objectives), key=lambda run: run.objectives or (), default=None)
     if best is not None:
         runs = [_against_published(_against(run, best)) for run in runs]
-    proof = max(runs, key=lambda run: -1 if run.lower_bound is None else run.lower_bound)
-    return [
-        run
-        if run.lower_bound == proof.lower_bound
-        else dataclasses.replace(run, lower_bound=proof.lower_bound, bound_source=proof.bound_source)
-        for run in runs
-    ]
+    proof = max(runs, key=strength)
+    return [with_bound_of(proof, run) for run in runs]
 
 
 def _against(run: Run, best: Run) -> Run:

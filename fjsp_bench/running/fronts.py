@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..model.instance import Instance, in_ticks
-from ..model.schedule import OBJECTIVES, Objectives, Schedule
+from ..model.schedule import OBJECTIVES, Objectives, Schedule, describe_objectives
 from ..validation.validator import judge
 from .interrupts import deferring_ctrl_c
 from .protocol import FrontOutcome
-from .referee import as_failure, complete, describe_objectives, prepare
+from .referee import as_failure, complete, prepare
 from .registry import Contestant
 from .terms import Terms
 
@@ -79,9 +79,11 @@ def find_front(instance: Instance, contestant: Contestant, terms: Terms) -> Fron
     ]
     in_tick_units = front_of(ticks, contestant.name, offered)
     scaled = (
-        ("a schedule", complete(ticks, point.schedule, instance.scale), point.proven) for point in in_tick_units.points
+        ("a schedule", complete(instance, point.schedule, instance.scale), point.proven)
+        for point in in_tick_units.points
     )
-    points, problems = front_of(instance, contestant.name, scaled).points, [*problems, *in_tick_units.problems]
+    in_units = front_of(instance, contestant.name, scaled)
+    points, problems = in_units.points, [*problems, *in_tick_units.problems, *in_units.problems]
     is_complete = contestant.exact and outcome.complete and not problems and all(point.proven for point in points)
     return Front(contestant.name, points, is_complete and bool(points), problems, seconds, pressed.is_set())
 

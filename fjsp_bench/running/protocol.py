@@ -46,6 +46,8 @@ class Outcome:
     lower_bound: int | None = None
     """On the makespan."""
     bound_method: str = ""
+    certificate: Mapping[str, Any] | None = None
+    """An argument for the bound, which the referee checks. With one, the bound counts from any solver."""
     proven: tuple[str, ...] = ()
     """The leading objectives that are optimal in `schedule`."""
     details: Mapping[str, Any] = field(default_factory=dict)

@@ -6,6 +6,7 @@ import math
 import time
 import traceback
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from decimal import Decimal
 from typing import Any
 
@@ -13,9 +14,11 @@ from ..catalogue.manifest import best_known
 from ..errors import InputError
 from ..model.instance import Instance, in_ticks
 from ..model.schedule import OBJECTIVES, Objectives, Schedule
-from ..model.times import EXACT_ARITHMETIC, Time, exact, from_ticks, show
+from ..model.times import EXACT_ARITHMETIC, Time, exact, from_ticks
 from ..notes import note
 from ..validation.validator import judge
+from .checkpoints import checkpoints
+from .claims import with_claims
 from .interrupts import deferring_ctrl_c
 from .protocol import Outcome
 from .registry import Contestant
@@ -42,8 +45,12 @@ def referee(
     start: Schedule | None = None,
     optimum: tuple[Time, ...] | None = None,
     on_improvement: Callable[[Objectives], None] = lambda objectives: None,
+    save: Callable[[Run], None] | None = None,
 ) -> Run:
-    """`optimum` stops the solver when it gets there; the solver is not told the value."""
+    """`optimum` stops the solver when it gets there; the solver is not told the value.
+
+    While the solver works, `save` gets the run as it would be if it were broken off.
+    """
     scale, time_limit = instance.scale, terms.time_limit or math.inf
     start = None if start is None else _start_in_ticks(instance, contestant, start)
     compile_seconds = prepare(contestant)
@@ -59,12 +66,18 @@ def referee(
     def report(schedule: Schedule) -> None:
         card.enter(schedule)
 
+    def save_best() -> None:
+        so_far = _scored(instance, blank_run(instance, contestant, terms), card)
+        if save is not None:
+            save(dataclasses.replace(so_far, seconds=round(budget.elapsed(), 4), interrupted=True))
+
     with deferring_ctrl_c() as pressed:
         card = Scorecard(ticks, time_limit, improved)
         budget = dataclasses.replace(terms.budget(lambda: reached or pressed.is_set()), start=start, began=card.began)
         outcome, failure = Outcome(), None
         try:
-            outcome = as_outcome(contestant.solve(ticks, budget, report))
+            with checkpoints(lambda: card.best, save_best) if save else nullcontext():
+                outcome = as_outcome(contestant.solve(ticks, budget, report))
         except KeyboardInterrupt:
             pressed.set()
         except (Exception, SystemExit) as error:
@@ -76,7 +89,7 @@ def referee(
     run = dataclasses.replace(
         run, seconds=round(seconds, 4), compile_seconds=compile_seconds, interrupted=pressed.is_set(), details=details
     )
-    run = _with_claims(run, contestant, outcome, returned and _in_units(returned, scale), terms, scale)
+    run = with_claims(run, instance, contestant.exact, outcome, returned and _in_units(returned, scale))
     if card.first_fault:
         run = failed(run, "invalid", card.first_fault)
     if failure is not None:
@@ -124,7 +137,10 @@ def as_outcome(answer: Any) -> Outcome:
     proven = tuple(answer.proven)
     if proven != OBJECTIVES[: len(proven)]:
         raise ValueError(f"Outcome.proven must be the first of {OBJECTIVES}, not {answer.proven!r}")
-    return dataclasses.replace(answer, lower_bound=bound, proven=proven, details=plain(answer.details))
+    certificate = None if answer.certificate is None else plain(answer.certificate)
+    return dataclasses.replace(
+        answer, lower_bound=bound, proven=proven, certificate=certificate, details=plain(answer.details)
+    )
 
 
 def as_failure(error: BaseException) -> SolverFailure:
@@ -171,11 +187,12 @@ def complete(instance: Instance, schedule: Schedule, scale: int = 1) -> Schedule
 
 def _scored(instance: Instance, run: Run, card: Scorecard) -> Run:
     """The run with its best schedule, judged again in the user's units."""
-    if card.best is None:
+    best, improvements = card.standing()
+    if best is None:
         return run
-    schedule = complete(instance, card.best, instance.scale)
+    schedule = complete(instance, best, instance.scale)
     verdict = judge(instance, schedule)
-    trace = tuple((round(seconds, 4), *_in_units(objectives, instance.scale)) for seconds, objectives in card.trace)
+    trace = tuple((round(seconds, 4), *_in_units(objectives, instance.scale)) for seconds, objectives in improvements)
     counted = 1 if run.objective == "makespan" else len(OBJECTIVES)
     return dataclasses.replace(
         run,
@@ -193,33 +210,3 @@ def _late(run: Run, card: Scorecard, seconds: float) -> dict[str, Any]:
     ignored = f"; {card.late_schedules} late improvements do not count" if card.late_schedules else ""
     note(f"{run.solver} took {seconds:.1f} s on {run.instance}, past its limit of {run.time_limit:g} s{ignored}")
     return {"overrun_seconds": round(seconds - run.time_limit, 2)}
-
-
-def _with_claims(
-    run: Run, contestant: Contestant, outcome: Outcome, returned: Objectives | None, terms: Terms, scale: int
-) -> Run:
-    """Add the solver's bound and proofs, after checking them against its own schedules."""
-    bound = None if outcome.lower_bound is None else from_ticks(outcome.lower_bound, scale)
-    claimed = len(outcome.proven) if returned else 0
-    if returned and claimed and (bound is None or bound < returned.makespan):
-        bound = returned.makespan
-    run = dataclasses.replace(run, own_bound=bound)
-    if bound is None:
-        return run
-    best = run.objectives
-    if best is not None and (best.makespan < bound or (returned and best[:claimed] < returned[:claimed])):
-        message = f"contradiction: its own validated schedule {describe_objectives(best)} is better than it says is"
-        return failed(run, "contradiction", f"{message} possible (its bound is {show(bound)})")
-    if not contestant.exact:
-        return run
-    proven: tuple[str, ...] = ()
-    if best is not None and best.makespan == bound:
-        stands = returned is not None and best[:claimed] == returned[:claimed]
-        proven = OBJECTIVES[: max(1, claimed * stands)]
-    source = f"{contestant.name} ({outcome.bound_method})" if outcome.bound_method else contestant.name
-    status = "optimal" if run.feasible and len(proven) >= len(terms.objectives) else run.status
-    return dataclasses.replace(run, lower_bound=bound, bound_source=source, proven=proven, status=status)
-
-
-def describe_objectives(objectives: tuple[Time, ...]) -> str:
-    return f"({', '.join(map(show, objectives))})"

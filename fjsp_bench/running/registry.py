@@ -13,10 +13,11 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from ..collector import collector_paused
 from ..errors import InputError, unknown_name
 from ..model.instance import Instance
 from ..model.schedule import Schedule
-from .parameters import converted_parameters
+from ..parameters import converted_parameters
 from .protocol import Budget, FrontOutcome, Outcome, Report, Solver
 
 SolveFunction: TypeAlias = Callable[[Instance, Budget, Report], Outcome | Schedule | None]
@@ -41,6 +42,26 @@ def installed() -> dict[str, importlib.metadata.EntryPoint]:
     points = importlib.metadata.entry_points(group="fjsp_bench.solvers")
     by_name = {point.name: point for point in sorted(points, key=lambda point: point.value.startswith("fjsp_solvers"))}
     return dict(sorted(by_name.items()))
+
+
+def second_engine() -> Contestant:
+    """A solver that tries to beat its start schedule, or else to prove that makespan."""
+    (point, *_) = importlib.metadata.entry_points(group="fjsp_bench.engines", name="second") or [None]
+    if point is None:
+        raise InputError("the second engine is not registered; install fjsp-bench again")
+    return dataclasses.replace(enter(point.load()), name="confirm")
+
+
+@functools.cache
+def version_of(solver: str) -> str:
+    """The packages behind an installed name or a `module:name`, with their versions. Empty for a loose file."""
+    if point := installed().get(name_of(solver)) if ":" not in solver else None:
+        packages = [point.dist.name] if point.dist else []
+    else:
+        module = solver.rpartition(":")[0]
+        owners = {} if module.endswith(".py") else importlib.metadata.packages_distributions()
+        packages = sorted(set(owners.get(module.partition(".")[0], ())))
+    return ", ".join(f"{package} {importlib.metadata.version(package)}" for package in packages)
 
 
 def is_built_in(name: str) -> bool:
@@ -105,6 +126,8 @@ def enter(solver: SolverLike, parameters: Mapping[str, Any] | None = None, folde
         given = {key: getattr(configured, key) for key in parameter_names(configured)}
     optional = ("exact", "accepts_start", "bound_only", "prepare", "front")
     members = {key: getattr(configured, key) for key in optional if hasattr(configured, key)}
+    if "prepare" in members:  # Compilers make millions of objects that last.
+        members["prepare"] = collector_paused()(members["prepare"])
     return Contestant(name, getattr(configured, "solve", configured), given, **members)
 
 

@@ -11,10 +11,10 @@ from ..formats.options import ReadOptions
 from ..formats.output import write_whole
 from ..formats.text import Source
 from ..model.instance import Instance
-from ..model.schedule import OBJECTIVES
+from ..model.schedule import OBJECTIVES, describe_objectives
 from ..model.times import exact
 from .cross_check import cross_checked
-from .referee import describe_objectives, plain, referee
+from .referee import plain, referee
 from .registry import Contestant, enter, installed, is_built_in
 from .run import Run
 from .terms import Terms, agree_terms
@@ -55,7 +55,7 @@ def check_baseline(path: Path, update: bool) -> list[dict[str, Any]]:
 
 
 def _starter() -> dict[str, Any]:
-    solvers = [name for name in installed() if is_built_in(name) and name not in ("bound", "pyjobshop")]
+    solvers = [name for name in installed() if is_built_in(name) and name not in ("bound", "milp", "pyjobshop")]
     names = [name for name in built_in() if not name.startswith("mk")]
     cases = [
         {"instance": name, "solver": solver, "iterations": _STARTER_ITERATIONS} for name in names for solver in solvers

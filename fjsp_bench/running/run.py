@@ -5,11 +5,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..model.schedule import OBJECTIVES, Objectives, Schedule
+from ..model.schedule import OBJECTIVES, SCHEDULE_FORMAT, Objectives, Schedule
 from ..model.times import Time
 
-SCHEDULE_FORMAT = 1
+BOUND_CHECKS = ("single_engine", "second_engine", "certificate")
+"""From the weakest to the strongest."""
 _LEADING_KEYS = ("instance", "fingerprint", "solver", "seed", "status", "proven", *OBJECTIVES, "lower_bound", "seconds")
+_NO_BOUND: dict[str, Any] = {
+    "lower_bound": None,
+    "bound_source": "",
+    "bound_method": "",
+    "bound_check": None,
+    "certificate": None,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +36,11 @@ class Run:
     """The best proven bound on the makespan; in a comparison, from whichever run proved it."""
     seconds: float = 0.0
     bound_source: str = ""
+    """Who proved it, and how."""
+    bound_method: str = ""
+    bound_check: str | None = None
+    """What the bound rests on: one of `BOUND_CHECKS`."""
+    certificate: Mapping[str, Any] | None = field(default=None, repr=False)
     own_bound: Time | None = None
     """What this solver claimed, whether or not its claims count as proof."""
     feasible: bool = False
@@ -80,9 +93,23 @@ def gap(makespan: Time | None, reference: Time | None) -> float | None:
     return float((makespan - reference) / reference) if reference else 0.0
 
 
+def strength(run: Run) -> tuple[Time, int]:
+    """Orders runs by their bound, and then by what it rests on."""
+    return (-1, 0) if run.lower_bound is None else (run.lower_bound, BOUND_CHECKS.index(run.bound_check or ""))
+
+
+def with_bound_of(proof: Run, run: Run) -> Run:
+    """The run with another's bound on the same problem, if that is stronger."""
+    if strength(proof) <= strength(run):
+        return run
+    bound = {key: getattr(proof, key) for key in _NO_BOUND}
+    # The same problem under another name may number its machines otherwise, and a certificate names them.
+    return dataclasses.replace(run, **bound if proof.instance == run.instance else bound | {"certificate": None})
+
+
 def failed(run: Run, failure: str, problem: str) -> Run:
     """The run with a fault on record. A lie outweighs a crash, and no proof of a faulty run stands."""
     lied = failure in ("invalid", "contradiction")
     if run.status != "invalid" and (lied or run.status != "error"):
         run = dataclasses.replace(run, status="invalid" if lied else "error", failure=failure)
-    return dataclasses.replace(run, proven=(), lower_bound=None, bound_source="", problems=(*run.problems, problem))
+    return dataclasses.replace(run, proven=(), problems=(*run.problems, problem), **_NO_BOUND)

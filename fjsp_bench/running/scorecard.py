@@ -36,6 +36,11 @@ class Scorecard:
                 self._latest = offered, self._check(offered, seconds)
             return self._latest[1]
 
+    def standing(self) -> tuple[Schedule | None, list[tuple[float, Objectives]]]:
+        """The best schedule, and the trace that leads to it."""
+        with self._lock:
+            return self.best, list(self.trace)
+
     def reject(self, fault: str) -> None:
         self.invalid_schedules += 1
         self.first_fault = self.first_fault or fault

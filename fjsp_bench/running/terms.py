@@ -1,22 +1,18 @@
 """The terms of a run, the same for every solver that is compared."""
 
 import math
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..errors import InputError
 from ..model.schedule import OBJECTIVES
-from .parameters import Checked, converted, parameter
+from ..parameters import Checked, converted, parameter
+from .cores import available_cores
 from .protocol import Budget
 
 DEFAULT_SECONDS = 10.0
 OBJECTIVE_CHOICES = ("lexicographic", "makespan")
 _MAX_DEFAULT_THREADS = 8
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Start times from machine orders, or the cycle that rules them out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
@@ -22,7 +22,7 @@ class CyclicOrders(InputError):
         self.instance, self.verdict = instance, Verdict(violations=(violation,))
 
 
-def earliest_schedule(instance: Instance, rows: Sequence[tuple[int, int, int]], claims: Mapping[str, Time]) -> Schedule:
+def earliest_schedule(instance: Instance, rows: Sequence[tuple[int, int, int]]) -> Schedule:
     """Rows are (job, operation, machine), in each machine's order. Other faults are left for the validator to name."""
     waits_for: dict[int, list[int]] = {}
     last_on: dict[int, int] = {}
@@ -46,7 +46,7 @@ def earliest_schedule(instance: Instance, rows: Sequence[tuple[int, int, int]], 
         time = dict(instance.jobs[job - 1][operation - 1]).get(machine, 0) if known else 0
         starts[at] = max((ends[earlier] for earlier in waits_for[at]), default=0)
         ends[at] = exact(EXACT_ARITHMETIC.add(starts[at], time))
-    return Schedule([(*row, start, end) for row, start, end in zip(rows, starts, ends, strict=True)], claims)
+    return Schedule([(*row, start, end) for row, start, end in zip(rows, starts, ends, strict=True)])
 
 
 def _cycle(instance: Instance, rows: list[tuple[int, int, int]]) -> Violation:

@@ -28,10 +28,17 @@ class Verdict:
     left_shifts: tuple[str, ...] = ()
     """For a feasible schedule that is not active: which operation could move where."""
     best_known: int | None = None
+    certified_bound: Time | None = None
+    """The lower bound on the makespan that the schedule's certificate proves."""
 
     @property
     def feasible(self) -> bool:
         return not self.violations
+
+    @property
+    def proven_optimal(self) -> bool:
+        """A certificate shows that no schedule has a lower makespan."""
+        return self.feasible and self.certified_bound is not None and self.makespan == self.certified_bound
 
     @property
     def beats_best_known(self) -> bool:
@@ -43,6 +50,8 @@ class Verdict:
         keys = ("feasible", "semi_active", "active", *OBJECTIVES, "best_known", "beats_best_known")
         return {
             **{key: getattr(self, key) for key in keys},
+            "certified_bound": self.certified_bound,
+            "proven_optimal": self.proven_optimal,
             "violations": [{"kind": found.kind, "message": found.message} for found in self.violations],
             "left_shifts": list(self.left_shifts),
         }

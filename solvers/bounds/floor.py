@@ -4,7 +4,8 @@ import threading
 
 from ..cpsat.stages import WrongProof
 from ..kernels.incumbent import Incumbent
-from ..kernels.quick_bounds import Bound, quick_bound
+from ..kernels.quick_bounds import Bound, highest, next_possible, quick_bound
+from ..kernels.weighted_bound import weighted_work
 
 
 class Floor:
@@ -22,9 +23,15 @@ class Floor:
         return self.incumbent.makespan - self.value
 
     def lift(self, value: int, method: str) -> None:
+        self._keep(Bound(next_possible(self.incumbent.shop, value), method))
+
+    def lift_by_weights(self, seconds: float) -> None:
+        if self.gap > 0:
+            self._keep(weighted_work(self.incumbent.shop, seconds))
+
+    def _keep(self, bound: Bound) -> None:
         with self._lock:
-            if value > self.value:
-                self.bound = Bound(value, method)
+            self.bound = highest(self.bound, bound)
 
     def checked(self) -> Bound:
         if self.gap < 0:

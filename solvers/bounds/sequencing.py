@@ -2,8 +2,9 @@
 
 import dataclasses
 
-from ..cpsat.engine import NOTHING_PROVEN, Effort, search, without_lp
+from ..cpsat.engine import NOTHING_PROVEN, Effort
 from ..cpsat.model import OutOfTime, ScheduleModel
+from ..cpsat.refutation import find_within
 from ..cpsat.stages import loosest_caps, simple_floors
 from ..kernels.jit import NEVER
 from .floor import Floor
@@ -27,8 +28,7 @@ def refute(floor: Floor, makespan: int, effort: Effort, share: float) -> float:
     floors, caps = [makespan, *simple_floors(shop)[1:]], [makespan, makespan, loosest_caps(shop)[2]]
     try:
         problem = ScheduleModel(shop, floors, caps, lambda: is_moot() or clock() <= 0)
-        trial = without_lp(dataclasses.replace(part, seconds=clock(), should_stop=is_moot))
-        answer = search(problem.model, trial, lambda solution: incumbent.offer(problem.plan_in(solution)))
+        answer = find_within(problem, dataclasses.replace(part, seconds=clock(), should_stop=is_moot), incumbent.offer)
     except OutOfTime:
         answer = NOTHING_PROVEN
     if answer.bound == NEVER:

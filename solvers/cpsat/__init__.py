@@ -6,17 +6,18 @@ from typing import ClassVar
 
 import numpy as np
 
-from fjsp_bench import Budget, Instance, Outcome, Report
-from fjsp_bench.running.parameters import Checked, parameter
-from fjsp_bench.running.protocol import FrontOutcome
+from fjsp_bench import Budget, Checked, FrontOutcome, Instance, Outcome, Report, parameter
 
 from ..kernels.archive import Archive
 from ..kernels.construction import construct
 from ..kernels.incumbent import Incumbent
+from ..kernels.quick_bounds import Bound, highest
 from ..kernels.shop import build_shop
 from ..kernels.warm_up import warm_up
+from ..kernels.weighted_bound import arithmetic_bound
 from .engine import effort_within
 from .front import FrontSearch
+from .loading import safe_workers
 from .stages import settle
 
 
@@ -46,17 +47,16 @@ class CpSat(Checked):
         incumbent = Incumbent(build_shop(instance), budget, report)
         incumbent.offer(construct(incumbent.shop, np.random.default_rng(budget.seed)))
         incumbent.publish()
-        answers = []
+        known, answers = arithmetic_bound(incumbent.shop, budget), []
         spent = 0.0
         for stage in range(len(budget.objectives)):
             share = self.stage_share if stage + 1 < len(budget.objectives) else 1.0
             effort = effort_within(budget, share, spent, incumbent.publish_when_cheap)
-            answers.append(settle(incumbent, stage, effort))
+            answers.append(settle(incumbent, stage, effort, 0 if stage else known.value))
             spent += answers[-1].work
         proven = next((stage for stage, answer in enumerate(answers) if not answer.finished), len(answers))
-        return Outcome(
+        return highest(known, Bound(answers[0].bound)).as_outcome(
             schedule=incumbent.publish(),
-            lower_bound=answers[0].bound,
             proven=budget.objectives[:proven],
-            details={"workers": budget.threads if budget.iterations is None else 1},
+            details={"workers": safe_workers(budget.threads) if budget.iterations is None else 1},
         )

@@ -8,15 +8,17 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from ortools.sat.python import cp_model
 
 from fjsp_bench import Budget
 
 from ..kernels.crew import POLL_SECONDS
 from ..kernels.jit import NEVER, Times
+from .loading import cp_model, safe_workers
 
 WORK_PER_ITERATION = 0.1
 """In CP-SAT's deterministic seconds."""
+TRUSTED_SUM = 2**29
+"""The most that all times in a model add up to. From single times of about 2**31, CP-SAT 9.15 proves false optima."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,9 @@ class Effort:
 
     def is_over(self, clock: Callable[[], float]) -> Callable[[], bool]:
         return lambda: self.should_stop() or clock() <= 0
+
+    def rest(self, clock: Callable[[], float], spent: float) -> "Effort":
+        return replace(self, seconds=clock(), work=None if self.work is None else max(0.0, self.work - spent))
 
     def part(self, share: float) -> "Effort":
         return replace(self, seconds=share * self.seconds, work=None if self.work is None else share * self.work)
@@ -84,14 +89,14 @@ def search(
     on_bound: Callable[[int], None] | None = None,
 ) -> Answer:
     """Solve a model whose objective, if any, is one variable that is never negative."""
-    if effort.seconds <= 0 or effort.should_stop():
+    if effort.seconds <= 0 or effort.work == 0 or effort.should_stop():
         return NOTHING_PROVEN
     solver = cp_model.CpSolver()
     if on_bound is not None:
         solver.best_bound_callback = lambda bound: on_bound(_rounded_up(bound))
     parameters = solver.parameters
     parameters.max_time_in_seconds = effort.seconds
-    parameters.num_workers = effort.workers if effort.work is None else 1
+    parameters.num_workers = safe_workers(effort.workers) if effort.work is None else 1
     parameters.max_deterministic_time = math.inf if effort.work is None else effort.work
     parameters.random_seed = effort.seed
     parameters.catch_sigint_signal = False

@@ -6,6 +6,7 @@ front; any other point in the box has a lower makespan or a lower maximum load, 
 
 import dataclasses
 from collections import deque
+from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
@@ -15,8 +16,9 @@ from fjsp_bench import Budget
 from ..kernels.archive import Archive, Point
 from ..kernels.construction import plan_for
 from ..kernels.jit import NEVER, Indices
-from .engine import Answer, Effort, effort_within, search, without_lp
+from .engine import Answer, Effort, effort_within, without_lp
 from .model import AssignmentModel, OutOfTime, ScheduleModel
+from .refutation import close_in
 from .stages import MAKESPAN, MAX_LOAD, TOTAL_LOAD, WrongProof, choose_machines, loosest_caps, simple_floors
 
 Box: TypeAlias = tuple[int, int]
@@ -97,8 +99,8 @@ class FrontSearch:
             bound, option = self._relax(stage, floors, below_best(), share)
             floors[stage] = max(floors[stage], bound)
             if option is not None and floors[stage] < reached():
-                self._sequence(stage, floors, below_best(), _RELAXATION_SHARE * share, option)
-        if floors[stage] < reached() and self._sequence(stage, floors, below_best(), share, None).bound < reached():
+                self._sequence(stage, floors, below_best, _RELAXATION_SHARE * share, option)
+        if floors[stage] < reached() and self._sequence(stage, floors, below_best, share, None).bound < reached():
             raise _Unsettled
         return reached() if reached() <= caps[stage] else None
 
@@ -114,12 +116,17 @@ class FrontSearch:
             self._archive.offer(plan_for(self._shop, option, self._generator))
         return answer.bound, option
 
-    def _sequence(self, stage: int, floors: list[int], caps: list[int], share: float, option: Indices | None) -> Answer:
-        problem = ScheduleModel(self._shop, floors, caps, self._budget.should_stop)
+    def _sequence(
+        self, stage: int, floors: list[int], below_best: Callable[[], list[int]], share: float, option: Indices | None
+    ) -> Answer:
+        problem = ScheduleModel(self._shop, floors, below_best(), self._budget.should_stop)
         if option is not None:
             problem.allow_only(option)
         problem.model.minimize(problem.objectives[stage])
         effort = self._effort(share) if stage == TOTAL_LOAD and option is None else without_lp(self._effort(share))
-        answer = search(problem.model, effort, lambda solution: self._archive.offer(problem.plan_in(solution)))
+        answer = problem.search(effort, lambda solution: self._archive.offer(problem.plan_in(solution)))
         self._spent += max(answer.work, 1e-4)
+        if option is None and answer.finished and answer.bound != NEVER and problem.grain.slack:
+            answer = close_in(self._shop, stage, below_best, self._effort(share), self._archive.offer)
+            self._spent += answer.work
         return answer

@@ -5,12 +5,14 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from ortools.sat.python import cp_model
 
 from ..kernels.construction import work_around
 from ..kernels.decoder import decode, new_timetable
-from ..kernels.jit import Indices, Times
+from ..kernels.grain import grain_of
+from ..kernels.jit import NEVER, Indices, Times
 from ..kernels.shop import Plan, Shop, machine_count, shortest_times
+from .engine import TRUSTED_SUM, Answer, Effort, search
+from .loading import cp_model
 
 _OPERATIONS_PER_CHECK = 500
 
@@ -20,11 +22,21 @@ class OutOfTime(Exception):
 
 
 class AssignmentModel:
-    """Machines and their loads, with no sequencing. Each objective lies between its floor and its cap."""
+    """Machines and their loads, with no sequencing. Each objective lies between its floor and its cap.
+
+    Floors, caps and answers are in real times. Inside, `shop` is coarse if the real times are too large for CP-SAT.
+    """
 
     def __init__(self, shop: Shop, floors: Sequence[int], caps: Sequence[int], should_stop: Callable[[], bool]) -> None:
-        self.shop, self.model, self._should_stop = shop, cp_model.CpModel(), should_stop
-        self.objectives = [self.model.new_int_var(floor, cap, "") for floor, cap in zip(floors, caps, strict=True)]
+        self.real_shop, self.real_caps, self.grain = shop, caps, grain_of(shop, caps[0], TRUSTED_SUM)
+        self.shop = shop = self.grain.shop
+        self.model, self._should_stop = cp_model.CpModel(), should_stop
+        highest = max(self.grain.cap(caps[0]), int(shop.option_time.sum()))
+        self.caps = [min(highest, self.grain.cap(cap)) for cap in caps]
+        self.objectives = [
+            self.model.new_int_var(floor // self.grain.unit, cap, "")
+            for floor, cap in zip(floors, self.caps, strict=True)
+        ]
         self.times: list[int] = shop.option_time.tolist()
         self.options_of = [range(*span) for span in pairwise(shop.option_first.tolist())]
         self.options_on: list[list[int]] = [[] for _ in range(machine_count(shop))]
@@ -39,6 +51,12 @@ class AssignmentModel:
     def checkpoint(self, count: int = 0) -> None:
         if count % _OPERATIONS_PER_CHECK == 0 and self._should_stop():
             raise OutOfTime
+
+    def search(
+        self, effort: Effort, on_solution: Callable[[Times], None], on_bound: Callable[[int], None] | None = None
+    ) -> Answer:
+        answer = search(self.model, effort, on_solution, on_bound and (lambda bound: on_bound(self.grain.bound(bound))))
+        return answer if answer.bound == NEVER else answer._replace(bound=self.grain.bound(answer.bound))
 
     def work(self, options: Sequence[int]) -> Any:
         """The time taken by those of these options that are chosen."""
@@ -81,7 +99,7 @@ class ScheduleModel(AssignmentModel):
     def __init__(self, shop: Shop, floors: Sequence[int], caps: Sequence[int], should_stop: Callable[[], bool]) -> None:
         super().__init__(shop, floors, caps, should_stop)
         self._windows = [
-            (head, max(head, caps[0] - tail - self.times[options[0]]))
+            (head, max(head, self.caps[0] - tail - self.times[options[0]]))
             for head, tail, options in zip(self.heads, self.tails, self.options_of, strict=True)
         ]
         self.starts = [self.model.new_int_var(*window, "") for window in self._windows]
@@ -108,6 +126,12 @@ class ScheduleModel(AssignmentModel):
         option, first = self.options_in(solution), self.starts[0].index
         order = np.lexsort((self.shop.option_time[option], solution[first : first + self.shop.size]))
         return Plan(order.astype(np.uint32), option)
+
+    def precedes(self, earlier: int, later: int) -> cp_model.IntVar:
+        """A literal that, if true, puts one option's end before another's start."""
+        literal, end = self.model.new_bool_var(""), self.starts[self.owner[earlier]] + self.times[earlier]
+        self.model.add(end <= self.starts[self.owner[later]]).only_enforce_if(literal)
+        return literal
 
     def _keep_job_order(self) -> None:
         for operation, successor in enumerate(self.shop.job_succ[:-1].tolist()):

@@ -9,8 +9,9 @@ import numpy as np
 from ..kernels.incumbent import Incumbent
 from ..kernels.jit import Indices, Times
 from ..kernels.shop import Shop, shortest_times
-from .engine import NOTHING_PROVEN, Answer, Effort, search, without_lp
+from .engine import NOTHING_PROVEN, Answer, Effort, without_lp
 from .model import AssignmentModel, OutOfTime, ScheduleModel
+from .refutation import close_in
 
 MAKESPAN, MAX_LOAD, TOTAL_LOAD = range(3)
 _RELAXATION_SHARE = _SEQUENCING_SHARE = 0.1
@@ -36,28 +37,28 @@ def caps_at(shop: Shop, reached: Sequence[int], stage: int) -> list[int]:
     return caps
 
 
-def settle(incumbent: Incumbent, stage: int, effort: Effort) -> Answer:
-    """Minimise one objective, with the earlier ones held at the best plan's values.
+def settle(incumbent: Incumbent, stage: int, effort: Effort, known: int = 0) -> Answer:
+    """Minimise one objective, with the earlier ones held at the best plan's values. `known` is a bound on it.
 
     The choice of machines alone gives a floor, and its best choice can often be sequenced to meet that floor. The
     whole model is needed only where it cannot.
     """
     clock = effort.seconds_left()
-    floor, assignment = _relax(incumbent, stage, effort.part(_RELAXATION_SHARE))
+    floor, assignment = _relax(incumbent, stage, known, effort.part(_RELAXATION_SHARE))
+    floor = floor._replace(bound=max(floor.bound, known))
     spent = floor.work
     if assignment is not None and not floor.finished:
         spent += improve(incumbent, stage, floor.bound, effort.part(_SEQUENCING_SHARE), assignment).work
         either = np.union1d(assignment, incumbent.best.option)
         spent += improve(incumbent, stage, floor.bound, effort.part(_SEQUENCING_SHARE), either).work
-    rest = dataclasses.replace(
-        effort, seconds=clock(), work=None if effort.work is None else max(0, effort.work - spent)
-    )
-    answer = improve(incumbent, stage, floor.bound, rest)
+    answer = improve(incumbent, stage, floor.bound, effort.rest(clock, spent))
     return answer._replace(work=answer.work + spent)
 
 
-def _relax(incumbent: Incumbent, stage: int, effort: Effort) -> tuple[Answer, Indices | None]:
+def _relax(incumbent: Incumbent, stage: int, known: int, effort: Effort) -> tuple[Answer, Indices | None]:
     shop, reached, clock = incumbent.shop, incumbent.objectives, effort.seconds_left()
+    if known >= reached[stage]:
+        return Answer(known, True), None
     try:
         problem = AssignmentModel(shop, simple_floors(shop), caps_at(shop, reached, stage), effort.is_over(clock))
     except OutOfTime:
@@ -72,7 +73,7 @@ def choose_machines(
     """Minimise one objective, and return what is proven with the best choice of machines found."""
     problem.model.minimize(problem.objectives[stage])
     latest: deque[Times] = deque(maxlen=1)
-    answer = search(problem.model, effort, latest.append, on_bound)
+    answer = problem.search(effort, latest.append, on_bound)
     return answer, problem.options_in(latest[0]) if latest else None
 
 
@@ -97,9 +98,24 @@ def improve(incumbent: Incumbent, stage: int, floor: int, effort: Effort, allowe
     effort = dataclasses.replace(effort, seconds=clock())
     # The floor already holds most of what an LP would find, except for a sum such as the total load.
     effort = effort if stage == TOTAL_LOAD and allowed is None else without_lp(effort)
-    answer = search(problem.model, effort, lambda solution: incumbent.offer(problem.plan_in(solution)))
+    answer = problem.search(effort, lambda solution: incumbent.offer(problem.plan_in(solution)))
+    if allowed is None and answer.finished and problem.grain.slack:
+        answer = settle_last_ticks(incumbent, stage, reached, answer, effort.rest(clock, answer.work))
     bound = max(answer.bound if allowed is None else 0, floors[stage])
     return _checked(answer._replace(bound=bound), reached, incumbent, stage)
+
+
+def settle_last_ticks(incumbent: Incumbent, stage: int, held: Sequence[int], coarse: Answer, effort: Effort) -> Answer:
+    """From the optimum of a coarse model to the real one."""
+
+    def caps_below_best() -> list[int]:
+        best = incumbent.objectives
+        # A better value of an earlier objective voids this stage, and no cap is below 0.
+        below = best[stage] - 1 if best[:stage] == tuple(held[:stage]) else -1
+        return caps_at(incumbent.shop, [*held[:stage], below], stage)
+
+    exact = close_in(incumbent.shop, stage, caps_below_best, effort, incumbent.offer)
+    return Answer(max(coarse.bound, exact.bound), exact.finished, coarse.work + exact.work)
 
 
 def _checked(answer: Answer, held: Sequence[int], incumbent: Incumbent, stage: int) -> Answer:

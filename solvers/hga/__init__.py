@@ -6,9 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from fjsp_bench import Budget, InputError, Instance, Outcome, Report
-from fjsp_bench.running.parameters import Checked, parameter
-from fjsp_bench.running.protocol import FrontOutcome
+from fjsp_bench import Budget, Checked, FrontOutcome, InputError, Instance, Outcome, Report, parameter
 
 from ..kernels.crew import Crew
 from ..kernels.incumbent import Incumbent

@@ -1,15 +1,11 @@
-"""How kernels are compiled and cached.
+"""How kernels are compiled.
 
 Kernels allocate nothing, so Numba's reference counting is switched off. That makes it free to pass named tuples of
 arrays to small functions.
 """
 
-import functools
-import hashlib
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
@@ -18,8 +14,9 @@ from numba.core import event
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from fjsp_bench.collector import collector_paused
-from fjsp_bench.folders import cache_folder
+from fjsp_bench import cache_folder
+
+from .cache import kernel_folder, with_cache
 
 Indices: TypeAlias = NDArray[np.uint32]
 """Unsigned, which spares Numba its test for negative indices."""
@@ -54,34 +51,7 @@ def step(function: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and cache it on disk."""
-    folder = _kernel_cache()
-    if folder is None:
-        return cast(Function, numba.njit(**_OPTIONS)(function))
-    # Numba reads this setting while it decorates; the user's own kernels keep theirs.
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = users_folder
-
-
-def source_digest(package: Path) -> str:
-    """Numba misses a change in a callee from another file, so the cache is keyed on all of the solvers' source."""
-    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    for source in sorted(package.rglob("*.py")):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()[:16]
-
-
-@functools.cache
-def _kernel_cache() -> Path | None:
-    folder = cache_folder() / "kernels" / source_digest(Path(__file__).parent.parent)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder
+    return cast(Function, with_cache(numba.njit(**_OPTIONS)(function)))
 
 
 @contextmanager
@@ -94,11 +64,11 @@ def announcing_compilation(announce: Callable[[str], None]) -> Iterator[None]:
         def on_start(self, _: object) -> None:
             if not self.announced:
                 self.announced = True
-                kept = "once; they are cached" if _kernel_cache() else f"uncached: cannot write to {cache_folder()}"
+                kept = "once; they are cached" if kernel_folder() else f"uncached: cannot write to {cache_folder()}"
                 announce(f"compiling kernels ({kept})")
 
         def on_end(self, _: object) -> None:
             pass
 
-    with collector_paused(), event.install_listener("numba:compile", FirstCompilation()):
+    with event.install_listener("numba:compile", FirstCompilation()):
         yield

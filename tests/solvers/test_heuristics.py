@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 from fjsp_solvers.dispatch import RULES
-from fjsp_solvers.kernels.jit import source_digest
+from fjsp_solvers.kernels.cache import source_digest
 from hypothesis import given
 from hypothesis import strategies as st
 from support.shops import ROOT, optimum, small_shops, tiny_shops

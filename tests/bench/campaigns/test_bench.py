@@ -11,7 +11,7 @@ import pytest
 from support.commands import PROGRAM, cli, wait_until
 from support.shops import ACTIVE, ROOT, SHOP_TEXT
 
-from fjsp_bench.running.terms import available_cores
+from fjsp_bench.running.cores import available_cores
 
 SLOW = """
 instances = ["tiny", "line"]
@@ -184,3 +184,16 @@ def test_the_examples_run_in_all_three_ways(here):
     for name in ("campaign.toml", "package/campaign.toml"):
         subprocess.run([*PROGRAM, "bench", f"examples/{name}", "--out", "out"], check=True, env=environment)
     assert {run["solver"] for run in stored(here) if run["feasible"]} >= {"function", "program", "job-by-job"}
+
+
+def test_an_upgraded_solver_is_run_again_and_kept_apart(here, monkeypatch):
+    (here / "c.toml").write_text('instances = ["tiny"]\nsolvers = ["dispatch"]')
+    assert "1 to do" in cli("bench c.toml --out out").err
+    monkeypatch.setattr("fjsp_bench.campaigns.definition.version_of", lambda solver: "fjsp-bench 99")
+    assert "1 to do" in cli("bench c.toml --out out").err
+    assert "0 to do" in cli("bench c.toml --out out").err
+    assert {run["solver"] for run in cli("report out --format json").json["runs"]} == {
+        "dispatch",
+        "dispatch (earlier 1)",
+    }
+    assert "dispatch is from fjsp-bench 99" in cli("report out").out

@@ -6,6 +6,7 @@ import pytest
 from support.commands import cli
 
 from fjsp_bench import InputError
+from fjsp_bench.catalogue import download
 from fjsp_bench.catalogue.download import cached_path, fetch
 from fjsp_bench.catalogue.manifest import entries
 
@@ -18,7 +19,12 @@ def server(monkeypatch, tmp_path):
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             self.server.asked.append(self.path)
-            self.send_response(self.server.status)
+            status, headers = self.server.mishaps.pop(0) if self.server.mishaps else (self.server.status, {})
+            if status is None:
+                return
+            self.send_response(status)
+            for header in headers.items():
+                self.send_header(*header)
             self.send_header("Content-Length", str(len(CONTENT)))
             self.end_headers()
             self.wfile.write(self.server.reply)
@@ -28,6 +34,8 @@ def server(monkeypatch, tmp_path):
 
     with HTTPServer(("127.0.0.1", 0), Handler) as running:
         running.asked, running.status, running.reply = [], 200, CONTENT
+        running.mishaps, running.pauses = [], []
+        monkeypatch.setattr(download.time, "sleep", running.pauses.append)
         threading.Thread(target=running.serve_forever, args=[0.01]).start()
         monkeypatch.setenv("FJSP_BENCH_MIRROR", f"http://127.0.0.1:{running.server_port}")
         monkeypatch.setenv("FJSP_BENCH_CACHE", str(tmp_path))
@@ -59,3 +67,16 @@ def test_without_a_source_the_message_says_what_to_do(server):
     ended = cli("compare mk01")
     assert ended.code == 2
     assert all(words in ended.err for words in ("could not get mk01", "FJSP_BENCH_MIRROR", "offline", "mk05"))
+
+
+def test_passing_faults_are_waited_out(server):
+    server.mishaps = [(503, {}), (None, {}), (429, {"Retry-After": "7"}), (500, {"Retry-After": "soon"})]
+    assert fetch(ENTRY) == CONTENT and server.pauses == [0.5, 1, 7, 4]
+
+
+@pytest.mark.parametrize(("mishap", "tries"), [((404, {}), 1), ((429, {"Retry-After": "3600"}), 1), ((502, {}), 5)])
+def test_lasting_faults_are_not(server, mishap, tries):
+    server.mishaps = [mishap] * 9
+    with pytest.raises(InputError, match=str(mishap[0])):
+        fetch(ENTRY)
+    assert len(server.asked) == tries

@@ -115,3 +115,11 @@ def test_the_command_line_loads_no_heavy_library():
         "import sys, fjsp_bench.cli; print({'numba', 'numpy', 'ortools', 'matplotlib', 'openpyxl'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_a_notebooks_back_end_that_is_not_installed_does_not_stop_a_chart(here, monkeypatch):
+    cli("solve tiny --solver dispatch --out plan.json")
+    for backend in ("inline", "module://matplotlib_inline.backend_inline"):
+        monkeypatch.setenv("MPLBACKEND", backend)
+        subprocess.run([*PROGRAM, "gantt", "plan.json", "--out", "plan.png"], check=True)
+        assert (here / "plan.png").read_bytes().startswith(b"\x89PNG")

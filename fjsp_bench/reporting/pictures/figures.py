@@ -1,0 +1,65 @@
+"""What all pictures share: the style, the colours, and the way to a file's bytes."""
+
+import colorsys
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from ...notes import printable
+
+INK, ALARM = "#1b1f24", "#d0021b"
+_STYLE: Any = {
+    "text.parse_math": False,  # A name with dollar signs stays text.
+    "text.usetex": False,
+    "svg.fonttype": "none",
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "#e3e6ea",
+    "legend.frameon": False,
+}
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+_LINE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
+_DASHES = ("-", "-.", ":")
+
+
+@contextmanager
+def drawing() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def short(text: str, length: int = 28) -> str:
+    text = printable(text)
+    return text if len(text) <= length else f"{text[: length // 2]}\u2026{text[1 - length // 2 :]}"
+
+
+def line_style(number: int) -> dict[str, Any]:
+    turn, colour = divmod(number, len(_LINE_COLOURS))
+    return {"color": _LINE_COLOURS[colour], "linestyle": _DASHES[turn % len(_DASHES)]}
+
+
+def job_colour(job: int) -> tuple[float, float, float]:
+    """Light enough for dark labels. Steps of the golden angle keep any number of neighbours apart."""
+    return colorsys.hls_to_rgb((0.58 + 0.381966 * (job - 1)) % 1, (0.73, 0.84, 0.65)[job % 3], 0.62)
+
+
+def picture(figure: Figure, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    undated: Any = {"svg": {"Date": None, "Creator": None, "Format": None, "Type": None}, "pdf": {"CreationDate": None}}
+    with drawing():
+        figure.savefig(buffer, format=kind, dpi=130, metadata=undated.get(kind))
+    return buffer.getvalue()
+
+
+def inline_svg(figure: Figure) -> str:
+    """The picture as an element for a page. Matplotlib has escaped its text."""
+    return re.sub(r"\A.*?(?=<svg)", "", picture(figure, "svg").decode(), count=1, flags=re.DOTALL)

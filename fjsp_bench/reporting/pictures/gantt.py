@@ -1,0 +1,146 @@
+"""A schedule as a Gantt chart."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from ...formats.output import write_whole
+from ...model.instance import Instance
+from ...model.schedule import Schedule
+from ...model.times import Time, show
+from ...validation.critical_path import critical_path
+from ...validation.feasibility import Inspection, Visit, inspect
+from ..html import fill
+from ..tables import Column, Table
+from .figures import ALARM, INK, drawing, inline_svg, job_colour, picture, short
+
+_HALF_BAR = 0.36
+_MAX_JOBS_IN_LEGEND = 20
+_MAX_VECTOR_BARS = 6000
+_MAX_MACHINE_LABELS = 100
+_INCHES_PER_LETTER = 0.066
+_ROWS_IN_PAGE = 5000
+
+
+def write_gantt(path: Path, instance: Instance, schedule: Schedule, bound: tuple[str, Time] | None) -> None:
+    figure, kind = gantt_figure(instance, schedule, bound), path.suffix.lower()[1:]
+    if kind != "html":
+        write_whole(path, picture(figure, kind))
+        return
+    found = inspect(instance, schedule)
+    rows = [visit._asdict() for visit in found.visits.values()][:_ROWS_IN_PAGE]
+    for row in rows:
+        row["job"], row["machine"] = (
+            _name(instance.job_names, row["job"]),
+            _name(instance.machine_names, row["machine"]),
+        )
+    columns = [Column(key, key) for key in ("job", "operation", "machine", "start", "end")]
+    faults = [{"message": violation.message} for violation in found.violations[:_ROWS_IN_PAGE]]
+    tables = [Table([Column("message", "violation", "text")], faults, "Violations")] if faults else []
+    tables.append(Table(columns, rows, "Operations"))
+    write_whole(path, fill("gantt.html", title=instance.name, chart=inline_svg(figure), tables=tables))
+
+
+def gantt_figure(instance: Instance, schedule: Schedule, bound: tuple[str, Time] | None, caption: str = "") -> Figure:
+    """`bound` is a name, which says whose word it is, and a value."""
+    found = inspect(instance, schedule)
+    visits = _all_visits(instance, schedule, found)
+    machines = sorted({visit.machine for visit in visits}) or [1]
+    rows = {machine: row for row, machine in enumerate(machines)}
+    times = [0.0, *(float(time) for visit in visits for time in visit[:2]), float(bound[1]) if bound else 0.0]
+    span = (max(times) - min(times)) or 1.0
+    width = min(18.0, max(10.0, 0.4 * len(visits) / len(machines)))
+    with drawing():
+        figure = Figure(
+            (width, min(24.0, 1.7 + len(machines) * (0.42 if len(machines) < 20 else 0.24))), layout="constrained"
+        )
+        axes = figure.add_subplot()
+        colours = [job_colour(visit.job) for visit in visits]
+        _bars(axes, visits, rows, span, facecolors=colours, edgecolors="white", linewidths=0.5 * (len(visits) < 2000))
+        keys = _mark(axes, found, visits, rows, span)
+        _label_bars(axes, visits, rows, (width - 1) / span)
+        if bound:
+            axes.axvline(float(bound[1]), color=INK, linestyle="--", linewidth=1.2)
+            keys.append((Line2D([], [], color=INK, linestyle="--"), f"{bound[0]} {show(bound[1])}"))
+        if len(instance.jobs) <= _MAX_JOBS_IN_LEGEND:
+            for job in range(1, len(instance.jobs) + 1):
+                name = f"{job} {short(instance.job_names[job - 1], 18)}" if instance.job_names else f"job {job}"
+                keys.append((Patch(facecolor=job_colour(job)), name))
+        labelled = machines[:: 1 + len(machines) // _MAX_MACHINE_LABELS]
+        names = [short(str(_name(instance.machine_names, machine, "M"))) for machine in labelled]
+        axes.set_yticks([rows[machine] for machine in labelled], names)
+        axes.set(xlim=(min(times), max(times) + 0.01 * span), ylim=(len(machines) - 0.4, -0.6))
+        axes.set_xlabel("time (bars are labelled job.operation, or job)")
+        axes.grid(axis="x")
+        axes.set_title(f"{short(instance.name, 40)}{caption}: {_verdict(found)}", loc="left", fontsize=11)
+        handles, labels = zip(*keys, strict=True)
+        figure.legend(
+            handles, labels, loc="outside lower center", ncols=int(width / (1.6 if instance.job_names else 1.2))
+        )
+    return figure
+
+
+def _name(names: Sequence[str], number: int, prefix: str = "") -> str:
+    return names[number - 1] if 1 <= number <= len(names) else f"{prefix}{number}"
+
+
+def _all_visits(instance: Instance, schedule: Schedule, found: Inspection) -> list[Visit]:
+    """Repeated and unknown operations are drawn too."""
+    visits = []
+    for job, operation, machine, start, end in schedule.operations:
+        known = found.visits.get((job, operation))
+        visits.append(
+            Visit(
+                start,
+                start + (known.end - known.start if known else 0) if end is None else end,
+                job,
+                operation,
+                machine,
+            )
+        )
+    return visits
+
+
+def _verdict(found: Inspection) -> str:
+    if found.violations or found.objectives is None:
+        kinds = dict.fromkeys(violation.kind.replace("_", " ") for violation in found.violations)
+        return f"NOT FEASIBLE ({', '.join(kinds)})"
+    return "makespan {}, max load {}, total load {}".format(*map(show, found.objectives))
+
+
+def _bars(axes: Axes, visits: Sequence[Visit], rows: dict[int, int], span: float, **style: Any) -> None:
+    corners = []
+    for visit in visits:
+        start, low, high = float(visit.start), rows[visit.machine] - _HALF_BAR, rows[visit.machine] + _HALF_BAR
+        end = float(visit.end) if visit.end != visit.start else start + span / 400  # No time still shows.
+        corners.append([(start, low), (start, high), (end, high), (end, low)])
+    axes.add_collection(PolyCollection(corners, rasterized=len(visits) > _MAX_VECTOR_BARS, **style))
+
+
+def _mark(
+    axes: Axes, found: Inspection, visits: list[Visit], rows: dict[int, int], span: float
+) -> list[tuple[Any, str]]:
+    if not found.violations:
+        width = 1.6 if len(visits) < 2000 else 0.5
+        _bars(axes, critical_path(found), rows, span, facecolors="none", edgecolors=INK, linewidths=width)
+        return [(Patch(facecolor="none", edgecolor=INK, linewidth=1.6), "critical path")]
+    at_fault = {operation for violation in found.violations for operation in violation.operations}
+    faulty = [visit for visit in visits if (visit.job, visit.operation) in at_fault]
+    _bars(axes, faulty, rows, span, facecolors="none", edgecolors=ALARM, linewidths=2, hatch="//")
+    return [(Patch(facecolor="none", edgecolor=ALARM, linewidth=2, hatch="//"), "violation")]
+
+
+def _label_bars(axes: Axes, visits: Sequence[Visit], rows: dict[int, int], inches_per_unit: float) -> None:
+    for visit in visits if len(rows) <= _MAX_MACHINE_LABELS else ():
+        room = float(visit.end - visit.start) * inches_per_unit / _INCHES_PER_LETTER
+        if text := next(
+            (text for text in (f"{visit.job}.{visit.operation}", str(visit.job)) if len(text) + 0.3 <= room), ""
+        ):
+            middle = float(visit.start + visit.end) / 2
+            axes.text(middle, rows[visit.machine], text, ha="center", va="center_baseline", size=7.5, in_layout=False)

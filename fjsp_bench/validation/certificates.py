@@ -1,0 +1,131 @@
+"""Arguments for a lower bound on the makespan, checked in exact integers. All their times are in ticks."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple
+
+from ..errors import excerpt
+from ..model.instance import Instance, Operation
+from ..model.times import Time, from_ticks, show
+
+
+class Unsound(Exception):
+    """The certificate does not prove what it claims."""
+
+
+class _Work(NamedTuple):
+    head: int
+    """The least work of the operation's job before it."""
+    tail: int
+    shortest: int
+    choices: Operation
+
+
+def certified_bound(instance: Instance, certificate: Any) -> Time:
+    """The bound that a certificate claims, in the shop's units. Raises `Unsound` unless its argument gives that."""
+    kind = certificate.get("kind") if isinstance(certificate, Mapping) else None
+    if not isinstance(kind, str) or kind not in _ARGUMENTS:
+        raise Unsound(f"the certificate's kind must be one of {', '.join(_ARGUMENTS)}")
+    argument, keys = _ARGUMENTS[kind]
+    if certificate.keys() != {"kind", "bound", *keys}:
+        raise Unsound(f"a certificate of kind {kind} has the keys kind, bound, {', '.join(keys)}")
+    claimed, scale = _whole(certificate["bound"]), instance.scale
+    # The best schedule's makespan is a sum of times, and so a multiple of their common divisor.
+    divisor = math.gcd(*{int(time * scale) for job in instance.jobs for step in job for _, time in step}) or 1
+    proven = _rounded_up(argument(instance, *(certificate[key] for key in keys)), divisor) * divisor
+    if claimed > proven:
+        said = show(from_ticks(claimed, scale)) if claimed < 10**15 else excerpt(claimed)
+        raise Unsound(f"the certificate claims {said}, but its argument gives {show(from_ticks(proven, scale))}")
+    return from_ticks(claimed, scale)
+
+
+def _path(instance: Instance, operations: Any) -> int:
+    """Operations that follow each other take at least their shortest times."""
+    path = [_wholes(pair) for pair in _listed(operations)]
+    for pair in path:
+        if len(pair) != 2 or not (
+            1 <= pair[0] <= len(instance.jobs) and 1 <= pair[1] <= len(instance.jobs[pair[0] - 1])
+        ):
+            raise Unsound(f"{excerpt(pair)} in the certificate is not an operation of this shop")
+    for earlier, later in pairwise(path):
+        if earlier[0] != later[0] or earlier[1] >= later[1]:
+            raise Unsound(f"on the certificate's path, {later} need not wait for {earlier}")
+    return sum(_shortest(instance, instance.jobs[job - 1][step - 1]) for job, step in path)
+
+
+def _group(instance: Instance, machines: Any, head: Any, tail: Any) -> int:
+    """Take the operations that cannot leave these machines, and have at least this head and tail.
+
+    They use some k of the machines. Each of those waits for one head and is followed by one tail, of its own.
+    """
+    group, least = set(_wholes(machines)), (_whole(head), _whole(tail))
+    if len(group) < len(machines) or not 1 <= min(group) <= max(group) <= instance.machines:
+        raise Unsound("the certificate's machines must be different machines of this shop")
+    confined = [
+        work
+        for work in _works(instance)
+        if work.head >= least[0] and work.tail >= least[1] and all(machine in group for machine, _ in work.choices)
+    ]
+    heads, tails = sorted(work.head for work in confined), sorted(work.tail for work in confined)
+    if not confined or (heads[0], tails[0]) != least:
+        raise Unsound("the certificate's head and tail are not those of operations confined to its machines")
+    total, idle = sum(work.shortest for work in confined), accumulate(map(int.__add__, heads[: len(group)], tails))
+    return min(_rounded_up(total + waiting, used) for used, waiting in enumerate(idle, 1))
+
+
+def _weights(instance: Instance, given: Any) -> int:
+    """Each machine's load, least head and least tail fit in the makespan; so does any weighted mean of them."""
+    weights = [0, *_wholes(given)]
+    if len(given) > instance.machines or not any(weights):
+        raise Unsound("the certificate needs at most one weight for each machine, and one above 0")
+    weights += [0] * (instance.machines - len(given))
+    total, scale = 0, instance.scale
+    ends: dict[int, tuple[int, int]] = {}
+    for work in _works(instance):
+        total += min(weights[machine] * int(time * scale) for machine, time in work.choices)
+        for machine, _ in work.choices:
+            head, tail = ends.get(machine, work[:2])
+            ends[machine] = min(head, work.head), min(tail, work.tail)
+    return _rounded_up(total + sum(weights[machine] * sum(idle) for machine, idle in ends.items()), sum(weights))
+
+
+_ARGUMENTS: dict[str, tuple[Any, tuple[str, ...]]] = {
+    "path": (_path, ("operations",)),
+    "group": (_group, ("machines", "head", "tail")),
+    "weights": (_weights, ("weights",)),
+}
+
+
+def _works(instance: Instance) -> Iterator[_Work]:
+    for job in instance.jobs:
+        times = [_shortest(instance, operation) for operation in job]
+        head, tail = 0, sum(times)
+        for operation, time in zip(job, times, strict=True):
+            tail -= time
+            yield _Work(head, tail, time, operation)
+            head += time
+
+
+def _shortest(instance: Instance, operation: Operation) -> int:
+    return int(min([time for _, time in operation]) * instance.scale)
+
+
+def _rounded_up(total: int, parts: int) -> int:
+    return -(-total // parts)
+
+
+def _whole(value: Any) -> int:
+    if type(value) is not int or not 0 <= value < 10**30:
+        raise Unsound("every number in a certificate is a whole number from 0 to 10^30")
+    return value
+
+
+def _wholes(values: Any) -> list[int]:
+    return list(map(_whole, _listed(values)))
+
+
+def _listed(values: Any) -> list[Any]:
+    if not isinstance(values, list | tuple) or not values:
+        raise Unsound(f"{excerpt(values)} in the certificate must be a list that is not empty")
+    return list(values)

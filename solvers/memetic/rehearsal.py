@@ -1,0 +1,18 @@
+"""The warm-up of the solvers that use the search beside bounds."""
+
+from fjsp_bench import Budget, Instance, Outcome, Report
+
+from ..kernels.shop import build_shop
+from ..kernels.weighted_bound import weighted_work
+from . import Memetic
+from .level_moves import level, new_scales
+
+
+class Rehearsal:
+    """Calls everything that they may need. On a tiny shop they would finish before they had met it all."""
+
+    def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
+        shop = build_shop(instance)
+        level(shop, new_scales(shop), 1, 1)
+        weighted_work(shop, budget.remaining())
+        return Memetic().solve(instance, budget, report)

@@ -1,0 +1,1 @@
+"""The baseline of many papers: the textbook mixed-integer model, on HiGHS."""
