@@ -7,8 +7,8 @@ from typing import Any
 
 from fjsp_bench import Run
 from fjsp_bench.catalogue.manifest import EDITION, entries
-from fjsp_bench.formats.json_text import format_json
-from fjsp_bench.formats.schedule_output import schedule_content
+from fjsp_bench.formats.writing.json_text import format_json
+from fjsp_bench.formats.writing.schedules import schedule_content
 from fjsp_bench.reporting.tables import Column, Table, render
 from fjsp_bench.running.stored_runs import read_folder
 

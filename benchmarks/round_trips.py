@@ -2,10 +2,10 @@
 
 from fjsp_bench import read
 from fjsp_bench.catalogue.manifest import entries
-from fjsp_bench.formats.instance_output import format_instance
-from fjsp_bench.formats.instances import parse_instance
-from fjsp_bench.formats.options import INSTANCE_FORMATS, ReadOptions
-from fjsp_bench.formats.text import Source
+from fjsp_bench.formats.cells.source import Source
+from fjsp_bench.formats.choice.shops import parse_instance
+from fjsp_bench.formats.options import ReadOptions
+from fjsp_bench.formats.writing.shops import WRITTEN_FORMATS, format_instance
 from fjsp_bench.notes import logger
 
 logger.disabled = True
@@ -13,7 +13,7 @@ trips = 0
 for name, entry in entries().items():
     shop = read(name)
     for target, suffix in [
-        *((each, ".csv") for each in INSTANCE_FORMATS),
+        *((each, ".csv") for each in WRITTEN_FORMATS),
         ("matrix", ".tsv"),
         ("matrix", ".xlsx"),
         ("routing", ".xlsx"),

@@ -12,8 +12,8 @@ from pathlib import Path
 from measuring import measure, print_table
 
 from fjsp_bench import solve
-from fjsp_bench.formats.instance_output import format_instance
-from fjsp_bench.formats.schedule_output import write_schedule
+from fjsp_bench.formats.writing.schedules import write_schedule
+from fjsp_bench.formats.writing.shops import format_instance
 from fjsp_bench.model.generator import generate
 
 Rows = Iterator[tuple[str, object]]

@@ -9,7 +9,7 @@ from pathlib import Path
 from measuring import measure, print_table
 
 from fjsp_bench import Instance, read, solve
-from fjsp_bench.formats.fjsplib import format_fjsplib
+from fjsp_bench.formats.writing.shops import format_fjsplib
 from fjsp_bench.model.generator import generate
 
 Rows = Iterator[tuple[str, object]]

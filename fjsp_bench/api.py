@@ -8,8 +8,9 @@ from typing import Any, TypeAlias
 
 from .catalogue.lookup import InstanceLike, load_all, load_one
 from .catalogue.manifest import best_known
-from .catalogue.pairing import pair_file, shop_of
+from .catalogue.pairing import pair_file, pair_written, read_draft, shop_of
 from .errors import InputError
+from .formats.layouts.reading import unsupported
 from .formats.options import ReadOptions, read_options
 from .model.instance import Instance
 from .model.schedule import Schedule
@@ -59,7 +60,7 @@ def solve(
     """Run one solver and validate its result. Without a time limit or iterations, it has 10 seconds."""
     terms = agree_terms(time_limit, iterations, threads, seed, objective)
     shop = read(instance)
-    first = None if start is None else paired(start, shop, ReadOptions())[1]
+    first = None if start is None else start_of(start, shop, ReadOptions())
     run = run_alone(shop, solver, parameters or {}, terms, Progress(progress), first)
     if run.interrupted:
         raise Interrupted([run])
@@ -116,6 +117,16 @@ def _compare_into(folder: Path, comparison: Comparison, shops: list[Instance]) -
 
 def verdict_on(instance: Instance, schedule: Schedule) -> Verdict:
     return dataclasses.replace(judge(instance, schedule), best_known=best_known(instance))
+
+
+def start_of(schedule: ScheduleLike, shop: Instance, options: ReadOptions) -> Schedule:
+    if not isinstance(schedule, str | os.PathLike):
+        return paired(schedule, shop, options)[1]
+    draft = read_draft(Path(schedule), options)
+    if draft.entries and any(draft.entries.fixed or ()):
+        message = unsupported("the column 'fixed'", "operations that must stay")
+        raise draft.source.error(f"{message}; --ignore leaves it out", "", ("--ignore", "fixed"))
+    return pair_written(draft, shop)[1]
 
 
 def paired(schedule: ScheduleLike, instance: InstanceLike | None, options: ReadOptions) -> tuple[Instance, Schedule]:

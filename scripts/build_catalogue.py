@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from fjsp_bench.catalogue.manifest import COMMIT, Entry
-from fjsp_bench.formats.delimited_output import format_delimited
-from fjsp_bench.formats.fjsplib import parse_fjsplib
-from fjsp_bench.formats.text import Source
+from fjsp_bench.formats.cells.source import Source
+from fjsp_bench.formats.layouts.shops.fjsplib import parse_fjsplib
+from fjsp_bench.formats.writing.delimited import format_delimited
 
 FAMILIES = {
     "Brandimarte1993": "brandimarte",

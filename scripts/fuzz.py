@@ -1,57 +1,95 @@
 """Fuzz the readers with atheris: any outcome but a result or an InputError is a fault.
 
-Usage: fuzz.py text|table CORPUS_FOLDER -max_total_time=600
+Usage: fuzz.py CORPUS_FOLDER -max_total_time=600. The seeds are the tests' samples of every layout. An input that begins
+with a byte from 1 to 3 is packed into a container first, as blind changes to a zip would only break its checksums.
 """
 
+import io
 import sys
+import zipfile
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 
 import atheris
 
 with atheris.instrument_imports(include=["fjsp_bench"]):
-    from fjsp_bench import InputError, read
+    from fjsp_bench import InputError, Instance
     from fjsp_bench.catalogue.pairing import match_schedule
-    from fjsp_bench.formats.instance_output import format_instance
-    from fjsp_bench.formats.instances import parse_instance
-    from fjsp_bench.formats.schedules import parse_schedule
-    from fjsp_bench.formats.text import Source
+    from fjsp_bench.formats.cells.document import Document
+    from fjsp_bench.formats.cells.source import Source
+    from fjsp_bench.formats.choice.schedules import draft_of
+    from fjsp_bench.formats.choice.shops import parse_instance
+    from fjsp_bench.formats.layouts import layouts_of
+    from fjsp_bench.formats.options import ReadOptions
+    from fjsp_bench.formats.writing.shops import WRITTEN_FORMATS, format_instance
     from fjsp_bench.notes import logger
     from fjsp_bench.validation.validator import judge
 
-SHOP = read("tiny")
-NAMED = type(SHOP)(SHOP.jobs, job_names="ABC", machine_names=["Saw", "2", "0"], operation_names=["ab", "123", "07"])
-SEEDS = {
-    "text": [
-        *(str(format_instance(SHOP, target)) for target in ("fjsplib", "fjsplib-json", "schedulinglab-json")),
-        "2 2\n0 3 1 4,5\n1 5 0 6\n",
-        '{"format": 1, "makespan": 4, "operations": [{"job": 1, "operation": 1, "machine": 1, "start": 0.0}]}',
-        '{"machine_orders": [[[1, 1], [2, 1]], [[3, 1]]]}',
-        "M1: (1,1) (2,1)\nM2: O3,1\nmakespan: 4",
-    ],
-    "table": [
-        *(str(format_instance(NAMED, target)) for target in ("matrix", "routing")),
-        "sep=;\nPlan\nJob;Op;Saw;Mill;Notes\nA;1;3,5;-;x\n;2;1.000;4;\nTotal;;;;\n",
-        "\tM1\tM2\nO1,1\t3\t0\nO1,2\t0\t4\n",
-        'Job,Step,Machine,Time\nA,10,Saw,"3"\n,,Mill,4\nB,Op2,Saw,1e1\n',
-        "job,operation,machine,start,end,duration,makespan\nA,a,Saw,0,4,4,9\n0,0,0,1,2,1,\n",
-        "job op machine position\n1 1 1 2\n2 1 1 1\n",
-    ],
-}
+    layouts_of("shops"), layouts_of("schedules")
+
+TESTS = Path(__file__).parents[1] / "tests"
+sys.path += [str(TESTS), str(TESTS / "bench/formats")]
+shops, schedules, cells, files = map(import_module, ("test_layouts", "test_schedules", "test_cells", "support.files"))
+SHEET = "xl/worksheets/sheet1.xml"
+with zipfile.ZipFile(TESTS / "samples/misread/uncalculated-formula.xlsx") as book:
+    PARTS = {name: book.read(name) for name in book.namelist()}
+OPTIONS = [
+    ReadOptions(),
+    ReadOptions(input_format="flowshop"),
+    ReadOptions(pick="1", unit="h", repeats="separate", hidden="skip"),
+]
+
+
+def seeds() -> list[bytes]:
+    texts = [
+        *shops.TEXTS.values(),
+        *schedules.FORMS,
+        shops.TAILLARD * 2,
+        "0 4\n0 4\n6 7",
+        "3 2 1\n0 2\n1 2\n" + "1 0 5\n" * 3,
+    ]
+    texts += [str(format_instance(shops.SHOP, target)) for target in WRITTEN_FORMATS]
+    texts += ["\2" + "".join(map(cells.ods_row, cells.ROWS))]
+    for container in (
+        shops.CONTAINERS["a zip of tables with ids"],
+        lambda: files.archive(
+            {
+                "a.csv": shops.lines(shops.labelled(shops.TIMES), ","),
+                "b.csv": shops.lines(shops.labelled(shops.ROUTES), ","),
+            }
+        ),
+    ):
+        with zipfile.ZipFile(io.BytesIO(container())) as tables:
+            texts.append("\3" + "\3".join(tables.read(name).decode() for name in tables.namelist()))
+    samples = [path.read_bytes() for path in TESTS.glob("samples/*/*") if path.suffix in (".csv", ".txt", ".json")]
+    return [*(text.encode() for text in texts), *samples, b"\1" + PARTS[SHEET]]
+
+
+def packed(data: bytes) -> bytes:
+    kind, rest = data[:1], data[1:]
+    if kind == b"\1":
+        return bytes(files.archive(PARTS | {SHEET: rest}))
+    if kind == b"\2":
+        return bytes(cells.ods(rest.decode("utf-8", "replace")))
+    if kind == b"\3":
+        return bytes(files.archive({f"{at}.csv": table for at, table in enumerate(rest.split(b"\3")[:9])}))
+    return data
 
 
 def try_to_read(data: bytes) -> None:
+    content = packed(data)
     with suppress(InputError):
-        parse_instance(Source("fuzz", data))
+        parse_instance(Source("fuzz", content, OPTIONS[max(0, len(data) % 6 - 3)]))
+    shop: Instance = (schedules.NAMED, schedules.JOB_SHOP)[len(data) % 2]
     with suppress(InputError):
-        judge(NAMED, match_schedule(parse_schedule(Source("fuzz", data)), NAMED))
+        judge(shop, match_schedule(draft_of(Document(Source("fuzz", content))), shop))
 
 
 if __name__ == "__main__":
     logger.disabled = True
-    kind, corpus = sys.argv.pop(1), Path(sys.argv[1])
-    corpus.mkdir(parents=True, exist_ok=True)
-    for number, seed in enumerate(SEEDS[kind]):
-        (corpus / f"seed-{number}").write_text(seed)
+    (corpus := Path(sys.argv[1])).mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(seeds()):
+        (corpus / f"seed-{number}").write_bytes(seed)
     atheris.Setup(sys.argv, try_to_read)
     atheris.Fuzz()

@@ -12,10 +12,10 @@ from typing import Any
 
 from ..catalogue.lookup import load_all
 from ..errors import InputError, excerpt, unknown_name
-from ..formats.fjsplib import format_fjsplib
-from ..formats.json_text import check_version
+from ..formats.cells.json_text import check_version
+from ..formats.cells.source import Source
 from ..formats.options import read_options
-from ..formats.text import Source
+from ..formats.writing.shops import format_fjsplib
 from ..notes import note
 from ..running.referee import plain
 from ..running.registry import enter, installed, name_of, version_of

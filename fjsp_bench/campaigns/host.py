@@ -21,7 +21,7 @@ from typing import NamedTuple, NoReturn
 
 import psutil
 
-from ..formats.fjsplib import format_fjsplib
+from ..formats.writing.shops import format_fjsplib
 from ..model.instance import Instance
 from ..running.referee import as_failure, as_outcome
 from ..running.registry import enter, is_built_in

@@ -9,9 +9,9 @@ from typing import Any
 
 from ..catalogue.pairing import match_schedule
 from ..errors import InputError, unknown_name
-from ..formats.json_text import parse_json
-from ..formats.schedules import schedule_in_json
-from ..formats.text import Source
+from ..formats.cells.document import Document
+from ..formats.cells.source import Source
+from ..formats.choice.schedules import draft_of
 from ..model.instance import Instance
 from ..model.schedule import OBJECTIVES
 from ..running.protocol import Outcome, Report
@@ -82,7 +82,9 @@ class ProgramReader:
             return False
         try:
             source = _QuietSource("its output", line)
-            written = schedule_in_json(source, parse_json(source))
+            document = Document(source)
+            document.keeps_our_order = True
+            written = draft_of(document)
             schedule = match_schedule(written, self._instance)
             bound = written.stated_bound
             says_optimal = written.header.get("status") == "optimal" or bool(written.header.get("proven"))

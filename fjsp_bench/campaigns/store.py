@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..formats.fjsplib import format_fjsplib
-from ..formats.json_text import format_json
-from ..formats.output import write_whole
-from ..formats.schedule_output import schedule_content
+from ..formats.writing.files import write_whole
+from ..formats.writing.json_text import format_json
+from ..formats.writing.schedules import schedule_content
+from ..formats.writing.shops import format_fjsplib
 from ..model.instance import Instance
 from ..notes import note
 from ..running.registry import installed, version_of

@@ -12,7 +12,7 @@ from urllib.request import url2pathname
 
 from ..errors import InputError
 from ..folders import cache_folder
-from ..formats.output import write_whole
+from ..formats.writing.files import write_whole
 from ..model.limits import MAX_FILE_BYTES
 from ..notes import note
 from .built_in import built_in

@@ -7,11 +7,13 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from ..errors import InputError, unknown_name
-from ..formats.fjsplib import parse_fjsplib
-from ..formats.instances import read_instance
+from ..formats.cells.source import Source
+from ..formats.choice.shops import read_shop
+from ..formats.layouts.reading import Reading
+from ..formats.layouts.shops.fjsplib import parse_fjsplib
 from ..formats.options import ReadOptions
-from ..formats.text import Source
 from ..model.instance import Instance
+from ..notes import note
 from .built_in import built_in
 from .manifest import entries
 
@@ -66,7 +68,9 @@ def locate(selector: str | os.PathLike[str], folder: Path = Path()) -> list[Path
     if files := [folder / found for found in sorted(glob.glob(text, root_dir=folder)) if (folder / found).is_file()]:
         return list(files)
     if os.path.isdir(path):
-        raise InputError(f"{path} is a folder; name its files, for example {path / '*.fjs'}")
+        if any(file.suffix.lower() in (".csv", ".tsv") for file in path.iterdir()):
+            return [path]
+        raise InputError(f"{path} is a folder without CSV files; name its files, for example {path / '*.fjs'}")
     if not isinstance(selector, str) or path.suffix or os.sep in text:
         raise InputError(f"{path}: no such file")
     return list(select_names(text))
@@ -82,13 +86,26 @@ def load_all(selectors: Iterable[InstanceLike], options: ReadOptions, folder: Pa
 
 
 def load_one(selector: InstanceLike, options: ReadOptions, folder: Path = Path()) -> Instance:
-    if isinstance(selector, Instance):
-        return selector
+    return selector if isinstance(selector, Instance) else _load(_only_place(selector, folder), options)
+
+
+def load_explained(selector: str, options: ReadOptions) -> Reading:
+    """With how its file was understood."""
+    if isinstance(place := _only_place(selector, Path()), Path):
+        return read_shop(place, options)
+    return Reading("fjsplib", "FJSPLIB text, by its name", load_named(place))
+
+
+def _only_place(selector: str | os.PathLike[str], folder: Path) -> Path | str:
     places = locate(selector, folder)
     if len(places) > 1:
         raise InputError(f"{selector} selects {len(places)} instances, and one is needed, such as {places[0]}")
-    return _load(places[0], options)
+    return places[0]
 
 
 def _load(place: Path | str, options: ReadOptions) -> Instance:
-    return read_instance(place, options) if isinstance(place, Path) else load_named(place)
+    if isinstance(place, str):
+        return load_named(place)
+    if (reading := read_shop(place, options)).is_worth_saying:
+        note(f"{place}: {reading}")
+    return reading.instance

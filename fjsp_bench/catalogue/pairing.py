@@ -1,21 +1,26 @@
 """Finding the instance that a schedule was made for, and refusing another."""
 
+import dataclasses
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ..collector import collector_paused
 from ..errors import InputError
-from ..formats.instances import read_instance
-from ..formats.matching import match_labels
+from ..formats.cells.document import Document
+from ..formats.choice.schedules import chosen_reading, draft_of
+from ..formats.choice.shops import read_instance
+from ..formats.layouts.draft import Candidate, Draft
 from ..formats.options import ReadOptions
-from ..formats.schedules import WrittenSchedule, parse_schedule
-from ..formats.text import Source
 from ..model.instance import Instance
 from ..model.schedule import Schedule
-from ..validation.machine_orders import earliest_schedule
+from ..notes import note
+from ..validation.feasibility import inspect
+from ..validation.machine_orders import CyclicOrders, earliest_schedule
 from .built_in import built_in
 from .lookup import InstanceLike, load_named, load_one
 from .manifest import entries, published
@@ -23,11 +28,15 @@ from .manifest import entries, published
 _FINGERPRINT_LENGTH = 32
 
 
+def read_draft(path: Path, options: ReadOptions) -> Draft:
+    return draft_of(Document.open(path, options))
+
+
 def pair_file(path: Path, instance: InstanceLike | None, options: ReadOptions) -> tuple[Instance, Schedule]:
-    return pair_written(parse_schedule(Source.open(path, options)), instance)
+    return pair_written(read_draft(path, options), instance)
 
 
-def pair_written(written: WrittenSchedule, instance: InstanceLike | None) -> tuple[Instance, Schedule]:
+def pair_written(written: Draft, instance: InstanceLike | None) -> tuple[Instance, Schedule]:
     shop = shop_for(written, instance)
     if shop is None:
         raise written.source.error("cannot tell which instance it is for; give --instance")
@@ -35,17 +44,48 @@ def pair_written(written: WrittenSchedule, instance: InstanceLike | None) -> tup
 
 
 @collector_paused()
-def match_schedule(written: WrittenSchedule, instance: Instance) -> Schedule:
-    numbers = match_labels(written, instance)
-    if not written.has_times:
+def match_schedule(written: Draft, instance: Instance) -> Schedule:
+    chosen = chosen_reading(written, instance, partial(_faults, instance))
+    if chosen.rows and len(chosen.rows[0]) == 3:
         written.source.note("it has no times, so each operation starts as early as the machine orders allow")
-        rows: Sequence[Any] = earliest_schedule(instance, numbers).operations
-    else:
-        rows = [(*named, entry.start, entry.end) for named, entry in zip(numbers, written.entries, strict=True)]
-    return Schedule(rows, written.claims, certificate=_certificate(written, instance))
+    claims = dict(chosen.claims) | written.claims
+    rows = _timed(instance, chosen)
+    with written.source.blamed():
+        return Schedule(rows, claims, certificate=_certificate(written, instance))
 
 
-def _certificate(written: WrittenSchedule, instance: Instance) -> Any:
+def _timed(instance: Instance, candidate: Candidate) -> Any:
+    has_times = not candidate.rows or len(candidate.rows[0]) > 3
+    return candidate.rows if has_times else earliest_schedule(instance, candidate.rows).operations
+
+
+def _faults(instance: Instance, candidate: Candidate) -> int:
+    try:
+        return len(inspect(instance, Schedule(_timed(instance, candidate))).violations)
+    except CyclicOrders:
+        return 1
+
+
+def as_stored(read: Callable[[ReadOptions], Instance], options: ReadOptions, fingerprint: str) -> Instance:
+    """What was stored with a fingerprint still opens if its shop's file has parts that were then left out."""
+    try:
+        if (shop := read(options)).fingerprint == fingerprint or len(fingerprint) != _FINGERPRINT_LENGTH:
+            return shop
+        fault = None
+    except InputError as error:
+        fault = error
+    with suppress(InputError):
+        if fingerprint and (earlier := read(dataclasses.replace(options, is_lenient=True))).fingerprint == fingerprint:
+            note(
+                f"{earlier.name} is read as it was when this was stored, with some of its file left out; solve it anew"
+            )
+            return earlier
+    if fault:
+        raise fault
+    return shop
+
+
+def _certificate(written: Draft, instance: Instance) -> Any:
     """A `lower_bound` that is said to rest on the certificate is part of the certificate's claim."""
     certificate = written.header.get("certificate")
     if isinstance(certificate, dict) and written.header.get("bound_check") == "certificate":
@@ -55,15 +95,25 @@ def _certificate(written: WrittenSchedule, instance: Instance) -> Any:
     return certificate
 
 
-def shop_for(written: WrittenSchedule, instance: InstanceLike | None) -> Instance | None:
+def shop_for(written: Draft, instance: InstanceLike | None) -> Instance | None:
     source, name, fingerprint = written.source, written.origin("instance"), written.origin("fingerprint")
     if instance is not None:
-        shop: Instance | None = load_one(instance, source.options)
+        shop: Instance | None = as_stored(partial(load_one, instance), source.options, fingerprint)
     else:
         beside = Path(source.name).parent
         files = [beside / file for file in (written.origin("instance_file"), name) if file]
-        file = next((file for file in files if os.path.isfile(file) and file != Path(source.name)), None)
-        shop = read_instance(file, source.options) if file else _named(name, fingerprint)
+        file = next(
+            (
+                file
+                for file in files
+                if (os.path.isfile(file) or (file != beside / name and os.path.isdir(file)))
+                and file != Path(source.name)
+            ),
+            None,
+        )
+        shop = (
+            as_stored(partial(read_instance, file), source.options, fingerprint) if file else _named(name, fingerprint)
+        )
     if shop is not None:
         with source.blamed():
             _check_origin(shop, name, fingerprint)

@@ -1,21 +1,33 @@
 """How a function becomes a command: shared flags, and errors as exit codes."""
 
-import dataclasses
 import functools
 import inspect
+import shlex
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from ..errors import InputError
-from ..formats.options import ReadOptions
+from ..formats.options import PUBLIC_OPTIONS, ReadOptions
 from ..notes import printable
 
 VERDICT_IS_NO, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
+
+class _Commands(TyperGroup):
+    words: Sequence[str] = ()
+    """The command line, for an error that says what to try next."""
+
+    def parse_args(self, context: Any, words: list[str]) -> list[str]:
+        _Commands.words = list(words)
+        return super().parse_args(context, words)
+
+
 app = typer.Typer(
+    cls=_Commands,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     add_completion=False,
@@ -57,6 +69,8 @@ def _as_command(function: Callable[..., int | None]) -> Callable[..., None]:
             code = function(**given)
         except InputError as error:
             print("error:", "\n".join(map(printable, str(error).splitlines())), file=sys.stderr)
+            for advice in getattr(error, "advice", ()):
+                print("try:", printable(shlex.join(["fjsp-bench", *_Commands.words, *advice])), file=sys.stderr)
             code = BAD_INPUT
         except KeyboardInterrupt:
             print("interrupted", file=sys.stderr)
@@ -71,7 +85,7 @@ def _as_command(function: Callable[..., int | None]) -> Callable[..., None]:
 
 def _read_flags() -> list[inspect.Parameter]:
     flags = []
-    for field in dataclasses.fields(ReadOptions):
+    for field in PUBLIC_OPTIONS:
         choices = " One of: " + ", ".join(field.metadata["one_of"]) + "." if field.metadata["one_of"] else ""
         annotation: Any = Annotated[field.type, typer.Option(help=field.metadata["about"] + choices)]
         flags.append(inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation))

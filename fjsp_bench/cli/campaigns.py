@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from ..errors import unknown_name
-from ..formats.json_text import format_json
+from ..formats.writing.json_text import format_json
 from ..notes import note
 from ..reporting.run_tables import runs_table, spread_table
 from ..reporting.tables import Table

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from itertools import chain
 from pathlib import Path
 from typing import Annotated
 
@@ -9,12 +10,13 @@ from typer import Argument, Option
 
 from ..catalogue.lookup import load_one, locate
 from ..catalogue.manifest import published
-from ..catalogue.pairing import match_schedule, pair_written, shop_for
+from ..catalogue.pairing import match_schedule, pair_written, read_draft, shop_for
 from ..errors import InputError, excerpt
-from ..formats.options import INSTANCE_FORMATS, ReadOptions
-from ..formats.output import check_writable, suffix_of
-from ..formats.schedules import WrittenSchedule, parse_schedule
-from ..formats.text import HoldsSchedule, Source
+from ..formats.cells.source import HoldsSchedule
+from ..formats.layouts.draft import Draft
+from ..formats.options import ReadOptions
+from ..formats.writing.files import check_writable, suffix_of
+from ..formats.writing.shops import WRITTEN_FORMATS
 from ..model.instance import Instance
 from ..model.schedule import OBJECTIVES, Schedule
 from ..notes import note
@@ -22,7 +24,7 @@ from . import flags
 
 GANTT_SUFFIXES = (".svg", ".png", ".pdf", ".html")
 Target = Annotated[
-    str | None, Option(help=f"An instance's format, if not by the name's end: {', '.join(INSTANCE_FORMATS)}.")
+    str | None, Option(help=f"An instance's format, if not by the name's end: {', '.join(WRITTEN_FORMATS)}.")
 ]
 
 
@@ -41,7 +43,7 @@ def gantt(
     """Draw a schedule, with its critical path or its violations."""
     from ..reporting.pictures.gantt import write_gantt
 
-    written = parse_schedule(Source.open(Path(schedule), options))
+    written = read_draft(Path(schedule), options)
     shop, claimed = pair_written(written, instance)
     check_picture_path(out := out or Path(schedule).with_suffix(".svg"))
     bounds = [] if written.stated_bound is None else [("stated bound", written.stated_bound)]
@@ -60,7 +62,7 @@ def convert(
     options: ReadOptions,
 ) -> None:
     """Write an instance or a schedule in another format."""
-    from ..formats.instance_output import write_instance
+    from ..formats.conversion import write_instance
 
     check_writable(out)
     if out.exists() and Path(given).exists() and out.samefile(given):
@@ -74,11 +76,11 @@ def convert(
     elif to is not None:
         raise InputError(f"{given} is a schedule, and --to names an instance's format; the end of OUT decides")
     else:
-        _convert_schedule(parse_schedule(Source.open(Path(given), options)), instance, out)
+        _convert_schedule(read_draft(Path(given), options), instance, out)
 
 
-def _convert_schedule(written: WrittenSchedule, instance: str | None, out: Path) -> None:
-    from ..formats.schedule_output import write_schedule
+def _convert_schedule(written: Draft, instance: str | None, out: Path) -> None:
+    from ..formats.writing.schedules import write_schedule
 
     shop = shop_for(written, instance)
     schedule = _as_written(written) if shop is None else match_schedule(written, shop)
@@ -95,11 +97,15 @@ def _convert_schedule(written: WrittenSchedule, instance: str | None, out: Path)
     write_schedule(out, shop, schedule, header, place if isinstance(place, Path) else None)
 
 
-def _as_written(written: WrittenSchedule) -> Schedule:
-    labels = {label for entry in written.entries for label in entry[1:4]}
-    if not written.has_times or not all(re.fullmatch("[1-9][0-9]{0,9}", label) for label in labels):
-        raise written.source.error("names, numbers from 0 and machine orders need the shop; give --instance")
-    return Schedule([(*map(int, entry[1:4]), entry.start, entry.end) for entry in written.entries], written.claims)
+def _as_written(written: Draft) -> Schedule:
+    entries = written.entries
+    labels = [entries.jobs, entries.operations or [""], entries.machines or [""]] if entries else []
+    if not (entries and entries.starts) or not all(
+        re.fullmatch("[1-9][0-9]{0,9}", label) for label in set(chain(*labels))
+    ):
+        raise written.source.error("names, numbers from 0, dates and machine orders need the shop; give --instance")
+    numbers = (map(int, column) for column in labels)
+    return Schedule(zip(*numbers, entries.starts, entries.ends or [], strict=True), written.claims)
 
 
 def generate(
@@ -114,7 +120,8 @@ def generate(
     to: Target = None,
 ) -> None:
     """Make a random instance."""
-    from ..formats.instance_output import format_instance, write_instance
+    from ..formats.conversion import write_instance
+    from ..formats.writing.shops import format_instance
     from ..model import generator
 
     choice = min(2, machines) if flexibility is None else flexibility

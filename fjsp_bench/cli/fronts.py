@@ -11,8 +11,8 @@ from ..catalogue.lookup import load_one, locate
 from ..catalogue.pairing import pair_file
 from ..errors import InputError
 from ..formats.options import ReadOptions
-from ..formats.output import check_writable, write_whole
-from ..formats.schedule_output import schedule_content, write_schedule
+from ..formats.writing.files import check_writable, write_whole
+from ..formats.writing.schedules import schedule_content, write_schedule
 from ..model.instance import Instance
 from ..model.times import show
 from ..notes import note

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument
 
 from ..catalogue.built_in import built_in
-from ..catalogue.lookup import all_names, family_of, load_named, load_one, select_names
+from ..catalogue.lookup import all_names, family_of, load_explained, load_named, select_names
 from ..catalogue.manifest import EDITION, entries, published
 from ..errors import InputError
 from ..formats.options import ReadOptions
@@ -33,8 +33,8 @@ def _selected(selectors: list[str] | None) -> list[str]:
 
 
 def info(instance: flags.OneInstance, *, style: flags.Format = Style.table, options: ReadOptions) -> None:
-    """Show an instance's size, fingerprint and published bounds."""
-    shop = load_one(instance, options)
+    """Show an instance's size, fingerprint and published bounds, and how its file was understood."""
+    shop = (reading := load_explained(instance, options)).instance
     entry = published(shop.fingerprint)
     content = {
         "instance": shop.name,
@@ -48,7 +48,8 @@ def info(instance: flags.OneInstance, *, style: flags.Format = Style.table, opti
     }
     facts = [{"fact": key.replace("_", " "), "value": value} for key, value in content.items() if value is not None]
     names = {"job_names": shop.job_names, "machine_names": shop.machine_names}
-    emit(style, [table_of([content] if style is Style.csv else facts)], lambda: content | names)
+    table = table_of([content]) if style is Style.csv else table_of(facts, reading.in_lines())
+    emit(style, [table], lambda: content | names | {"reading": reading.to_dict()})
 
 
 def instances(selectors: Selectors = None, *, style: flags.Format = Style.table) -> None:

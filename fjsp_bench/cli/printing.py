@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..formats.json_text import format_json
+from ..formats.writing.json_text import format_json
 from ..notes import note
 from ..reporting.run_tables import remarks
 from ..reporting.tables import Column, Table, render

@@ -60,7 +60,7 @@ def confirm(
     options: ReadOptions,
 ) -> int:
     """Ask a second engine whether any schedule has a lower makespan."""
-    from ..formats.schedule_output import check_schedule_path, write_schedule
+    from ..formats.writing.schedules import check_schedule_path, write_schedule
 
     if out:
         check_schedule_path(out)
@@ -86,7 +86,7 @@ def confirm(
 
 def opinion(shop: Instance, second: confirmation.Confirmation) -> dict[str, Any]:
     """The JSON keys of a confirmation."""
-    from ..formats.schedule_output import schedule_content
+    from ..formats.writing.schedules import schedule_content
 
     is_refuted = second.verdict == "refuted"
     better = schedule_content(shop, second.run.schedule, second.run.to_dict()) if is_refuted else None

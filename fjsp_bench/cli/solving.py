@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Option
 
 from .. import api
-from ..catalogue.lookup import load_all, load_one, locate
+from ..catalogue.lookup import load_all, load_explained, locate
 from ..formats.options import ReadOptions
 from ..notes import note
 from ..reporting.run_tables import runs_table, spread_table
@@ -94,14 +94,17 @@ def solve(
     options: ReadOptions,
 ) -> int:
     """Find one schedule."""
-    from ..formats.schedule_output import check_schedule_path, schedule_content, write_schedule
+    from ..formats.writing.schedules import check_schedule_path, schedule_content, write_schedule
 
     if out:
         check_schedule_path(out)
     if gantt:
         check_picture_path(gantt)
-    shop, place = load_one(instance, options), locate(instance)[0]
-    first = None if start is None else api.paired(start, shop, options)[1]
+    reading, place = load_explained(instance, options), locate(instance)[0]
+    shop = reading.instance
+    if isinstance(place, Path):
+        note(f"{place}: {reading}")
+    first = None if start is None else api.start_of(start, shop, options)
     terms, second = agree_terms(time_limit, iterations, threads, seed, objective), None
 
     def save(run: Run, path: Path | None = out) -> None:
@@ -125,7 +128,7 @@ def solve(
                 save(second.run, better := out.with_suffix(f".better{out.suffix}"))
                 note(f"wrote the better schedule to {better}")
         finally:  # Neither a full disk nor a closed pipe loses the result.
-            header = run.to_dict() | (opinion(shop, second) if second else {})
+            header = run.to_dict() | {"reading": reading.to_dict()} | (opinion(shop, second) if second else {})
             table = runs_table([run], for_people=style is not Style.csv)
             emit(style, [table], lambda: schedule_content(shop, run.schedule, header))
     if gantt and run.schedule:

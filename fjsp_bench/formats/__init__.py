@@ -1,1 +1,1 @@
-"""Files in and out."""
+"""Files in and out. A file passes `cells`, `layouts` and `choice` once, in that order; `writing` knows none of them."""

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ..formats.output import write_whole
+from ..formats.writing.files import write_whole
 from ..running.stored_runs import StoredRun
 from .html import fill
 from .pictures.charts import convergence_figure, profile_figure

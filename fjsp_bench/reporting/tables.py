@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from ..formats.delimited_output import format_delimited
+from ..formats.writing.delimited import format_delimited
 from ..model.times import show
 from ..notes import printable
 

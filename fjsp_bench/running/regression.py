@@ -1,15 +1,18 @@
 """A baseline of results under iteration budgets, and the check that no solver has got worse or wrong."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ..catalogue.built_in import built_in
 from ..catalogue.lookup import load_one
+from ..catalogue.pairing import as_stored
 from ..errors import InputError, excerpt, unknown_name
-from ..formats.json_text import check_version, format_json, parse_json
-from ..formats.options import ReadOptions
-from ..formats.output import write_whole
-from ..formats.text import Source
+from ..formats.cells.json_text import check_version, parse_json
+from ..formats.cells.source import Source
+from ..formats.options import read_options
+from ..formats.writing.files import write_whole
+from ..formats.writing.json_text import format_json
 from ..model.instance import Instance
 from ..model.schedule import OBJECTIVES, describe_objectives
 from ..model.times import exact
@@ -24,6 +27,7 @@ _CASE_KEYS = (
     "instance",
     "solver",
     "parameters",
+    "read",
     "iterations",
     "seed",
     "objective",
@@ -82,8 +86,11 @@ def _prepare(case: Any, folder: Path, update: bool) -> tuple[Instance, Contestan
         raise InputError("it needs iterations: a time limit would make the result vary")
     if not isinstance(parameters := case.get("parameters", {}), dict) or case.get("proven", 0) not in range(4):
         raise InputError("parameters is an object, and proven the number of proven objectives, 0 to 3")
+    if not isinstance(case.get("read", {}), dict):
+        raise InputError("read is an object of reading options")
     terms = agree_terms(None, case["iterations"], 1, case.get("seed", 0), case.get("objective", "lexicographic"))
-    instance = load_one(case["instance"], ReadOptions(), folder)
+    read = partial(load_one, case["instance"], folder=folder)
+    instance = as_stored(read, read_options(case.get("read", {})), str(case.get("fingerprint", "")) * (not update))
     if not update and case.get("fingerprint", instance.fingerprint) != instance.fingerprint:
         raise InputError(f"{case['instance']} has changed since it was recorded; --update records it anew")
     if not update and "makespan" not in case:

@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 from ..catalogue.manifest import published
 from ..collector import collector_paused
 from ..errors import InputError
-from ..formats.fjsplib import parse_fjsplib
+from ..formats.cells.source import Source
+from ..formats.layouts.shops.fjsplib import parse_fjsplib
 from ..formats.options import ReadOptions
-from ..formats.text import Source
 from ..model.instance import Instance
 from ..model.schedule import Schedule, ScheduledOperation
 from ..notes import note

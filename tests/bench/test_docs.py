@@ -5,9 +5,9 @@ from support.commands import cli
 from support.shops import ROOT
 
 from fjsp_bench import Instance
-from fjsp_bench.formats.instances import parse_instance
-from fjsp_bench.formats.options import INSTANCE_FORMATS
-from fjsp_bench.formats.text import Source
+from fjsp_bench.formats.cells.source import Source
+from fjsp_bench.formats.choice.shops import parse_instance
+from fjsp_bench.formats.writing.shops import WRITTEN_FORMATS
 
 
 def blocks(page):
@@ -16,7 +16,7 @@ def blocks(page):
 
 def test_the_example_of_each_format_is_the_same_shop():
     shops = [
-        parse_instance(Source(kind, text.encode())) for kind, text in blocks("formats.md") if kind in INSTANCE_FORMATS
+        parse_instance(Source(kind, text.encode())) for kind, text in blocks("formats.md") if kind in WRITTEN_FORMATS
     ]
     assert shops == [Instance([[{1: 3, 2: 5}, {2: 4}], [{1: 2}]])] * 5
 

@@ -10,8 +10,10 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from ...notes import printable
+from .lettering import fonts_for
 
 INK, ALARM = "#1b1f24", "#d0021b"
 _STYLE: Any = {
@@ -55,6 +57,9 @@ def job_colour(job: int) -> tuple[float, float, float]:
 def picture(figure: Figure, kind: str) -> bytes:
     buffer = io.BytesIO()
     undated: Any = {"svg": {"Date": None, "Creator": None, "Format": None, "Type": None}, "pdf": {"CreationDate": None}}
+    for text in figure.findobj(Text) if kind != "svg" else ():  # In SVG, the viewer finds the fonts.
+        if not text.get_text().isascii() and (families := fonts_for(text.get_text())):
+            text.set_fontfamily(families)
     with drawing():
         figure.savefig(buffer, format=kind, dpi=130, metadata=undated.get(kind))
     return buffer.getvalue()

@@ -1,5 +1,6 @@
 """A schedule as a Gantt chart."""
 
+import copy
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,15 +11,17 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ...formats.output import write_whole
+from ...formats.writing.files import write_whole
 from ...model.instance import Instance
 from ...model.schedule import Schedule
 from ...model.times import Time, show
+from ...notes import note, printable
 from ...validation.critical_path import critical_path
 from ...validation.feasibility import Inspection, Visit, inspect
 from ..html import fill
 from ..tables import Column, Table
 from .figures import ALARM, INK, drawing, inline_svg, job_colour, picture, short
+from .lettering import fonts_for
 
 _HALF_BAR = 0.36
 _MAX_JOBS_IN_LEGEND = 20
@@ -29,7 +32,8 @@ _ROWS_IN_PAGE = 5000
 
 
 def write_gantt(path: Path, instance: Instance, schedule: Schedule, bound: tuple[str, Time] | None) -> None:
-    figure, kind = gantt_figure(instance, schedule, bound), path.suffix.lower()[1:]
+    kind = path.suffix.lower()[1:]
+    figure = gantt_figure(_legible(path, instance) if kind in ("png", "pdf") else instance, schedule, bound)
     if kind != "html":
         write_whole(path, picture(figure, kind))
         return
@@ -45,6 +49,23 @@ def write_gantt(path: Path, instance: Instance, schedule: Schedule, bound: tuple
     tables = [Table([Column("message", "violation", "text")], faults, "Violations")] if faults else []
     tables.append(Table(columns, rows, "Operations"))
     write_whole(path, fill("gantt.html", title=instance.name, chart=inline_svg(figure), tables=tables))
+
+
+def _legible(path: Path, instance: Instance) -> Instance:
+    """With numbers for the names whose letters no installed font has."""
+
+    def drawable(name: str, instead: str) -> str:
+        return name if fonts_for(printable(name)) else instead
+
+    names: dict[str, Any] = {"name": drawable(instance.name, "shop")}
+    for kind in ("job", "machine"):
+        own = getattr(instance, f"{kind}_names")
+        names[f"{kind}_names"] = tuple(drawable(name, f"{kind} {number}") for number, name in enumerate(own, 1))
+    if all(getattr(instance, key) == value for key, value in names.items()):
+        return instance
+    note(f"{path}: no installed font has all the names' letters, so numbers stand for those names; an SVG shows them")
+    vars(numbered := copy.copy(instance)).update(names)
+    return numbered
 
 
 def gantt_figure(instance: Instance, schedule: Schedule, bound: tuple[str, Time] | None, caption: str = "") -> Figure:

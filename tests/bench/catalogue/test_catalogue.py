@@ -5,9 +5,9 @@ from support.shops import MIRROR, SHOP
 from fjsp_bench import Instance, read
 from fjsp_bench.catalogue.lookup import matching_names
 from fjsp_bench.catalogue.manifest import best_known, entries
-from fjsp_bench.formats.instance_output import format_instance
-from fjsp_bench.formats.instances import parse_instance
-from fjsp_bench.formats.text import Source
+from fjsp_bench.formats.cells.source import Source
+from fjsp_bench.formats.choice.shops import parse_instance
+from fjsp_bench.formats.writing.shops import format_instance
 
 
 def test_names_families_and_patterns():

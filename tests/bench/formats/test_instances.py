@@ -7,14 +7,13 @@ import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support.files import parse, workbook
 from support.shops import MIRROR, SHOP, SHOP_TEXT, small_shops
 
 from fjsp_bench import InputError, Instance, read
 from fjsp_bench.catalogue.manifest import entries
-from fjsp_bench.formats.instance_output import format_instance, write_instance
-from fjsp_bench.formats.instances import parse_instance
-from fjsp_bench.formats.options import ReadOptions
-from fjsp_bench.formats.text import Source
+from fjsp_bench.formats.conversion import write_instance
+from fjsp_bench.formats.writing.shops import format_instance
 
 MATRIX = "Job;Operation;Saw;Mill;Lathe\nAxle;1;3;5;-\n;2;-;-;4\nCog;1;;2;\n;2;4,0;x;3\n;3;2;-;-\n"
 ROUTING = (
@@ -23,22 +22,6 @@ ROUTING = (
 )
 LABELLED = "\tM1\tM2\tM3\nO1,1\t3\t5\t0\nO1,2\t0\t0\t4\nO2,1\t0\t2\t0\nO2,2\t4\t0\t3\nO2,3\t2\t0\t0\n"
 TARGETS = ["fjsplib", "fjsplib-json", "schedulinglab-json", "matrix", "routing"]
-
-
-def parse(content, **options):
-    return parse_instance(
-        Source("in", content.encode() if isinstance(content, str) else content, ReadOptions(**options))
-    )
-
-
-def workbook(*sheets):
-    book, buffer = openpyxl.Workbook(), io.BytesIO()
-    for rows in sheets:
-        sheet = book.create_sheet()
-        for row in rows:
-            sheet.append(row)
-    book.save(buffer)
-    return buffer.getvalue()
 
 
 @pytest.mark.parametrize("text", [SHOP_TEXT, MATRIX, ROUTING, LABELLED])
@@ -116,7 +99,8 @@ def test_a_classic_job_shop():
         (MATRIX[:-3], "truncated"),
         (ROUTING.replace("Axle", "axle.", 1), "one job or two"),
         (ROUTING.replace("Saw", "SAW", 1), "one machine or two"),
-        (ROUTING.replace("Axle,10", "Axle,#N/A", 1), "no place in their order"),
+        (ROUTING.replace("Axle,10", "Axle,#N/A", 1), "line 2, column B: #N/A is a spreadsheet's error"),
+        (ROUTING.replace("Axle,10", "Axle,ten", 1), "no place in their order"),
         (ROUTING + "Cog,20,Lathe,9\n", "line 9: job Cog, step 20 has two different times"),
         ("Job,Step,Machine,Time\nA,turn,X,1\nA,mill,Y,1\nA,turn,Z,1\n", "one operation or two"),
         ("job,operation,machine,start,end\n1,1,1,0,3\n", "schedule, where an instance belongs"),

@@ -1,0 +1,96 @@
+"""One column of a table: its cells, and what they hold as labels or numbers."""
+
+import dataclasses
+import re
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Self
+
+from ...errors import InputError, excerpt
+from ...model.times import Time
+from .labels import tidy
+from .numbers import NumberReader
+from .sheet import UNCALCULATED, Sheet
+from .source import Advice, LocatedError
+
+# The errors of Excel and LibreOffice, in the languages of our titles.
+_ERROR_VALUE = re.compile(r"#(?:N/?[AVD]|N\.A\.|[¡¿]?[^\W\d_]{3,14}(?:/0)?[!?]|#{2,})\Z|Err:\d{3}\Z")
+NOTHING = frozenset(("", "-", "--", "---", "\u2013", "\u2014"))
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Column:
+    sheet: Sheet
+    at: int
+    title: str
+    header_line: int
+    cells: Sequence[str]
+    lines: Sequence[int]
+    number: NumberReader
+    unit: str | None = None
+    """By its title, or by the row of units."""
+    is_ours: bool = False
+
+    @property
+    def key(self) -> tuple[Sheet, int]:
+        """The same for every selection of its rows."""
+        return self.sheet, self.at
+
+    @cached_property
+    def values(self) -> dict[str, None]:
+        """Its different cells, in order. A spreadsheet's error among them stops the read."""
+        values = dict.fromkeys(self.cells)
+        for cell in values if not self.is_ours and re.search("#|Err:", "".join(values)) else ():
+            if cell == UNCALCULATED:
+                raise self.error_at(
+                    cell, "a formula has no saved value; open the workbook in a spreadsheet and save it"
+                )
+            if _ERROR_VALUE.match(cell):
+                raise self.error_at(cell, f"{cell} is a spreadsheet's error, not a value")
+        return values
+
+    @property
+    def says_nothing(self) -> bool:
+        return all(cell in NOTHING or cell in ("0", "[]") for cell in set(self.cells))
+
+    def error(self, row: int | None, message: str, *advice: Advice) -> LocatedError:
+        """At a row, counted from 0 below the header, or at the title."""
+        return self.sheet.error(
+            message,
+            self.header_line or min(self.lines, default=0) if row is None else self.lines[row],
+            self.at,
+            *advice,
+        )
+
+    def error_at(self, cell: str, message: str, *advice: Advice) -> LocatedError:
+        return self.error(self.cells.index(cell), message, *advice)
+
+    def picked(self, rows: Sequence[int]) -> Self:
+        return dataclasses.replace(
+            self, cells=[self.cells[row] for row in rows], lines=[self.lines[row] for row in rows]
+        )
+
+    def labels(self, what: str = "", repeats: bool = False) -> list[str]:
+        """With `what`, none may be missing. With `repeats`, a blank stands for the label above it."""
+        tidied = {cell: tidy(cell) for cell in self.values}
+        labels = list(map(tidied.__getitem__, self.cells))
+        if "" in tidied:
+            for row in range(1, len(labels)) if repeats else ():
+                labels[row] = labels[row] or labels[row - 1]
+            if what and "" in labels:
+                raise self.error(labels.index(""), f"the {what} is missing")
+        return labels
+
+    def numbers(self) -> list[Time | None]:
+        numbers: dict[str, Time | None] = {}
+        for cell in self.values:
+            try:
+                numbers[cell] = self.number(cell) if cell else None
+            except InputError as error:
+                raise self.fault_in(cell, error) from None
+        return list(map(numbers.__getitem__, self.cells))
+
+    def fault_in(self, cell: str, error: InputError) -> LocatedError:
+        if "--decimal" in str(error):
+            return self.error_at(cell, str(error), ("--decimal", "point"), ("--decimal", "comma"))
+        return self.error_at(cell, f"{error}, under {excerpt(self.title)}" if self.title else str(error))

@@ -1,0 +1,56 @@
+"""Dates and times of day, as local time."""
+
+import re
+from datetime import datetime
+
+from .column import Column
+
+_DATE = re.compile(
+    r"([0-9]{1,4})([-/.])([0-9]{1,2})\2([0-9]{1,4})"
+    r"(?:(?:T|,? +)([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:\.([0-9]{1,6})0*)?)? ?([ap]m)?Z?)?\Z",
+    re.IGNORECASE,
+)
+
+
+def has_dates(column: Column) -> bool:
+    return any(_DATE.match(cell) for cell in column.values if not cell.isdigit())
+
+
+def has_time_of_day(cell: str) -> bool:
+    return ":" in cell
+
+
+def read_dates(column: Column) -> list[datetime | None]:
+    """`03/04/2027` is settled by the rest of its column, or by the user."""
+    matches = {cell: _DATE.match(cell) for cell in column.values if cell}
+    open_ones = {cell: match for cell, match in matches.items() if match and len(match[1]) < 3}
+    order = column.sheet.source.options.dates
+    if order is None and open_ones:
+        day_first = any(int(match[1]) > 12 or match[2] == "." for match in open_ones.values())
+        month_first = any(int(match[3]) > 12 for match in open_ones.values())
+        doubtful = [cell for cell, match in open_ones.items() if int(match[1]) != int(match[3])]
+        if day_first == month_first and doubtful:
+            message = f"{doubtful[0]} may have the day or the month first; --dates dmy or --dates mdy decides"
+            raise column.error_at(doubtful[0], message, ("--dates", "dmy"), ("--dates", "mdy"))
+        order = "dmy" if day_first else "mdy"
+    dates = {}
+    for cell, match in matches.items():
+        try:
+            dates[cell] = _date(match, order)
+        except ValueError:
+            raise column.error_at(cell, f"{cell[:40]!r} is not a date") from None
+    return list(map(dates.get, column.cells))
+
+
+def _date(match: re.Match[str] | None, order: str | None) -> datetime:
+    if match is None:
+        raise ValueError
+    first, second, third = int(match[1]), int(match[3]), int(match[4])
+    if len(match[1]) > 2:
+        year, month, day = first, second, third
+    else:
+        year, (day, month) = third + 2000 * (len(match[4]) < 3), (first, second) if order == "dmy" else (second, first)
+    hour, minute, seconds = (int(part or 0) for part in match.group(5, 6, 7))
+    if match[9]:
+        hour = hour % 12 + 12 * (match[9].lower() == "pm")
+    return datetime(year, month, day, hour, minute, seconds, int((match[8] or "").ljust(6, "0")))

@@ -1,0 +1,145 @@
+"""Whatever the user points to, opened: a text, a JSON value, or the named tables of a workbook, folder or archive."""
+
+import os
+import re
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path, PurePath
+from typing import Any, Self
+
+from ...errors import excerpt
+from ...model import limits
+from ..options import ReadOptions
+from . import delimited, workbook
+from .archive import MAX_MEMBERS, is_content, members_of, open_archive, reading_container
+from .literals import value_in
+from .records import holds_records, sheet_of_records
+from .sheet import Sheet
+from .source import LocatedError, Source
+from .table import Table, table_in
+from .tokens import Tokens
+
+_TABLE_SUFFIXES = (".csv", ".tsv")
+_NO_DATA = re.compile(
+    r"(?:readme|licen[cs]e|notes?)\b.*|.*\.(?:md|pdf|png|jpe?g|svg|html|docx?|py|ipynb)", re.IGNORECASE
+)
+
+
+class Document:
+    keeps_our_order = False
+    """Its lists have the order that our protocol for programs defines."""
+
+    def __init__(self, source: Source, files: Sequence[Source] = ()) -> None:
+        """`files` are those of a folder."""
+        self.source, self.options, self.name = source, source.options, source.stem
+        self.files = [source]
+        self._sheets: list[Sheet] | None = None
+        if source.is_zip:
+            with reading_container(source, "workbook or zip archive"), open_archive(source) as archive:
+                if workbook.is_workbook(archive):
+                    self._sheets = workbook.sheets_in_archive(source, archive)
+                else:
+                    files = members_of(source, archive)
+        elif source.is_old_workbook:
+            with reading_container(source, "xls workbook"):
+                self._sheets = workbook.sheets_in_xls(source)
+        if files:
+            self._take(files)
+
+    @classmethod
+    def open(cls, path: Path, options: ReadOptions) -> Self:
+        if not os.path.isdir(path):
+            return cls(Source.open(path, options))
+        folder, paths = Source(str(path), b"", options), [each for each in sorted(path.iterdir()) if each.is_file()]
+        paths = [each for each in paths if is_content(each.name) and _is_data(each.name, options)]
+        if not 0 < len(paths) <= MAX_MEMBERS or sum(each.stat().st_size for each in paths) > limits.MAX_FILE_BYTES:
+            raise folder.error(
+                f"a folder must hold from 1 to {MAX_MEMBERS:,} files, within the limit on one file's size"
+            )
+        document = cls(folder, [Source.open(each, options) for each in paths])
+        document.name = path.resolve().name
+        return document
+
+    def _take(self, files: Sequence[Source]) -> None:
+        by_name = {PurePath(file.name).name: file for file in files}
+        kept = {name: file for name, file in by_name.items() if _is_data(name, self.options)} or by_name
+        if len(by_name) < len(files):
+            kept = {file.name.removeprefix(f"{self.source.name}/"): file for file in files}
+        others = [name for name in kept if not name.lower().endswith(_TABLE_SUFFIXES)]
+        if len(kept) > 1 and others:
+            if len(others) < len(kept) and self.options.pick is None:
+                message = f"{excerpt(others[0])} is no CSV file; --ignore leaves it out, and --pick reads it alone"
+                raise self.source.error(message, "", ("--ignore", others[0]), ("--pick", others[0]))
+            chosen = picked(self.source, list(kept))
+            kept = {list(kept)[chosen]: list(kept.values())[chosen]}
+            self.name = PurePath(next(iter(kept))).stem
+        self.files = list(kept.values())
+        if len(self.files) == 1:
+            self.source = self.files[0]
+            if self.source.is_zip or self.source.is_old_workbook:
+                raise self.source.error("a workbook or archive inside another is not opened; unpack it first")
+
+    @property
+    def is_text(self) -> bool:
+        """It is one file of text, and so may have any layout."""
+        return self._sheets is None and len(self.files) == 1
+
+    @cached_property
+    def value(self) -> Any:
+        """As JSON, Python or MiniZinc data, without the keys that the user waves off. None if it is no such file."""
+        value = value_in(self.source) if self.is_text else None
+        if isinstance(value, dict):
+            return {key: each for key, each in value.items() if not self.options.ignores(key)}
+        return value
+
+    @property
+    def is_plain_text(self) -> bool:
+        return self.is_text and self.value is None
+
+    @cached_property
+    def tokens(self) -> Tokens:
+        return Tokens(self.source)
+
+    @cached_property
+    def tables(self) -> list[Table]:
+        """Every sheet of a workbook or folder has one, if only without a header."""
+        if self._sheets is not None:
+            return [table_in(sheet) or Table(sheet) for sheet in self._sheets]
+        if self.value is not None:
+            lists = self.value if isinstance(self.value, dict) else {"records": self.value}
+            sheets = (sheet_of_records(self.source, key, each) for key, each in lists.items() if holds_records(each))
+            return [table for sheet in sheets if (table := table_in(sheet))]
+        tables = []
+        for file in self.files:
+            splits = delimited.possible_sheets(file)
+            if table := table_in(*splits):
+                tables.append(table)
+            elif not self.is_text:
+                whole = Sheet(file, file.stem, lambda file=file: ((at, [line]) for at, line in file.lines()), "file")  # type: ignore[misc]
+                tables.append(Table(splits[0] if splits else whole))
+        return tables
+
+
+def _is_data(name: str, options: ReadOptions) -> bool:
+    return not _NO_DATA.fullmatch(name) and not options.ignores(name, PurePath(name).stem)
+
+
+def picked(source: Source, names: Sequence[str]) -> int:
+    """The position of the instance that the user chose among several."""
+    wanted = (source.options.pick or "").casefold()
+    for at, name in enumerate(names):
+        if wanted and wanted in (name.casefold(), PurePath(name).stem.casefold()):
+            return at
+    if wanted.isdecimal() and len(wanted) < 9 and 1 <= int(wanted) <= len(names):
+        return int(wanted) - 1
+    raise pick_question(source, names)
+
+
+def pick_question(source: Source, names: Sequence[str]) -> LocatedError:
+    listed = ", ".join(f"{at} {excerpt(name)}" if name else str(at) for at, name in enumerate(names[:20], 1))
+    none = f"none is {excerpt(source.options.pick)}; " if source.options.pick else ""
+    message = (
+        f"it holds {len(names)} instances ({listed}{', ...' * (len(names) > 20)}); "
+        f"{none}--pick takes a name or a number"
+    )
+    return source.error(message, "", ("--pick", "1"))

@@ -1,0 +1,98 @@
+"""Which layout a schedule's file has, and which of its readings is judged."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from ...collector import collector_paused
+from ...model.instance import Instance
+from ..cells.document import Document
+from ..cells.encodings import encoding_question
+from ..cells.source import LocatedError
+from ..layouts import BARE, TITLED, layouts_of
+from ..layouts.draft import Candidate, Draft
+from ..layouts.fitting import share_that_fits
+
+_FEW = 4
+
+
+@collector_paused()
+def draft_of(document: Document) -> Draft:
+    source, content = document.source, document.value
+    if isinstance(content, dict):
+        if "runs" in content or "points" in content:
+            raise source.error("this holds several schedules; give one of them")
+        if "precedences" in content or content.get("kind") == "shop":
+            raise source.error("this is an instance, where a schedule belongs")
+    with source.blamed():
+        for rank in (TITLED, BARE):
+            drafts: list[Draft] = [
+                draft for layout in layouts_of("schedules") if rank == layout.RANK and (draft := layout.read(document))
+            ]
+            if drafts and rank == TITLED:
+                return drafts[0]
+    return Draft(source, partial(_pooled, document, drafts), drafts[0].header)
+
+
+def _pooled(document: Document, drafts: list[Draft], shop: Instance) -> Iterator[Candidate]:
+    found = [candidate for draft in drafts for candidate in draft.candidates(shop)]
+    if not found and (
+        table := next(
+            (each for each in document.tables if each.roles.keys() & {"start", "end"} and not each.is_spaced), None
+        )
+    ):
+        missing = "job" if not table.roles.keys() & {"job", "operation"} else "machine"
+        titles = [title for at, title in enumerate(table.titles) if title and at not in table.roles.values()]
+        advice = (("--column", f"{missing}={title}") for title in titles[:3])
+        raise table.error(f"the {missing} column is missing; --column {missing}=TITLE names it", *advice)
+    yield from found
+
+
+@collector_paused()
+def chosen_reading(draft: Draft, shop: Instance, faults_of: Callable[[Candidate], int]) -> Candidate:
+    """`faults_of` counts a reading's violations. Of those that the shop bears out, the one with the fewest is taken."""
+    source = draft.source
+    try:
+        with source.blamed():
+            candidates = list(draft.candidates(shop))
+    except LocatedError:
+        if source.is_not_western:
+            raise encoding_question(source) from None
+        raise
+    candidates = _borne_out(draft, shop, candidates)
+    chosen, wanted = candidates[0], source.options.schedule_reading
+    if wanted is not None and wanted > len(candidates):
+        raise source.error(f"it has {len(candidates)} readings, so --schedule-reading cannot be {wanted}")
+    if len(candidates) > 1:
+        faults = list(map(faults_of, candidates))
+        chosen = candidates[faults.index(min(faults)) if wanted is None else wanted - 1]
+        if min(faults) and wanted is None:
+            others = "; ".join(f"{at} as {each.about}" for at, each in enumerate(candidates, 1) if each is not chosen)
+            source.note(f"no reading is feasible; --schedule-reading N takes another: {others}")
+    for remark in (*[f"read as {chosen.about}"] * bool(chosen.about), *chosen.notes):
+        source.note(remark)
+    return chosen
+
+
+def _borne_out(draft: Draft, shop: Instance, candidates: list[Candidate]) -> list[Candidate]:
+    """A file most of whose records name no operation was misunderstood, or is for another shop. It gets no verdict."""
+    if draft.entries and len(candidates) == 1:
+        rows = candidates[0].rows
+        is_sure = draft.entries.counts_from_one or not _FEW <= len(rows) <= shop.operations
+        if is_sure or share_that_fits(shop, rows, timed=False) >= 0.5:
+            return candidates
+    else:
+        different: dict[object, Candidate] = {}
+        for each in candidates:
+            if share_that_fits(shop, each.rows) > 0.5:
+                different.setdefault(frozenset(each.rows) if len(each.rows[0]) > 3 else tuple(each.rows), each)
+        if different:
+            return list(different.values())
+    if not candidates:
+        raise draft.source.error(
+            f"this is no schedule of {shop.name}: it needs the columns job, operation, machine "
+            "and start, machine orders, "
+            "or records of numbers that name the shop's operations"
+        )
+    raise draft.source.error(
+        f"most of its records name no operation of {shop.name} on one of its machines; is it for another instance?"
+    )

@@ -1,0 +1,139 @@
+"""Which layout a shop's file has. One is chosen on evidence for it, never because the others failed."""
+
+from pathlib import Path
+
+from ...collector import collector_paused
+from ...errors import excerpt, unknown_name
+from ...model.instance import Instance
+from ..cells.document import Document, picked
+from ..cells.encodings import encoding_question
+from ..cells.sections import sections_of
+from ..cells.source import LocatedError, Source
+from ..layouts import BARE, TITLED, layouts_of
+from ..layouts.reading import Reading
+from ..layouts.shapes import is_schedule
+from ..options import ReadOptions
+from .accounts import account_for, refuse_features
+
+_EXPECTED = "a header with job, step, machine and time, or with job, operation and a column per machine"
+
+
+def read_instance(path: Path, options: ReadOptions | None = None) -> Instance:
+    return read_shop(path, options or ReadOptions()).instance
+
+
+def parse_instance(source: Source) -> Instance:
+    with collector_paused():
+        return _understood(Document(source)).instance
+
+
+@collector_paused()
+def read_shop(path: Path, options: ReadOptions) -> Reading:
+    return _understood(Document.open(path, options))
+
+
+def _understood(document: Document) -> Reading:
+    with document.source.blamed():
+        try:
+            reading = _chosen(document)
+            account_for(document, reading)
+        except LocatedError:
+            _ask_for_encoding(document)
+            raise
+    shop = reading.instance
+    if not "".join(
+        [*shop.job_names, *shop.machine_names, *map("".join, shop.operation_names), *reading.left_out]
+    ).isascii():
+        _ask_for_encoding(document)
+    vars(shop)["name"] = document.name
+    return reading
+
+
+def _ask_for_encoding(document: Document) -> None:
+    for file in document.files:
+        if file.is_not_western and not document.options.is_lenient:
+            raise encoding_question(file) from None
+
+
+def _chosen(document: Document) -> Reading:
+    wanted, layouts = document.options.input_format, layouts_of("shops")
+    if wanted and not (layouts := [layout for layout in layouts if wanted in layout.NAMES]):
+        raise unknown_name(
+            "input_format", wanted, sorted({name for each in layouts_of("shops") for name in each.NAMES})
+        )
+    _refuse_schedules(document)
+    for rank in (TITLED, BARE):
+        if rank == BARE and document.is_plain_text and (sections := sections_of(document.source)):
+            name, section = sections[chosen := picked(document.source, [name for name, _ in sections])]
+            document.name = name if name and " " not in name else f"{document.name}-{chosen + 1}"
+            document = Document(section)
+        readings, faults = [], []
+        for layout in layouts:
+            try:
+                with document.source.blamed():
+                    for reading in layout.read(document) if rank == layout.RANK else ():
+                        readings += [reading] * (wanted in (None, reading.layout))
+            except LocatedError as fault:
+                faults.append((layout.NAMES[0], fault))
+        if readings or faults:
+            return _among(document, readings, faults, rank)
+    refuse_features(document)
+    raise _unknown(document)
+
+
+def _refuse_schedules(document: Document) -> None:
+    content = document.value
+    if isinstance(content, dict) and content.keys() & {"machine_orders", "schedule", "status"}:
+        raise document.source.holds_schedule()
+    is_known = isinstance(content, dict) and "precedences" in content
+    first = None if is_known else next(iter(document.tables), None)
+    if first and is_schedule(first) and (len(document.tables) == 1 or "schedule_format" in first.titles):
+        raise document.source.holds_schedule()
+
+
+def _among(document: Document, readings: list[Reading], faults: list[tuple[str, LocatedError]], rank: int) -> Reading:
+    certain = [reading for reading in readings if reading.is_certain or document.options.input_format]
+    # A reading that takes in all the tables of another, and more, explains the file better.
+    tables = [{*reading.keys, *(sheet.name for sheet, _ in reading.columns)} for reading in certain]
+    certain = [
+        reading for reading, own in zip(certain, tables, strict=True) if not any(own < other for other in tables)
+    ]
+    if len(certain) == 1 or (certain and not any(tables) and len({reading.instance for reading in certain}) == 1):
+        return certain[0]
+    if rank == TITLED:
+        refuse_features(document, only_tables=bool(readings))
+    if len({reading.layout for reading in certain}) == 1:
+        names = [
+            next(iter(reading.columns))[0].name if reading.columns else "".join(reading.keys) for reading in certain
+        ]
+        if document.options.pick is None:
+            message = f"{' and '.join(map(excerpt, names[:20]))} each hold a shop; --pick or --sheet decides"
+            raise document.source.error(message, "", *(("--pick", name) for name in names[:3]))
+        chosen = certain[picked(document.source, names)]
+        chosen.rivals = {sheet for reading in certain if reading is not chosen for sheet, _ in reading.columns}
+        return chosen
+    offers = list({reading.layout: reading for reading in certain or readings}.values())
+    advice = [("--input-format", reading.layout) for reading in offers]
+    asks = "; ".join(f"--input-format {reading.layout} reads it as {reading.about}" for reading in offers)
+    # FJSPLIB's reader takes any numbers, so its complaint counts last.
+    faults = sorted(faults, key=lambda fault: fault[0] == "fjsplib")
+    if faults and not certain and (rank == TITLED or not offers or offers[0].layout == "jobshop"):
+        if offers:
+            raise LocatedError(f"{faults[0][1]}; otherwise, {asks}", *faults[0][1].advice, *advice)
+        raise faults[0][1]
+    raise document.source.error(f"the file does not say which shop it means: {asks}", "", *advice)
+
+
+def _unknown(document: Document) -> LocatedError:
+    source, wanted = document.source, document.options.input_format
+    if wanted:
+        return source.error(f"it does not have the layout {wanted}")
+    if document.value is not None and not document.tables:
+        return source.error('an instance in JSON has a list of "jobs", or lists of "operations" and "precedences"')
+    if table := next((each for each in document.tables if each.has_header and not each.is_spaced), None):
+        titles = [title for at, title in enumerate(table.titles) if title and at not in table.roles.values()]
+        called = {"job": "job", "machine": "machine", "duration": "time"}
+        missing = [name for role, name in called.items() if role not in table.roles] or ["step"]
+        message = f"the {missing[0]} column is missing: a shop has {_EXPECTED}; --column ROLE=TITLE names a column"
+        return table.error(message, *(("--column", f"{missing[0]}={title}") for title in titles[:3]))
+    return source.error(f"no known format: it has no line `jobs machines`, nor {_EXPECTED}")

@@ -1,0 +1,25 @@
+"""What our writers put into a table and our readers take out again: the version line, and guards against formulas."""
+
+import re
+
+from ..notes import printable
+
+TABLE_FORMAT = 1
+MARKER = re.compile(r"# fjsp-bench ([a-z]+) format ([0-9]{1,9})")
+_FORMULA = re.compile(r"'*\s*[=+\-@\uff1d\uff0b\uff0d\uff20].")
+# An Excel that splits at semicolons would see a new cell here, quotes or no quotes.
+_FORMULA_INSIDE = re.compile(r";(?='*[ \"]*[=+\-@])")
+_GUARD_INSIDE = re.compile(r";'(?='*[ \"]*[=+\-@])")
+
+
+def guarded(text: str) -> str:
+    text = _FORMULA_INSIDE.sub(";'", printable(text))
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unguarded(text: str) -> str:
+    return _GUARD_INSIDE.sub(";", text[1:] if text[:1] == "'" and _FORMULA.match(text) else text)
+
+
+def marker(layout: str) -> str:
+    return f"# fjsp-bench {layout} format {TABLE_FORMAT}"

@@ -1,0 +1,91 @@
+"""A schedule's file as it is written, before the shop tells what its labels and numbers mean."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from ...errors import InputError, excerpt
+from ...model import limits
+from ...model.instance import Instance
+from ...model.schedule import OBJECTIVES
+from ...model.times import Time, exact
+from ..cells.labels import tidy
+from ..cells.numbers import NumberReader
+from ..cells.source import LocatedError, Source
+from ..vocabulary import plain_title
+
+LABELS = ("job", "operation", "machine")
+MAX_ENTRIES = 2 * limits.MAX_OPERATIONS
+
+
+class Candidate(NamedTuple):
+    """One way to understand a draft."""
+
+    rows: Sequence[tuple[Any, ...]]
+    """(job, operation, machine, start, end). With only the first three, they stand in each machine's order."""
+    about: str = ""
+    """How it was read, where titles did not say."""
+    notes: Sequence[str] = ()
+    claims: Sequence[tuple[str, Time]] = ()
+
+
+@dataclass
+class Draft:
+    source: Source
+    candidates: Callable[[Instance], Iterable[Candidate]]
+    header: dict[str, Any] = field(default_factory=dict)
+    """What it says beside its operations."""
+    entries: "Entries | None" = None
+    """Where titles say what each value is."""
+
+    @property
+    def claims(self) -> dict[str, Time]:
+        stated = {plain_title(key): value for key, value in self.header.items() if value is not None}
+        with self.source.blamed("its objectives"):
+            return {name: number_in(stated[key]) for name in OBJECTIVES if (key := plain_title(name)) in stated}
+
+    @property
+    def stated_bound(self) -> Time | None:
+        bound = self.header.get("lower_bound")
+        with self.source.blamed("its lower_bound"):
+            return None if bound is None else number_in(bound)
+
+    def origin(self, key: str) -> str:
+        value = self.header.get(key, self.header.get(plain_title(key)))
+        return value if isinstance(value, str) else ""
+
+
+@dataclass
+class Entries:
+    """Lists of one length, with an item per entry. Those that the file lacks are None."""
+
+    source: Source
+    error: Callable[[str, int], LocatedError]
+    """Makes an error at the entry in this position."""
+    jobs: list[str]
+    operations: list[str] | None
+    machines: list[str] | None
+    starts: list[Time] | None = None
+    """Without starts, the entries stand in the order in which each machine runs them."""
+    ends: list[Time | None] | None = None
+    fixed: list[bool] | None = None
+    counts_from_one: bool = False
+    """The file has our format version, so its labels are numbers and nothing is guessed."""
+
+
+def check_count(source: Source, count: int) -> None:
+    if count > MAX_ENTRIES:
+        raise source.error(f"the schedule is over the limit of {MAX_ENTRIES:,} entries")
+
+
+def label_in(value: Any) -> str:
+    if type(value) is int:
+        return str(value)
+    if not isinstance(value, str | Decimal):
+        raise InputError(f"{excerpt(value)} is neither a number nor a name")
+    return tidy(str(value).strip())
+
+
+def number_in(value: Any) -> Time:
+    return NumberReader(None, tuple)(value.strip()) if isinstance(value, str) else exact(value)

@@ -1,0 +1,77 @@
+"""One way to understand a file as a shop."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...errors import excerpt
+from ...model.instance import Instance
+from ..cells.column import Column
+from ..cells.sheet import Sheet
+
+
+@dataclass
+class Reading:
+    layout: str
+    about: str
+    """The layout in words, to follow "read as"."""
+    instance: Instance
+    is_certain: bool = True
+    """Otherwise the file only allows this reading, and the user must ask for it."""
+    columns: dict[tuple[Sheet, int], tuple[str, str]] = field(default_factory=dict)
+    """The title and the meaning of each column that was used."""
+    keys: Collection[str] = ()
+    """The JSON keys that were used."""
+    rivals: Collection[Sheet] = ()
+    """The sheets with the shops that the user did not pick."""
+    unit: str | None = None
+    left_out: list[str] = field(default_factory=list)
+
+    def using(self, columns: Mapping[str, Column] | Iterable[Column], meaning: str = "") -> "Reading":
+        named = columns.items() if isinstance(columns, Mapping) else [(meaning, column) for column in columns]
+        self.columns |= {column.key: (column.title, own) for own, column in named}
+        return self
+
+    @property
+    def is_worth_saying(self) -> bool:
+        """A layout that leaves nothing to interpret needs no remark."""
+        is_plain = self.layout in ("fjsplib", "fjsplib-json", "schedulinglab-json", "jobshop", "routing")
+        return not is_plain or bool(self.left_out or self.unit)
+
+    def to_dict(self) -> dict[str, Any]:
+        columns = [
+            {"table": sheet.name, "title": title, "meaning": meaning}
+            for (sheet, _), (title, meaning) in self.columns.items()
+        ]
+        return {
+            "layout": self.layout,
+            "about": self.about,
+            "columns": columns,
+            "unit": self.unit,
+            "left_out": self.left_out,
+        }
+
+    def in_lines(self) -> list[str]:
+        titles = defaultdict(list)
+        for (sheet, at), (title, meaning) in self.columns.items():
+            titles[sheet, meaning].append(excerpt(title) if title else f"column {at + 1}")
+        is_one_table = len({sheet for sheet, _ in self.columns}) == 1
+        return [
+            f"Read as {self.about} (--input-format {self.layout}).",
+            *(
+                f"{'' if is_one_table else f'In {sheet.name}: '}{meaning}: "
+                f"{', '.join(own[:20])}{', ...' * (len(own) > 20)}"
+                for (sheet, meaning), own in titles.items()
+            ),
+            f"Times are in {self.unit}." if self.unit else "The file names no unit of time.",
+            f"Left out: {', '.join(self.left_out[:50]) or 'nothing'}.",
+        ]
+
+    def __str__(self) -> str:
+        unit = f"; times in {self.unit}" if self.unit else ""
+        return f"read as {self.about}{unit}" + f"; left out: {', '.join(self.left_out[:20])}" * bool(self.left_out)
+
+
+def unsupported(subject: str, feature: str) -> str:
+    return f"{subject} gives {feature}, which fjsp-bench does not support and will not silently leave out"

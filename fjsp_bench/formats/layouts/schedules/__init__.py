@@ -1,0 +1,1 @@
+"""The `read` of a module here returns a `Draft`, or None."""

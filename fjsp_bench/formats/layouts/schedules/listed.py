@@ -1,0 +1,26 @@
+"""JSON whose `operations` are lists in the order that we define: job, operation, machine, start and optionally end."""
+
+from dataclasses import replace
+
+from ...cells.document import Document
+from ...cells.records import sheet_of_records
+from ...cells.table import table_in
+from .. import TITLED
+from ..draft import LABELS, Draft
+from .titled import draft_of_table
+
+RANK = TITLED
+
+
+def read(document: Document) -> Draft | None:
+    """Only in a file with our format version, or from a program; elsewhere the shop must bear the order out."""
+    content = document.value if isinstance(document.value, dict) else {}
+    rows = content.get("operations")
+    if not isinstance(rows, list) or (rows and content.get("format") is None and not document.keeps_our_order):
+        return None
+    if not all(isinstance(row, list) and len(row) in (4, 5) for row in rows):
+        return None
+    records = [dict(zip((*LABELS, "start", "end"), row, strict=False)) for row in rows]
+    sheet = sheet_of_records(document.source, "operations", records)
+    table = table_in(sheet if rows else replace(sheet, rows=lambda: iter([(0, [*LABELS, "start"])])))
+    return draft_of_table(document, table) if table else None

@@ -1,0 +1,175 @@
+"""A table with a row per operation, under titles that say what each column is."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime, timedelta
+from decimal import Decimal
+from functools import partial
+from typing import Any
+
+from ....errors import excerpt
+from ....model.instance import Instance
+from ....model.schedule import SCHEDULE_FORMAT
+from ....model.times import EXACT_ARITHMETIC, Time, exact, show
+from ...cells.column import Column
+from ...cells.dates import has_dates, read_dates
+from ...cells.document import Document
+from ...cells.durations import read_durations
+from ...cells.json_text import check_version
+from ...cells.table import Table
+from ...vocabulary import NO, SECONDS_IN, YES, is_harmless, plain_title, role_of, words_in
+from .. import TITLED
+from ..draft import LABELS, Candidate, Draft, Entries, check_count
+from ..matching import matched
+
+RANK = TITLED
+
+
+def read(document: Document) -> Draft | None:
+    tables = [table for table in document.tables if _is_schedule(table)]
+    if not tables:
+        return None
+    ours = [table for table in tables if "schedule_format" in table.titles]
+    if len(tables) > 1 and not ours:
+        names = [table.sheet.name for table in tables]
+        option = "--sheet" if tables[0].sheet.kind == "sheet" else "--ignore"
+        message = f"{' and '.join(map(excerpt, names[:20]))} each hold a schedule; {option} decides"
+        raise document.source.error(message, "", *((option, name) for name in names[:3]))
+    table = (ours or tables)[0]
+    for other in [] if ours else [each for each in document.tables if each is not table]:
+        document.source.note(f"the {other.sheet.kind} {excerpt(other.sheet.name)} is no schedule, and is left out")
+    return draft_of_table(document, table)
+
+
+def _is_schedule(table: Table) -> bool:
+    labels = table.roles.keys() & set(LABELS)
+    return len(labels) == 3 or (len(labels) == 2 and bool(table.roles.keys() & {"start", "end"}))
+
+
+def draft_of_table(document: Document, table: Table) -> Draft:
+    table.refuse_repeated_roles()
+    roles = _with_labels_settled(dict(table.by_role))
+    check_count(document.source, len(roles["job"].cells))
+    extras = [column for column in table.columns if column not in roles.values()]
+    if isinstance(document.value, dict):
+        header = {key: value for key, value in document.value.items() if key != table.sheet.name}
+    else:
+        header = {plain_title(each.title) or each.title: each.cells[0] for each in extras if any(each.cells[:1])}
+    if (version := header.get("scheduleformat", header.get("format") if document.value else None)) is not None:
+        check_version(document.source, version, SCHEDULE_FORMAT)
+    labels = [roles[role].labels(role, repeats=role != "operation") if role in roles else None for role in LABELS]
+    error = lambda message, at: table.sheet.error(message, roles["job"].lines[at])  # noqa: E731
+    entries = Entries(
+        document.source, error, labels[0] or [], labels[1], labels[2], counts_from_one=version is not None
+    )
+    entries.fixed = _flags(roles["fixed"]) if "fixed" in roles else None
+    names = {role: each for each in extras for role in LABELS if each.title == f"{role}_name" and version is not None}
+    if unread := [
+        each.title for each in extras if version is None and not is_harmless(each.title) and any(each.cells[1:])
+    ]:
+        document.source.note(f"these columns are not used: {', '.join(map(excerpt, unread[:20]))}")
+    if "start" not in roles and not {"end", "duration"} <= roles.keys():
+        return Draft(
+            document.source, partial(matched, ordered := _in_order(table, roles, extras, entries)), header, ordered
+        )
+    if any(has_dates(roles[role]) for role in ("start", "end") if role in roles):
+        return Draft(document.source, partial(_dated, roles, entries), header, entries)
+    _add_times(roles, entries)
+    return Draft(document.source, partial(_with_names_checked, names, entries), header, entries)
+
+
+def _with_labels_settled(roles: dict[str, Column]) -> dict[str, Column]:
+    """Plotly's `Task` and `Resource` hold jobs and machines, either way round."""
+    if "job" not in roles:
+        roles["job"] = roles.pop("operation")
+        said = [set(map(role_of, words_in("".join(roles[role].cells[:1])))) for role in ("job", "machine")]
+        if "machine" in said[0] or "job" in said[1]:
+            roles["job"], roles["machine"] = roles["machine"], roles["job"]
+    return roles
+
+
+def _flags(column: Column) -> list[bool]:
+    for cell in column.values:
+        if cell.casefold() not in YES | NO:
+            raise column.error_at(cell, f"{excerpt(cell)} is neither yes nor no")
+    return [cell.casefold() in YES for cell in column.cells]
+
+
+def _in_order(table: Table, roles: dict[str, Column], extras: list[Column], entries: Entries) -> Entries:
+    """Without starts, every column must be understood, or times under an unknown title would pass unchecked."""
+    if "duration" in roles and "end" not in roles:
+        raise table.error("it has processing times but no start; is this an instance, where a schedule belongs?")
+    if unknown := [each.title for each in (*extras, roles.get("end")) if each and not is_harmless(each.title)]:
+        message = f"nothing is titled start, and with {excerpt(unknown[0])} it is not a plain machine order either"
+        raise table.error(f"{message}; --column start=TITLE names the column", ("--column", f"start={unknown[0]}"))
+    if "position" not in roles:
+        return entries
+    positions = _required(roles["position"], roles["position"].numbers())
+    order = sorted(range(len(positions)), key=positions.__getitem__)
+    lists: dict[str, Any] = {key: getattr(entries, key) for key in ("jobs", "operations", "machines", "fixed")}
+    lists = {key: values and [values[at] for at in order] for key, values in lists.items()}
+    return replace(entries, error=lambda message, at: entries.error(message, order[at]), **lists)
+
+
+def _required(column: Column, values: list[Any]) -> list[Any]:
+    if "" in column.values:
+        raise column.error_at("", f"a number is missing, under {excerpt(column.title)}")
+    return values
+
+
+def _add_times(roles: dict[str, Column], entries: Entries) -> None:
+    columns = {role: roles[role] for role in ("start", "end", "duration") if role in roles}
+    if any(":" in "".join(column.values) for column in columns.values()):
+        times = dict(zip(columns, read_durations(list(columns.values()), [""])[0], strict=True))
+    else:
+        times = {role: column.numbers() for role, column in columns.items()}
+    if "start" not in times:
+        ends, lengths = (_required(columns[role], times[role]) for role in ("end", "duration"))
+        times["start"] = list(map(exact, map(EXACT_ARITHMETIC.subtract, ends, lengths)))
+    entries.starts = starts = _required(columns.get("start", columns.get("end", roles["job"])), times["start"])
+    entries.ends = ends = times.get("end") or [None] * len(starts)
+    for at, length in enumerate(times.get("duration", ())):
+        if length is not None:
+            if (end := exact(EXACT_ARITHMETIC.add(starts[at], length))) != (stated := ends[at]) and stated is not None:
+                raise entries.error(
+                    f"start {show(starts[at])} and duration {show(length)} do not give the end {show(stated)}", at
+                )
+            ends[at] = end
+
+
+def _with_names_checked(names: dict[str, Column], entries: Entries, shop: Instance) -> Iterator[Candidate]:
+    """Our files give names beside numbers. Someone who edits one of the two must not find the edit ignored."""
+    for candidate in matched(entries, shop):
+        for role, known, at in (("job", shop.job_names, 0), ("machine", shop.machine_names, 2)):
+            numbers = {name: number for number, name in enumerate(known, 1)}
+            for row, cell in enumerate(names[role].cells if role in names and known else ()):
+                if numbers.get(cell, number := candidate.rows[row][at]) != number:
+                    raise names[role].error(
+                        row,
+                        f"{excerpt(cell)} is {role} {numbers[cell]}, but the column {role} says "
+                        f"{number}; make them agree",
+                    )
+        yield candidate
+
+
+def _dated(roles: dict[str, Column], entries: Entries, shop: Instance) -> Iterator[Candidate]:
+    """Time 0 is the earliest start, and the unit is the one in which the operations take their times."""
+    if "start" not in roles:
+        raise roles["end"].error(None, "dates need a column of starts")
+    starts = _required(roles["start"], read_dates(roles["start"]))
+    ends = read_dates(roles["end"]) if "end" in roles else [None] * len(starts)
+    origin, given = min(starts), entries.source.options.unit
+    if "end" not in roles and not given:
+        raise roles["start"].error(
+            None, "it has dates, and the shop's unit is not known; --unit names it", ("--unit", "min")
+        )
+    for unit in [given] if given else SECONDS_IN:
+        timed = replace(entries, starts=[_since(origin, each, unit) for each in starts])
+        timed.ends = [None if each is None else _since(origin, each, unit) for each in ends]
+        for candidate in matched(timed, shop):
+            yield candidate._replace(about=f"dates, in units of 1 {unit} from {origin}")
+
+
+def _since(origin: datetime, moment: datetime, unit: str) -> Time:
+    microseconds = Decimal((moment - origin) // timedelta(microseconds=1))
+    return exact(round(EXACT_ARITHMETIC.divide(microseconds, SECONDS_IN[unit] * 10**6), 6))

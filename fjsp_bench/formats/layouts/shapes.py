@@ -1,0 +1,76 @@
+"""What a table's header and first row show it to be. The layouts of tables ask here, so that no two claim one table."""
+
+import re
+
+from ..cells.numbers import NUMBER
+from ..cells.table import Table
+from ..vocabulary import plain_title, role_of, words_in
+
+OPERATION_LABEL = re.compile(
+    r"(?:(?:op?|j|job)[ _]?[({]?([0-9]{1,9}) ?(?:[,._;/ -] ?(?:op?)?|op?)([0-9]{1,9})[)}]?|j([0-9]{2})([0-9]{2}))\Z",
+    re.IGNORECASE,
+)
+VISIT = re.compile(
+    r"([^\[\]():=>;,/|]{1,60}?) ?[\[(] ?([0-9][^\[\]()]{0,30}?) ?[\])]|\( ?([^(),]{1,60}?) ?, ?([0-9][^(),]{0,30}?) ?\)"
+)
+"""`M7[8]`, `Saw (3)` or `(2, 5)`."""
+
+
+def is_schedule(table: Table) -> bool:
+    roles = table.roles
+    is_timed = "start" in roles or "end" in roles
+    is_labelled = "machine" in roles and ("job" in roles or "operation" in roles)
+    return is_timed and is_labelled and not table.is_ours and table.sheet.source.options.input_format != "matrix"
+
+
+def paired_columns(table: Table) -> list[tuple[int, int]]:
+    """The positions of machine and time, if titles such as `Machine 1, Time 1, Machine 2, Time 2` repeat them."""
+    kinds = [{role_of(word) for word in words_in(title)} & {"machine", "duration"} for title in table.titles[:2000]]
+    machines, times = ([at for at, kind in enumerate(kinds) if kind == {role}] for role in ("machine", "duration"))
+    is_paired = len(machines) == len(times) > 1 and "operation" not in table.roles and not table.is_ours
+    return list(zip(machines, times, strict=True)) if is_paired else []
+
+
+def has_routes_in_cells(table: Table) -> bool:
+    return (
+        not (table.is_ours or table.is_spaced)
+        and any(map(VISIT.match, table.first_row[1:3]))
+        and "duration" not in table.roles
+    )
+
+
+def is_routing(table: Table) -> bool:
+    """A matrix may have a machine called `M` or `Station`; a routing also has a column of times."""
+    roles, wanted = table.roles, table.sheet.source.options.input_format
+    if table.is_ours or wanted == "matrix":
+        return table.our_layout == "routing"
+    if is_schedule(table) or paired_columns(table) or has_routes_in_cells(table):
+        return False
+    known = roles.keys() & {"job", "operation", "position", "machine", "duration"}
+    if table.is_spaced and len(known) < 3 + (len(table.first_row) != len(table.titles)):
+        return False
+    if "machine" in roles and "duration" in roles:
+        return len(table.titles) > 2
+    if "machine" in roles and plain_title(table.titles[roles["machine"]]) not in ("m", "station", "mc"):
+        return len(known) > 2
+    # With a time beside the steps, and nothing else that could be machines, it is a routing that lacks a column.
+    others = [cell for at, cell in enumerate(table.first_row) if at not in roles.values()]
+    is_time = "duration" in roles and len(plain_title(table.titles[roles["duration"]])) > 1
+    is_matrix = bool(others) and all(NUMBER.match(cell) or len(cell) < 2 for cell in others)
+    return wanted == "routing" or (is_time and len(known) > 1 and not is_matrix)
+
+
+def is_matrix(table: Table) -> bool:
+    """A label, and then a column per machine."""
+    if table.is_ours or not table.has_header or table.sheet.kind == "key":
+        return table.our_layout == "matrix"
+    if is_routing(table) or is_schedule(table) or paired_columns(table) or has_routes_in_cells(table):
+        return False
+    roles, label = table.roles, next(filter(None, table.first_row), "")
+    if OPERATION_LABEL.match(label) and len(table.first_row) > 1:
+        return True
+    if "job" in roles and "operation" in roles:
+        return not table.is_spaced or list(roles.values())[:2] == [0, 1]
+    is_corner = roles.get("job") == 0 or (not table.titles[0] and bool(table.first_row[:1]) and all(table.titles[1:2]))
+    is_aligned = not table.is_spaced or (len(table.first_row) == len(table.titles) > 2 and not NUMBER.match(label))
+    return is_corner and is_aligned and any(table.titles[1:]) and len(table.first_row) > 1 and len(roles) < 3

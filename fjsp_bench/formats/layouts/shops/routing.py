@@ -1,0 +1,158 @@
+"""A routing: a row per job, step and machine, with its time. Further tables may be joined to it by ids."""
+
+import dataclasses
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from ....errors import excerpt
+from ....model import limits
+from ....model.instance import check_size
+from ....model.times import show
+from ...cells.column import Column
+from ...cells.document import Document
+from ...cells.durations import read_durations
+from ...cells.labels import numbered_order
+from ...cells.numbers import NUMBER
+from ...cells.table import Table
+from ...vocabulary import feature_of, is_harmless, plain_title, unit_named
+from .. import TITLED
+from ..joins import joined
+from ..named import Steps, machines_in, named_shop
+from ..reading import Reading
+from ..shapes import is_routing
+
+NAMES, RANK = ("routing",), TITLED
+_CALLED = {
+    "job": "job",
+    "operation": "step",
+    "machine": "machine",
+    "duration": "time",
+    "position": "order",
+    "unit": "unit",
+}
+
+
+def read(document: Document) -> Iterator[Reading]:
+    routings = [table for table in document.tables if is_routing(table)]
+    for table in [each for each in routings if {"machine", "duration"} <= each.roles.keys()] or routings:
+        yield _read(document, table, [other for other in document.tables if other is not table and other.has_header])
+
+
+def _read(document: Document, table: Table, others: list[Table]) -> Reading:
+    table.refuse_repeated_roles()
+    roles, ids = joined(table, others)
+    roles = {role: column for role, column in roles.items() if role in _CALLED}
+    _insist_on(table, roles)
+    roles = dict(zip(roles, table.without_totals(roles["job"], list(roles.values()), roles["machine"]), strict=True))
+    # Beside an operation's name or id, a column of step numbers gives the order.
+    steps_at = [each for each in table.columns if plain_title(each.title) in ("step", "seq", "sequence")]
+    if steps_at and "position" not in roles and steps_at[0].key != roles.get("operation", steps_at[0]).key:
+        roles["position"] = table.without_totals(table.by_role["job"], steps_at, table.by_role["machine"])[0]
+    time = roles["duration"]
+    if "unit" in roles and all(unit_named(cell) or not cell for cell in roles["unit"].values):
+        time = dataclasses.replace(
+            time, cells=[f"{cell} {unit}".strip() for cell, unit in zip(time.cells, roles["unit"].cells, strict=True)]
+        )
+    else:
+        roles.pop("unit", None)
+    (times,), unit = read_durations([time])
+    jobs = _jobs(document, roles, times)
+    shop = named_shop(document, jobs, is_ours=table.is_ours, is_numbered=table.sheet.kind == "key")
+    about = "a routing, with " + ", ".join(f"{_CALLED[role]} {excerpt(column.title)}" for role, column in roles.items())
+    reading = Reading("routing", about, shop, unit=unit, keys=[column.sheet.name for column in (*roles.values(), *ids)])
+    return reading.using({_CALLED[role]: column for role, column in roles.items()}).using(ids, "id")
+
+
+def _insist_on(table: Table, roles: dict[str, Column]) -> None:
+    for role in ("job", "machine", "duration"):
+        if role not in roles:
+            taken = {column.key for column in roles.values()}
+            spare = [
+                each for each in table.columns if each.key not in taken and each.title and not feature_of(each.title)
+            ]
+            spare.sort(
+                key=lambda each: (
+                    is_harmless(each.title),
+                    all(map(NUMBER.match, each.cells[:20])) != (role == "duration"),
+                )
+            )
+            advice = [("--column", f"{_CALLED[role]}={each.title}") for each in spare[:3]]
+            remedy = f"; if it has another title, --column {_CALLED[role]}=TITLE says which" if spare else ""
+            raise table.error(
+                f"the {_CALLED[role]} column is missing: a routing has job, step, machine and time{remedy}", *advice
+            )
+
+
+def _steps(document: Document, roles: dict[str, Column], jobs: list[str]) -> list[str]:
+    """Without a column for them, or if the user says so, each row is a step of its own."""
+    column = roles.get("position") or roles.get("operation")
+    steps = [""] * len(jobs) if column is None else column.labels()
+    for row in range(len(steps)) if column and "" in column.values else ():
+        if not steps[row]:
+            if not row or jobs[row] != jobs[row - 1]:
+                raise column.error(row, "the step is missing")  # type: ignore[union-attr]
+            steps[row] = steps[row - 1]
+    if "position" in roles and "operation" in roles:
+        named: dict[tuple[str, str], str] = {}
+        for row, name in enumerate(roles["operation"].labels(repeats=True)):
+            if named.setdefault((jobs[row], steps[row]), name) != name and document.options.repeats != "separate":
+                message = (
+                    f"job {jobs[row]} has two operations at place {steps[row]}; --repeats separate runs them in turn"
+                )
+                raise roles["position"].error(row, message, ("--repeats", "separate"))
+    if column is None or document.options.repeats == "separate":
+        ranks = {label: rank for rank, label in enumerate(numbered_order(set(steps)) or ())}
+        counts: Counter[str] = Counter()
+        for row in sorted(range(len(jobs)), key=lambda row: ranks.get(steps[row], 0)):
+            counts[jobs[row]] += 1
+            steps[row] = str(counts[jobs[row]])
+    return steps
+
+
+def _jobs(document: Document, roles: dict[str, Column], times: list[Any]) -> dict[str, Steps]:
+    labels, machine_column = roles["job"].labels("job", repeats=True), roles["machine"]
+    steps, cells = _steps(document, roles, labels), machine_column.labels()
+    if "" in machine_column.values:
+        raise machine_column.error_at("", "this operation has no machine")
+    if len(labels) > limits.MAX_OPERATIONS:
+        check_size(len(set(zip(labels, steps, strict=True))))
+    is_literal = machine_column.is_ours or document.options.is_lenient
+    machines = {cell: (cell,) if is_literal else machines_in(cell) for cell in set(cells)}
+    jobs: dict[str, Steps] = {}
+    repeated, scattered = [], dict[str, int]()
+    for row, (job, step, cell, time) in enumerate(zip(labels, steps, cells, times, strict=True)):
+        own = jobs.get(job) or jobs.setdefault(job, {})
+        if (choices := own.get(step)) is None:
+            own[step] = dict.fromkeys(machines[cell], time)
+            continue
+        if step != next(reversed(own)):
+            scattered.setdefault(job, row)
+        for machine in machines[cell]:
+            if machine in choices:
+                repeated.append(row)
+            if choices.setdefault(machine, time) != time:
+                fault = (
+                    f"job {job}, step {step} has two different times on machine {machine}: "
+                    f"{show(choices[machine])} and {show(time)}"
+                )
+                raise _question(machine_column, row, fault, "separate")
+    for job, row in scattered.items():
+        if numbered_order(jobs[job]) is None:
+            raise _question(
+                machine_column, row, f"job {job} has a step in rows apart: one operation or two?", "separate"
+            )
+    if repeated and document.options.repeats is None and not document.options.is_lenient:
+        if len(repeated) > max(2, len(labels) // 10):
+            raise _question(
+                machine_column, repeated[0], f"{len(repeated)} rows repeat an earlier one", "separate", "once"
+            )
+        document.source.note(
+            f"the row at line {machine_column.lines[repeated[0]]} repeats an earlier one, and counts once"
+        )
+    return jobs
+
+
+def _question(column: Column, row: int, fault: str, *answers: str) -> Exception:
+    message = f"{fault}; with --repeats separate, each row is an operation of its own"
+    return column.sheet.error(message, column.lines[row], None, *(("--repeats", answer) for answer in answers))

@@ -1,0 +1,212 @@
+"""What column titles, sheet names and JSON keys mean, in every language that we know. All such words are here."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+# For each role, the likeliest title first.
+_SYNONYMS = {
+    "job": "job j trabajo auftrag travail trabalho lavoro workorder part product pieza pedido order item routing route "
+    "productionorder lot teil produkt producto produto produit piece peca tarefa commessa parca urun "
+    "工件 作业 订单 产品 零件 任务",
+    "operation": "operation op opn oper o operacion operacao operazione arbeitsgang vorgang step task paso tarea "
+    "schritt etape tache stage activity etapa fase sira 工序 步骤",
+    "machine": "machine m mach mc maquina maschine macchina resource workcenter workcentre workstation station recurso "
+    "equipment arbeitsplatz makine eligiblemachine usablemachine availablemachine alternativemachine 机器 设备 机床",
+    "start": "start begin starts s st inicio comienzo beginn anfang startzeit debut inizio from 开始",
+    "end": "end finish completion ends stop e et c fin final fim ende endzeit fine to 结束 完成 完工",
+    "duration": "duration processing process proc pt p run cycle length dur duracion dauer duree durata duracao "
+    "bearbeitungszeit tiempodeproceso tiempodeprocesamiento tempodeexecucao tempodeprocessamento operationtime optime "
+    "tasktime machiningtime targetcycle time tiempo zeit temps tempo minutes hours seconds sure delta t "
+    "加工时间 工时 时间 时长",
+    "position": "position pos sequence seq rank opseq operationsequence order secuencia reihenfolge ordem "
+    "ordemdeexecucao orden ordre 顺序",
+    "unit": "unit timeunit uom unidad einheit unite unidade 单位",
+    "fixed": "fixed pinned locked frozen fijo fixiert",
+}
+ROLES = tuple(_SYNONYMS)
+_RANKS = {role: {word: rank for rank, word in enumerate(words.split())} for role, words in _SYNONYMS.items()}
+_DECORATION = re.compile(
+    r"^(?:assigned|selected|planned|scheduled|tiempode|horade|idd[aeo]|id|加工)"
+    r"|(?:id|idx|index|no|nr|num|number|nummer|code|datetime|time|date|at|s|编号|号|时间)$"
+)
+_NAME = re.compile(r"(?:name|nome|nombre|名称|名)$")
+
+SECONDS_IN = {"s": 1, "min": 60, "h": 3600, "d": 86400}
+_UNIT_WORDS = {
+    "s": "s sec secs second seconds sek sekunden seg segundos sn 秒",
+    "min": "min mins minute minutes minuten minutos minuti dk 分钟 分",
+    "h": "h hr hrs hour hours std stunden hora horas heure heures ore saat 小时",
+    "d": "d day days tag tage dia dias jour jours 天",
+}
+_UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
+_UNIT_AT_END = re.compile(r"(?:[(\[]\s*(?:in )?(\w+)\.?(?: ?/ ?\w+| per \w+)?\s*[)\]]|(?:[,_/ ] ?| in )(\w{1,8}))\s*$")
+
+_FEATURES = {
+    "setup times": "setup|changeover|switchtime|sequencedependen|rustzeit|ruestzeit|preparacion|换型|准备时间",
+    "a precedence graph": "predeces|successor|precedence|dependson|vorganger|ordergraph|^after$|^needs$|紧前",
+    "release dates": "release|arrival|earlieststart|readytime|readydate|availablefrom|minstart|notbefore|到达",
+    "transport times": "transport(?:time|$)|traveltime|transfertime|movementtime|movetime|运输",
+    "waiting times": "timelag|queuetime|qtime|waittime|waitingtime|^wait$|^lag$",
+    "downtime": "downtime|unavailab|breakdown|maintenance(?:start|window|period)",
+    "shifts": "^shifts?$|calendar|shiftstart|hoursavailable",
+    "quantities": "^(?:quantity|qty|batchsize|lotsize|cantidad|menge|pieces$|demandunits|productnum$|数量)|duequantity",
+    "workers or tools": "^(?:workers?|operators?|tools?|fixtures?)(?:id|type|name)?$",
+}
+_HARMLESS = re.compile(
+    r"(?:total|totals|totaltime|sum|summe|min|max|mean|average|notes?|notas?|comments?|remarks?|descri\w+|name|nome"
+    r"|nombre|customer\w*|client\w*|kunde|colou?r|priority|weight|due\w*|deadline|observa[cç]\w+|bemerkung\w*|kommentar"
+    r"|beschreibung|bezeichnung|comentarios?|label|drawing\w*|material|readme|help|legend|about|info|instructions"
+    r"|(?:job|operation|op|step|task|machine|part|product)(?:name|description)|unnamed\d*|index|id|no|备注|说明|名称|)\Z"
+)
+_ABOUT_THE_FILE = re.compile(
+    r"(?:instance|title|family(?:long)?|year|format|version|source|authors?|reference|citation|licen[cs]e|meta(?:data)?"
+    r"|seed|optimum|optimal\w*|bounds|(?:lower|upper)bound|best\w*|bks|[lu]b|makespan|path|flexibility|created\w*)\Z"
+)
+_COUNT = re.compile(
+    r"(?:n|no|nb|num|number|total)?(?:of)?(job|mach|op|task|res)(?:ine|eration|t|tt|ource)?s?(?:count|nb|num)?\Z"
+)
+_MEASURES = frozenset(
+    [
+        "time",
+        "times",
+        "start",
+        "date",
+        "day",
+        "days",
+        "week",
+        "hour",
+        "hours",
+        "min",
+        "minutes",
+        "before",
+        "after",
+        "queue",
+        "wait",
+        "delay",
+        "lag",
+        "earliest",
+        "latest",
+        "cost",
+        "price",
+        "qty",
+        "quantity",
+        "amount",
+        "count",
+        "size",
+        "batch",
+        "duration",
+        "rate",
+        "speed",
+        "capacity",
+        "due",
+        "ready",
+        "available",
+        "zeit",
+        "tiempo",
+        "fecha",
+        "datum",
+        "tempo",
+        "temps",
+        "时间",
+        "日期",
+        "数量",
+    ]
+)
+TOTALS = frozenset(("total", "totals", "sum", "summe", "suma", "gesamt", "合计"))
+YES = frozenset(("yes", "y", "true", "1", "x", "ja", "si", "sí", "oui", "sim", "是"))
+NO = frozenset(("", "no", "n", "false", "0", "-", "nein", "non", "não", "否"))
+
+
+def _bare(text: str) -> str:
+    folded = unicodedata.normalize("NFKD", text.casefold().replace("\u0131", "i"))
+    return "".join(letter for letter in folded if letter.isalnum())
+
+
+@lru_cache(maxsize=4096)
+def plain_title(title: str) -> str:
+    """Without case, accents, punctuation or a unit."""
+    text = unicodedata.normalize("NFKC", title[:100])
+    if (unit := _UNIT_AT_END.search(text)) and unit.start() and len(unit[2] or "") > 0 and unit_named(unit[2]):
+        text = text[: unit.start()] if len(unit[2]) > 1 or role_of(text[: unit.start()]) else text
+    return _bare(re.sub(r"[(\[][^)\]]*[)\]]\s*$", "", text))
+
+
+def unit_named(word: str) -> str | None:
+    return _UNITS.get(_bare(word[:20])) if not any(map(str.isdigit, word[:20])) else None
+
+
+def unit_in(title: str) -> str | None:
+    """As in `Run (min)`, `time_h` or `Minutes`. A lone letter after a name, as in `Saw H`, is part of the name."""
+    if end := _UNIT_AT_END.search(text := unicodedata.normalize("NFKC", title[:100])):
+        return unit_named(end[1] or end[2]) if end[1] or len(end[2]) > 1 or role_of(text[: end.start()]) else None
+    return unit_named(title) if len(title) > 3 else None
+
+
+def find_roles(titles: Sequence[str]) -> dict[str, int]:
+    """For each role that some title has, that title's position."""
+    plain = [plain_title(title) for title in titles]
+    roles: dict[str, int] = {}
+    for role in _RANKS:
+        ranked = [(_rank(role, title), at) for at, title in enumerate(plain) if at not in roles.values()]
+        if known := [(rank, at) for rank, at in ranked if rank is not None]:
+            roles[role] = min(known)[1]
+    return roles
+
+
+def role_of(title: str) -> str | None:
+    return next(iter(find_roles([title])), None)
+
+
+@lru_cache(maxsize=4096)
+def _rank(role: str, title: str) -> tuple[bool, int] | None:
+    """Whole words go before abbreviations, and numbers before names."""
+    if title in _RANKS[role]:
+        return False, _RANKS[role][title]
+    if any(title in words for words in _RANKS.values()):
+        return None
+    for form in (_DECORATION.sub("", title), _NAME.sub("", title)):
+        if form in _RANKS[role] and (len(form) > 2 or form == "op" or len(title) > 3 or not form.isascii()):
+            return bool(_NAME.search(title)), _RANKS[role][form]
+    return None
+
+
+def words_in(title: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[:100]).casefold())
+
+
+def feature_of(title: str) -> str:
+    """What a column, sheet or key of this name would add to a plain flexible job shop; empty if nothing known."""
+    return next((feature for feature, pattern in _FEATURES.items() if re.search(pattern, plain_title(title))), "")
+
+
+def is_harmless(title: str) -> bool:
+    """Totals, remarks and the like: no schedule's makespan or loads depend on them."""
+    return bool(_HARMLESS.match(plain_title(title))) and (bool(plain_title(title)) or title in ("", "#"))
+
+
+def is_about_the_file(key: str) -> bool:
+    return bool(_ABOUT_THE_FILE.match(plain_title(key))) or is_harmless(key)
+
+
+def counted_by(key: str) -> str | None:
+    """`job` for `n_jobs`, `mach` for `machines`."""
+    match = _COUNT.match(plain_title(key))
+    return match[1] if match else None
+
+
+def measures_in(title: str) -> frozenset[str]:
+    """The words of time, dates or amounts, which a machine's name seldom has."""
+    return _MEASURES.intersection(words_in(re.sub(r"[(\[].*", "", title)))
+
+
+def kind_of_block(name: str) -> str | None:
+    """Whether a sheet, key or caption of this name holds `times` or `machines`."""
+    if feature_of(name):
+        return None
+    words = words_in(name)
+    if any(len(word) > 1 and role_of(word) == "duration" for word in words) or words in (["d"], ["p"]):
+        return "times"
+    routes = ("machine", "position")
+    return "machines" if any(role_of(word) in routes or word.startswith("rout") for word in words) else None

@@ -1,0 +1,1 @@
+"""From shops, schedules and tables to files."""

@@ -1,0 +1,72 @@
+"""Writing a schedule as JSON, CSV, TSV or xlsx."""
+
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ...model.instance import Instance
+from ...model.schedule import SCHEDULE_FORMAT, Schedule, ScheduledOperation
+from .files import check_writable, suffix_of, write_whole
+from .json_text import format_json
+from .tables import TABLE_SUFFIXES, format_table
+
+_SUFFIXES = (".json", *TABLE_SUFFIXES)
+
+
+def check_schedule_path(path: Path) -> None:
+    suffix_of(path, _SUFFIXES)
+    check_writable(path)
+
+
+def schedule_content(instance: Instance | None, schedule: Schedule | None, header: Mapping[str, Any]) -> dict[str, Any]:
+    """A schedule file's content: the header's keys, then the operations with their names where the shop has any."""
+    content: dict[str, Any] = {"format": SCHEDULE_FORMAT}
+    if instance is not None:
+        content |= {"instance": instance.name, "fingerprint": instance.fingerprint}
+    content |= {key: value for key, value in header.items() if key not in content and key != "operations"}
+    operations = [entry._asdict() for entry in schedule.operations] if schedule else []
+    if instance is not None and (instance.job_names or instance.machine_names or instance.operation_names):
+        operations = [record | _names(instance, record) for record in operations]
+    return content | {"operations": operations}
+
+
+def _names(instance: Instance, record: dict[str, Any]) -> dict[str, str | None]:
+    steps = instance.operation_names[record["job"] - 1 : record["job"]]
+    known = {"job": instance.job_names, "machine": instance.machine_names}
+    if instance.operation_names:
+        known["operation"] = steps[0] if steps else ("",)
+    return {
+        f"{kind}_name": names[record[kind] - 1] if 1 <= record[kind] <= len(names) else None
+        for kind, names in known.items()
+        if names
+    }
+
+
+def write_schedule(
+    path: Path,
+    instance: Instance | None,
+    schedule: Schedule,
+    header: Mapping[str, Any],
+    instance_file: Path | None = None,
+) -> None:
+    suffix = suffix_of(path, _SUFFIXES)
+    header = {key: value for key, value in header.items() if key != "instance_file"}
+    if instance_file is not None:
+        with suppress(ValueError):  # On Windows, no relative path leads to another drive.
+            header["instance_file"] = Path(os.path.relpath(instance_file.resolve(), path.resolve().parent)).as_posix()
+    content = schedule_content(instance, schedule, header)
+    if suffix == ".json":
+        write_whole(path, format_json(content) + "\n")
+        return
+    operations = content["operations"]
+    origin = {"schedule_format": SCHEDULE_FORMAT} | dict(schedule.claims)
+    origin |= {key: content[key] for key in ("instance", "fingerprint", "instance_file") if key in content}
+    numbers = list(ScheduledOperation._fields)
+    titles = [name for key in numbers if operations and (name := f"{key}_name") in operations[0]] + numbers
+    # The origin stands in further columns of the first row, so that any CSV reader still sees a plain table.
+    rows = [[*map(record.get, titles), *[None] * len(origin)] for record in operations]
+    if rows:
+        rows[0][len(titles) :] = origin.values()
+    write_whole(path, format_table([[*titles, *origin], *rows], suffix, "schedule"))

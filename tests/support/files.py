@@ -1,0 +1,48 @@
+"""Files made in memory, and the readers' answer to them."""
+
+import io
+import shlex
+import zipfile
+
+import openpyxl
+
+from fjsp_bench.formats.cells.source import Source
+from fjsp_bench.formats.choice.shops import parse_instance
+from fjsp_bench.formats.options import ReadOptions
+
+from .commands import cli
+
+
+def parse(content, **options):
+    return parse_instance(
+        Source("in", content.encode() if isinstance(content, str) else content, ReadOptions(**options))
+    )
+
+
+def workbook(*sheets, edit=lambda book: None, **named):
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    for title, rows in [*((None, rows) for rows in sheets), *named.items()]:
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    edit(book)
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def archive(members):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as packed:
+        for name, content in members.items():
+            packed.writestr(name, content)
+    return buffer.getvalue()
+
+
+def following_advice(line, *more, choices=()):
+    """Run a command, and then each one that its error suggests: the first, unless `choices` has a word of another."""
+    ended, taken = cli(line, *more), []
+    while ended.code == 2 and (tries := [each[16:] for each in ended.err.splitlines() if each.startswith("try: ")]):
+        taken.append(next((each for each in tries if shlex.split(each)[-1] in choices), tries[0]))
+        assert len(taken) < 15, taken[-1]
+        ended = cli(taken[-1])
+    return ended, len(taken)
