@@ -23,6 +23,8 @@ class Sheet:
     kind: str = "sheet"
     """sheet, file or key."""
     delimiter: str = ""
+    margin: int = 0
+    """The blank columns on the left, which the rows leave out."""
 
     def error(self, message: str, line: int | None = None, column: int | None = None, *advice: Advice) -> LocatedError:
         return self.source.error(message, self._place(line, column), *advice)
@@ -30,7 +32,7 @@ class Sheet:
     def _place(self, line: int | None, column: int | None) -> str:
         if self.kind == "key":
             return f'entry {line} of "{self.name[:40]}"' if line else f'"{self.name[:40]}"'
-        letters, rest = "", 0 if column is None else column + 1
+        letters, rest = "", 0 if column is None else self.margin + column + 1
         while rest:
             rest, letter = divmod(rest - 1, 26)
             letters = chr(ord("A") + letter) + letters

@@ -126,8 +126,10 @@ def _roles(sheet: Sheet, titles: Sequence[str]) -> dict[str, int]:
 
 
 def _is_units(cells: list[str]) -> bool:
+    """As `, , , min`, or a row without digits that has a unit in brackets, or nothing but dashes."""
     filled = [cell for cell in cells if cell.strip("-[]() ") and plain_title(cell) not in ("unit", "units")]
-    return bool(filled) and all(unit_named(cell) for cell in filled)
+    is_bracketed = any(cell[0] in "([" and unit_named(cell) for cell in filled)
+    return all(map(unit_named, filled)) or (is_bracketed and not _DIGIT.search("".join(cells)))
 
 
 def _is_rule(cells: list[str]) -> bool:

@@ -124,11 +124,13 @@ def _as_sheet(source: Source, name: str, values: list[list[Any]], marks: Marks) 
         )
         source.note(f"the sheet {name!r} {what}; what is hidden counts too, unless you give --hidden skip")
     rows = [row for row in enumerate(grid, 1) if any(row[1])]
+    margin = next((at for at in range(width) if any(any(cells[at : at + 1]) for _, cells in rows)), 0)
+    rows = [(line, cells[margin:]) for line, cells in rows] if margin else rows
 
     def each_row() -> Iterator[Row]:
         return iter(rows)
 
-    return [Sheet(source, name, each_row)] if rows else []
+    return [Sheet(source, name, each_row, margin=margin)] if rows else []
 
 
 def _put(grid: list[list[str]], row: int, column: int, text: str) -> None:

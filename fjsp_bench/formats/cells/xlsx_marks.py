@@ -78,11 +78,11 @@ def _extent(source: Source, xml: bytes) -> tuple[int, int]:
         rows = max([rows, *(int(number[:9]) for number in re.findall(rb'<row [^<>]*?\br="([0-9]+)', xml))])
         return _exact_extent(source, xml, rows, widest)
     last = re.match(rb'<c r="[A-Z]+([0-9]{1,9})', xml[xml.rfind(b'<c r="') :][:30])
-    digits = len(last[1]) if last else 1
-    if not re.search(rb'<c r="(?![A-Z][0-9]{1,%d}")' % digits, xml):
-        for columns in (26, 16):
-            if fits(10**digits - 1, columns) and (columns == 26 or not re.search(rb'<c r="[Q-Z]', xml)):
-                return 10**digits - 1, columns
+    # No row is beyond the last one's first digit followed by nines, unless the search finds one.
+    first, more = (last[1][:1], len(last[1]) - 1) if last else (b"9", 0)
+    most = int(first + b"9" * more)
+    if fits(most, 26) and not re.search(rb'<c r="(?![A-Z][0-%b]?[0-9]{0,%d}")' % (first, more), xml):
+        return most, 26
     return _exact_extent(source, xml, 0, 0)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import NamedTuple
 
 from ...errors import excerpt
@@ -103,7 +104,7 @@ def _keys(document: Document, reading: Reading) -> Iterator[_Leftover]:
     for key, value in document.value.items():
         if key not in reading.keys:
             feature = feature_of(key)
-            is_count = type(value) is int and (bool(counted_by(key)) or key in ("n", "m"))
+            is_count = isinstance(value, int | Decimal) and (bool(counted_by(key)) or key in ("n", "m"))
             is_remark = not feature and (isinstance(value, str) or is_about_the_file(key))
             error = document.source.error(
                 f"{_fault('key', key, feature)}; --ignore leaves it out", "", ("--ignore", key)
@@ -116,5 +117,5 @@ def _check_counts(document: Document, reading: Reading) -> None:
     """A file that says how many jobs it has is held to that."""
     stated = document.value.items() if isinstance(document.value, dict) else ()
     for key, value in stated:
-        if type(value) is int and counted_by(key) == "job" and value != len(reading.instance.jobs):
+        if isinstance(value, int | Decimal) and counted_by(key) == "job" and value != len(reading.instance.jobs):
             raise document.source.error(f"{excerpt(key)} is {value}, but it has {len(reading.instance.jobs)} jobs")

@@ -78,7 +78,7 @@ def _borne_out(draft: Draft, shop: Instance, candidates: list[Candidate]) -> lis
     if draft.entries and len(candidates) == 1:
         rows = candidates[0].rows
         is_sure = draft.entries.counts_from_one or not _FEW <= len(rows) <= shop.operations
-        if is_sure or share_that_fits(shop, rows, timed=False) >= 0.5:
+        if is_sure or share_that_fits(shop, rows) >= 0.5:
             return candidates
     else:
         different: dict[object, Candidate] = {}
@@ -94,5 +94,6 @@ def _borne_out(draft: Draft, shop: Instance, candidates: list[Candidate]) -> lis
             "or records of numbers that name the shop's operations"
         )
     raise draft.source.error(
-        f"most of its records name no operation of {shop.name} on one of its machines; is it for another instance?"
+        f"most of its records name no operation of {shop.name} on one of its machines, with its "
+        "time; is it for another instance?"
     )

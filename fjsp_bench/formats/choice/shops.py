@@ -9,10 +9,12 @@ from ..cells.document import Document, picked
 from ..cells.encodings import encoding_question
 from ..cells.sections import sections_of
 from ..cells.source import LocatedError, Source
+from ..cells.table import Table
 from ..layouts import BARE, TITLED, layouts_of
 from ..layouts.reading import Reading
 from ..layouts.shapes import is_schedule
 from ..options import ReadOptions
+from ..vocabulary import counted_by
 from .accounts import account_for, refuse_features
 
 _EXPECTED = "a header with job, step, machine and time, or with job, operation and a column per machine"
@@ -75,10 +77,18 @@ def _chosen(document: Document) -> Reading:
                         readings += [reading] * (wanted in (None, reading.layout))
             except LocatedError as fault:
                 faults.append((layout.NAMES[0], fault))
-        if readings or faults:
+        if readings or (faults and not (rank == BARE and any(map(_is_titled, document.tables)))):
             return _among(document, readings, faults, rank)
     refuse_features(document)
     raise _unknown(document)
+
+
+def _is_titled(table: Table) -> bool:
+    """It has a header of ours to understand, and not just a caption such as `jobs, machines`."""
+    is_filled = len(table.first_row) == len(table.titles) > 2 and not table.is_spaced
+    return (
+        is_filled and bool(table.roles) and not any(title.endswith("s") and counted_by(title) for title in table.titles)
+    )
 
 
 def _refuse_schedules(document: Document) -> None:

@@ -6,12 +6,13 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from ...model.instance import Instance
-from ...model.times import Time, exact
+from ...model.times import Time, exact, show
 from ..cells.document import Document
+from ..cells.numbers import NumberReader
 from ..vocabulary import role_of, words_in
 from .draft import check_count
 
-_NUMBER = r"(?:(?<![\w)\]])(?<![0-9] )-)?[0-9]{1,15}(?:\.[0-9]{1,20}(?![.0-9]))?"
+_NUMBER = r"(?:(?<![\w)\]])(?<![0-9] )-)?[0-9]{1,15}(?:\.[0-9]{1,20}(?![.0-9]))?(?:[eE][-+][01][0-9](?![0-9]))?"
 _OBJECTIVE = re.compile(r"make ?span|c_?max|schedule length|objective|fitness", re.IGNORECASE)
 _HINTED = ("job", "operation", "machine", "start", "end", "duration")
 
@@ -46,11 +47,26 @@ def figures_in(document: Document, shop: Instance) -> Figures:
     if document.is_text:
         texts = [(at, line) for at, line in document.source.lines() if not line.startswith(("#", "//", "%"))]
         if all(line.count(";") > 1 and not re.search(r",[0-9]+,|[\[(]", line) for _, line in texts):
-            texts = [(at, line.replace(",", ".")) for at, line in texts]
+            texts = _with_plain_numbers(document, texts)
     else:
         texts = [(at, " ".join(cells)) for table in document.tables[:1] for at, cells in table.sheet.rows()]
     check_count(document.source, max(len(texts), sum(len(line) for _, line in texts) // 60))
     return _in_text(texts, shop)
+
+
+def _with_plain_numbers(document: Document, texts: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """Where semicolons part the cells, a comma may be the decimal mark and a point may part the thousands."""
+    rows = [(at, [cell.strip('" ') for cell in line.split(";")]) for at, line in texts]
+    number = NumberReader(
+        document.options.decimal, lambda: (cell for _, row in rows for cell in row), point_is_usual=False
+    )
+    plain = []
+    for at, row in rows:
+        with document.source.blamed(at):
+            plain.append(
+                (at, ";".join(show(number(cell)) if re.fullmatch("[0-9][0-9.,]*", cell) else cell for cell in row))
+            )
+    return plain
 
 
 def _data_in(document: Document) -> Any:

@@ -7,13 +7,13 @@ from ...model.instance import Instance
 from ...model.times import EXACT_ARITHMETIC
 
 
-def share_that_fits(shop: Instance, rows: Sequence[tuple[Any, ...]], at_most: int = 2000, timed: bool = True) -> float:
+def share_that_fits(shop: Instance, rows: Sequence[tuple[Any, ...]], at_most: int = 2000) -> float:
     """Of a sample that is spread over the rows. An operation counts once, however often it is named."""
     sample, fitting = rows[:: 1 + len(rows) // at_most], set()
     for job, step, machine, *times in sample:
         if 1 <= job <= len(shop.jobs) and 1 <= step <= len(shop.jobs[job - 1]):
             time = dict(shop.jobs[job - 1][step - 1]).get(machine)
-            is_open = not (timed and times) or times[1] is None
+            is_open = not times or times[1] is None
             if time is not None and (is_open or EXACT_ARITHMETIC.subtract(times[1], times[0]) == time):
                 fitting.add((job, step))
     return len(fitting) / max(1, len(sample))

@@ -15,6 +15,7 @@ from .numbered import numbered_shop
 Steps: TypeAlias = dict[str, dict[str, Time]]
 """One job: for each step's label, the time on each machine's label."""
 
+_ABSENT = frozenset(("NaN", "nan", "n/a", "N/A", "None", "null", "NULL", "inf", "-", "?"))
 _LISTED = re.compile(r"[\[({](.*)[\])}]\Z")
 _SEPARATOR = re.compile(r"\s*[;,|\u3001\uff0c\uff1b\n]\s*| / | or | oder ")
 _SERIES = re.compile(r"([^\W\d]{0,10}-?)[0-9]+(?:[ /]+\1[0-9]+)+\Z")
@@ -57,6 +58,8 @@ def named_shop(
     }
     orders = [known[tuple(jobs[name])] for name in names]
     numbers = {name: number for number, name in enumerate(machines, 1)}
+    if is_numbered and len(odd := [name for name in machines if not name.isdecimal()]) == 1 < len(machines) - 1:
+        raise source.error(f"the machines are numbers, and {excerpt(odd[0])} is none")
     if is_numbered and all(name.isdecimal() and len(name) < 5 for name in machines):
         raw = [
             [{int(on): time for on, time in jobs[name][step].items()} for step in order]
@@ -83,6 +86,9 @@ def _refuse_typing_slips(document: Document, jobs: dict[str, Steps], machines: l
         if not "".join(labels).isdigit() and (pair := look_alikes(labels)):
             names = " and ".join(map(excerpt, pair))
             raise document.source.error(f"{names} may be one {kind} or two; spell them alike, or tell them apart")
+    for kind, labels in (("job", jobs), ("machine", machines)):
+        if absent := _ABSENT.intersection(labels):
+            raise document.source.error(f"{excerpt(min(absent))} stands where a {kind} belongs")
     for job, steps in jobs.items():
         if not "".join(steps).isdigit() and any(map(str.isdigit, steps)) and numbered_order(steps) is None:
             odd = excerpt(next(step for step in steps if not step.isdigit()))

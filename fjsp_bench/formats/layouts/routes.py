@@ -1,6 +1,7 @@
 """Job shops that give times and machines in two tables of one shape: a row per job, and a column per step."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from ...errors import excerpt
@@ -26,18 +27,15 @@ class Block(NamedTuple):
 
     @classmethod
     def of(cls, table: Table) -> "Block":
-        columns = [each for each in table.columns if not (table.has_header and each.at and is_harmless(each.title))]
-        first = columns[0] if columns else None
-        if first is None or first.at or len(columns) < 2:
+        label = table.by_role.get("job") or next(filter(partial(_is_label, table), table.columns), None)
+        columns = [
+            each for each in table.columns if each is not label and not (table.has_header and is_harmless(each.title))
+        ]
+        if label is None:
             return cls(None, columns)
-        is_titled = table.has_header and (not first.title or table.roles.get("job") == 0)
-        is_odd = table.has_header and not numbered_order([each.title for each in columns])
-        has_names = not any(NUMBER.match(cell) for cell in first.cells)
-        if is_titled or (has_names and (is_odd or all(NUMBER.match(cell) for cell in columns[1].cells))):
-            first, *columns = table.without_totals(first, columns)
-            order = numbered_order([each.title for each in columns]) if table.has_header else None
-            return cls(first, sorted(columns, key=lambda each: order.index(each.title)) if order else columns)
-        return cls(None, columns)
+        label, *columns = table.without_totals(label, [label, *columns])
+        order = numbered_order([each.title for each in columns]) if table.has_header else None
+        return cls(label, sorted(columns, key=lambda each: order.index(each.title)) if order else columns)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -59,6 +57,19 @@ class Block(NamedTuple):
         """Each row has the numbers from 0 or 1 on, once each."""
         rows = {frozenset(map(tidy, row)) for row in zip(*(column.cells for column in self.columns), strict=True)}
         return any(rows == {frozenset(map(str, range(base, base + self.shape[1])))} for base in (0, 1))
+
+
+def _is_label(table: Table, column: Column) -> bool:
+    """It has no title, or has names and a title unlike the others', or has names where the others have numbers."""
+    others = [each for each in table.columns if each is not column and any(each.cells)]
+    if not any(column.cells) or not others or (table.has_header and not column.title):
+        return bool(others) and any(column.cells) and (not column.at or not NUMBER.match(column.cells[0]))
+    is_odd = table.has_header and not numbered_order([each.title for each in (column, *others[:1])])
+    return (
+        not column.at
+        and not any(map(NUMBER.match, column.cells))
+        and (is_odd or all(map(NUMBER.match, others[0].cells)))
+    )
 
 
 def routed_shops(document: Document, times: Block, routes: Block) -> Iterator[Reading]:

@@ -16,6 +16,13 @@ VISIT = re.compile(
 """`M7[8]`, `Saw (3)` or `(2, 5)`."""
 
 
+def operation_labels_at(table: Table) -> int | None:
+    """The position of labels such as `O3,2`: before all other cells, or under no title."""
+    first = next((at for at, cell in enumerate(table.first_row) if cell), 0)
+    untitled = [at for at, title in enumerate(table.titles) if not title]
+    return next((at for at in (first, *untitled) if OPERATION_LABEL.match("".join(table.first_row[at : at + 1]))), None)
+
+
 def is_schedule(table: Table) -> bool:
     roles = table.roles
     is_timed = "start" in roles or "end" in roles
@@ -34,7 +41,7 @@ def paired_columns(table: Table) -> list[tuple[int, int]]:
 def has_routes_in_cells(table: Table) -> bool:
     return (
         not (table.is_ours or table.is_spaced)
-        and any(map(VISIT.match, table.first_row[1:3]))
+        and any(map(VISIT.match, table.first_row[:3]))
         and "duration" not in table.roles
     )
 
@@ -67,7 +74,7 @@ def is_matrix(table: Table) -> bool:
     if is_routing(table) or is_schedule(table) or paired_columns(table) or has_routes_in_cells(table):
         return False
     roles, label = table.roles, next(filter(None, table.first_row), "")
-    if OPERATION_LABEL.match(label) and len(table.first_row) > 1:
+    if operation_labels_at(table) is not None and len(table.first_row) > 1:
         return True
     if "job" in roles and "operation" in roles:
         return not table.is_spaced or list(roles.values())[:2] == [0, 1]

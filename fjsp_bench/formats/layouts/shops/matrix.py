@@ -20,7 +20,7 @@ from ..flow_shops import FLOW_SHOP, flow_shop
 from ..named import Steps, named_shop
 from ..reading import Reading
 from ..routes import Block
-from ..shapes import OPERATION_LABEL, is_matrix
+from ..shapes import OPERATION_LABEL, is_matrix, operation_labels_at
 
 NAMES, RANK = ("matrix", FLOW_SHOP), TITLED
 _CANNOT_RUN = NOTHING | {"x", "X", "n/a", "N/A", "NA", "inf", "Inf", "\u221e"}
@@ -87,8 +87,7 @@ def _label_columns(table: Table) -> dict[str, Column]:
         raise table.error("no column is left")
     if table.is_ours:
         return dict(zip(("job", "step"), table.columns, strict=False))
-    start = next((at for at, cell in enumerate(table.first_row) if cell), 0)
-    if start in columns and table.first_row and OPERATION_LABEL.match(table.first_row[start]):
+    if (start := operation_labels_at(table)) is not None and start in columns:
         is_series = all(OPERATION_LABEL.match(cell) for cell in columns[start].cells[:-1])
         if not table.first_row[start][1:].isdigit() or (is_series and "operation" not in table.roles):
             return {"job and step": columns[start]}

@@ -27,11 +27,11 @@ _THEN = re.compile(r"\s*(?:-+>|=>|\u2192|[>,;]|(/|\||or\b))?\s*")
 
 def read(document: Document) -> Iterator[Reading]:
     for table in _lines_as_table(document) or filter(has_routes_in_cells, document.tables):
-        label = next(iter(table.columns), None)
+        label = table.by_role.get("job") or next(iter(table.columns), None)
         columns = [
             each
-            for each in table.columns[1:]
-            if not each.title or not (is_harmless(each.title) or feature_of(each.title))
+            for each in table.columns
+            if each is not label and not (each.title and (is_harmless(each.title) or feature_of(each.title)))
         ]
         if label is None or not (columns := [each for each in columns if any(map(VISIT.match, each.cells))]):
             continue

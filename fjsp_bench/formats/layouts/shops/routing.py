@@ -50,7 +50,7 @@ def _read(document: Document, table: Table, others: list[Table]) -> Reading:
     if steps_at and "position" not in roles and steps_at[0].key != roles.get("operation", steps_at[0]).key:
         roles["position"] = table.without_totals(table.by_role["job"], steps_at, table.by_role["machine"])[0]
     time = roles["duration"]
-    if "unit" in roles and all(unit_named(cell) or not cell for cell in roles["unit"].values):
+    if "unit" in roles and any(map(unit_named, roles["unit"].values)):
         time = dataclasses.replace(
             time, cells=[f"{cell} {unit}".strip() for cell, unit in zip(time.cells, roles["unit"].cells, strict=True)]
         )
