@@ -1,14 +1,18 @@
-"""Write reports/catalogue.md and its CSV from the runs of reports/catalogue.toml. Usage: catalogue.py RUNS"""
+"""Write reports/catalogue.md and its CSV from the runs of reports/catalogue.toml. Usage: catalogue.py [RUNS]
 
+Without RUNS, the results in the CSV are measured against today's catalogue.
+"""
+
+import csv
 import json
 import sys
 from pathlib import Path
 from typing import Any
 
-from fjsp_bench import Run
 from fjsp_bench.catalogue.manifest import EDITION, entries
 from fjsp_bench.reporting.run_tables import counted, mean, terms_notes
 from fjsp_bench.reporting.tables import Column, Table, render
+from fjsp_bench.running.run import gap
 from fjsp_bench.running.stored_runs import read_folder
 
 REPORTS = Path(__file__).parents[1] / "reports"
@@ -38,16 +42,36 @@ _FAMILY_NOTES = (
 )
 
 
-def instance_row(run: Run) -> dict[str, Any]:
-    entry, result = entries()[run.instance], run.to_dict()
-    own = ("status", "makespan", "lower_bound", "gap_to_bound", "gap_to_best_known", "seconds_to_best", "seconds")
+def instance_row(name: str, result: dict[str, Any]) -> dict[str, Any]:
+    entry, makespan, bound = entries()[name], int(result["makespan"]), int(result["lower_bound"])
     return {
         "instance": entry.name,
         **{key: getattr(entry, key) for key in ("family", "jobs", "machines", "operations", "best_known")},
         "published_bound": entry.lower_bound,
-        **{key: round(result[key], 6) if isinstance(result[key], float) else result[key] for key in own},
-        "bound_source": run.bound_source,
+        "status": result["status"],
+        "makespan": makespan,
+        "lower_bound": bound,
+        "gap_to_bound": round(gap(makespan, bound) or 0.0, 6),
+        "gap_to_best_known": round(gap(makespan, entry.best_known) or 0.0, 6),
+        **{key: float(result[key]) for key in ("seconds_to_best", "seconds")},
+        "bound_source": result["bound_source"],
     }
+
+
+def results_in(folder: Path) -> tuple[dict[str, dict[str, Any]], str]:
+    """By instance, and a sentence on how they were got."""
+    stored = read_folder(folder)
+    runs = {run.instance: run for run in counted(each.run for each in stored)}
+    if len(stored) != len(runs) or runs.keys() != entries().keys():
+        raise SystemExit(f"expected one validated run of each of {len(entries())} instances; {len(runs)} have one")
+    machine = "{processor}, {cores} cores.".format(**json.loads(stored[0].where)["hardware"])
+    return {name: run.to_dict() for name, run in runs.items()}, f"{' '.join(terms_notes(runs.values()))} {machine}"
+
+
+def recorded_results() -> tuple[dict[str, dict[str, Any]], str]:
+    rows = csv.DictReader((REPORTS / "catalogue.csv").read_text().splitlines())
+    terms = next(line for line in (REPORTS / "catalogue.md").read_text().splitlines() if line.startswith("- "))
+    return {row["instance"]: row for row in rows}, terms[2:]
 
 
 def family_row(family: str, rows: list[dict[str, Any]]) -> dict[str, Any]:
@@ -77,17 +101,13 @@ def contradictions(rows: list[dict[str, Any]]) -> str:
 
 
 if __name__ == "__main__":
-    stored = read_folder(Path(sys.argv[1]))
-    runs = {run.instance: run for run in counted(each.run for each in stored)}
-    if len(stored) != len(runs) or runs.keys() != entries().keys():
-        raise SystemExit(f"expected one validated run of each of {len(entries())} instances; {len(runs)} have one")
-    rows = [instance_row(runs[name]) for name in entries()]
+    results, terms = results_in(Path(sys.argv[1])) if sys.argv[1:] else recorded_results()
+    rows = [instance_row(name, results[name]) for name in entries()]
     families = [
         family_row(family, [row for row in rows if row["family"] == family])
         for family in dict.fromkeys(row["family"] for row in rows)
     ]
-    machine = "{processor}, {cores} cores.".format(**json.loads(stored[0].where)["hardware"])
-    notes = [f"{' '.join(terms_notes(runs.values()))} {machine}", *_FAMILY_NOTES, contradictions(rows)]
+    notes = [terms, *_FAMILY_NOTES, contradictions(rows)]
     table = Table(_FAMILY_COLUMNS, [*families, family_row("all", rows)], notes=notes)
     (REPORTS / "catalogue.md").write_text(_METHOD + render([table], "markdown"))
     (REPORTS / "catalogue.csv").write_text(render([Table([Column(key, key) for key in rows[0]], rows)], "csv"))

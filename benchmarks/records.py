@@ -1,5 +1,6 @@
 """Keep each schedule that beats a published makespan, and list raised bounds. Usage: records.py RUNS..."""
 
+import csv
 import json
 import sys
 from pathlib import Path
@@ -36,8 +37,13 @@ def collect(folder: Path, bounds: dict[str, Any]) -> None:
             path.write_text(format_json(schedule_content(instance, whole.schedule, header)) + "\n")
         is_own_proof = run.own_bound == run.lower_bound and run.bound_source.startswith(f"{run.solver} (")
         if is_own_proof and (run.own_bound or 0) > bounds.get(run.instance, entry._asdict())["lower_bound"]:
-            method = run.bound_source.partition("(")[2][:-1]
-            bounds[run.instance] = {"lower_bound": run.own_bound, "method": method, "command": command(run)}
+            bounds[run.instance] = {"lower_bound": run.own_bound, "method": run.bound_method, "command": command(run)}
+
+
+def unsourced() -> dict[str, str]:
+    """The makespans that others list without saying who found them. The catalogue leaves those out."""
+    lines = (FOLDER.parents[1] / "instances/newer-bounds.csv").read_text("utf-8").splitlines()
+    return {row["instance"]: row["value"] for row in csv.DictReader(lines) if not row["source"]}
 
 
 def table(title: str, found: list[dict[str, Any]], ours: str, published: str, *texts: str) -> Table:
@@ -55,10 +61,18 @@ if __name__ == "__main__":
         collect(Path(runs), raised)
     if raised:
         BOUNDS.write_text(format_json(raised) + "\n")
-    schedules = [json.loads(path.read_text()) for path in sorted(FOLDER.glob("*.json"))]
-    proofs = [{"instance": name} | row for name, row in sorted(raised.items())]
+    schedules = [
+        json.loads(path.read_text()) | {"listed without a source": unsourced().get(path.stem)}
+        for path in sorted(FOLDER.glob("*.json"))
+    ]
+    graded = csv.DictReader((FOLDER.parent / "confirmed.csv").read_text().splitlines())
+    checks = {(row["instance"], int(row["lower_bound"])): row["bound_check"] for row in graded}
+    proofs = [
+        {"instance": name, "check": checks.get((name, row["lower_bound"]), "single_engine")} | row
+        for name, row in sorted(raised.items())
+    ]
     tables = [
-        table("Better makespans", schedules, "makespan", "best_known", "command"),
-        table("Higher bounds", proofs, "lower_bound", "lower_bound", "method", "command"),
+        table("Better makespans", schedules, "makespan", "best_known", "listed without a source", "command"),
+        table("Higher bounds", proofs, "lower_bound", "lower_bound", "method", "check", "command"),
     ]
     (FOLDER.parent / "records.md").write_text(render([each for each in tables if each.rows], "markdown"))

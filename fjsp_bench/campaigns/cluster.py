@@ -78,7 +78,8 @@ def run_on_cluster(tasks: Sequence[Task], address: str, on_run: OnRun, stop: thr
     except ImportError:
         raise InputError("--scheduler needs dask.distributed: install fjsp-bench with its extra [cluster]") from None
     dask: Any = distributed
-    for name in ("distributed", "tornado", "asyncio"):  # They log a traceback for each fault that we report.
+    # They log a traceback for each fault that we report. Dask gives its client's logger a level of its own.
+    for name in ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
         client = dask.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)

@@ -13,12 +13,13 @@ RANK = TITLED
 
 
 def read(document: Document) -> Draft | None:
-    """Only in a file with our format version, or from a program; elsewhere the shop must bear the order out."""
-    content = document.value if isinstance(document.value, dict) else {}
+    """With our format version, from a program, or if only some have an end. Otherwise the shop must bear it out."""
+    content = document.value if isinstance(document.value, dict) else {"operations": document.value or None}
     rows = content.get("operations")
-    if not isinstance(rows, list) or (rows and content.get("format") is None and not document.keeps_our_order):
+    if not isinstance(rows, list) or not all(isinstance(row, list) and len(row) in (4, 5) for row in rows):
         return None
-    if not all(isinstance(row, list) and len(row) in (4, 5) for row in rows):
+    is_mixed = len(set(map(len, rows))) > 1 and all(row[1] <= len(rows) for row in rows if type(row[1]) is int)
+    if rows and content.get("format") is None and not (document.keeps_our_order or is_mixed):
         return None
     records = [dict(zip((*LABELS, "start", "end"), row, strict=False)) for row in rows]
     sheet = sheet_of_records(document.source, "operations", records)
