@@ -3,7 +3,9 @@
 from .api import compare, read, solve, validate
 from .errors import InputError
 from .folders import cache_folder
+from .model.calendar import Calendar
 from .model.instance import Instance
+from .model.rules import Rules
 from .model.schedule import Schedule
 from .parameters import Checked, parameter
 from .running.interrupts import Interrupted
@@ -13,6 +15,7 @@ from .validation.verdict import Verdict, Violation
 
 __all__ = [
     "Budget",
+    "Calendar",
     "Checked",
     "FrontOutcome",
     "InputError",
@@ -20,6 +23,7 @@ __all__ = [
     "Interrupted",
     "Outcome",
     "Report",
+    "Rules",
     "Run",
     "Schedule",
     "Solver",

@@ -3,6 +3,7 @@
 import dataclasses
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -10,7 +11,6 @@ from .catalogue.lookup import InstanceLike, load_all, load_one
 from .catalogue.manifest import best_known
 from .catalogue.pairing import pair_file, pair_written, read_draft, shop_of
 from .errors import InputError
-from .formats.layouts.reading import unsupported
 from .formats.options import ReadOptions, read_options
 from .model.instance import Instance
 from .model.schedule import Schedule
@@ -19,6 +19,7 @@ from .running.comparison import Comparison, line_up, run_alone
 from .running.interrupts import Interrupted
 from .running.progress import Progress
 from .running.registry import SolverLike, enter
+from .running.rescheduling import Remainder, remainder
 from .running.run import Run
 from .running.terms import agree_terms
 from .validation.machine_orders import CyclicOrders
@@ -60,8 +61,8 @@ def solve(
     """Run one solver and validate its result. Without a time limit or iterations, it has 10 seconds."""
     terms = agree_terms(time_limit, iterations, threads, seed, objective)
     shop = read(instance)
-    first = None if start is None else start_of(start, shop, ReadOptions())
-    run = run_alone(shop, solver, parameters or {}, terms, Progress(progress), first)
+    rest = start_of(start, shop, ReadOptions())
+    run = rest.as_run_of(shop, run_alone(rest.shop, solver, parameters or {}, terms, Progress(progress), rest.start))
     if run.interrupted:
         raise Interrupted([run])
     return run
@@ -119,14 +120,20 @@ def verdict_on(instance: Instance, schedule: Schedule) -> Verdict:
     return dataclasses.replace(judge(instance, schedule), best_known=best_known(instance))
 
 
-def start_of(schedule: ScheduleLike, shop: Instance, options: ReadOptions) -> Schedule:
+def start_of(schedule: ScheduleLike | None, shop: Instance, options: ReadOptions) -> Remainder:
+    """The schedule to begin from, and the shop in which the operations that its file marks as fixed stay."""
     if not isinstance(schedule, str | os.PathLike):
-        return paired(schedule, shop, options)[1]
+        return Remainder(shop, None if schedule is None else paired(schedule, shop, options)[1])
     draft = read_draft(Path(schedule), options)
-    if draft.entries and any(draft.entries.fixed or ()):
-        message = unsupported("the column 'fixed'", "operations that must stay")
-        raise draft.source.error(f"{message}; --ignore leaves it out", "", ("--ignore", "fixed"))
-    return pair_written(draft, shop)[1]
+    start = pair_written(draft, shop)[1]
+    if not (draft.entries and any(fixed := draft.entries.fixed or ())):
+        return Remainder(shop, start)
+    entries = start.operations
+    if unknown := [entry for entry in entries if not shop.choices(entry[:2])]:
+        raise draft.source.error(f"{shop.label(unknown[0][:2])} is not an operation of this shop")
+    return remainder(
+        shop, {entry[:2]: entry[2:4] for entry in entries}, fixed=[entry[:2] for entry in compress(entries, fixed)]
+    )
 
 
 def paired(schedule: ScheduleLike, instance: InstanceLike | None, options: ReadOptions) -> tuple[Instance, Schedule]:

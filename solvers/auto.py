@@ -12,9 +12,10 @@ from fjsp_bench import Budget, Instance, Outcome, Report
 from .bounds import prover_effort
 from .bounds.floor import Floor
 from .bounds.load import lift_by_loads
+from .bounds.ruled import lift_under_rules
 from .bounds.sequencing import MAX_OPTIONS, STRONG_PROPAGATION, lift_by_sequencing
 from .cpsat.engine import effort_within
-from .cpsat.stages import MAX_LOAD, TOTAL_LOAD, settle
+from .cpsat.stages import settle
 from .kernels.construction import plan_for
 from .kernels.crew import Crew
 from .kernels.warm_up import warm_up
@@ -23,8 +24,9 @@ from .memetic.colony import Colony
 from .memetic.pace import Pace
 from .memetic.rehearsal import Rehearsal
 
-_MAKESPAN_SHARE = 0.8
-"""Where the loads count too."""
+_FIRST_SHARE = 0.8
+"""Where later objectives count too."""
+_RULED_SHARE = 0.6
 _LEAP_WITHIN = 0.03
 _FIRST_POLISH_MOVES_PER_OPERATION = 500
 
@@ -35,19 +37,22 @@ class Auto:
 
     exact: ClassVar[bool] = True
     accepts_start: ClassVar[bool] = True
+    handles: ClassVar[str] = "all"
 
-    def prepare(self, announce: Callable[[str], None]) -> None:
-        warm_up(Rehearsal(), announce)
+    def prepare(
+        self, announce: Callable[[str], None], instance: Instance | None = None, objectives: tuple[str, ...] = ()
+    ) -> None:
+        warm_up(Rehearsal(), announce, instance, objectives)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
         incumbent, generators = set_out(instance, budget, report)
         floor = Floor(incumbent)
-        loads_count = len(budget.objectives) > 1
+        has_more = len(budget.objectives) > 1
         with Crew(budget, incumbent.publish_when_cheap) as crew:
-            _close_gap(floor, budget, crew, generators, _MAKESPAN_SHARE if loads_count else 1.0)
-            loads_proven = _settle_loads(floor, budget, crew, generators) if loads_count else 0
+            _close_gap(floor, budget, crew, generators, _FIRST_SHARE if has_more else 1.0)
+            more_proven = _settle_the_rest(floor, budget, crew, generators) if has_more else 0
         bound = floor.checked()
-        proven = budget.objectives[: 1 + loads_proven] if floor.gap == 0 else ()
+        proven = budget.objectives[: 1 + more_proven] if floor.gap == 0 else ()
         return bound.as_outcome(schedule=incumbent.publish(), proven=proven)
 
 
@@ -62,6 +67,9 @@ def _close_gap(floor: Floor, budget: Budget, crew: Crew, generators: list[np.ran
             colony.work(generator, until=0.1, children=20 if alone else 2)
             clock = effort.seconds_left()
             floor.lift_by_weights(0.1 * effort.seconds)
+            if shop.rules is not None:
+                lift_under_rules(floor, dataclasses.replace(effort, seconds=clock()).part(_RULED_SHARE), patience=0.2)
+                return colony.work(generator)
             for with_ends, part in ((False, 0.02), (True, 0.08)):
                 # The share is larger on a short budget, which would otherwise go to building the model.
                 loads = effort.part(max(part, min(0.15, 1 / max(1.0, effort.seconds))))
@@ -71,23 +79,22 @@ def _close_gap(floor: Floor, budget: Budget, crew: Crew, generators: list[np.ran
             seconds = min(clock(), budget.remaining() * share)
             rest = dataclasses.replace(effort.part(0.9), seconds=seconds, settings=settings)
             lift_by_sequencing(floor, rest, patience=0.15, leap_within=_LEAP_WITHIN)
-        colony.work(generator)
+        return colony.work(generator)
 
     crew.run(work, generators)
 
 
-def _settle_loads(floor: Floor, budget: Budget, crew: Crew, generators: list[np.random.Generator]) -> int:
-    """Lower the two loads, and return how many of them are proven. That needs a proven makespan."""
+def _settle_the_rest(floor: Floor, budget: Budget, crew: Crew, generators: list[np.random.Generator]) -> int:
+    """Lower the later objectives, and return how many of them are proven. That needs a proven first one."""
     incumbent = floor.incumbent
     if floor.gap > 0 or len(incumbent.shop.option_time) > MAX_OPTIONS:
-        polish(
-            incumbent, crew, Pace(budget, 1 - _MAKESPAN_SHARE if budget.iterations else 1.0, crew.halted), generators
-        )
+        polish(incumbent, crew, Pace(budget, 1 - _FIRST_SHARE if budget.iterations else 1.0, crew.halted), generators)
         return 0
     moves = _FIRST_POLISH_MOVES_PER_OPERATION * incumbent.shop.size
     polish(incumbent, crew, Pace(budget, 0.2, crew.halted, at_most=moves), generators)
-    for stage, share in ((MAX_LOAD, 0.6), (TOTAL_LOAD, 0.8)):
+    for stage in range(1, stages := len(budget.objectives)):
+        share = 0.6 if stage + 1 < stages else 0.8
         if not settle(incumbent, stage, effort_within(budget, share, on_poll=incumbent.publish_when_cheap)).finished:
             polish(incumbent, crew, Pace(budget, 0.2 if budget.iterations else 1.0, crew.halted), generators)
             return stage - 1
-    return TOTAL_LOAD
+    return stages - 1

@@ -1,7 +1,7 @@
 """The `bound` solver: every lower bound on one budget, after a short search."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -10,6 +10,7 @@ from fjsp_bench import Budget, Instance, Outcome, Report
 from .bounds import prover_effort
 from .bounds.floor import Floor
 from .bounds.load import lift_by_loads
+from .bounds.ruled import lift_under_rules
 from .bounds.sequencing import STRONG_PROPAGATION, lift_by_sequencing
 from .cpsat.engine import Effort
 from .kernels.crew import Crew
@@ -29,9 +30,12 @@ class LowerBound:
 
     exact: ClassVar[bool] = True
     bound_only: ClassVar[bool] = True
+    handles: ClassVar[str] = "all"
 
-    def prepare(self, announce: Callable[[str], None]) -> None:
-        warm_up(Rehearsal(), announce)
+    def prepare(
+        self, announce: Callable[[str], None], instance: Instance | None = None, objectives: tuple[str, ...] = ()
+    ) -> None:
+        warm_up(Rehearsal(), announce, instance, objectives)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
         incumbent, generators = set_out(instance, budget, lambda schedule: None)
@@ -42,7 +46,11 @@ class LowerBound:
             crew.run(lambda _, generator: colony.work(generator, children=_SEARCH_CHILDREN), generators)
             floor.lift_by_weights(0.2 * budget.remaining())
             effort = prover_effort(budget, floor, crew)
-            arguments = [_loads_then_sequencing, lift_by_sequencing][: len(generators)]
+            arguments: Sequence[Callable[[Floor, Effort], None]] = [_loads_then_sequencing, lift_by_sequencing][
+                : len(generators)
+            ]
+            if incumbent.shop.rules is not None:
+                arguments, effort = [lift_under_rules], dataclasses.replace(effort, workers=budget.threads)
             crew.run(lambda _, argue: argue(floor, effort), arguments)
         return floor.checked().as_outcome()
 

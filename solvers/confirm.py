@@ -1,4 +1,4 @@
-"""The solver behind `confirm`: beat the start schedule's makespan, or prove it, without OR-Tools."""
+"""The solver behind `confirm`: beat the start schedule's first objective, or prove it, without OR-Tools."""
 
 import dataclasses
 from collections.abc import Callable
@@ -8,7 +8,7 @@ from typing import ClassVar
 from fjsp_bench import Budget, Instance, Outcome, Report, Schedule
 
 from .kernels.crew import Crew
-from .kernels.incumbent import plan_of
+from .kernels.incumbent import Incumbent, plan_of
 from .kernels.quick_bounds import Bound
 from .kernels.warm_up import warm_up
 from .kernels.weighted_bound import arithmetic_bound
@@ -27,21 +27,27 @@ class SecondOpinion:
 
     exact: ClassVar[bool] = True
     accepts_start: ClassVar[bool] = True
+    handles: ClassVar[str] = "all"
 
-    def prepare(self, announce: Callable[[str], None]) -> None:
-        warm_up(Rehearsal(), announce)
+    def prepare(
+        self, announce: Callable[[str], None], instance: Instance | None = None, objectives: tuple[str, ...] = ()
+    ) -> None:
+        warm_up(Rehearsal(), announce, instance, objectives)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
         assert budget.start is not None, "the referee gives the schedule in question"
-        claimed = max(entry.end or 0 for entry in budget.start.operations)
         incumbent, generators = set_out(instance, budget, report)
+        claimed = Incumbent(incumbent.shop, budget, report).value
         bound, opinions = arithmetic_bound(incumbent.shop, budget), [Opinion("none in the time")]
 
         def is_settled() -> bool:
-            return incumbent.makespan < claimed or bound.value >= claimed or opinions[-1].is_ruled_out
+            return incumbent.value < claimed or bound.value >= claimed or opinions[-1].is_ruled_out
 
         def ask() -> None:
-            opinions.append(second_opinion(instance, incumbent.makespan - 1, budget, is_settled))
+            if budget.objectives[0] != "makespan":
+                opinions.append(Opinion("the second engines know only the makespan"))
+                return
+            opinions.append(second_opinion(instance, incumbent.value - 1, budget, is_settled))
             if rows := opinions[-1].rows:
                 incumbent.offer(plan_of(incumbent.shop, Schedule(rows)))
 
@@ -52,13 +58,14 @@ class SecondOpinion:
             if len(generators) == 1:
                 moves = _SEARCH_MOVES_PER_OPERATION_IF_ALONE * incumbent.shop.size
                 pace = Pace(budget, _SEARCH_SHARE_IF_ALONE, crew.halted, at_most=moves)
-            colony = Colony(incumbent, pace, lambda: max(bound.value, int(claimed) - 1), levels=True)
+            colony = Colony(incumbent, pace, lambda: max(bound.value, claimed - 1), levels=True)
             tasks: list[Callable[[], None]] = [partial(colony.work, each) for each in generators[1:] or generators]
             if not is_settled():
                 crew.run(lambda _, task: task(), [*tasks, ask])
         opinion = opinions[-1]
-        if opinion.is_ruled_out and incumbent.makespan == claimed:
-            bound = Bound(incumbent.makespan, opinion.engine)
-        engine = opinion.engine if opinion.rows or incumbent.makespan == claimed else "the tabu search"
-        engine = f"a certificate ({bound.method})" if bound.value >= claimed and bound.certificate else engine
+        if opinion.is_ruled_out and incumbent.value == claimed:
+            bound = Bound(incumbent.value, opinion.engine)
+        engine = opinion.engine if opinion.rows or incumbent.value == claimed else "the tabu search"
+        if bound.value >= claimed and not opinion.is_ruled_out:
+            engine = f"{'a certificate' if bound.certificate else 'arithmetic'} ({bound.method})"
         return bound.as_outcome(schedule=incumbent.publish(), details={"engine": engine})

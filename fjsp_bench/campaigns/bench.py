@@ -39,7 +39,7 @@ def run_campaign(
             def on_run(task: Task, run: Run, where: Mapping[str, Any]) -> None:
                 if not run.interrupted or (run.schedule and task.key not in stored):
                     store.save(task, run, where)
-                    update(f"{run.instance}  {run.solver}  seed {run.seed}: {run.failure or run.makespan or ''}", 1)
+                    update(f"{run.instance}  {run.solver}  seed {run.seed}: {run.failure or run.value or ''}", 1)
 
             if scheduler and tasks:
                 run_on_cluster(tasks, scheduler, on_run, pressed)
@@ -60,7 +60,7 @@ def _stored(store: Store, tasks: Sequence[Task]) -> dict[str, StoredRun]:
 def _to_do(tasks: Sequence[Task], stored: Mapping[str, StoredRun], retry: bool, jobs: int) -> list[Task]:
     done = {key for key, each in stored.items() if not (each.run.interrupted or (retry and each.run.failure))}
     left = [task for task in tasks if task.key not in done]
-    seconds = sum(task.terms.time_limit or 0 for task in left) / (jobs or 1)
+    seconds = sum(task.terms.time_limit or 0 for task in left if not task.objection) / (jobs or 1)
     estimate = (
         f": at most about {timedelta(seconds=round(seconds))}{'' if jobs else ' of worker time'}" if seconds else ""
     )

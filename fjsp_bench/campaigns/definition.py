@@ -15,10 +15,9 @@ from ..errors import InputError, excerpt, unknown_name
 from ..formats.cells.json_text import check_version
 from ..formats.cells.source import Source
 from ..formats.options import read_options
-from ..formats.writing.shops import format_fjsplib
 from ..notes import note
-from ..running.referee import plain
-from ..running.registry import enter, installed, name_of, version_of
+from ..running.referee import check_sums, plain
+from ..running.registry import Contestant, enter, handled, installed, name_of, version_of
 from ..running.terms import agree_terms
 from .programs import check_command
 from .task import Entrant, Shop, Task
@@ -27,7 +26,7 @@ CAMPAIGN_FORMAT = 1
 _TERMS = ("time_limit", "iterations", "threads", "objective")
 _SHARED_KEYS = ("instances", "seeds", *_TERMS)
 _TOP_KEYS = ("format", "title", "solvers", "solver", "read", *_SHARED_KEYS)
-_SOLVER_KEYS = ("use", "command", "files", "parameters", *_SHARED_KEYS)
+_SOLVER_KEYS = ("use", "command", "files", "parameters", "handles", *_SHARED_KEYS)
 _MAX_RUNS = 1_000_000
 
 
@@ -107,14 +106,21 @@ class _Expansion:
             label = name if has_table else name_of(name)
             if varied:
                 label += f"[{','.join(f'{key}={value}' for key, value in varied.items())}]"
-            entrant = self._entrant(label, name, table, given | _table("parameters", table.get("parameters", {})))
+            entrant, contestant = self._entrant(
+                label, name, table, given | _table("parameters", table.get("parameters", {}))
+            )
             if entrant.command:
                 check_command(entrant, terms)
+            for shop in shops:
+                check_sums(shop.instance, terms.objectives)
+            objections = [contestant.objection(shop.instance, terms.objectives) for shop in shops]
             for seed in seeds:
                 seeded = dataclasses.replace(terms, seed=seed)
-                yield from (Task(shop, entrant, seeded) for shop in shops)
+                yield from (Task(shop, entrant, seeded, own) for shop, own in zip(shops, objections, strict=True))
 
-    def _entrant(self, label: str, name: str, table: Mapping[str, Any], given: dict[str, Any]) -> Entrant:
+    def _entrant(
+        self, label: str, name: str, table: Mapping[str, Any], given: dict[str, Any]
+    ) -> tuple[Entrant, Contestant]:
         extra = _list_of(str, "files", table["files"]) if "files" in table else []
         if missing := [file for file in extra if not os.path.isfile(self._folder / file)]:
             raise InputError(f"solver {name}: no such file: {missing[0]}")
@@ -123,7 +129,13 @@ class _Expansion:
                 raise InputError(f'solver {name}: command is a list such as ["./solver", "{{instance}}"], without use')
             command = _list_of(str, "command", table["command"])
             files = self._contents([*extra, *command])
-            return Entrant(label, "", tuple(command), given, plain(given), folder=self._folder, files=files)
+            handles = handled(table.get("handles", ()))
+            program = Entrant(
+                label, "", tuple(command), given, plain(given), folder=self._folder, files=files, handles=handles
+            )
+            return program, Contestant(label, lambda *_: None, handles=handles)
+        if "handles" in table:
+            raise InputError(f"solver {name}: handles is for a command; a Python solver has it as an attribute")
         (use,) = _list_of(str, "use", [table.get("use", name)])
         if "use" not in table and ":" not in use and name_of(use) not in installed():
             hint = f" {unknown_name('key', next(iter(given)), _SOLVER_KEYS)}" if given else ""
@@ -133,7 +145,10 @@ class _Expansion:
         files = self._contents([*extra, place, place.replace(".", "/") + ".py"])
         parameters = plain(contestant.parameters)
         facts = contestant.exact, contestant.bound_only
-        return Entrant(label, use, (), given, parameters, *facts, self._folder, files, version_of(use))
+        handles = tuple(contestant.handles)
+        return Entrant(
+            label, use, (), given, parameters, *facts, self._folder, files, version_of(use), handles
+        ), contestant
 
     def _contents(self, words: list[str]) -> dict[str, bytes]:
         """The files that these words name. They are part of a solver's identity, and travel to a cluster."""
@@ -144,7 +159,7 @@ class _Expansion:
 
     def _selected(self, selectors: tuple[str, ...]) -> list[Shop]:
         if selectors not in self._shops:
-            shops = [Shop(each, format_fjsplib(each)) for each in load_all(selectors, self._options, self._folder)]
+            shops = [Shop(each) for each in load_all(selectors, self._options, self._folder)]
             repeated = [name for name, count in Counter(shop.instance.name for shop in shops).items() if count > 1]
             for shop in shops:
                 name = shop.instance.name

@@ -21,10 +21,12 @@ from typing import NamedTuple, NoReturn
 
 import psutil
 
+from ..formats.writing.shop_json import format_shop_json
 from ..formats.writing.shops import format_fjsplib
 from ..model.instance import Instance
+from ..model.schedule import ranking
 from ..running.referee import as_failure, as_outcome
-from ..running.registry import enter, is_built_in
+from ..running.registry import Contestant, enter, is_built_in
 from ..running.terms import Terms
 from .messages import Sender
 from .programs import command_line
@@ -67,7 +69,7 @@ def _run(order: Order, pipes: list[int], line: Connection, channel: socket.socke
     sender = Sender(pipes[0])
     if is_built_in(order.entrant.use):
         with suppress(Exception):  # The child meets the same fault, and reports it.
-            enter(order.entrant.use, order.entrant.given).prepare(lambda message: sender.send("announce", message))
+            _prepared(order, sender)
     child = os.fork()
     if child == 0:
         line.close()
@@ -117,8 +119,8 @@ def _be_the_run(order: Order, pipes: list[int], sender: Sender, scratch: Path) -
             os.sched_setaffinity(0, order.cores)
         os.chdir(order.entrant.folder or _unpack(order.entrant, scratch / "solver"))
         if order.entrant.command:
-            path = scratch / "instance.fjs"
-            path.write_text(format_fjsplib(order.instance))
+            path = scratch / ("instance.json" if order.entrant.handles else "instance.fjs")
+            path.write_text((format_shop_json if order.entrant.handles else format_fjsplib)(order.instance))
             words = command_line(order.entrant, order.terms, str(path))
             signal.signal(signal.SIGPIPE, signal.SIG_DFL)
             os.execvp(words[0], words)
@@ -145,11 +147,16 @@ def _unpack(entrant: Entrant, folder: Path) -> Path:
     return folder
 
 
+def _prepared(order: Order, sender: Sender) -> Contestant:
+    contestant = enter(order.entrant.use, order.entrant.given)
+    contestant.prepare(lambda message: sender.send("announce", message), order.instance, order.terms.objectives)
+    return contestant
+
+
 def _solve(order: Order, sender: Sender) -> None:
-    contestant, terms = enter(order.entrant.use, order.entrant.given), order.terms
-    contestant.prepare(lambda message: sender.send("announce", message))
+    contestant, terms = _prepared(order, sender), order.terms
     told_to_stop = threading.Event()
     signal.signal(signal.SIGTERM, lambda *_: told_to_stop.set())
     sender.send("ready")
     budget = terms.budget(told_to_stop.is_set)
-    sender.finish(as_outcome(contestant.solve(order.instance, budget, sender.report)))
+    sender.finish(as_outcome(contestant.solve(order.instance, budget, sender.report), ranking(terms.objectives)))

@@ -15,7 +15,7 @@ from multiprocessing.connection import Connection
 from ..model.instance import Instance, in_ticks
 from ..model.limits import MAX_FILE_BYTES
 from ..running.protocol import Budget, Outcome, Report
-from ..running.referee import STDERR_KEPT, SolverFailure, referee
+from ..running.referee import STDERR_KEPT, SolverFailure, blank_run, not_applicable, referee
 from ..running.registry import Contestant
 from ..running.run import Run
 from ..running.scorecard import GRACE_SECONDS
@@ -40,13 +40,23 @@ class Slot:
         self._threads = 0
 
     def run(self, task: Task, stop: threading.Event) -> Run:
+        if task.objection:
+            declining = Contestant(task.entrant.name, lambda *_: None, task.entrant.parameters)
+            return not_applicable(blank_run(task.shop.instance, declining, task.terms), task.objection)
         if self._host is None or self._host.poll() is not None or self._threads != task.terms.threads:
             self._start_host(task.terms.threads)
         entrant = task.entrant
         order = Order(in_ticks(task.shop.instance), entrant, task.terms, self._cores)
         remote = _Remote(order, self._line, self._channel, stop)
         contestant = Contestant(
-            entrant.name, remote.solve, entrant.parameters, entrant.exact, False, entrant.bound_only, remote.prepare
+            entrant.name,
+            remote.solve,
+            entrant.parameters,
+            entrant.exact,
+            False,
+            entrant.bound_only,
+            remote.prepare,
+            handles=entrant.handles,
         )
         try:
             run = referee(task.shop.instance, contestant, task.terms)
@@ -98,7 +108,7 @@ class _Remote:
     def stderr(self) -> str:
         return self._errors.decode("utf-8", "replace")
 
-    def prepare(self, announce: Callable[[str], None]) -> None:
+    def prepare(self, announce: Callable[[str], None], *_: object) -> None:
         (results, results_end), (errors, errors_end) = os.pipe(), os.pipe()
         self._selector.register(results, selectors.EVENT_READ, self._on_results)
         self._selector.register(errors, selectors.EVENT_READ, self._on_errors)
@@ -114,7 +124,7 @@ class _Remote:
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
         self._receiver.report, self._clock_runs = report, True
         if self._order.entrant.command:
-            self._reader = ProgramReader(instance, report)
+            self._reader = ProgramReader(instance, report, budget.objectives[0])
             self._launch()
         self._end_in(0 if self._flooded or self.interrupted else budget.time_limit + GRACE_SECONDS)
         self._on_results(b"")

@@ -13,7 +13,6 @@ from ..formats.cells.document import Document
 from ..formats.cells.source import Source
 from ..formats.choice.schedules import draft_of
 from ..model.instance import Instance
-from ..model.schedule import OBJECTIVES
 from ..running.protocol import Outcome, Report
 from ..running.terms import Terms
 from .task import Entrant
@@ -71,8 +70,8 @@ class _QuietSource(Source):
 
 
 class ProgramReader:
-    def __init__(self, instance: Instance, report: Report) -> None:
-        self._instance, self._report = instance, report
+    def __init__(self, instance: Instance, report: Report, objective: str) -> None:
+        self._instance, self._report, self._objective = instance, report, objective
         self.outcome = Outcome()
 
     def read(self, line: bytes) -> bool:
@@ -91,7 +90,9 @@ class ProgramReader:
             # The claims earn no trust, but a false one goes on record.
             claimed = max(self.outcome.lower_bound or 0, 0 if bound is None else math.ceil(bound))
             if says_optimal or not self.outcome.proven:
-                self.outcome = Outcome(schedule=schedule, lower_bound=claimed or None, proven=OBJECTIVES[:says_optimal])
+                self.outcome = Outcome(
+                    schedule=schedule, lower_bound=claimed or None, proven=(self._objective,) * says_optimal
+                )
             self._report(schedule)
         except InputError as error:
             self._report(Unreadable(str(error)))  # type: ignore[arg-type]

@@ -1,4 +1,4 @@
-"""A folder of runs: `runs/*.json`, each a schedule file with more keys, and `instances/*.fjs`.
+"""A folder of runs: `runs/*.json`, each a schedule file with more keys, and the shops in `instances/`.
 
 Every file appears whole or not at all, so there is no index that could disagree with them.
 """
@@ -15,7 +15,6 @@ from ..errors import InputError
 from ..formats.writing.files import write_whole
 from ..formats.writing.json_text import format_json
 from ..formats.writing.schedules import schedule_content
-from ..formats.writing.shops import format_fjsplib
 from ..model.instance import Instance
 from ..notes import note
 from ..running.registry import installed, version_of
@@ -46,11 +45,14 @@ class Store:
         return self.folder / "runs" / f"{name}.json"
 
     def save(self, task: Task, run: Run, where: Mapping[str, Any], is_contestant: bool = True) -> None:
-        instance, instance_file = task.shop.instance, f"instances/{task.shop.identity}.fjs"
+        instance, instance_file = (
+            task.shop.instance,
+            f"instances/{task.shop.identity}.{'json' if task.shop.is_json else 'fjs'}",
+        )
         if not _holds(self.folder / instance_file, task.shop.text):
             write_whole(self.folder / instance_file, task.shop.text)
         header = run.to_dict() | {
-            "run_format": RUN_FORMAT,
+            "run_format": RUN_FORMAT if task.shop.is_json or run.objective not in ("lexicographic", "makespan") else 1,
             "instance_file": f"../{instance_file}",
             "job_names": instance.job_names,
             "machine_names": instance.machine_names,
@@ -67,7 +69,7 @@ class Store:
         terms = Terms(run.time_limit, run.iterations, run.threads, run.seed, run.objective)
         version = version_of(run.solver) if run.solver in installed() else ""
         entrant = Entrant(run.solver, "compare", parameters=run.parameters, version=version)
-        task = Task(Shop(instance, format_fjsplib(instance)), entrant, terms)
+        task = Task(Shop(instance), entrant, terms)
         path = self.path_of(task)
         if path.exists():
             write_whole(self.folder / "replaced" / f"{path.stem}-{path.stat().st_mtime_ns}.json", path.read_bytes())

@@ -9,6 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from ..formats.writing.shop_json import format_shop_json
+from ..formats.writing.shops import format_fjsplib
 from ..model.instance import Instance
 from ..running.terms import Terms
 
@@ -35,11 +37,13 @@ class Entrant:
     """The solver's own files, by their path from the campaign's folder."""
     version: str = ""
     """Of the installed packages that hold the solver."""
+    handles: tuple[str, ...] = ()
 
     @cached_property
     def identity(self) -> str:
         code = {name: hashlib.sha256(content).hexdigest() for name, content in self.files.items()}
-        return digest([self.use, self.command, dict(self.parameters), code])
+        given_json = ["shop-json"] * bool(self.command and self.handles)
+        return digest([self.use, self.command, dict(self.parameters), code, *given_json])
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,14 @@ class Shop:
     """An instance with the text under which it is stored."""
 
     instance: Instance
-    text: str = field(repr=False)
+
+    @cached_property
+    def text(self) -> str:
+        return format_shop_json(self.instance) if self.is_json else format_fjsplib(self.instance)
+
+    @property
+    def is_json(self) -> bool:
+        return bool(self.instance.rules or self.instance.start)
 
     @cached_property
     def identity(self) -> str:
@@ -60,6 +71,8 @@ class Task:
     shop: Shop
     entrant: Entrant
     terms: Terms
+    objection: str = ""
+    """Why the solver cannot run on this shop, if so."""
 
     @cached_property
     def variant(self) -> str:

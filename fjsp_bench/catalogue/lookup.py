@@ -8,13 +8,13 @@ from pathlib import Path
 
 from ..errors import InputError, unknown_name
 from ..formats.cells.source import Source
-from ..formats.choice.shops import read_shop
+from ..formats.choice.shops import parse_instance, read_shop
 from ..formats.layouts.reading import Reading
 from ..formats.layouts.shops.fjsplib import parse_fjsplib
 from ..formats.options import ReadOptions
 from ..model.instance import Instance
 from ..notes import note
-from .built_in import built_in
+from .built_in import PLANT, built_in, plant_sources
 from .manifest import entries
 
 InstanceLike = Instance | str | os.PathLike[str]
@@ -25,7 +25,7 @@ def all_names() -> list[str]:
 
 
 def family_of(name: str) -> str:
-    return entries()[name].family if name in entries() else "examples"
+    return entries()[name].family if name in entries() else "plants" if name == PLANT else "examples"
 
 
 def matching_names(selector: str) -> list[str]:
@@ -48,6 +48,8 @@ def select_names(selector: str) -> list[str]:
 
 
 def load_named(name: str) -> Instance:
+    if name == PLANT:
+        return parse_instance(Source(name, b""), plant_sources())
     if name in built_in():
         content = built_in()[name].read_bytes()
     else:
@@ -61,7 +63,7 @@ def locate(selector: str | os.PathLike[str], folder: Path = Path()) -> list[Path
     """The files (as paths) or the names that a selector stands for. An existing file wins over a name."""
     text = os.fspath(selector)
     path = folder / os.path.expanduser(text)
-    if os.path.exists(path) and not os.path.isdir(path):
+    if os.path.exists(path) and (not os.path.isdir(path) or (text == PLANT and any(path.glob("*.csv")))):
         return [path]
     if isinstance(selector, str) and (names := matching_names(text)):
         return list(names)
@@ -93,7 +95,12 @@ def load_explained(selector: str, options: ReadOptions) -> Reading:
     """With how its file was understood."""
     if isinstance(place := _only_place(selector, Path()), Path):
         return read_shop(place, options)
-    return Reading("fjsplib", "FJSPLIB text, by its name", load_named(place))
+    shop = load_named(place)
+    return Reading(
+        *(("routing", "the built-in plant") if place == PLANT else ("fjsplib", "FJSPLIB text, by its name")),
+        shop,
+        unit=shop.unit,
+    )
 
 
 def _only_place(selector: str | os.PathLike[str], folder: Path) -> Path | str:

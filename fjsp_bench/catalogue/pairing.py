@@ -48,7 +48,7 @@ def match_schedule(written: Draft, instance: Instance) -> Schedule:
     chosen = chosen_reading(written, instance, partial(_faults, instance))
     if chosen.rows and len(chosen.rows[0]) == 3:
         written.source.note("it has no times, so each operation starts as early as the machine orders allow")
-    claims = dict(chosen.claims) | written.claims
+    claims = dict(chosen.claims) | written.claims(instance)
     rows = _timed(instance, chosen)
     with written.source.blamed():
         return Schedule(rows, claims, certificate=_certificate(written, instance))

@@ -6,12 +6,13 @@ from contextlib import suppress
 
 from ..notes import logger
 from ..running.interrupts import stop_as_on_ctrl_c
-from . import campaigns, checking, files, fronts, listing, proving, solving
+from . import campaigns, checking, files, fronts, listing, proving, rescheduling, solving
 from .app import app, register
 
 register(
     solving.compare,
     solving.solve,
+    rescheduling.reschedule,
     checking.validate,
     proving.confirm,
     proving.bound,
@@ -21,6 +22,7 @@ register(
     checking.regress,
     files.gantt,
     files.convert,
+    files.template,
     files.generate,
     listing.info,
     listing.instances,

@@ -39,6 +39,8 @@ def validate(
         shop, verdict = cycle.instance, cycle.verdict
     content: dict[str, Any] = {"instance": shop.name, **verdict.to_dict()}
     summary = {key: value for key, value in content.items() if not isinstance(value, list)}
+    if not shop.rules:
+        summary.pop("flow_time", None)
     if verdict.certified_bound is None and style is not Style.csv:
         del summary["certified_bound"], summary["proven_optimal"]
     shifts = verdict.left_shifts if require_active or style is Style.csv else verdict.left_shifts[:_SHIFTS_LISTED]

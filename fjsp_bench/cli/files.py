@@ -1,6 +1,7 @@
 """The commands that make files."""
 
 import re
+import shlex
 import sys
 from itertools import chain
 from pathlib import Path
@@ -17,6 +18,7 @@ from ..formats.layouts.draft import Draft
 from ..formats.options import ReadOptions
 from ..formats.writing.files import check_writable, suffix_of
 from ..formats.writing.shops import WRITTEN_FORMATS
+from ..model.generator import RANDOM_FEATURES
 from ..model.instance import Instance
 from ..model.schedule import OBJECTIVES, Schedule
 from ..notes import note
@@ -46,7 +48,8 @@ def gantt(
     written = read_draft(Path(schedule), options)
     shop, claimed = pair_written(written, instance)
     check_picture_path(out := out or Path(schedule).with_suffix(".svg"))
-    bounds = [] if written.stated_bound is None else [("stated bound", written.stated_bound)]
+    is_of_makespan = written.origin("objective").partition(",")[0] in ("", "lexicographic", "makespan")
+    bounds = [] if written.stated_bound is None or not is_of_makespan else [("stated bound", written.stated_bound)]
     if entry := published(shop.fingerprint):
         bounds.append(("published bound", entry.lower_bound))
     write_gantt(out, shop, claimed, max(bounds, key=lambda bound: bound[1], default=None))
@@ -55,7 +58,12 @@ def gantt(
 
 def convert(
     given: Annotated[str, Argument(metavar="IN", help="An instance, by file or name, or a schedule.")],
-    out: Annotated[Path, Argument(metavar="OUT", help="Ends in .fjs, .txt, .json, .csv, .tsv or .xlsx.")],
+    out: Annotated[
+        Path,
+        Argument(
+            metavar="OUT", help="Ends in .fjs, .txt, .json, .csv, .tsv or .xlsx; in nothing for a plant's folder."
+        ),
+    ],
     *,
     to: Target = None,
     instance: flags.ItsInstance = None,
@@ -64,7 +72,8 @@ def convert(
     """Write an instance or a schedule in another format."""
     from ..formats.conversion import write_instance
 
-    check_writable(out)
+    if out.suffix:
+        check_writable(out)
     if out.exists() and Path(given).exists() and out.samefile(given):
         raise InputError(f"{out} is the file being read; choose another name")
     try:
@@ -87,8 +96,24 @@ def _convert_schedule(written: Draft, instance: str | None, out: Path) -> None:
     place = locate(instance)[0] if instance else None
     if instance is None and written.origin("instance_file"):
         place = Path(written.source.name).parent / written.origin("instance_file")
-    header = {key: value for key, value in written.header.items() if key not in ("scheduleformat", "instancefile")}
-    kept = {"format", "instance", "fingerprint", "instance_file", *OBJECTIVES, "maxload", "totalload"}
+    header = {
+        key: value
+        for key, value in written.header.items()
+        if key not in ("scheduleformat", "instancefile", "startdate")
+    }
+    kept = {
+        "format",
+        "instance",
+        "fingerprint",
+        "instance_file",
+        *OBJECTIVES,
+        "maxload",
+        "totalload",
+        "unit",
+        "start_date",
+        "startdate",
+        "objective",
+    }
     if out.suffix.lower() != ".json" and (lost := [key for key in header if key not in kept]):
         note(f"{out}: a table keeps the operations and objectives, but not {', '.join(lost)}")
     header = {key: value for key, value in header.items() if key not in ("maxload", "totalload")} | dict(
@@ -105,7 +130,17 @@ def _as_written(written: Draft) -> Schedule:
     ):
         raise written.source.error("names, numbers from 0, dates and machine orders need the shop; give --instance")
     numbers = (map(int, column) for column in labels)
-    return Schedule(zip(*numbers, entries.starts, entries.ends or [], strict=True), written.claims)
+    return Schedule(zip(*numbers, entries.starts, entries.ends or [], strict=True), written.claims())
+
+
+def template(
+    out: Annotated[Path, Argument(metavar="OUT", help="A workbook such as plant.xlsx, or a new folder.")],
+) -> None:
+    """Write an example plant to fill in, with a line of help on each sheet."""
+    from ..catalogue.template import write_template
+
+    write_template(out)
+    note(f"wrote {out}; next: fjsp-bench solve {shlex.quote(str(out))} --objective tardiness,makespan --out plan.xlsx")
 
 
 def generate(
@@ -115,6 +150,7 @@ def generate(
     operations: Annotated[str, Option(metavar="N|LOW-HIGH", help="Operations per job.")] = "5",
     flexibility: Annotated[float | None, Option(help="Mean machines per operation; 2 by default.")] = None,
     times: Annotated[str, Option(metavar="LOW-HIGH", help="Processing times, drawn uniformly.")] = "1-20",
+    features: Annotated[str, Option(help=f"With commas: {', '.join(RANDOM_FEATURES)}; or all.")] = "",
     seed: flags.Seed = 0,
     out: Annotated[Path | None, Option(help="The file to write; by default it is printed.")] = None,
     to: Target = None,
@@ -126,12 +162,18 @@ def generate(
 
     choice = min(2, machines) if flexibility is None else flexibility
     shop: Instance = generator.generate(
-        jobs, machines, _range("--operations", operations), choice, _range("--times", times), seed
+        jobs,
+        machines,
+        _range("--operations", operations),
+        choice,
+        _range("--times", times),
+        seed,
+        features.replace(",", " ").split(),
     )
     if out:
         write_instance(out, shop, to)
     else:
-        sys.stdout.write(str(format_instance(shop, to or "fjsplib")))
+        sys.stdout.write(str(format_instance(shop, to or ("shop-json" if shop.rules else "fjsplib"))))
 
 
 def _range(flag: str, text: str) -> tuple[int, int]:

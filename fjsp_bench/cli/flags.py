@@ -1,11 +1,13 @@
 """The arguments and flags that several commands share."""
 
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from ..errors import InputError, excerpt
+from ..model.schedule import ALL_OBJECTIVES
 
 
 class Style(StrEnum):
@@ -25,7 +27,12 @@ TimeLimit = Annotated[float | None, Option(help="Wall seconds per solver run; 10
 Iterations = Annotated[int | None, Option(help="A budget that does not depend on the clock.")]
 Threads = Annotated[int | None, Option(help="Threads per run; by default the machine's cores, up to 8.")]
 Seed = Annotated[int, Option(help="The random seed.")]
-Objective = Annotated[str, Option(help="lexicographic (makespan, then max load, then total load) or makespan.")]
+OBJECTIVE_HELP = f"lexicographic (the first three), or a list to minimise in order, of: {', '.join(ALL_OBJECTIVES)}."
+Objective = Annotated[str, Option(help=OBJECTIVE_HELP)]
+PlansObjective = Annotated[str | None, Option(help=f"By default that of the schedule. {OBJECTIVE_HELP}")]
+OneSolver = Annotated[str, Option(help="A name from `fjsp-bench solvers`, or file.py:function.")]
+ScheduleOut = Annotated[Path | None, Option(help="Save the schedule: .json, .csv, .tsv or .xlsx.")]
+GanttOut = Annotated[Path | None, Option(help="Draw the schedule: .svg, .png, .pdf or .html.")]
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="A solver's parameter, such as hga.population=30.")
 ]

@@ -12,7 +12,7 @@ from ..catalogue.manifest import EDITION, entries, published
 from ..errors import InputError
 from ..formats.options import ReadOptions
 from ..running.progress import Progress
-from ..running.registry import installed, load, parameter_names
+from ..running.registry import handled, installed, load, parameter_names
 from . import flags
 from .flags import Style
 from .printing import emit, table_of
@@ -47,7 +47,9 @@ def info(instance: flags.OneInstance, *, style: flags.Format = Style.table, opti
         **{key: getattr(entry, key, None) for key in _PUBLISHED},
     }
     facts = [{"fact": key.replace("_", " "), "value": value} for key, value in content.items() if value is not None]
-    names = {"job_names": shop.job_names, "machine_names": shop.machine_names}
+    features = [*shop.features, *["due"] * bool(shop.rules.due)]
+    facts += [{"fact": "features", "value": ", ".join(features)}] * bool(features)
+    names = {"features": features, "job_names": shop.job_names, "machine_names": shop.machine_names}
     table = table_of([content]) if style is Style.csv else table_of(facts, reading.in_lines())
     emit(style, [table], lambda: content | names | {"reading": reading.to_dict()})
 
@@ -100,7 +102,13 @@ def _describe(name: str, solver: Any) -> dict[str, Any]:
         shown = default if isinstance(default, int | float | str | None) else repr(default)
         parameters.append({"name": key, "default": shown, "values": values or None, "about": facts.get("about", "")})
     about = (inspect.getdoc(solver) or "").partition("\n")[0]
-    return {"name": name, "exact": bool(getattr(solver, "exact", False)), "about": about, "parameters": parameters}
+    return {
+        "name": name,
+        "exact": bool(getattr(solver, "exact", False)),
+        "handles": handled(getattr(solver, "handles", ())),
+        "about": about,
+        "parameters": parameters,
+    }
 
 
 def fetch(selectors: Selectors = None, *, style: flags.Format = Style.table) -> None:

@@ -1,15 +1,18 @@
-"""The commands that ask how low the makespan can go."""
+"""The commands that ask how low an objective can go."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
-from .. import api
 from ..catalogue.lookup import load_one, locate
 from ..catalogue.manifest import published
+from ..catalogue.pairing import pair_written, read_draft
+from ..errors import InputError
 from ..formats.options import ReadOptions
 from ..model.instance import Instance
+from ..model.schedule import objectives_in
 from ..notes import note
 from ..running import confirmation
 from ..running.comparison import run_alone
@@ -28,13 +31,17 @@ def bound(
     iterations: flags.Iterations = None,
     threads: flags.Threads = None,
     seed: flags.Seed = 0,
+    objective: flags.Objective = "makespan",
     style: flags.Format = Style.table,
     options: ReadOptions,
 ) -> int:
-    """Prove a lower bound on the makespan."""
-    shop, terms = load_one(instance, options), agree_terms(time_limit, iterations, threads, seed, "makespan")
+    """Prove a lower bound on the first objective."""
+    shop, terms = (
+        load_one(instance, options),
+        agree_terms(time_limit, iterations, threads, seed, objectives_in(objective)[0]),
+    )
     run = run_alone(shop, "bound", {}, terms, Progress(True))
-    entry = published(run.fingerprint)
+    entry = published(run.fingerprint) if run.objective == "makespan" else None
     content = {
         "instance": run.instance,
         "lower_bound": run.lower_bound,
@@ -43,6 +50,7 @@ def bound(
         "best_known": run.best_known,
         "seconds": round(run.seconds, 2),
         "bound_check": run.bound_check,
+        "objective": run.objective,
     }
     emit(style, [table_of([content])], lambda: content | {"certificate": run.certificate})
     return conclude([run], run.interrupted)
@@ -55,20 +63,24 @@ def confirm(
     time_limit: Annotated[float, Option(help="Wall seconds for the engines.")] = confirmation.DEFAULT_SECONDS,
     threads: flags.Threads = None,
     seed: flags.Seed = 0,
+    objective: flags.PlansObjective = None,
     out: Annotated[Path | None, Option(help="Save the better schedule, if there is one.")] = None,
     style: flags.Format = Style.table,
     options: ReadOptions,
 ) -> int:
-    """Ask a second engine whether any schedule has a lower makespan."""
+    """Ask a second engine whether any schedule is better in the first objective."""
     from ..formats.writing.schedules import check_schedule_path, write_schedule
 
     if out:
         check_schedule_path(out)
-    shop, claimed = api.paired(schedule, instance, options)
-    second = confirmation.confirm(shop, claimed, agree_terms(time_limit, None, threads, seed), Progress(True))
+    shop, claimed = pair_written(draft := read_draft(Path(schedule), options), instance)
+    with suppress(InputError):  # Another program's file may mean something else by this key.
+        objective = objective or objectives_in(draft.origin("objective"))[0]
+    terms = agree_terms(time_limit, None, threads, seed, objective or "makespan")
+    second = confirmation.confirm(shop, claimed, terms, Progress(True))
     run = second.run
-    summary = {"instance": shop.name, **second.to_dict(), "makespan": second.makespan}
-    summary |= {"best_found": run.makespan, "lower_bound": run.lower_bound, "seconds": round(run.seconds, 2)}
+    summary = {"instance": shop.name, **second.to_dict(), run.objective: second.value}
+    summary |= {"best_found": run.value, "lower_bound": run.lower_bound, "seconds": round(run.seconds, 2)}
     better = run.schedule if second.verdict == "refuted" else None
     try:
         if out and better:

@@ -9,22 +9,16 @@ from typing import Annotated
 from typer import Option
 
 from .. import api
-from ..catalogue.lookup import load_all, load_explained, locate
+from ..catalogue.lookup import load_all
 from ..formats.options import ReadOptions
-from ..notes import note
 from ..reporting.run_tables import runs_table, spread_table
-from ..running import confirmation
-from ..running.comparison import run_alone
-from ..running.interrupts import Interrupted, deferring_ctrl_c
-from ..running.progress import Progress
+from ..running.interrupts import Interrupted
 from ..running.run import Run
 from ..running.terms import agree_terms
 from . import flags
-from .app import VERDICT_IS_NO
-from .files import check_picture_path
+from .answering import Answer
 from .flags import Style, parse_settings
 from .printing import conclude, emit
-from .proving import opinion
 
 
 def until_interrupted(call: Callable[[], list[Run]]) -> tuple[list[Run], bool]:
@@ -48,7 +42,7 @@ def compare(
     seed: flags.Seed = 0,
     objective: flags.Objective = "lexicographic",
     settings: flags.Settings = None,
-    bound: Annotated[bool, Option(help="Also run `bound` where the makespan stays unproven.")] = True,
+    bound: Annotated[bool, Option(help="Also run `bound` where the first objective stays unproven.")] = True,
     out: Annotated[Path | None, Option(help="A folder for the runs and their HTML report.")] = None,
     style: flags.Format = Style.table,
     options: ReadOptions,
@@ -79,61 +73,25 @@ def compare(
 def solve(
     instance: flags.OneInstance,
     *,
-    solver: Annotated[str, Option(help="A name from `fjsp-bench solvers`, or file.py:function.")] = api.DEFAULT_SOLVER,
+    solver: flags.OneSolver = api.DEFAULT_SOLVER,
     time_limit: flags.TimeLimit = None,
     iterations: flags.Iterations = None,
     threads: flags.Threads = None,
     seed: flags.Seed = 0,
     objective: flags.Objective = "lexicographic",
     settings: flags.Settings = None,
-    start: Annotated[Path | None, Option(help="A feasible schedule to begin from.")] = None,
-    out: Annotated[Path | None, Option(help="Save the schedule: .json, .csv, .tsv or .xlsx.")] = None,
-    gantt: Annotated[Path | None, Option(help="Draw the schedule: .svg, .png, .pdf or .html.")] = None,
+    start: Annotated[
+        Path | None, Option(help="A schedule to begin from. It may be partial; a column `fixed` pins operations.")
+    ] = None,
+    out: flags.ScheduleOut = None,
+    gantt: flags.GanttOut = None,
     confirm: Annotated[bool, Option("--confirm", help="Then ask a second engine, with the same limit.")] = False,
     style: flags.Format = Style.table,
     options: ReadOptions,
 ) -> int:
     """Find one schedule."""
-    from ..formats.writing.schedules import check_schedule_path, schedule_content, write_schedule
-
-    if out:
-        check_schedule_path(out)
-    if gantt:
-        check_picture_path(gantt)
-    reading, place = load_explained(instance, options), locate(instance)[0]
-    shop = reading.instance
-    if isinstance(place, Path):
-        note(f"{place}: {reading}")
-    first = None if start is None else api.start_of(start, shop, options)
-    terms, second = agree_terms(time_limit, iterations, threads, seed, objective), None
-
-    def save(run: Run, path: Path | None = out) -> None:
-        if path and run.schedule:
-            write_schedule(path, shop, run.schedule, run.to_dict(), place if isinstance(place, Path) else None)
-
-    is_file = out is not None and (out.is_file() or not out.exists())
-    with deferring_ctrl_c() as pressed:
-        with redirect_stdout(sys.stderr):
-            run = run_alone(
-                shop, solver, parse_settings(settings), terms, Progress(True), first, save if is_file else None
-            )
-        try:
-            if confirm and run.schedule and not pressed.is_set():
-                save(run, out if is_file else None)
-                second = confirmation.confirm(shop, run.schedule, terms, Progress(True))
-                run = confirmation.with_confirmation(run, second)
-                note(str(second))
-            save(run)
-            if out and second and second.verdict == "refuted":
-                save(second.run, better := out.with_suffix(f".better{out.suffix}"))
-                note(f"wrote the better schedule to {better}")
-        finally:  # Neither a full disk nor a closed pipe loses the result.
-            header = run.to_dict() | {"reading": reading.to_dict()} | (opinion(shop, second) if second else {})
-            table = runs_table([run], for_people=style is not Style.csv)
-            emit(style, [table], lambda: schedule_content(shop, run.schedule, header))
-    if gantt and run.schedule:
-        from ..reporting.pictures.gantt import write_gantt
-
-        write_gantt(gantt, shop, run.schedule, None if run.lower_bound is None else ("proven bound", run.lower_bound))
-    code = conclude([run], run.interrupted or pressed.is_set())
-    return code or (VERDICT_IS_NO if second and second.verdict != "confirmed" else 0)
+    answer, terms = (
+        Answer(instance, options, out, gantt, style),
+        agree_terms(time_limit, iterations, threads, seed, objective),
+    )
+    return answer.give(api.start_of(start, answer.shop, options), solver, parse_settings(settings), terms, confirm)

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from datetime import date, datetime
 from functools import cached_property
 from typing import Any
 
 from ..errors import InputError, excerpt, unknown_name
+from ..model.times import SECONDS_IN
 from ..parameters import Checked, converted_parameters, parameter
-from .vocabulary import ROLES, SECONDS_IN, role_of
+from .vocabulary import ROLES, role_of
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class ReadOptions(Checked):
     pick: str | None = parameter(None, "Which of a file's instances, by name or number.")
     unit: str | None = parameter(None, "The unit of times that state none.", one_of=tuple(SECONDS_IN))
     dates: str | None = parameter(None, "Whether 03/04/2027 has the day or the month first.", one_of=("dmy", "mdy"))
+    start_date: str | None = parameter(None, "The date and time of time 0, such as 2027-01-04 or 2027-01-04T06:00.")
     round: int | None = parameter(None, "Round times to this many decimals.", between=(0, 6))
     hidden: str | None = parameter(None, "Hidden rows, columns and sheets.", one_of=("read", "skip"))
     repeats: str | None = parameter(None, "Rows that repeat a job's step.", one_of=("once", "separate"))
@@ -43,6 +46,11 @@ class ReadOptions(Checked):
             if not isinstance(listed := getattr(self, key), list | tuple) or {*map(type, listed)} - {str}:
                 raise InputError(f"{key} must be a text or a list of texts, not {excerpt(given)}")
         _ = self.roles_by_title
+        try:
+            if self.start_date is not None and datetime.fromisoformat(self.start_date).tzinfo:
+                raise ValueError
+        except ValueError:
+            raise InputError(f"start_date is a local date such as 2027-01-04, not {excerpt(self.start_date)}") from None
 
     @cached_property
     def roles_by_title(self) -> dict[str, str]:
@@ -76,4 +84,6 @@ def read_options(given: Mapping[str, Any]) -> ReadOptions:
         if name not in names:
             raise unknown_name("option", name, names)
     numbered = {"pick": str(given["pick"])} if type(given.get("pick")) is int else {}
+    if isinstance(given.get("start_date"), date):
+        numbered["start_date"] = given["start_date"].isoformat()
     return ReadOptions(**converted_parameters(ReadOptions, {**given, **numbered}))

@@ -13,19 +13,73 @@ _SYNONYMS = {
     "operation": "operation op opn oper o operacion operacao operazione arbeitsgang vorgang step task paso tarea "
     "schritt etape tache stage activity etapa fase sira 工序 步骤",
     "machine": "machine m mach mc maquina maschine macchina resource workcenter workcentre workstation station recurso "
-    "equipment arbeitsplatz makine eligiblemachine usablemachine availablemachine alternativemachine 机器 设备 机床",
+    "equipment arbeitsplatz makine eligiblemachine usablemachine availablemachine "
+    "alternativemachine machinegroup equtype 机器 设备 机床",
     "start": "start begin starts s st inicio comienzo beginn anfang startzeit debut inizio from 开始",
     "end": "end finish completion ends stop e et c fin final fim ende endzeit fine to 结束 完成 完工",
     "duration": "duration processing process proc pt p run cycle length dur duracion dauer duree durata duracao "
     "bearbeitungszeit tiempodeproceso tiempodeprocesamiento tempodeexecucao tempodeprocessamento operationtime optime "
-    "tasktime machiningtime targetcycle time tiempo zeit temps tempo minutes hours seconds sure delta t "
+    "tasktime machiningtime timeperpiece timeperunit perunit unitrun targetcycle time tiempo "
+    "zeit temps tempo minutes hours seconds sure delta t "
     "加工时间 工时 时间 时长",
     "position": "position pos sequence seq rank opseq operationsequence order secuencia reihenfolge ordem "
     "ordemdeexecucao orden ordre 顺序",
     "unit": "unit timeunit uom unidad einheit unite unidade 单位",
     "fixed": "fixed pinned locked frozen fijo fixiert",
 }
-ROLES = tuple(_SYNONYMS)
+# The further columns of a plant. A title has one of these roles at most, whatever the sheet.
+_PLANT_SYNONYMS = {
+    "job": "order job workorder productionorder wo lot demand auftrag pedido trabajo commessa 订单",
+    "product": "product sku item part article route routing artikel produkt teil producto produto produit 产品",
+    "quantity": "quantity qty pieces batchsize lotsize orderquantity orderqty duequantity productnum menge stuckzahl "
+    "cantidad quantidade quantite 数量",
+    "release": "release arrival earlieststart ready availablefrom minstart notbefore freigabe llegada 到达",
+    "due": "due deadline delivery dueby liefertermin termin fechadeentrega entrega echeance prazo 交期 交货期",
+    "weight": "weight priority prio gewichtung prioritat prioridad prioridade priorite 权重 优先级",
+    "family": "family setupfamily setupgroup setupclass productfamily jobtype producttype familie familia famille",
+    "setup": "setup changeover rustzeit ruestzeit preparacion 准备",
+    "wait": "wait waiting lag timelag queue liegezeit wartezeit espera",
+    "pause": "pause canpause maypause pausable preemptive interruptible",
+    "after": "after predecessor predecessorstep precededby dependson vorganger 紧前工序",
+    "group": "group machinegroup resourcegroup machinetype equtype workcentergroup gruppe grupo groupe",
+    "calendar": "calendar shiftmodel shiftpattern shiftplan kalender calendario calendrier",
+    "day": "day weekday wochentag dia jour",
+    "period": "period",
+    "needs": "needs requires component needsorder",
+    "needed_step": "needsstep",
+    "from": "from fromfamily fromproduct fromjobtype fromjob frommachine previous von desde",
+    "to": "to tofamily toproduct tojobtype tojob tomachine next until nach bis hasta",
+    "setting": "setting",
+    "value": "value",
+}
+_PLANT_ROLES = {word: role for role, words in _PLANT_SYNONYMS.items() for word in words.split()}
+_SHEETS = {
+    "orders": "order|demand|auftrag|pedido|订单",
+    "machines": "^(?:machines?|resources?|workcent(?:er|re)s?|equipment|maschinen|maquinas)$",
+    "shifts": "shift|calendar|schicht|turno",
+    "downtime": "downtime|closed|holiday|maintenance|breakdown|unavailab|stillstand",
+    "changeovers": "setup|changeover|sequencedependen|rust|ruest",
+    "transport": "transport|travel|transfer|movement|distance",
+    "started": "^started$",
+}
+_WEEKDAYS = (
+    "monday montag lunes lundi segunda 周一",
+    "tuesday dienstag martes mardi terca 周二",
+    "wednesday mittwoch miercoles mercredi quarta 周三",
+    "thursday donnerstag jueves jeudi quinta 周四",
+    "friday freitag viernes vendredi sexta 周五",
+    "saturday samstag sabado samedi 周六",
+    "sunday sonntag domingo dimanche 周日",
+)
+_DAY_SETS = {
+    "": range(7),
+    "daily": range(7),
+    "all": range(7),
+    "everyday": range(7),
+    "weekdays": range(5),
+    "weekend": range(5, 7),
+}
+ROLES = (*_SYNONYMS, *(role for role in _PLANT_SYNONYMS if role not in ("job", "from", "to", "setting", "value")))
 _RANKS = {role: {word: rank for rank, word in enumerate(words.split())} for role, words in _SYNONYMS.items()}
 _DECORATION = re.compile(
     r"^(?:assigned|selected|planned|scheduled|tiempode|horade|idd[aeo]|id|加工)"
@@ -33,7 +87,6 @@ _DECORATION = re.compile(
 )
 _NAME = re.compile(r"(?:name|nome|nombre|名称|名)$")
 
-SECONDS_IN = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 _UNIT_WORDS = {
     "s": "s sec secs second seconds sek sekunden seg segundos sn 秒",
     "min": "min mins minute minutes minuten minutos minuti dk 分钟 分",
@@ -48,11 +101,20 @@ _FEATURES = {
     "a precedence graph": "predeces|successor|precedence|dependson|vorganger|ordergraph|^after$|^needs$|紧前",
     "release dates": "release|arrival|earlieststart|readytime|readydate|availablefrom|minstart|notbefore|到达",
     "transport times": "transport(?:time|$)|traveltime|transfertime|movementtime|movetime|运输",
-    "waiting times": "timelag|queuetime|qtime|waittime|waitingtime|^wait$|^lag$",
+    "waiting times": "timelag|queuetime|waittime|waitingtime|^wait$|^lag$",
     "downtime": "downtime|unavailab|breakdown|maintenance(?:start|window|period)",
-    "shifts": "^shifts?$|calendar|shiftstart|hoursavailable",
+    "shifts": "^shifts?$|calendar|shiftstart",
     "quantities": "^(?:quantity|qty|batchsize|lotsize|cantidad|menge|pieces$|demandunits|productnum$|数量)|duequantity",
-    "workers or tools": "^(?:workers?|operators?|tools?|fixtures?)(?:id|type|name)?$",
+}
+LACKING = {
+    "workers or tools": "^(?:workers?|operators?|tools?|fixtures?)(?:id|type|name|availability)?$",
+    "batching": "^batch(?:ing|capacity)?$|maxbatch|(?:min|max)lotsize|equipmentmode",
+    "blocking": "^blocking$|buffer(?:size|capacity)",
+    "no-wait or longest waits": "nowait|qtime|max(?:imum)?(?:wait|lag|queue)",
+    "hard deadlines": "harddeadline|latest(?:end|finish|start)",
+    "machine speeds": "runspeed|^speed$|efficiency",
+    "random failures": "hazard|mtbf|machinefailure",
+    "capacities by period": "hoursavailable|hoursperperiod|machinecapacity",
 }
 _HARMLESS = re.compile(
     r"(?:total|totals|totaltime|sum|summe|min|max|mean|average|notes?|notas?|comments?|remarks?|descri\w+|name|nome"
@@ -178,7 +240,45 @@ def words_in(title: str) -> list[str]:
 
 def feature_of(title: str) -> str:
     """What a column, sheet or key of this name would add to a plain flexible job shop; empty if nothing known."""
-    return next((feature for feature, pattern in _FEATURES.items() if re.search(pattern, plain_title(title))), "")
+    known = (LACKING | _FEATURES).items()
+    return next((feature for feature, pattern in known if re.search(pattern, plain_title(title))), "")
+
+
+def plant_role_of(title: str) -> str | None:
+    plain = plain_title(title)
+    return _PLANT_ROLES.get(plain) or _PLANT_ROLES.get(_DECORATION.sub("", plain))
+
+
+def kind_of_sheet(name: str) -> str | None:
+    """Which of a plant's sheets a name suggests."""
+    return next((kind for kind, pattern in reversed(_SHEETS.items()) if re.search(pattern, plain_title(name))), None)
+
+
+def days_in(text: str) -> list[int] | None:
+    """As in `Mon-Fri`, `Sat, Sun` or `1-5`; Monday is 0."""
+    if _bare(text) in _DAY_SETS:
+        return list(_DAY_SETS[_bare(text)])
+    days: list[int] = []
+    for part in re.split(r"\s*[,;/&+]\s*|(?<![-\u2013])\s+(?![-\u2013])", text.replace(" to ", "-").strip()):
+        ends = [_weekday(_bare(word)) for word in re.split("[-\u2013]", part)]
+        if len(ends) > 2 or -1 in ends:
+            return None
+        days += [(ends[0] + later) % 7 for later in range((ends[-1] - ends[0]) % 7 + 1)]
+    return days
+
+
+def _weekday(word: str) -> int:
+    if word in tuple("1234567"):
+        return int(word) - 1
+    for language in range(6) if len(word) > 1 else ():
+        fitting = [
+            day
+            for day, names in enumerate(_WEEKDAYS)
+            if any(name.startswith(word) for name in names.split()[: language + 1])
+        ]
+        if fitting:
+            return fitting[0] if len(fitting) == 1 else -1
+    return -1
 
 
 def is_harmless(title: str) -> bool:

@@ -1,13 +1,25 @@
 """Random shops."""
 
 import random
+from collections.abc import Callable, Collection
+from typing import Any
 
-from ..errors import InputError
-from .instance import Instance, check_size
+from ..errors import InputError, unknown_name
+from .calendar import Calendar
+from .instance import Instance, changed, check_size
+from .rules import Rules
+
+RANDOM_FEATURES = ("due", "release", "precedence", "wait", "transport", "calendars", "setups")
 
 
 def generate(
-    jobs: int, machines: int, operations: tuple[int, int], flexibility: float, times: tuple[int, int], seed: int
+    jobs: int,
+    machines: int,
+    operations: tuple[int, int],
+    flexibility: float,
+    times: tuple[int, int],
+    seed: int,
+    features: Collection[str] = (),
 ) -> Instance:
     """`operations` per job and `times` are inclusive ranges; `flexibility` is the mean choice of machines."""
     if min(jobs, machines, operations[0]) < 1 or operations[0] > operations[1] or not 0 <= times[0] <= times[1]:
@@ -30,4 +42,49 @@ def generate(
         return {machine: between(*times) for machine in pool[:count]}
 
     shop = [[operation() for _ in range(between(*operations))] for _ in range(jobs)]
-    return Instance(shop, machines, name=f"random-{jobs}x{machines}-{seed}")
+    plain = Instance(shop, machines, name=f"random-{jobs}x{machines}-{seed}")
+    for name in set(features) - {*RANDOM_FEATURES, "all"}:
+        raise unknown_name("feature", name, (*RANDOM_FEATURES, "all"))
+    return (
+        changed(plain, rules=_rules(plain, RANDOM_FEATURES if "all" in features else features, between))
+        if features
+        else plain
+    )
+
+
+def _rules(shop: Instance, features: Collection[str], between: Callable[[int, int], int]) -> Rules:
+    """In proportion to the mean time. Jobs arrive in the first half of a busy shop's horizon, and many will be late."""
+    jobs, machines, steps = range(1, len(shop.jobs) + 1), range(1, shop.machines + 1), list(shop.steps())
+    work = [0, *(sum(int(sum(time for _, time in step)) // len(step) for step in job) for job in shop.jobs)]
+    mean, rules = max(1, sum(work) // shop.operations), dict[str, Any]()
+    horizon = max(*work, sum(work) // shop.machines) * (2 + ("calendars" in features) + ("setups" in features)) // 2
+    release = {job: between(0, horizon // 2) * ("release" in features) for job in jobs}
+    if "due" in features:
+        rules["due"] = {job: release[job] + 3 * work[job] // 2 + between(0, horizon // 3) for job in jobs}
+        rules["weight"] = {job: 2 ** between(0, 2) for job in jobs}
+    if "precedence" in features:
+        # One job in five is an assembly: its last step also needs a job that arrives a little earlier.
+        order, ends = sorted(jobs, key=release.__getitem__), {job: (job, len(shop.jobs[job - 1])) for job in jobs}
+        parts = {ends[order[at]]: ends[order[at - 1]] for at in range(1, len(order), 5)}
+        rules["after"] = {key: (*Rules().predecessors(key), part) for key, part in parts.items()}
+    if "wait" in features:
+        rules["wait"] = {key: between(1, mean) for key in steps if key[1] > 1 and not between(0, 9)}
+    if "transport" in features:
+        rules["transport"] = {(one, to): between(0, 1 + mean // 3) for one in machines for to in machines if one != to}
+    if "calendars" in features:
+        stops = {machine: between(0, horizon) for machine in machines}
+        shifts = {machine: [(6 * mean, 22 * mean) if machine % 3 else (0, 24 * mean)] for machine in machines}
+        rules["calendars"] = {
+            on: Calendar(24 * mean, shifts[on], [(at, at + between(1, 4 * mean))]) for on, at in stops.items()
+        }
+        short = [key for key in steps if max(time for _, time in shop.choices(key)) <= 16 * mean]
+        rules["unbroken"] = {key for key in short if not between(0, 9)}
+    if "setups" in features:
+        if any(not time for key in steps for _, time in shop.choices(key)):
+            raise InputError("with setups, times must be at least 1")
+        names = [f"F{number}" for number in range(1, 1 + min(10, 2 + len(jobs) // 5))]
+        of_job = {job: names[between(0, len(names) - 1)] for job in jobs}
+        rules["family"] = {key: of_job[key[0]] for key in steps}
+        pairs = [(before, after) for before in ("", *names) for after in names if before != after]
+        rules["setups"] = {machine: {pair: between(1 + mean // 5, 1 + mean) for pair in pairs} for machine in machines}
+    return Rules(release=release, **rules)

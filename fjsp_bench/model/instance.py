@@ -1,15 +1,16 @@
 """A flexible job shop. An `Instance` that exists is valid."""
 
-import hashlib
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from typing import Any, TypeAlias
 
-from ..errors import InputError, excerpt
-from . import limits
-from .times import Time, decimals, exact, show
+from ..errors import InputError, excerpt, unknown_name
+from . import limits, soundness
+from .fingerprint import fingerprint_of
+from .rules import FEATURES, NO_RULES, Key, Rules
+from .times import SECONDS_IN, Time, decimals, exact, show
 
 Operation: TypeAlias = tuple[tuple[int, Time], ...]
 """The (machine, time) alternatives of one operation, by rising machine number."""
@@ -19,7 +20,7 @@ Operation: TypeAlias = tuple[tuple[int, Time], ...]
 class Instance:
     """Jobs, each a chain of operations, each of which runs on one of its eligible machines.
 
-    Give an operation as `{machine: time}` or as such pairs. Machines count from 1.
+    Give an operation as `{machine: time}` or as such pairs. Machines count from 1. `rules` add what real shops have.
     """
 
     jobs: tuple[tuple[Operation, ...], ...]
@@ -30,6 +31,10 @@ class Instance:
     operation_names: tuple[tuple[str, ...], ...] = field(compare=False)
     scale: int
     """Ticks per unit of time: the least power of ten that makes every time whole."""
+    rules: Rules = field(default=NO_RULES, hash=False)
+    unit: str | None = field(default=None, compare=False)
+    start: datetime | None = field(default=None, compare=False)
+    """The local date and time of time 0."""
 
     def __init__(
         self,
@@ -40,6 +45,9 @@ class Instance:
         job_names: Iterable[str] = (),
         machine_names: Iterable[str] = (),
         operation_names: Iterable[Iterable[str]] = (),
+        rules: Rules = NO_RULES,
+        unit: str | None = None,
+        start: datetime | None = None,
     ) -> None:
         checked = tuple(_checked_job(number, job) for number, job in enumerate(jobs, 1))
         operations = [operation for job in checked for operation in job]
@@ -60,8 +68,20 @@ class Instance:
             job_names=_checked_names("job", job_names, len(checked)),
             machine_names=_checked_names("machine", machine_names, machines),
             operation_names=steps,
-            scale=_scale(operations),
+            unit=unit,
+            start=start,
         )
+        if start is not None and unit not in SECONDS_IN:
+            raise InputError(f"dates need a unit of time: {unknown_name('unit', unit, SECONDS_IN)}")
+        vars(self)["rules"] = soundness.tidied(self, rules) if rules else NO_RULES
+        vars(self)["scale"] = _scale(operations, self.rules)
+        if self.rules:
+            soundness.check_feasible(self)
+            _check_horizon(
+                max(soundness.horizon(self), max(times := self.rules.times()), -min(times)),
+                self.scale,
+                "and the rules' ",
+            )
 
     def __repr__(self) -> str:
         return f"<Instance {self.name}: {len(self.jobs)} jobs, {self.machines} machines, {self.operations} operations>"
@@ -78,21 +98,46 @@ class Instance:
     @cached_property
     def fingerprint(self) -> str:
         """A digest of the problem, whatever the machines' numbers and names. The order of the jobs counts."""
-        columns = defaultdict(list)
-        for index, operation in enumerate(operation for job in self.jobs for operation in job):
-            for machine, time in operation:
-                columns[machine].append(f"{index}:{time if self.scale == 1 else show(time)}")
-        lines = [" ".join(str(len(job)) for job in self.jobs), *sorted(map(" ".join, columns.values()))]
-        return hashlib.sha256("\n".join(lines).encode()).hexdigest()[:32]
+        return fingerprint_of(self)
+
+    @cached_property
+    def effective_rules(self) -> Rules:
+        """Without what no schedule can feel, such as the setups of a family that a machine never runs."""
+        return soundness.effective(self) if self.rules else NO_RULES
+
+    @cached_property
+    def features(self) -> tuple[str, ...]:
+        """Which kinds of rule decide whether a schedule is feasible, beyond chains of operations."""
+        rules = self.effective_rules
+        special = {"precedence": rules.after, "started": rules.now or rules.started}
+        return tuple(name for name in FEATURES if (special[name] if name in special else getattr(rules, name)))
+
+    def steps(self) -> Iterator[Key]:
+        """Each operation as (job, operation)."""
+        return ((job, step) for job, steps in enumerate(self.jobs, 1) for step in range(1, len(steps) + 1))
+
+    def choices(self, key: Key) -> Operation:
+        """Empty for an operation that the shop does not have."""
+        job, step = key
+        return self.jobs[job - 1][step - 1] if 0 < job <= len(self.jobs) and 0 < step <= len(self.jobs[job - 1]) else ()
+
+    def label(self, key: Key) -> str:
+        steps = self.operation_names[key[0] - 1] if 1 <= key[0] <= len(self.operation_names) else ()
+        return f"{label('job', key[0], self.job_names)}, {label('operation', key[1], steps)}"
+
+
+def changed(instance: Instance, **changes: Any) -> Instance:
+    kept = ("jobs", "machines", "name", "job_names", "machine_names", "operation_names", "rules", "unit", "start")
+    return Instance(**{key: getattr(instance, key) for key in kept} | changes)
 
 
 def in_ticks(instance: Instance) -> Instance:
     """The same shop with whole times, as solvers get it."""
-    if instance.scale == 1:
+    if (scale := instance.scale) == 1:
         return instance
-    jobs = [[{machine: time * instance.scale for machine, time in step} for step in job] for job in instance.jobs]
-    return Instance(
-        jobs, instance.machines, name=instance.name, job_names=instance.job_names, machine_names=instance.machine_names
+    jobs = [[{machine: time * scale for machine, time in step} for step in job] for job in instance.jobs]
+    return changed(
+        instance, jobs=jobs, rules=instance.rules.with_times(lambda time: time * scale), unit=None, start=None
     )
 
 
@@ -154,14 +199,18 @@ def _checked_names(kind: str, given: Iterable[str], count: int) -> tuple[str, ..
     return names
 
 
-def _scale(operations: list[Operation]) -> int:
-    places = max(map(decimals, {time for operation in operations for _, time in operation}))
+def _scale(operations: list[Operation], rules: Rules) -> int:
+    places = max(map(decimals, {time for operation in operations for _, time in operation} | rules.times()))
     if places > limits.MAX_DECIMALS:
         raise InputError(f"a time has {places} decimals; the limit is {limits.MAX_DECIMALS}, and none is rounded")
     scale: int = 10**places
-    if sum(max([time for _, time in operation]) for operation in operations) * scale > limits.MAX_HORIZON:
+    _check_horizon(sum(max([time for _, time in operation]) for operation in operations), scale)
+    return scale
+
+
+def _check_horizon(horizon: Time, scale: int, also: str = "") -> None:
+    if horizon * scale > limits.MAX_HORIZON:
         raise InputError(
-            f"the operations' longest times add up to more than the limit of {limits.MAX_HORIZON // scale:,}; "
+            f"the operations' longest times {also}add up to more than the limit of {limits.MAX_HORIZON // scale:,}; "
             "use a coarser unit of time"
         )
-    return scale

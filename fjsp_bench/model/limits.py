@@ -16,3 +16,9 @@ MAX_HORIZON = 10**12
 # Schedules may hold what floating-point programs print, and clock times.
 MAX_NUMBER = 10**15
 MAX_NUMBER_DECIMALS = 30
+MAX_ARCS = 1_000_000
+MAX_SETUPS = 2_000_000
+MAX_FAMILY_PAIRS = 25_000_000
+MAX_LINKED = 2_000
+MAX_STRETCHES = 1_000_000
+MAX_WEIGHT = 1_000_000

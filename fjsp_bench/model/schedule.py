@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from ..errors import InputError, excerpt, unknown_name
 from .limits import MAX_NUMBER
@@ -22,6 +22,35 @@ class Objectives(NamedTuple):
 
 
 OBJECTIVES: tuple[str, ...] = Objectives._fields
+DUE_OBJECTIVES = ("tardiness", "max_tardiness", "late_jobs")
+ALL_OBJECTIVES = (*OBJECTIVES, *DUE_OBJECTIVES, "flow_time", "setup_time")
+
+
+Score: TypeAlias = tuple[Time, ...]
+"""The values of the objectives that rank a run's schedules."""
+
+
+def objectives_in(text: str) -> tuple[str, ...]:
+    """`lexicographic`, or names with commas, to be minimised in that order."""
+    if text == "lexicographic":
+        return OBJECTIVES
+    names = tuple(name.strip().lower().replace("-", "_") for name in text.split(","))
+    for name in names:
+        if name not in ALL_OBJECTIVES:
+            raise unknown_name("objective", name, ("lexicographic", *ALL_OBJECTIVES)[len(names) > 1 :])
+    if len(set(names)) < len(names):
+        raise InputError(f"{excerpt(text)} names an objective twice")
+    return names
+
+
+def ranking(minimised: tuple[str, ...]) -> tuple[str, ...]:
+    """What tells the better of two schedules. Of two with one makespan, the loads do, asked for or not."""
+    return OBJECTIVES if minimised == OBJECTIVES[: len(minimised)] else minimised
+
+
+def scale_of(objective: str, scale: int) -> int:
+    """A count is the same in any unit of time."""
+    return 1 if objective == "late_jobs" else scale
 
 
 def describe_objectives(objectives: tuple[Time, ...]) -> str:
@@ -58,8 +87,8 @@ class Schedule:
         self, operations: Iterable[Any], claims: Mapping[str, Any] | None = None, *, certificate: Any = None
     ) -> None:
         for name in claims or {}:
-            if name not in OBJECTIVES:
-                raise unknown_name("objective", name, OBJECTIVES)
+            if name not in ALL_OBJECTIVES:
+                raise unknown_name("objective", name, ALL_OBJECTIVES)
         vars(self).update(
             operations=tuple(map(_checked, operations)),
             claims={name: exact(value) for name, value in (claims or {}).items()},

@@ -1,6 +1,7 @@
 """Exact times: whole numbers where possible, decimals otherwise, never floats."""
 
 import numbers
+from datetime import datetime, timedelta
 from decimal import Context, Decimal
 from typing import TypeAlias
 
@@ -11,6 +12,7 @@ Time: TypeAlias = int | Decimal
 
 # Wide enough that sums of the numbers `exact` admits are never rounded.
 EXACT_ARITHMETIC = Context(prec=60)
+SECONDS_IN = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 
 
 def exact(value: object) -> Time:
@@ -46,3 +48,21 @@ def from_ticks(ticks: Time, scale: int) -> Time:
 def show(time: Time) -> str:
     """A time in plain digits, without an exponent or trailing zeros."""
     return str(time) if isinstance(time, int) else f"{time.normalize(EXACT_ARITHMETIC):f}"
+
+
+def moment_of(time: Time, unit: str, origin: datetime) -> datetime | None:
+    """None beyond the years that a date can have."""
+    try:
+        return origin + timedelta(microseconds=round(time * SECONDS_IN[unit] * 10**6))
+    except OverflowError:
+        return None
+
+
+def time_of(moment: datetime, unit: str, origin: datetime) -> Time:
+    """To more decimals than a shop can have, so that a time that is not exact in this unit shows as such."""
+    microseconds = Decimal((moment - origin) // timedelta(microseconds=1))
+    return exact(EXACT_ARITHMETIC.divide(microseconds, SECONDS_IN[unit] * 10**6).quantize(Decimal("1e-12")))
+
+
+def show_moment(moment: datetime) -> str:
+    return moment.isoformat(" ", "auto" if moment.second or moment.microsecond else "minutes")

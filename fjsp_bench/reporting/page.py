@@ -10,7 +10,7 @@ from .html import fill
 from .pictures.charts import convergence_figure, profile_figure
 from .pictures.figures import inline_svg, short
 from .pictures.gantt import gantt_figure
-from .run_tables import counted, remarks
+from .run_tables import counted, makespan_bound, remarks
 from .summary import Summary
 from .tables import Table
 
@@ -25,8 +25,8 @@ def write_page(
     valid = {id(run) for run in counted(summary.runs) if run.trace}
     best: dict[str, StoredRun] = {}
     for each in stored:
-        if id(each.run) in valid and (each.run.objectives or ()) <= (
-            best.setdefault(each.run.instance, each).run.objectives or ()
+        if id(each.run) in valid and (each.run.score or ()) <= (
+            best.setdefault(each.run.instance, each).run.score or ()
         ):
             best[each.run.instance] = each
     hardest = sorted(best, key=lambda instance: -(best[instance].run.gap_to_bound or 0))
@@ -44,7 +44,7 @@ def write_page(
         remarks=remarks([run for run in summary.runs if run.failure in ("", "contradiction")])[:_MAX_MESSAGES],
         tables=[_shortened(tables[name]) for name in _ORDER if name in tables],
         failed=[run for run in summary.runs if run.failure and run.stderr][:_MAX_MESSAGES],
-        profile=inline_svg(profile_figure(results, summary.schedulers)) if results else "",
+        profile=inline_svg(profile_figure(results, summary.schedulers, summary.subject)) if results else "",
         selection=selection,
         curves=[_curve(summary, instance, valid) for instance in shown],
         gantts=[_gantt(best[instance]) for instance in best if instance in hardest[:_MAX_GANTTS]],
@@ -70,5 +70,4 @@ def _curve(summary: Summary, instance: str, valid: set[int]) -> str:
 def _gantt(stored: StoredRun) -> str:
     instance, run = stored.with_schedule()
     assert run.schedule is not None, "only runs with a schedule are drawn"
-    bound = None if run.lower_bound is None else ("proven bound", run.lower_bound)
-    return inline_svg(gantt_figure(instance, run.schedule, bound, f" by {short(run.solver)}"))
+    return inline_svg(gantt_figure(instance, run.schedule, makespan_bound(run), f" by {short(run.solver)}"))

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..catalogue.manifest import EDITION, published
+from ..model.schedule import OBJECTIVES, ranking
 from ..model.times import Time, show
-from ..running.run import Run, gap
+from ..running.run import NOT_APPLICABLE, Run, gap
 from .tables import Column, Table
 
 INSTANCE, SOLVER = Column("instance", "instance", "text"), Column("solver", "solver", "text")
@@ -15,7 +16,6 @@ OBJECTIVE_COLUMNS = (Column("makespan", "makespan"), Column("max_load", "max loa
 BOUND = Column("lower_bound", "bound")
 GAPS = (Column("gap_to_bound", "gap", ".2%"), Column("gap_to_best_known", "to known", ".2%"))
 TO_BEST = Column("seconds_to_best", "best at s", ".2f")
-_PROVEN_IN_SHORT = ("-", "makespan", "first two", "all three")
 _GRADES = {
     "certificate": "with a checked certificate",
     "second_engine": "confirmed by a second engine",
@@ -35,14 +35,14 @@ _RUN_COLUMNS = (
     Column("feasible", "feasible", "text"),
     Column("active", "active", "text"),
 )
-SPREAD_COLUMNS = (
+_SPREAD_COLUMNS = (
     INSTANCE,
     SOLVER,
     Column("runs", "runs"),
-    Column("best_makespan", "best"),
-    Column("mean_makespan", "mean", ".2f"),
+    Column("best_value", "best"),
+    Column("mean_value", "mean", ".2f"),
     Column("deviation", "st. dev.", ".2f"),
-    Column("worst_makespan", "worst"),
+    Column("worst_value", "worst"),
     BOUND,
     Column("best_known", "known"),
     Column("gap_to_bound", "mean gap", ".2%"),
@@ -56,6 +56,9 @@ SPREAD_COLUMNS = (
 def runs_table(runs: Sequence[Run], for_people: bool = True) -> Table:
     """People get short words, and no column of seeds that are all the same."""
     columns = list(_RUN_COLUMNS)
+    ranked = dict.fromkeys(name for run in runs for name in (*ranking(run.minimised), "makespan"))
+    at = columns.index(OBJECTIVE_COLUMNS[0])
+    columns[at : at + len(OBJECTIVES)] = [Column(name, name.replace("_", " ")) for name in ranked]
     if not for_people:
         columns += [
             Column(key, key) for key in ("best_known", "bound_source", "own_bound", "threads", "failure", "bound_check")
@@ -64,32 +67,59 @@ def runs_table(runs: Sequence[Run], for_people: bool = True) -> Table:
         columns.remove(Column("seed", "seed"))
     rows = [{column.key: getattr(run, column.key) for column in columns} for run in runs]
     for row, run in zip(rows, runs, strict=True):
-        row["proven"] = _PROVEN_IN_SHORT[len(run.proven)] if for_people else " ".join(run.proven)
-        if run.status == "unknown":
+        row["proven"] = _proven_in_short(run.proven) if for_people else " ".join(run.proven)
+        if run.status in ("unknown", NOT_APPLICABLE):
             row["feasible"] = row["active"] = None
     return Table(columns, rows, notes=[*terms_notes(runs), *bound_notes(runs)])
+
+
+def _proven_in_short(proven: tuple[str, ...]) -> str:
+    in_words = {OBJECTIVES[:2]: "first two", OBJECTIVES: "all three"}
+    return in_words.get(proven) or (
+        f"first {len(proven)}" if len(proven) > 1 else "".join(proven).replace("_", " ") or "-"
+    )
+
+
+def makespan_bound(run: Run) -> tuple[str, Time] | None:
+    """For a Gantt chart."""
+    return None if run.lower_bound is None or run.minimised[0] != "makespan" else ("proven bound", run.lower_bound)
+
+
+def subject_of(runs: Iterable[Run]) -> str:
+    """What bounds, gaps and statistics are about."""
+    firsts = {run.minimised[0] for run in runs}
+    return firsts.pop().replace("_", " ") if len(firsts) == 1 else "first objective"
+
+
+def spread_columns(runs: Iterable[Run]) -> list[Column]:
+    """The keys say `makespan` only if that is what they hold."""
+    if subject_of(runs) == "makespan":
+        return [column._replace(key=column.key.replace("_value", "_makespan")) for column in _SPREAD_COLUMNS]
+    return [*_SPREAD_COLUMNS[:2], Column("objective", "objective", "text"), *_SPREAD_COLUMNS[2:]]
 
 
 def terms_notes(runs: Iterable[Run]) -> list[str]:
     notes = []
     for seconds, iterations, threads, objective in dict.fromkeys(
-        (run.time_limit, run.iterations, run.threads, run.objective) for run in runs
+        (run.time_limit, run.iterations, run.threads, run.minimised) for run in runs
     ):
         budget = " or ".join(
             f"{amount:g} {unit}" for amount, unit in ((seconds, "s"), (iterations, "iterations")) if amount
         )
-        aim = "makespan" if objective == "makespan" else "makespan, then max load, then total load"
+        aim = ", then ".join(objective).replace("_", " ")
         notes.append(f"Each run: at most {budget} on {threads} thread{'s' * (threads > 1)}, minimising {aim}.")
     return notes
 
 
 def bound_notes(runs: Iterable[Run]) -> list[str]:
     notes = []
-    for run in {(run.instance, run.fingerprint): run for run in runs}.values():
+    for run in {(run.instance, run.fingerprint): run for run in runs if run.status != NOT_APPLICABLE}.values():
         facts = [] if run.lower_bound is None else [f"bound {show(run.lower_bound)} proven by {run.bound_source}"]
         if run.bound_check:
             facts[0] += f", {_GRADES[run.bound_check]}"
-        if entry := published(run.fingerprint):
+        if "kept" in run.details:
+            facts.append(f"all among the schedules that keep the same {run.details['kept']['operations']} operations")
+        elif run.best_known is not None and (entry := published(run.fingerprint)):
             facts.append(f"best known {entry.best_known} ({entry.best_known_source}, {entry.best_known_date})")
         notes += [f"{run.instance}: {'; '.join(facts)}."] if facts else []
     return notes
@@ -113,35 +143,38 @@ def counted(runs: Iterable[Run]) -> list[Run]:
 
 
 def failures(runs: Iterable[Run]) -> str | None:
+    runs = list(runs)
     kinds = [run.failure or "interrupted" for run in runs if run.failure or run.interrupted]
+    kinds += ["not applicable" for run in runs if run.status == NOT_APPLICABLE]
     return ", ".join(f"{kinds.count(kind)} {kind}" for kind in sorted(set(kinds))) or None
 
 
 def spread_row(runs: Sequence[Run]) -> dict[str, Any]:
     """One solver's runs on one instance, summed up."""
-    makespans = [run.makespan for run in counted(runs) if run.makespan is not None]
-    first = runs[0]
+    values, first = [run.value for run in counted(runs) if run.value is not None], runs[0]
+    spread = {"best": min(values, default=None), "mean": mean(values), "worst": max(values, default=None)}
     return {
         "instance": first.instance,
         "solver": first.solver,
         "runs": len(runs),
-        "best_makespan": min(makespans, default=None),
-        "mean_makespan": mean(makespans),
-        "deviation": statistics.stdev(map(float, makespans)) if len(makespans) > 1 else None,
-        "worst_makespan": max(makespans, default=None),
+        "objective": first.minimised[0],
+        **{f"{key}_{name}": value for key, value in spread.items() for name in ("value", first.minimised[0])},
+        "deviation": statistics.stdev(map(float, values)) if len(values) > 1 else None,
         "lower_bound": first.lower_bound,
         "best_known": first.best_known,
-        "gap_to_bound": mean(gap(makespan, first.lower_bound) for makespan in makespans),
-        "gap_to_best_known": mean(gap(makespan, first.best_known) for makespan in makespans),
+        "gap_to_bound": mean(gap(value, first.lower_bound) for value in values),
+        "gap_to_best_known": mean(gap(value, first.best_known) for value in values),
         "proofs": sum(bool(run.proven) for run in runs),
         "seconds_to_best": mean(run.seconds_to_best for run in counted(runs)),
         "failures": failures(runs),
     }
 
 
-def spread_table(runs: Iterable[Run]) -> Table:
+def spread_table(runs: Sequence[Run]) -> Table:
     return Table(
-        SPREAD_COLUMNS, list(map(spread_row, by_instance_and_solver(runs).values())), "Makespan over the seeds"
+        spread_columns(runs),
+        list(map(spread_row, by_instance_and_solver(runs).values())),
+        f"{subject_of(runs).capitalize()} over the seeds",
     )
 
 

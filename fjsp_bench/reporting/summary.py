@@ -9,18 +9,19 @@ from itertools import combinations
 from typing import Any
 
 from ..catalogue.manifest import EDITION, published
-from ..running.run import Run, gap
+from ..running.run import NOT_APPLICABLE, Run, gap
 from .run_tables import (
     GAPS,
     INSTANCE,
     SOLVER,
-    SPREAD_COLUMNS,
     TO_BEST,
     by_instance_and_solver,
     counted,
     failures,
     mean,
+    spread_columns,
     spread_row,
+    subject_of,
     terms_notes,
 )
 from .statistics import MIN_DIFFERING_INSTANCES, MIN_FRIEDMAN_INSTANCES, duel, friedman, holm, primal_integral
@@ -56,12 +57,13 @@ class Summary:
     ) -> None:
         self._versions = versions or {}
         self.runs, self._environments = runs, list(dict.fromkeys(environments))
+        self.subject = subject_of(runs)
         self.solvers = list(dict.fromkeys(run.solver for run in runs))
         self.groups = by_instance_and_solver(runs)
         self.references: dict[str, float] = {}
         self._horizons: dict[str, float] = defaultdict(float)
         for run in runs:
-            known = [float(value) for value in (run.makespan, run.best_known) if value is not None]
+            known = [float(value) for value in (run.value, run.best_known) if value is not None]
             self.references[run.instance] = min([self.references.get(run.instance, math.inf), *known])
             self._horizons[run.instance] = max(self._horizons[run.instance], run.seconds)
         self.rows = [self._row(group) for group in self.groups.values()]
@@ -69,15 +71,15 @@ class Summary:
         for row in self.rows:
             self.by_instance[row["instance"]][row["solver"]] = row
         for rows in self.by_instance.values():
-            _mark_best(list(rows.values()), ("best_makespan", "mean_makespan"))
+            _mark_best(list(rows.values()), ("best_value", "mean_value", "best_makespan", "mean_makespan"))
         # A solver that gives only bounds takes no part in a contest of schedules.
         scheduling = {run.solver for run in runs if run.makespan is not None or run.failure}
         self.schedulers = [solver for solver in self.solvers if solver in scheduling]
 
     def tables(self) -> dict[str, Table]:
-        columns = [*SPREAD_COLUMNS[:-1], Column("own_bound", "own bound"), _INTEGRAL, _FAILURES]
+        columns = [*spread_columns(self.runs)[:-1], Column("own_bound", "own bound"), _INTEGRAL, _FAILURES]
         tables = {
-            "instances": Table(columns, self.rows, "Makespan by instance", self._method_notes()),
+            "instances": Table(columns, self.rows, f"{self.subject.capitalize()} by instance", self._method_notes()),
             "families": self._families(),
             "solvers": Table(_GROUP_COLUMNS, self._grouped(self.rows), "All instances", _GROUP_NOTES),
             "pairs": self._pairs(),
@@ -88,15 +90,15 @@ class Summary:
 
     def _row(self, runs: list[Run]) -> dict[str, Any]:
         first, valid = runs[0], counted(runs)
-        row, entry = spread_row(runs), published(first.fingerprint)
+        row, entry = spread_row(runs), published(first.fingerprint) if first.best_known else None
         honest = [run for run in runs if run.own_bound is not None and not run.failure]
         reference, horizon = self.references[first.instance], first.time_limit or self._horizons[first.instance]
         return row | {
             "family": entry.family if entry else "other",
             "own_bound": max((run.own_bound or 0 for run in honest), default=None),
             "bound_share": mean(float(run.own_bound or 0) / entry.lower_bound for run in honest) if entry else None,
-            "certified_gap": mean(gap(run.makespan, run.own_bound) for run in honest),
-            "best_gap_to_best_known": gap(row["best_makespan"], first.best_known),
+            "certified_gap": mean(gap(run.value, run.own_bound) for run in honest),
+            "best_gap_to_best_known": gap(row["best_value"], first.best_known),
             "gap_deviation": row["deviation"] / reference if row["deviation"] is not None and reference else None,
             "primal_integral": mean(primal_integral(run.trace, reference, horizon) for run in valid),
         }
@@ -130,11 +132,11 @@ class Summary:
         return Table([Column("family", "family", "text"), *_GROUP_COLUMNS], rows, "By family")
 
     def results(self, solvers: Sequence[str]) -> list[list[float]]:
-        """The mean makespans on each instance that all these solvers ran."""
+        """The mean values on each instance that all these solvers ran."""
         return [
-            [math.inf if rows[solver]["mean_makespan"] is None else rows[solver]["mean_makespan"] for solver in solvers]
-            for rows in self.by_instance.values()
-            if all(solver in rows for solver in solvers)
+            [math.inf if rows[solver]["mean_value"] is None else rows[solver]["mean_value"] for solver in solvers]
+            for instance, rows in self.by_instance.items()
+            if all(solver in rows and self.groups[instance, solver][0].status != NOT_APPLICABLE for solver in solvers)
         ]
 
     def _failures_of(self, *solvers: str) -> str | None:
@@ -165,7 +167,7 @@ class Summary:
             Column("remark", "remark", "text"),
         ]
         method = (
-            "By mean makespan; no valid schedule is a loss. Wilcoxon signed-rank test on relative differences, "
+            f"By mean {self.subject}; no valid schedule is a loss. Wilcoxon signed-rank test on relative differences, "
             f"two-sided; it needs {MIN_DIFFERING_INSTANCES} instances that differ."
         )
         return Table(
@@ -226,7 +228,7 @@ class Summary:
 
 def _mark_best(rows: Sequence[dict[str, Any]], keys: Sequence[str]) -> None:
     for key in keys if len(rows) > 1 else ():
-        lowest = min((row[key] for row in rows if row[key] is not None), default=None)
+        lowest = min((row[key] for row in rows if row.get(key) is not None), default=None)
         for row in rows:
-            if lowest is not None and row[key] == lowest:
+            if lowest is not None and row.get(key) == lowest:
                 row.setdefault("best", []).append(key)

@@ -3,28 +3,30 @@
 import dataclasses
 
 from ..model.instance import Instance
-from ..model.schedule import OBJECTIVES, Objectives, describe_objectives
+from ..model.schedule import Score, describe_objectives, ranking, scale_of
 from ..model.times import from_ticks, show
 from ..validation.certificates import Unsound, certified_bound
 from .protocol import Outcome
 from .run import Run, failed
 
 
-def with_claims(run: Run, instance: Instance, is_exact: bool, outcome: Outcome, returned: Objectives | None) -> Run:
+def with_claims(run: Run, instance: Instance, is_exact: bool, outcome: Outcome, returned: Score | None) -> Run:
     """Add the solver's bound and proofs, after checking them against its own schedules."""
     try:
-        certified = None if outcome.certificate is None else certified_bound(instance, outcome.certificate)
+        is_certified = outcome.certificate is not None and run.minimised[0] == "makespan"
+        certified = certified_bound(instance, outcome.certificate) if is_certified else None
     except Unsound as fault:
         return failed(run, "invalid", f"it gave a false certificate: {fault}")
-    bound = certified if outcome.lower_bound is None else from_ticks(outcome.lower_bound, instance.scale)
+    scale = scale_of(run.minimised[0], instance.scale)
+    bound = certified if outcome.lower_bound is None else from_ticks(outcome.lower_bound, scale)
     claimed = len(outcome.proven) if returned else 0
-    if returned and claimed and (bound is None or bound < returned.makespan):
-        bound = returned.makespan
+    if returned and claimed and (bound is None or bound < returned[0]):
+        bound = returned[0]
     run = dataclasses.replace(run, own_bound=bound)
     if bound is None:
         return run
-    best = run.objectives
-    if best is not None and (best.makespan < bound or (returned and best[:claimed] < returned[:claimed])):
+    best = run.score
+    if best is not None and (best[0] < bound or (returned and best[:claimed] < returned[:claimed])):
         message = f"contradiction: its own validated schedule {describe_objectives(best)} is better than it says is"
         return failed(run, "contradiction", f"{message} possible (its bound is {show(bound)})")
     if certified is not None and (certified >= bound or not is_exact):
@@ -43,9 +45,9 @@ def with_claims(run: Run, instance: Instance, is_exact: bool, outcome: Outcome, 
 
 
 def with_proofs(run: Run, count: int) -> Run:
-    """If the makespan meets the bound it is proven, and so are the first `count` objectives."""
-    if run.makespan is None or run.makespan != run.lower_bound:
+    """If the first objective meets the bound it is proven, and so are the first `count` objectives."""
+    if run.value is None or run.value != run.lower_bound:
         return run
-    proven = OBJECTIVES[: max(1, count)]
-    is_optimal = run.feasible and (run.objective == "makespan" or proven == OBJECTIVES)
+    proven = ranking(run.minimised)[: max(1, count)]
+    is_optimal = run.feasible and len(proven) >= len(run.minimised)
     return dataclasses.replace(run, proven=proven, status="optimal" if is_optimal else run.status)

@@ -12,7 +12,7 @@ from ..model.schedule import Schedule
 from .cross_check import cross_checked, proven_optimum
 from .interrupts import Interrupted
 from .progress import Progress
-from .referee import referee
+from .referee import check_sums, referee
 from .registry import Contestant, SolverLike, enter, load, name_of, parameter_names
 from .run import Run
 from .terms import Terms
@@ -47,6 +47,8 @@ def run_alone(
     save: Callable[[Run], None] | None = None,
 ) -> Run:
     (contestant,) = line_up([solver], parameters)
+    if objection := contestant.objection(instance, terms.objectives):
+        raise InputError(f"solver {objection}; auto does")
     with progress.of_run(instance.name, contestant.name, terms) as on_improvement:
         run = referee(instance, contestant, terms, start=start, on_improvement=on_improvement, save=save)
     return cross_checked([run])[0]
@@ -58,7 +60,7 @@ class Comparison:
     terms: Terms
     seeds: int
     prover: Contestant | None
-    """Run for its bound alone where no contestant proves the makespan."""
+    """Run for its bound alone where no contestant proves the first objective."""
     progress: Progress
     keep: Callable[[Instance, Run, bool], None] = lambda instance, run, is_contestant: None
     """Takes each run as it ends, and whether it is a contestant's."""
@@ -66,6 +68,8 @@ class Comparison:
     def run(self, instances: Sequence[Instance]) -> list[Run]:
         if len({instance.name for instance in instances}) < len(instances):
             instances = _numbered(instances)
+        for instance in instances:
+            check_sums(instance, self.terms.objectives)
         runs: list[Run] = []
         proofs: list[Run] = []
         try:

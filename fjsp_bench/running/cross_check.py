@@ -3,18 +3,19 @@
 import dataclasses
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import takewhile
 
 from ..catalogue.manifest import EDITION, published
-from ..model.schedule import describe_objectives
+from ..model.schedule import describe_objectives, ranking
 from ..model.times import Time, show
-from .run import Run, failed, strength, with_bound_of
+from .run import NOT_APPLICABLE, Run, failed, strength, with_bound_of
 
 
 def cross_checked(runs: Sequence[Run]) -> list[Run]:
     """The same runs with refuted claims struck out, each measured against the best bound that stands."""
     positions = defaultdict(list)
     for position, run in enumerate(runs):
-        positions[run.fingerprint].append(position)
+        positions[run.fingerprint, run.minimised[0]].append(position)
     checked = list(runs)
     for group in positions.values():
         for position, run in zip(group, _on_one_problem([runs[position] for position in group]), strict=True):
@@ -23,23 +24,23 @@ def cross_checked(runs: Sequence[Run]) -> list[Run]:
 
 
 def _on_one_problem(runs: list[Run]) -> list[Run]:
-    best = min((run for run in runs if run.objectives), key=lambda run: run.objectives or (), default=None)
-    if best is not None:
+    scored = sorted((run for run in runs if run.score), key=lambda run: run.score or (), reverse=True)
+    for best in {ranking(run.minimised): run for run in scored}.values():
         runs = [_against_published(_against(run, best)) for run in runs]
     proof = max(runs, key=strength)
-    return [with_bound_of(proof, run) for run in runs]
+    return [run if run.status == NOT_APPLICABLE else with_bound_of(proof, run) for run in runs]
 
 
 def _against(run: Run, best: Run) -> Run:
-    assert best.objectives is not None
-    witness = f"{best.solver} has a validated schedule with {describe_objectives(best.objectives)}"
+    assert best.score is not None
+    witness = f"{best.solver} has a validated schedule with {describe_objectives(best.score)}"
     bound = max((bound for bound in (run.own_bound, run.lower_bound) if bound is not None), default=0)
-    if run.failure != "contradiction" and best.objectives.makespan < bound:
+    if run.failure != "contradiction" and best.score[0] < bound:
         claimant = "it" if bound == run.own_bound else run.bound_source
         return failed(run, "contradiction", f"contradiction: {claimant} claims the bound {show(bound)}, but {witness}")
-    count = len(run.proven)
-    if run.objectives and best.objectives[:count] < run.objectives[:count]:
-        claim = describe_objectives(run.objectives[:count])
+    theirs = tuple(takewhile(lambda value: value is not None, (getattr(best, name) for name in run.proven)))
+    if run.score and theirs < run.score[: len(theirs)]:
+        claim = describe_objectives(run.score[: len(run.proven)])
         return failed(run, "contradiction", f"contradiction: it calls {claim} optimal, but {witness}")
     return run
 
@@ -65,7 +66,7 @@ def below_published_bound(fingerprint: str, makespan: Time | None) -> str:
 def proven_optimum(runs: Sequence[Run], count: int) -> tuple[Time, ...] | None:
     """The values of the first `count` objectives that cannot be beaten, if these runs prove them."""
     for run in runs:
-        if run.objectives and len(run.proven) >= count:
-            return run.objectives[:count]
+        if run.score and len(run.proven) >= count:
+            return run.score[:count]
     bounds = [run.lower_bound for run in runs if run.lower_bound is not None]
     return (max(bounds),) if bounds and count == 1 else None

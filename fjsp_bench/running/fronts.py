@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..model.instance import Instance, in_ticks
+from ..model.rules import FEATURES
 from ..model.schedule import OBJECTIVES, Objectives, Schedule, describe_objectives
 from ..validation.validator import judge
 from .interrupts import deferring_ctrl_c
@@ -64,7 +65,9 @@ def front_of(instance: Instance, solver: str, offered: Iterable[tuple[str, Sched
 def find_front(instance: Instance, contestant: Contestant, terms: Terms) -> Front:
     if contestant.front is None:
         raise InputError(f"solver {contestant.name} gives no front; cpsat and hga do")
-    prepare(contestant)
+    if instance.features:
+        raise InputError(f"fronts are for shops without {', '.join(FEATURES[name] for name in instance.features)}")
+    prepare(contestant, instance, OBJECTIVES)
     ticks, problems = in_ticks(instance), []
     with deferring_ctrl_c() as pressed:
         budget = terms.budget(pressed.is_set)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from ..model.schedule import Objectives
+from ..model.schedule import Score
 from ..model.times import show
 from ..notes import printable
 from .terms import Terms
@@ -16,7 +16,7 @@ class Progress:
         self.is_live = wanted and sys.stderr.isatty()
 
     @contextmanager
-    def of_run(self, instance: str, solver: str, terms: Terms) -> Iterator[Callable[[Objectives], None]]:
+    def of_run(self, instance: str, solver: str, terms: Terms) -> Iterator[Callable[[Score], None]]:
         limit = f"limit {terms.time_limit:g} s" if terms.time_limit else f"{terms.iterations} iterations"
         title = f"{instance}  {solver}  seed {terms.seed}  {limit}"
         with self.line(title) as update:

@@ -44,10 +44,10 @@ class Outcome:
 
     schedule: Schedule | None = None
     lower_bound: int | None = None
-    """On the makespan."""
+    """On the first objective."""
     bound_method: str = ""
     certificate: Mapping[str, Any] | None = None
-    """An argument for the bound, which the referee checks. With one, the bound counts from any solver."""
+    """An argument for a bound on the makespan, which the referee checks. With one, the bound counts from any solver."""
     proven: tuple[str, ...] = ()
     """The leading objectives that are optimal in `schedule`."""
     details: Mapping[str, Any] = field(default_factory=dict)
@@ -67,7 +67,8 @@ class FrontOutcome:
 class Solver(Protocol):
     """A plain function of the same three arguments serves too.
 
-    Optional members: `exact` (it proves bounds), `accepts_start`, `bound_only` (it gives no schedule), and
+    Optional members: `exact` (it proves bounds), `accepts_start`, `bound_only` (it gives no schedule),
+    `handles` (the names of features and objectives, or "all"), `declines(instance, objectives)` (why it cannot), and
     `prepare(announce)` for one-off work such as compilation, which stays off the clock. The fields of a dataclass,
     or a function's further arguments, are its parameters.
     """

@@ -7,22 +7,26 @@ import time
 import traceback
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from typing import Any
 
 from ..catalogue.manifest import best_known
 from ..errors import InputError
 from ..model.instance import Instance, in_ticks
-from ..model.schedule import OBJECTIVES, Objectives, Schedule
+from ..model.limits import MAX_NUMBER
+from ..model.schedule import ALL_OBJECTIVES, OBJECTIVES, Schedule, Score, ranking, scale_of
+from ..model.soundness import horizon
 from ..model.times import EXACT_ARITHMETIC, Time, exact, from_ticks
 from ..notes import note
+from ..validation.completion import completed
+from ..validation.feasibility import inspect
 from ..validation.validator import judge
 from .checkpoints import checkpoints
 from .claims import with_claims
 from .interrupts import deferring_ctrl_c
 from .protocol import Outcome
 from .registry import Contestant
-from .run import Run, failed
+from .run import NOT_APPLICABLE, Run, failed
 from .scorecard import GRACE_SECONDS, Scorecard
 from .terms import Terms
 
@@ -44,24 +48,27 @@ def referee(
     *,
     start: Schedule | None = None,
     optimum: tuple[Time, ...] | None = None,
-    on_improvement: Callable[[Objectives], None] = lambda objectives: None,
+    on_improvement: Callable[[Score], None] = lambda score: None,
     save: Callable[[Run], None] | None = None,
 ) -> Run:
     """`optimum` stops the solver when it gets there; the solver is not told the value.
 
     While the solver works, `save` gets the run as it would be if it were broken off.
     """
-    scale, time_limit = instance.scale, terms.time_limit or math.inf
+    names, time_limit = ranking(terms.objectives), terms.time_limit or math.inf
+    check_sums(instance, names)
+    if objection := contestant.objection(instance, terms.objectives):
+        return not_applicable(blank_run(instance, contestant, terms), objection)
     start = None if start is None else _start_in_ticks(instance, contestant, start)
-    compile_seconds = prepare(contestant)
+    compile_seconds = prepare(contestant, instance, terms.objectives)
     ticks = in_ticks(instance)
     reached = False
 
-    def improved(objectives: Objectives) -> None:
+    def improved(score: Score) -> None:
         nonlocal reached
-        objectives = _in_units(objectives, scale)
-        reached = optimum is not None and objectives[: len(optimum)] <= optimum
-        on_improvement(objectives)
+        score = _in_units(score, names, instance)
+        reached = optimum is not None and score[: len(optimum)] <= optimum
+        on_improvement(score)
 
     def report(schedule: Schedule) -> None:
         card.enter(schedule)
@@ -72,24 +79,24 @@ def referee(
             save(dataclasses.replace(so_far, seconds=round(budget.elapsed(), 4), interrupted=True))
 
     with deferring_ctrl_c() as pressed:
-        card = Scorecard(ticks, time_limit, improved)
+        card = Scorecard(ticks, names, time_limit, improved)
         budget = dataclasses.replace(terms.budget(lambda: reached or pressed.is_set()), start=start, began=card.began)
         outcome, failure = Outcome(), None
         try:
             with checkpoints(lambda: card.best, save_best) if save else nullcontext():
-                outcome = as_outcome(contestant.solve(ticks, budget, report))
+                outcome = as_outcome(contestant.solve(ticks, budget, report), names)
         except KeyboardInterrupt:
             pressed.set()
         except (Exception, SystemExit) as error:
             failure = as_failure(error)
         seconds = budget.elapsed()
-        returned = card.objectives if outcome.schedule is None else card.enter(outcome.schedule)
+        returned = card.score if outcome.schedule is None else card.enter(outcome.schedule)
         run = _scored(instance, blank_run(instance, contestant, terms), card)
     details = dict(outcome.details) | _late(run, card, seconds)
     run = dataclasses.replace(
         run, seconds=round(seconds, 4), compile_seconds=compile_seconds, interrupted=pressed.is_set(), details=details
     )
-    run = with_claims(run, instance, contestant.exact, outcome, returned and _in_units(returned, scale))
+    run = with_claims(run, instance, contestant.exact, outcome, returned and _in_units(returned, names, instance))
     if card.first_fault:
         run = failed(run, "invalid", card.first_fault)
     if failure is not None:
@@ -99,7 +106,19 @@ def referee(
     return run
 
 
-def prepare(contestant: Contestant) -> float:
+def not_applicable(blank: Run, objection: str) -> Run:
+    return dataclasses.replace(blank, status=NOT_APPLICABLE, problems=(f"not applicable: {objection}",))
+
+
+def check_sums(instance: Instance, objectives: tuple[str, ...]) -> None:
+    """A sum over jobs must stay within the numbers that kernels and schedule files hold."""
+    if {"tardiness", "flow_time"} & set(objectives):
+        weight = sum(instance.rules.weight.get(job, 1) for job in range(1, len(instance.jobs) + 1))
+        if weight * (horizon(instance) - min([0, *instance.rules.due.values()])) * instance.scale > MAX_NUMBER:
+            raise InputError(f"the weighted sum could pass {MAX_NUMBER:,}; use smaller weights or a coarser unit")
+
+
+def prepare(contestant: Contestant, instance: Instance, objectives: tuple[str, ...]) -> float:
     """Do a solver's one-off work, and return the seconds that it took if the solver announced any."""
     announced = False
 
@@ -110,7 +129,7 @@ def prepare(contestant: Contestant) -> float:
 
     began = time.monotonic()
     try:
-        contestant.prepare(announce)
+        contestant.prepare(announce, instance, objectives)
     except Exception as error:
         raise InputError(f"solver {contestant.name} cannot start: {error}") from error
     seconds = round(time.monotonic() - began, 2) if announced else 0.0
@@ -124,19 +143,19 @@ def blank_run(instance: Instance, contestant: Contestant, terms: Terms) -> Run:
         instance=instance.name,
         fingerprint=instance.fingerprint,
         solver=contestant.name,
-        best_known=best_known(instance),
+        best_known=best_known(instance) if terms.objectives[0] == "makespan" else None,
         parameters=plain(contestant.parameters),
         **dataclasses.asdict(terms),
     )
 
 
-def as_outcome(answer: Any) -> Outcome:
+def as_outcome(answer: Any, names: tuple[str, ...]) -> Outcome:
     if not isinstance(answer, Outcome):
         return Outcome(schedule=answer)
     bound = None if answer.lower_bound is None else math.ceil(exact(answer.lower_bound))
     proven = tuple(answer.proven)
-    if proven != OBJECTIVES[: len(proven)]:
-        raise ValueError(f"Outcome.proven must be the first of {OBJECTIVES}, not {answer.proven!r}")
+    if proven != names[: len(proven)]:
+        raise ValueError(f"Outcome.proven must be the first of {names}, not {answer.proven!r}")
     certificate = None if answer.certificate is None else plain(answer.certificate)
     return dataclasses.replace(
         answer, lower_bound=bound, proven=proven, certificate=certificate, details=plain(answer.details)
@@ -160,14 +179,21 @@ def _plain_value(value: Any) -> Any:
     return float(value) if isinstance(value, Decimal) else getattr(value, "tolist", value.__repr__)()
 
 
-def _in_units(objectives: Objectives, scale: int) -> Objectives:
-    return Objectives(*(from_ticks(value, scale) for value in objectives))
+def _in_units(score: Score, names: tuple[str, ...], instance: Instance) -> Score:
+    return tuple(from_ticks(value, scale_of(name, instance.scale)) for name, value in zip(names, score, strict=True))
 
 
 def _start_in_ticks(instance: Instance, contestant: Contestant, start: Schedule) -> Schedule:
     if not contestant.accepts_start:
         raise InputError(f"solver {contestant.name} does not take a start schedule")
-    if violations := judge(instance, start).violations:
+    violations = inspect(instance, start).violations
+    if any(each.kind == "missing_operation" for each in violations):
+        # Which operations are neighbours is not known yet, and a missing predecessor may move any.
+        violations = [each for each in violations if each.kind not in ("missing_operation", "setup")]
+        if not violations:
+            note(f"the start schedule lacks {instance.operations - len(start.operations)} operations; they are added")
+            start = completed(instance, {entry[:2]: entry[2:4] for entry in start.operations})
+    if violations:
         raise InputError(f"the start schedule is not feasible: {violations[0].message}")
     scaled = [(*entry[:3], EXACT_ARITHMETIC.multiply(entry.start, instance.scale)) for entry in start.operations]
     return complete(in_ticks(instance), Schedule(scaled))
@@ -180,7 +206,8 @@ def complete(instance: Instance, schedule: Schedule, scale: int = 1) -> Schedule
         job, operation, machine, start, end = entry
         if end is None or scale != 1:
             start = from_ticks(start, scale)
-            end = EXACT_ARITHMETIC.add(start, dict(instance.jobs[job - 1][operation - 1])[machine])
+            with localcontext(EXACT_ARITHMETIC):
+                end = instance.rules.calendar(machine).after(start, dict(instance.choices((job, operation)))[machine])
         rows.append((job, operation, machine, start, end))
     return Schedule(rows)
 
@@ -191,16 +218,19 @@ def _scored(instance: Instance, run: Run, card: Scorecard) -> Run:
     if best is None:
         return run
     schedule = complete(instance, best, instance.scale)
-    verdict = judge(instance, schedule)
-    trace = tuple((round(seconds, 4), *_in_units(objectives, instance.scale)) for seconds, objectives in improvements)
-    counted = 1 if run.objective == "makespan" else len(OBJECTIVES)
+    verdict, names = judge(instance, schedule, run.minimised), ranking(run.minimised)
+    shown = ALL_OBJECTIVES if instance.rules else (*OBJECTIVES, *names)
+    trace = tuple((round(seconds, 4), *_in_units(score, names, instance)) for seconds, score in improvements)
+    counted = len(run.minimised)
     return dataclasses.replace(
         run,
         status="feasible" if verdict.feasible else "invalid",
         schedule=schedule,
         trace=trace,
-        seconds_to_best=next(point[0] for point in trace if point[1 : 1 + counted] == trace[-1][1 : 1 + counted]),
-        **{key: getattr(verdict, key) for key in (*OBJECTIVES, "feasible", "active")},
+        seconds_to_best=next(
+            float(point[0]) for point in trace if point[1 : 1 + counted] == trace[-1][1 : 1 + counted]
+        ),
+        **{key: getattr(verdict, key) for key in (*shown, "feasible", "active")},
     )
 
 

@@ -9,14 +9,15 @@ import inspect
 import os
 import re
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from ..collector import collector_paused
-from ..errors import InputError, unknown_name
+from ..errors import InputError, excerpt, unknown_name
 from ..model.instance import Instance
-from ..model.schedule import Schedule
+from ..model.rules import FEATURES
+from ..model.schedule import ALL_OBJECTIVES, OBJECTIVES, Schedule, ranking
 from ..parameters import converted_parameters
 from .protocol import Budget, FrontOutcome, Outcome, Report, Solver
 
@@ -32,8 +33,32 @@ class Contestant:
     exact: bool = False
     accepts_start: bool = False
     bound_only: bool = False
-    prepare: Callable[[Callable[[str], None]], None] = lambda announce: None
+    prepare: Callable[[Callable[[str], None], Instance, tuple[str, ...]], None] = lambda *_: None
     front: Callable[[Instance, Budget], FrontOutcome] | None = None
+    handles: Collection[str] = ()
+    declines: Callable[[Instance, tuple[str, ...]], str] = lambda *_: ""
+
+    def objection(self, instance: Instance, objectives: tuple[str, ...]) -> str:
+        """Why it cannot run, if so. No solver gets a simplified shop."""
+        asked = () if ranking(objectives) == OBJECTIVES else objectives
+        lacks = [
+            FEATURES.get(name, f"the objective {name}")
+            for name in (*instance.features, *asked)
+            if name not in self.handles
+        ]
+        return f"{self.name} does not handle {', '.join(lacks)}" if lacks else self.declines(instance, objectives)
+
+
+def handled(declared: object) -> tuple[str, ...]:
+    """The names in a solver's `handles`."""
+    known = (*FEATURES, *ALL_OBJECTIVES)
+    names = [declared] if isinstance(declared, str) else declared
+    if not isinstance(names, Collection):
+        raise InputError(f'handles is "all" or a list of names, not {excerpt(declared)}')
+    for name in names:
+        if name not in (*known, "all"):
+            raise unknown_name("feature or objective", name, known)
+    return known if "all" in names else tuple(names)
 
 
 @functools.cache
@@ -124,11 +149,19 @@ def enter(solver: SolverLike, parameters: Mapping[str, Any] | None = None, folde
         raise InputError(f"solver {name}: {error}") from None
     if dataclasses.is_dataclass(configured):
         given = {key: getattr(configured, key) for key in parameter_names(configured)}
-    optional = ("exact", "accepts_start", "bound_only", "prepare", "front")
+    optional = ("exact", "accepts_start", "bound_only", "prepare", "front", "declines")
     members = {key: getattr(configured, key) for key in optional if hasattr(configured, key)}
+    members["handles"] = handled(getattr(configured, "handles", getattr(loaded, "handles", ())))
     if "prepare" in members:  # Compilers make millions of objects that last.
-        members["prepare"] = collector_paused()(members["prepare"])
+        members["prepare"] = collector_paused()(_told_of_the_shop(members["prepare"]))
     return Contestant(name, getattr(configured, "solve", configured), given, **members)
+
+
+def _told_of_the_shop(prepare: Callable[..., None]) -> Callable[..., None]:
+    """Only one that has the arguments `instance` and `objectives` gets them."""
+    if inspect.signature(prepare).parameters.keys() >= {"instance", "objectives"}:
+        return lambda announce, instance, objectives: prepare(announce, instance=instance, objectives=objectives)
+    return lambda announce, *_: prepare(announce)
 
 
 def _configured(loaded: Any, given: dict[str, Any]) -> Any:

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..catalogue.built_in import built_in
+from ..catalogue.built_in import PLANT, built_in
 from ..catalogue.lookup import load_one
 from ..catalogue.pairing import as_stored
 from ..errors import InputError, excerpt, unknown_name
@@ -14,7 +14,7 @@ from ..formats.options import read_options
 from ..formats.writing.files import write_whole
 from ..formats.writing.json_text import format_json
 from ..model.instance import Instance
-from ..model.schedule import OBJECTIVES, describe_objectives
+from ..model.schedule import ALL_OBJECTIVES, describe_objectives, ranking
 from ..model.times import exact
 from .cross_check import cross_checked
 from .referee import plain, referee
@@ -33,7 +33,7 @@ _CASE_KEYS = (
     "objective",
     "fingerprint",
     "proven",
-    *OBJECTIVES,
+    *ALL_OBJECTIVES,
 )
 _STARTER_ITERATIONS = 20
 
@@ -51,7 +51,9 @@ def check_baseline(path: Path, update: bool) -> list[dict[str, Any]]:
     rows = [_judged(case, run, update) for case, run in zip(cases, runs, strict=True)]
     if update and all(row["passed"] for row in rows):
         recorded = [
-            case | {key: getattr(run, key) for key in ("fingerprint", *OBJECTIVES)} | {"proven": len(run.proven)}
+            case
+            | {key: getattr(run, key) for key in ("fingerprint", *ranking(run.minimised))}
+            | {"proven": len(run.proven)}
             for case, run in zip(cases, runs, strict=True)
         ]
         write_whole(path, format_json({"format": BASELINE_FORMAT} | content | {"cases": recorded}) + "\n")
@@ -60,11 +62,12 @@ def check_baseline(path: Path, update: bool) -> list[dict[str, Any]]:
 
 def _starter() -> dict[str, Any]:
     solvers = [name for name in installed() if is_built_in(name) and name not in ("bound", "milp", "pyjobshop")]
-    names = [name for name in built_in() if not name.startswith("mk")]
+    names = [name for name in built_in() if not name.startswith("mk") and name != PLANT]
     cases = [
         {"instance": name, "solver": solver, "iterations": _STARTER_ITERATIONS} for name in names for solver in solvers
     ]
-    return {"cases": cases}
+    on_plant = {"instance": PLANT, "objective": "tardiness,makespan", "iterations": _STARTER_ITERATIONS}
+    return {"cases": cases + [on_plant | {"solver": solver} for solver in solvers if solver != "hga"]}
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -84,8 +87,10 @@ def _prepare(case: Any, folder: Path, update: bool) -> tuple[Instance, Contestan
         raise unknown_name("key", key, _CASE_KEYS)
     if case.get("iterations") is None:
         raise InputError("it needs iterations: a time limit would make the result vary")
-    if not isinstance(parameters := case.get("parameters", {}), dict) or case.get("proven", 0) not in range(4):
-        raise InputError("parameters is an object, and proven the number of proven objectives, 0 to 3")
+    if not isinstance(parameters := case.get("parameters", {}), dict) or case.get("proven", 0) not in range(
+        len(ALL_OBJECTIVES) + 1
+    ):
+        raise InputError("parameters is an object, and proven the number of proven objectives")
     if not isinstance(case.get("read", {}), dict):
         raise InputError("read is an object of reading options")
     terms = agree_terms(None, case["iterations"], 1, case.get("seed", 0), case.get("objective", "lexicographic"))
@@ -93,23 +98,23 @@ def _prepare(case: Any, folder: Path, update: bool) -> tuple[Instance, Contestan
     instance = as_stored(read, read_options(case.get("read", {})), str(case.get("fingerprint", "")) * (not update))
     if not update and case.get("fingerprint", instance.fingerprint) != instance.fingerprint:
         raise InputError(f"{case['instance']} has changed since it was recorded; --update records it anew")
-    if not update and "makespan" not in case:
+    if not update and terms.objectives[0] not in case:
         raise InputError("it has no recorded result; --update records one")
-    for key in case.keys() & set(OBJECTIVES):
+    for key in case.keys() & set(ALL_OBJECTIVES):
         exact(case[key])
     return instance, enter(case["solver"], plain(parameters), folder), terms
 
 
 def _judged(case: dict[str, Any], run: Run, update: bool) -> dict[str, Any]:
     recorded = case.get("fingerprint", run.fingerprint) == run.fingerprint
-    counted = OBJECTIVES[:1] if run.objective == "makespan" else OBJECTIVES
+    counted = run.minimised
     expected = tuple(case[key] for at, key in enumerate(counted) if recorded and case.keys() >= set(counted[: at + 1]))
-    found = tuple(run.objectives or ())[: len(counted)]
+    found = tuple(run.score or ())[: len(counted)]
     proven = case.get("proven", 0)
     both_prove = min(proven, len(run.proven), len(expected))
     if run.failure or not run.feasible:
         passed, finding = False, "wrong: " + "; ".join(run.problems or ["it gave no schedule"])
-    elif not run.active:
+    elif not run.active and "setup_time" not in counted:
         passed, finding = False, "wrong: the schedule is not active"
     elif found[:both_prove] != expected[:both_prove] or found[: min(proven, len(expected))] < expected[:proven]:
         passed, finding = False, "wrong: the proven optimum has changed"

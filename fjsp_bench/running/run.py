@@ -5,12 +5,32 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..model.schedule import OBJECTIVES, SCHEDULE_FORMAT, Objectives, Schedule
+from ..model.schedule import (
+    ALL_OBJECTIVES,
+    OBJECTIVES,
+    SCHEDULE_FORMAT,
+    Objectives,
+    Schedule,
+    Score,
+    objectives_in,
+    ranking,
+)
 from ..model.times import Time
 
+NOT_APPLICABLE = "not_applicable"
 BOUND_CHECKS = ("single_engine", "second_engine", "certificate")
 """From the weakest to the strongest."""
-_LEADING_KEYS = ("instance", "fingerprint", "solver", "seed", "status", "proven", *OBJECTIVES, "lower_bound", "seconds")
+_LEADING_KEYS = (
+    "instance",
+    "fingerprint",
+    "solver",
+    "seed",
+    "status",
+    "proven",
+    *ALL_OBJECTIVES,
+    "lower_bound",
+    "seconds",
+)
 _NO_BOUND: dict[str, Any] = {
     "lower_bound": None,
     "bound_source": "",
@@ -27,13 +47,18 @@ class Run:
     solver: str
     seed: int = 0
     status: str = "unknown"
-    """optimal (every requested objective proven), feasible, unknown (no schedule), invalid or error."""
+    """optimal (every requested objective proven), feasible, unknown (no schedule), invalid, error or not_applicable."""
     proven: tuple[str, ...] = ()
     makespan: Time | None = None
     max_load: Time | None = None
     total_load: Time | None = None
+    tardiness: Time | None = None
+    max_tardiness: Time | None = None
+    late_jobs: int | None = None
+    flow_time: Time | None = None
+    setup_time: Time | None = None
     lower_bound: Time | None = None
-    """The best proven bound on the makespan; in a comparison, from whichever run proved it."""
+    """The best proven bound on the first objective; in a comparison, from whichever run proved it."""
     seconds: float = 0.0
     bound_source: str = ""
     """Who proved it, and how."""
@@ -61,7 +86,7 @@ class Run:
     parameters: Mapping[str, Any] = field(default_factory=dict, repr=False)
     details: Mapping[str, Any] = field(default_factory=dict, repr=False)
     trace: tuple[tuple[Any, ...], ...] = field(default=(), repr=False)
-    """(seconds, makespan, max_load, total_load) at each validated improvement."""
+    """(seconds, *score) at each validated improvement."""
     schedule: Schedule | None = field(default=None, repr=False)
 
     @property
@@ -71,8 +96,22 @@ class Run:
         return Objectives(self.makespan, self.max_load, self.total_load)
 
     @property
+    def minimised(self) -> tuple[str, ...]:
+        return objectives_in(self.objective)
+
+    @property
+    def score(self) -> Score | None:
+        """The requested objectives. If the makespan alone is, the two loads follow it."""
+        return None if self.makespan is None else tuple(getattr(self, name) for name in ranking(self.minimised))
+
+    @property
+    def value(self) -> Time | None:
+        """Of the first objective, to which bounds and gaps refer."""
+        return None if self.score is None else self.score[0]
+
+    @property
     def gap_to_bound(self) -> float | None:
-        return gap(self.makespan, self.lower_bound)
+        return gap(self.value, self.lower_bound)
 
     @property
     def gap_to_best_known(self) -> float | None:
@@ -82,15 +121,14 @@ class Run:
         """The content of a schedule file."""
         names = [entry.name for entry in dataclasses.fields(self) if entry.name != "schedule"]
         keys = [*_LEADING_KEYS, "gap_to_bound", "gap_to_best_known", *names]
-        content = {"format": SCHEDULE_FORMAT} | {key: getattr(self, key) for key in keys}
+        silent = {name for name in ALL_OBJECTIVES if getattr(self, name) is None} - {*OBJECTIVES, *self.minimised}
+        content = {"format": SCHEDULE_FORMAT} | {key: getattr(self, key) for key in keys if key not in silent}
         operations = self.schedule.operations if self.schedule else ()
         return content | {"proven": list(self.proven), "operations": [entry._asdict() for entry in operations]}
 
 
-def gap(makespan: Time | None, reference: Time | None) -> float | None:
-    if makespan is None or reference is None or (reference == 0 and makespan != 0):
-        return None
-    return float((makespan - reference) / reference) if reference else 0.0
+def gap(value: Time | None, reference: Time | None) -> float | None:
+    return None if value is None or not reference else float((value - reference) / reference)
 
 
 def strength(run: Run) -> tuple[Time, int]:

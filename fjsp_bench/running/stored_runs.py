@@ -17,10 +17,11 @@ from ..catalogue.manifest import published
 from ..collector import collector_paused
 from ..errors import InputError
 from ..formats.cells.source import Source
+from ..formats.choice.shops import parse_instance
 from ..formats.layouts.shops.fjsplib import parse_fjsplib
 from ..formats.options import ReadOptions
-from ..model.instance import Instance
-from ..model.schedule import Schedule, ScheduledOperation
+from ..model.instance import Instance, changed
+from ..model.schedule import ALL_OBJECTIVES, Schedule, ScheduledOperation, objectives_in
 from ..notes import note
 from ..validation.certificates import Unsound, certified_bound
 from ..validation.feasibility import inspect
@@ -28,7 +29,8 @@ from .cores import available_cores
 from .cross_check import cross_checked
 from .run import BOUND_CHECKS, Run, failed
 
-RUN_FORMAT = 1
+RUN_FORMAT = 2
+"""Format 2 may have its instance as shop-json, and any objectives. A run that needs neither is written as 1."""
 _FILES_WORTH_A_POOL = 2000
 _ROW = itemgetter(*ScheduledOperation._fields)
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, ArithmeticError, RecursionError, AttributeError)
@@ -81,7 +83,7 @@ def _run_in(content: Mapping[str, Any]) -> Run:
         values["bound_method"] = values["bound_source"].partition(" (")[2].removesuffix(")")
     if values["lower_bound"] is not None and values["bound_check"] not in BOUND_CHECKS:
         raise ValueError("its bound_check is unknown")
-    if entry := published(values["fingerprint"]):
+    if objectives_in(values["objective"])[0] == "makespan" and (entry := published(values["fingerprint"])):
         values["best_known"] = entry.best_known  # Tables name today's catalogue as their reference.
     return Run(**values)
 
@@ -114,8 +116,9 @@ def _instance(path: Path, content: Mapping[str, Any]) -> Instance:
 
 @functools.lru_cache(maxsize=8)
 def _named_instance(file: Path, _changed: int, name: str, jobs: tuple[str, ...], machines: tuple[str, ...]) -> Instance:
-    shop = parse_fjsplib(Source.open(file, ReadOptions(machine_base=1)))
-    return Instance(shop.jobs, shop.machines, name=name, job_names=jobs, machine_names=machines)
+    source = Source.open(file, ReadOptions(machine_base=1))
+    shop = parse_instance(source) if file.suffix == ".json" else parse_fjsplib(source)
+    return changed(shop, name=name, job_names=jobs, machine_names=machines)
 
 
 def read_stored(path: Path) -> StoredRun | None:
@@ -128,8 +131,9 @@ def read_stored(path: Path) -> StoredRun | None:
         run = _with_certificate_checked(run, instance)
         if content["operations"] or run.makespan is not None:
             found = inspect(instance, Schedule(map(_ROW, content["operations"])))
-            if found.violations or found.objectives != run.objectives:
-                blank = dataclasses.replace(run, makespan=None, max_load=None, total_load=None, trace=())
+            stated = {name: getattr(run, name) for name in ALL_OBJECTIVES if getattr(run, name) is not None}
+            if found.violations or None in (run.score or [None]) or not stated.items() <= found.values.items():
+                blank = dataclasses.replace(run, trace=(), **dict.fromkeys(ALL_OBJECTIVES))  # type: ignore[arg-type]
                 problem = f"the stored schedule in {path.name} does not have the stored result"
                 run = failed(dataclasses.replace(blank, feasible=False, active=False), "invalid", problem)
         where = json.dumps({key: content[key] for key in ("versions", "hardware")}, default=float)
@@ -162,7 +166,7 @@ def read_folder(folder: Path) -> list[StoredRun]:
 def settled(stored: Iterable[StoredRun]) -> list[StoredRun]:
     """The contestants' runs in order, each checked against the others and measured against the best bound."""
     everything = _told_apart(sorted(stored, key=lambda each: each.finished))
-    checked = cross_checked([each.run for each in everything])
+    checked = _by_objective(cross_checked([each.run for each in everything]))
     shown = [
         each._replace(run=run)
         for each, run in zip(everything, checked, strict=True)
@@ -171,6 +175,19 @@ def settled(stored: Iterable[StoredRun]) -> list[StoredRun]:
     instances = {name: at for at, name in enumerate(dict.fromkeys(each.run.instance for each in shown))}
     solvers = {name: at for at, name in enumerate(dict.fromkeys(each.run.solver for each in shown))}
     return sorted(shown, key=lambda each: (instances[each.run.instance], solvers[each.run.solver], each.run.seed))
+
+
+def _by_objective(runs: list[Run]) -> list[Run]:
+    """Tables compare the runs on an instance. With another first objective, it is another problem."""
+    firsts = defaultdict(set)
+    for run in runs:
+        firsts[run.instance].add(run.minimised[0])
+    return [
+        dataclasses.replace(run, instance=f"{run.instance} ({run.minimised[0]})")
+        if len(firsts[run.instance]) > 1
+        else run
+        for run in runs
+    ]
 
 
 def _told_apart(oldest_first: list[StoredRun]) -> list[StoredRun]:

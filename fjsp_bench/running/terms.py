@@ -5,13 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..errors import InputError
-from ..model.schedule import OBJECTIVES
+from ..model.schedule import OBJECTIVES, objectives_in
 from ..parameters import Checked, converted, parameter
 from .cores import available_cores
 from .protocol import Budget
 
 DEFAULT_SECONDS = 10.0
-OBJECTIVE_CHOICES = ("lexicographic", "makespan")
 _MAX_DEFAULT_THREADS = 8
 
 
@@ -21,11 +20,15 @@ class Terms(Checked):
     iterations: int | None = parameter(None, "a budget that does not depend on the clock", between=(1, 1e12))
     threads: int = parameter(1, "threads per run", between=(1, 256))
     seed: int = parameter(0, "the random seed", between=(0, 2**31 - 1))
-    objective: str = parameter("lexicographic", "what to minimise", one_of=OBJECTIVE_CHOICES)
+    objective: str = parameter("lexicographic", "what to minimise")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        vars(self)["objective"] = "lexicographic" if self.objectives == OBJECTIVES else ",".join(self.objectives)
 
     @property
     def objectives(self) -> tuple[str, ...]:
-        return OBJECTIVES[:1] if self.objective == "makespan" else OBJECTIVES
+        return objectives_in(self.objective)
 
     def budget(self, cancelled: Callable[[], bool]) -> Budget:
         """These terms as a solver gets them, with the clock starting now."""

@@ -1,51 +1,97 @@
-"""Could an operation of a feasible schedule start earlier?"""
+"""Could an operation of a feasible schedule start earlier, with all others keeping their times?"""
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from decimal import localcontext
 from typing import NamedTuple
 
+from ..model.instance import Instance
+from ..model.rules import Key
 from ..model.times import EXACT_ARITHMETIC, Time
-from .feasibility import Inspection, Visit
+from .feasibility import Inspection
+from .visits import Visit
 
 
 class LeftShift(NamedTuple):
     visit: Visit
     start: Time
+    end: Time
     keeps_order: bool
     """True if it passes no other operation, so that the schedule is not even semi-active."""
 
 
-def left_shifts(found: Inspection) -> list[LeftShift]:
+def left_shifts(instance: Instance, found: Inspection) -> list[LeftShift]:
     with localcontext(EXACT_ARITHMETIC):
-        return sorted(shift for timeline in found.timelines.values() for shift in _on_machine(found, timeline))
+        machines = (_Machine(instance, found, timeline) for timeline in found.timelines.values())
+        return sorted(shift for machine in machines for shift in machine.shifts())
 
 
-def _on_machine(found: Inspection, timeline: list[Visit]) -> Iterator[LeftShift]:
-    starts = [visit.start for visit in timeline]
-    # (-length, start, end) of the idle gaps so far that no later gap is as long as; so the longest comes first.
-    gaps: list[tuple[Time, Time, Time]] = []
-    previous_end: Time = 0
-    free_since: Time = 0
-    for position, visit in enumerate(timeline):
-        # Operations of length 0 at one instant have no order among them: any may count as the first.
-        if position == 0 or visit[:2] != timeline[position - 1][:2]:
-            free_since = previous_end
-        predecessor = found.visits.get((visit.job, visit.operation - 1))
-        ready = 0 if predecessor is None else predecessor.end
-        length = visit.end - visit.start
-        if max(ready, free_since) < visit.start:
-            yield LeftShift(visit, max(ready, free_since), True)
-        elif length == 0:
-            earlier = bisect_left(starts, ready)
-            start = max(ready, timeline[earlier - 1].end) if earlier else ready
-            if start < visit.start:
-                yield LeftShift(visit, start, False)
-        elif long_enough := bisect_right(gaps, -length, key=lambda gap: gap[0]):
-            _, gap_start, gap_end = gaps[long_enough - 1]
-            if ready + length <= gap_end:
-                yield LeftShift(visit, max(ready, gap_start), False)
-        while gaps and -gaps[-1][0] <= visit.start - previous_end:
-            gaps.pop()
-        gaps.append((previous_end - visit.start, previous_end, visit.start))
-        previous_end = visit.end
+class _Machine:
+    """Gap i is the idle time before the visit in position i."""
+
+    def __init__(self, instance: Instance, found: Inspection, timeline: list[Visit]) -> None:
+        self._rules, self._visits, self._is_plain = instance.rules, found.visits, not instance.features
+        # Nothing may pass a started operation, and those come first.
+        self._timeline = sorted(timeline, key=lambda visit: visit.key not in instance.rules.started)
+        self._machine = timeline[0].machine
+        self._calendar = self._rules.calendar(self._machine)
+        self._free = [0, *(visit.end for visit in self._timeline)]
+        self._gaps = [self._open(free, visit.start) for free, visit in zip(self._free, self._timeline, strict=False)]
+
+    def shifts(self) -> Iterator[LeftShift]:
+        timeline, gaps = self._timeline, self._gaps
+        longer = [-1] * len(timeline)  # For each gap, the last one before it that is longer.
+        first = sum(visit.key in self._rules.started for visit in timeline) if self._rules.started else 0
+        own = first
+        for position in range(first, len(timeline)):
+            visit, gap = timeline[position], position - 1
+            while gap >= first and gaps[gap] <= gaps[position]:
+                gap = longer[gap]
+            longer[position] = gap
+            # Operations of length 0 at one instant have no order among them: any may count as the first.
+            own = own if visit[:2] == timeline[own][:2] else position
+            ready, time, gap = self._ready(visit), self._open(visit.start, visit.end), own
+            while gap >= first and ready < visit.start and ready + time <= timeline[gap].start + time * (gap == own):
+                if gap < own and gaps[gap] < time:
+                    gap = longer[gap]
+                elif shift := self._into(gap, position, gap == own, ready, time):
+                    yield shift
+                    break
+                else:
+                    gap -= 1
+
+    def _open(self, begin: Time, end: Time) -> Time:
+        return end - begin if self._is_plain else self._calendar.worked(end) - self._calendar.worked(begin)
+
+    def _ready(self, visit: Visit) -> Time:
+        if self._is_plain:
+            return self._visits[visit.job, visit.operation - 1].end if visit.operation > 1 else 0
+        return self._rules.ready(
+            visit.key, self._machine, lambda key: (self._visits[key].machine, self._visits[key].end)
+        )
+
+    def _into(self, gap: int, position: int, keeps_order: bool, ready: Time, time: Time) -> LeftShift | None:
+        timeline, visit = self._timeline, self._timeline[position]
+        if self._is_plain:
+            start = max(ready, self._free[gap])
+        else:
+            before = timeline[gap - 1].key if gap else None
+            start = self._rules.earliest(visit.key, self._machine, time, ready, before, self._free[gap])
+        if start >= visit.start:
+            return None
+        end = self._calendar.after(start, time)
+        if (
+            not keeps_order
+            and not (
+                self._fits(visit.key, end, timeline[gap])
+                # Its old neighbours meet, and may need a longer setup than the time that it leaves.
+                and all(
+                    self._fits(timeline[position - 1].key, self._free[position], each)
+                    for each in timeline[position + 1 : position + 2]
+                )
+            )
+        ):
+            return None
+        return LeftShift(visit, start, end, keeps_order)
+
+    def _fits(self, before: Key, end: Time, visit: Visit) -> bool:
+        return self._calendar.after(end, self._rules.setup(self._machine, before, visit.key)) <= visit.start

@@ -1,4 +1,7 @@
-"""Arguments for a lower bound on the makespan, checked in exact integers. All their times are in ticks."""
+"""Arguments for a lower bound on the makespan, checked in exact integers. All their times are in ticks.
+
+They see precedences, release dates and waits. The other rules only make schedules longer, so a bound holds with them.
+"""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -7,6 +10,7 @@ from typing import Any, NamedTuple
 
 from ..errors import excerpt
 from ..model.instance import Instance, Operation
+from ..model.soundness import in_precedence_order
 from ..model.times import Time, from_ticks, show
 
 
@@ -16,7 +20,7 @@ class Unsound(Exception):
 
 class _Work(NamedTuple):
     head: int
-    """The least work of the operation's job before it."""
+    """The longest path to the operation, at shortest times."""
     tail: int
     shortest: int
     choices: Operation
@@ -33,6 +37,7 @@ def certified_bound(instance: Instance, certificate: Any) -> Time:
     claimed, scale = _whole(certificate["bound"]), instance.scale
     # The best schedule's makespan is a sum of times, and so a multiple of their common divisor.
     divisor = math.gcd(*{int(time * scale) for job in instance.jobs for step in job for _, time in step}) or 1
+    divisor = 1 if instance.rules.release or instance.rules.wait else divisor
     proven = _rounded_up(argument(instance, *(certificate[key] for key in keys)), divisor) * divisor
     if claimed > proven:
         said = show(from_ticks(claimed, scale)) if claimed < 10**15 else excerpt(claimed)
@@ -48,10 +53,13 @@ def _path(instance: Instance, operations: Any) -> int:
             1 <= pair[0] <= len(instance.jobs) and 1 <= pair[1] <= len(instance.jobs[pair[0] - 1])
         ):
             raise Unsound(f"{excerpt(pair)} in the certificate is not an operation of this shop")
-    for earlier, later in pairwise(path):
-        if earlier[0] != later[0] or earlier[1] >= later[1]:
-            raise Unsound(f"on the certificate's path, {later} need not wait for {earlier}")
-    return sum(_shortest(instance, instance.jobs[job - 1][step - 1]) for job, step in path)
+    rules, keys = instance.rules, [(job, step) for job, step in path]
+    for earlier, later in pairwise(keys):
+        in_one_chain = not rules.after and earlier[0] == later[0] and earlier[1] < later[1]
+        if not in_one_chain and earlier not in rules.predecessors(later):
+            raise Unsound(f"on the certificate's path, {list(later)} need not wait for {list(earlier)}")
+    idle = rules.release.get(keys[0][0], 0) + sum(rules.wait.get(key, 0) for key in keys[1:])
+    return int(idle * instance.scale) + sum(_shortest(instance, instance.choices(key)) for key in keys)
 
 
 def _group(instance: Instance, machines: Any, head: Any, tail: Any) -> int:
@@ -98,13 +106,16 @@ _ARGUMENTS: dict[str, tuple[Any, tuple[str, ...]]] = {
 
 
 def _works(instance: Instance) -> Iterator[_Work]:
-    for job in instance.jobs:
-        times = [_shortest(instance, operation) for operation in job]
-        head, tail = 0, sum(times)
-        for operation, time in zip(job, times, strict=True):
-            tail -= time
-            yield _Work(head, tail, time, operation)
-            head += time
+    rules, scale, order = instance.rules, instance.scale, in_precedence_order(instance)
+    choices = {key: instance.choices(key) for key in order}
+    times = {key: _shortest(instance, own) for key, own in choices.items()}
+    heads, tails = {key: int(rules.release.get(key[0], 0) * scale) for key in order}, dict.fromkeys(order, 0)
+    arcs = [(before, key, int(rules.wait.get(key, 0) * scale)) for key in order for before in rules.predecessors(key)]
+    for before, key, wait in arcs:
+        heads[key] = max(heads[key], heads[before] + times[before] + wait)
+    for before, key, wait in reversed(arcs):
+        tails[before] = max(tails[before], wait + times[key] + tails[key])
+    return map(_Work, heads.values(), tails.values(), times.values(), choices.values())
 
 
 def _shortest(instance: Instance, operation: Operation) -> int:

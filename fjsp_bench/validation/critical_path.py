@@ -1,18 +1,31 @@
 """A chain of operations without slack that ends at the makespan."""
 
-from .feasibility import Inspection, Visit
+from ..model.instance import Instance
+from .feasibility import Inspection
+from .visits import Visit
 
 
-def critical_path(found: Inspection) -> list[Visit]:
-    """Of a feasible schedule. If something could start earlier, the chain may begin after time 0."""
+def critical_path(instance: Instance, found: Inspection) -> list[Visit]:
+    """Of a feasible schedule. It may begin after time 0: at a release, or where something could start earlier.
+
+    Setups, waits, transport and closed time are no slack.
+    """
+    rules = instance.rules
     machine_pred = {
         visit: timeline[at - 1] for timeline in found.timelines.values() for at, visit in enumerate(timeline) if at
     }
-    path = [max(found.visits.values(), key=lambda visit: visit.end)]
-    while True:
-        last = path[-1]
-        before = found.visits.get((last.job, last.operation - 1)), machine_pred.get(last)
-        tight = next((visit for visit in before if visit is not None and visit.end == last.start), None)
-        if tight is None:
-            return path[::-1]
-        path.append(tight)
+    path = {(last := max(found.visits.values(), key=lambda visit: visit.end)): None}
+    while last.key not in rules.started:
+        calendar, time = rules.calendar(last.machine), dict(instance.choices(last.key))[last.machine]
+        allows = {
+            before: before.end + rules.lag(last.key, before.machine, last.machine)
+            for before in map(found.visits.__getitem__, rules.predecessors(last.key))
+        }
+        if before := machine_pred.get(last):
+            set_up = calendar.after(before.end, rules.setup(last.machine, before.key, last.key))
+            allows[before] = max(allows.get(before, 0), set_up)
+        tight = max((each for each in allows if each not in path), key=allows.__getitem__, default=None)
+        if tight is None or calendar.earliest(allows[tight], time, last.key in rules.unbroken) != last.start:
+            break
+        path[last := tight] = None
+    return list(path)[::-1]

@@ -2,34 +2,22 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import localcontext
-from functools import partial
 from operator import itemgetter, le
-from typing import NamedTuple
 
-from ..model.instance import Instance, label
-from ..model.schedule import Objectives, Schedule
+from ..model.instance import Instance
+from ..model.rules import Key
+from ..model.schedule import OBJECTIVES, Objectives, Schedule
 from ..model.times import EXACT_ARITHMETIC, Time, show
+from .objectives import measured
+from .rules import check_calendar, check_setups, check_started
 from .verdict import Violation
+from .visits import Visit, as_visit, describe, interval, violation, when
 
 # With all operations at one time, listing every overlapping pair would take quadratic time and space.
 _OVERLAPS_LISTED_PER_OPERATION = 10
-
-
-class Visit(NamedTuple):
-    """An operation's stay on a machine. Sorting puts one of length 0 before a longer one with the same start."""
-
-    start: Time
-    end: Time
-    job: int
-    operation: int
-    machine: int
-
-
-_as_visit: Callable[[tuple[Time, ...]], Visit] = partial(tuple.__new__, Visit)
-"""Several times faster than the class's own constructor."""
 
 
 @dataclass
@@ -38,8 +26,12 @@ class Inspection:
     visits: dict[tuple[int, int], Visit] = field(default_factory=dict)
     """By (job, operation); the first one where the schedule repeats an operation."""
     timelines: dict[int, list[Visit]] = field(default_factory=lambda: defaultdict(list))
-    objectives: Objectives | None = None
-    """None unless every operation is there."""
+    values: dict[str, Time] = field(default_factory=dict)
+    """Of every objective. Empty unless every operation is there."""
+
+    @property
+    def objectives(self) -> Objectives | None:
+        return Objectives(*map(self.values.__getitem__, OBJECTIVES)) if self.values else None
 
 
 def inspect(instance: Instance, schedule: Schedule) -> Inspection:
@@ -50,72 +42,76 @@ def inspect(instance: Instance, schedule: Schedule) -> Inspection:
         for timeline in found.timelines.values():
             timeline.sort()
             found.violations += _check_machine(instance, timeline)
+            found.violations += check_setups(instance, timeline)
+            found.violations += check_started(instance, timeline)
         if len(found.visits) == instance.operations:
-            loads = [sum(visit.end - visit.start for visit in timeline) for timeline in found.timelines.values()]
-            found.objectives = Objectives(max(visit.end for visit in found.visits.values()), max(loads), sum(loads))
-            found.violations += _check_claims(schedule, found.objectives)
+            found.values = measured(instance, found.timelines)
+            found.violations += _check_claims(schedule, found.values)
     return found
-
-
-def operation_label(instance: Instance, job: int, operation: int) -> str:
-    steps = instance.operation_names[job - 1] if 1 <= job <= len(instance.operation_names) else ()
-    return f"{label('job', job, instance.job_names)}, {label('operation', operation, steps)}"
-
-
-def describe(instance: Instance, visit: Visit) -> str:
-    machine = label("machine", visit.machine, instance.machine_names)
-    return f"{operation_label(instance, visit.job, visit.operation)} on {machine} at {_interval(visit)}"
-
-
-def _interval(visit: Visit) -> str:
-    return f"[{show(visit.start)}, {show(visit.end)})"
-
-
-def _violation(kind: str, message: str, *visits: Visit) -> Violation:
-    return Violation(kind, message, tuple((visit.job, visit.operation) for visit in visits))
 
 
 def _collect_visits(instance: Instance, schedule: Schedule, found: Inspection) -> Iterator[Violation]:
     """Fill `found` with the visits, and check each on its own."""
-    jobs = instance.jobs
+    jobs, calendars = instance.jobs, instance.rules.calendars
     for job, operation, machine, start, end in schedule.operations:
         known = 1 <= job <= len(jobs) and 1 <= operation <= len(jobs[job - 1])
         times = dict(jobs[job - 1][operation - 1]) if known else {}
-        visit = _as_visit((start, start + times.get(machine, 0) if end is None else end, job, operation, machine))
+        if end is None:
+            end = instance.rules.calendar(machine).after(start, times.get(machine, 0))
+        visit = as_visit((start, end, job, operation, machine))
         if not known:
-            yield _violation(
-                "unknown_operation", f"{describe(instance, visit)} is not an operation of this shop", visit
-            )
+            yield violation("unknown_operation", f"{describe(instance, visit)} is not an operation of this shop", visit)
             continue
         first = found.visits.setdefault((job, operation), visit)
         if first is not visit:
-            message = f"{describe(instance, visit)} is already on machine {first.machine} at {_interval(first)}"
-            yield _violation("repeated_operation", message, visit)
+            message = (
+                f"{describe(instance, visit)} is already on machine {first.machine} at {interval(instance, first)}"
+            )
+            yield violation("repeated_operation", message, visit)
             continue
         found.timelines[machine].append(visit)
         if machine not in times:
             message = f"{describe(instance, visit)} cannot run there; its machines are {', '.join(map(str, times))}"
-            yield _violation("ineligible_machine", message, visit)
+            yield violation("ineligible_machine", message, visit)
+        elif machine in calendars:
+            yield from check_calendar(instance, visit, times[machine])
         elif visit.end - start != times[machine]:
             message = f"{describe(instance, visit)} lasts {show(visit.end - start)}, but takes {show(times[machine])}"
-            yield _violation("wrong_duration", message, visit)
+            yield violation("wrong_duration", message, visit)
         if start < 0:
-            yield _violation("negative_start", f"{describe(instance, visit)} starts before time 0", visit)
+            yield violation("negative_start", f"{describe(instance, visit)} starts before time 0", visit)
 
 
-def _check_jobs(instance: Instance, visits: dict[tuple[int, int], Visit]) -> Iterator[Violation]:
+def _check_jobs(instance: Instance, visits: dict[Key, Visit]) -> Iterator[Violation]:
+    rules = instance.rules
+    has_lags = bool(rules.wait or rules.transport)
     for job, operations in enumerate(instance.jobs, 1):
-        previous = None
+        previous: list[Visit] = []
+        release = rules.release.get(job)
         for operation in range(1, len(operations) + 1):
-            visit = visits.get((job, operation))
+            visit = visits.get(key := (job, operation))
+            if key in rules.after:
+                previous = [visits[each] for each in rules.after[key] if each in visits]
             if visit is None:
-                message = f"{operation_label(instance, job, operation)} is not in the schedule"
-                yield Violation("missing_operation", message, ((job, operation),))
+                yield Violation("missing_operation", f"{instance.label(key)} is not in the schedule", (key,))
                 continue
-            if previous is not None and visit.start < previous.end:
-                message = f"{describe(instance, visit)} starts before the end of {describe(instance, previous)}"
-                yield _violation("precedence", message, visit, previous)
-            previous = visit
+            if release is not None and visit.start < release:
+                message = f"{describe(instance, visit)} starts before the job's release at {when(instance, release)}"
+                yield violation("release", message, visit)
+            for before in previous:
+                if visit.start < before.end + (has_lags and rules.lag(key, before.machine, visit.machine)):
+                    yield violation("precedence", _too_early(instance, visit, before), visit, before)
+            previous = [visit]
+
+
+def _too_early(instance: Instance, visit: Visit, before: Visit) -> str:
+    if visit.start < before.end:
+        return f"{describe(instance, visit)} starts before the end of {describe(instance, before)}"
+    rules = instance.rules
+    lags = {"wait": rules.wait.get(visit.key), "transport": rules.transport.get((before.machine, visit.machine))}
+    needs = " and ".join(f"a {name} of {show(time)}" for name, time in lags.items() if time)
+    gap = show(visit.start - before.end)
+    return f"{describe(instance, visit)} starts {gap} after the end of {describe(instance, before)}, but needs {needs}"
 
 
 def _check_machine(instance: Instance, timeline: list[Visit]) -> Iterator[Violation]:
@@ -129,11 +125,11 @@ def _check_machine(instance: Instance, timeline: list[Visit]) -> Iterator[Violat
             message = f"{describe(instance, visit)} overlaps {describe(instance, other)}"
             if listed == _OVERLAPS_LISTED_PER_OPERATION < len(running):
                 message += f", and {len(running) - listed} more"
-            yield _violation("overlap", message, visit, other)
+            yield violation("overlap", message, visit, other)
         heapq.heappush(running, (visit.end, visit))
 
 
-def _check_claims(schedule: Schedule, objectives: Objectives) -> Iterator[Violation]:
+def _check_claims(schedule: Schedule, values: dict[str, Time]) -> Iterator[Violation]:
     for name, claimed in schedule.claims.items():
-        if claimed != (real := getattr(objectives, name)):
+        if claimed != (real := values[name]):
             yield Violation("wrong_objective", f"the schedule claims {name} {show(claimed)}, but has {show(real)}")

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from ..errors import InputError
 from ..model.instance import Instance
+from ..model.rules import Key
 from ..model.schedule import Schedule
-from ..model.times import EXACT_ARITHMETIC, Time, exact
-from .feasibility import operation_label
+from ..model.times import Time
 from .verdict import Verdict, Violation
 
 _CYCLE_STEPS_NAMED = 30
@@ -24,16 +24,24 @@ class CyclicOrders(InputError):
 
 def earliest_schedule(instance: Instance, rows: Sequence[tuple[int, int, int]]) -> Schedule:
     """Rows are (job, operation, machine), in each machine's order. Other faults are left for the validator to name."""
-    waits_for: dict[int, list[int]] = {}
+    rules, waits_for = instance.rules, dict[int, list[int]]()
     last_on: dict[int, int] = {}
-    first_row: dict[tuple[int, int], int] = {}
+    first_row: dict[Key, int] = {}
     for at, (job, operation, machine) in enumerate(rows):
         waits_for[at] = [last_on[machine]] if machine in last_on else []
         last_on[machine] = at
         first_row.setdefault((job, operation), at)
+    behind = {at: own[0] for at, own in waits_for.items() if own}
+    needs = {
+        first_row[key]: [first_row[each] for each in own if each in first_row]
+        for key, own in rules.after.items()
+        if key in first_row
+    }
     for before, after in pairwise(sorted(first_row)):
         if before[0] == after[0]:
-            waits_for[first_row[after]].append(first_row[before])
+            needs.setdefault(first_row[after], [first_row[before]])
+    for at, own in needs.items():
+        waits_for[at] += own
     try:
         order = list(TopologicalSorter(waits_for).static_order())
     except CycleError as error:
@@ -41,16 +49,18 @@ def earliest_schedule(instance: Instance, rows: Sequence[tuple[int, int, int]]) 
     starts: list[Time] = [0] * len(rows)
     ends = starts.copy()
     for at in order:
-        job, operation, machine = rows[at]
-        known = 1 <= job <= len(instance.jobs) and 1 <= operation <= len(instance.jobs[job - 1])
-        time = dict(instance.jobs[job - 1][operation - 1]).get(machine, 0) if known else 0
-        starts[at] = max((ends[earlier] for earlier in waits_for[at]), default=0)
-        ends[at] = exact(EXACT_ARITHMETIC.add(starts[at], time))
+        key, machine = rows[at][:2], rows[at][2]
+        calendar, time = rules.calendar(machine), dict(instance.choices(key)).get(machine, 0)
+        lags = (ends[each] + rules.lag(key, rows[each][2], machine) for each in needs.get(at, ()))
+        ready = max([rules.release.get(key[0], 0), rules.started.get(key, (0, 0))[1], *lags])
+        last = (rows[behind[at]][:2], ends[behind[at]]) if at in behind else (None, 0)
+        starts[at] = rules.earliest(key, machine, time * calendar.holds(time, key in rules.unbroken), ready, *last)
+        ends[at] = calendar.after(starts[at], time)
     return Schedule([(*row, start, end) for row, start, end in zip(rows, starts, ends, strict=True)])
 
 
 def _cycle(instance: Instance, rows: list[tuple[int, int, int]]) -> Violation:
-    steps = [f"{operation_label(instance, job, step)} on machine {machine}" for job, step, machine in rows]
+    steps = [f"{instance.label((job, step))} on machine {machine}" for job, step, machine in rows]
     if len(steps) > _CYCLE_STEPS_NAMED:
         steps[_CYCLE_STEPS_NAMED - 1 : -1] = [f"{len(steps) - _CYCLE_STEPS_NAMED} more"]
     message = "the orders form a cycle: " + " before ".join(steps)

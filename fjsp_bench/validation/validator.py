@@ -3,33 +3,36 @@
 from ..collector import collector_paused
 from ..model.instance import Instance
 from ..model.schedule import Schedule
-from ..model.times import EXACT_ARITHMETIC, show
 from .activity import LeftShift, left_shifts
 from .certificates import Unsound, certified_bound
-from .feasibility import describe, inspect
+from .feasibility import inspect
+from .objectives import applicable
 from .verdict import Verdict, Violation
+from .visits import describe, interval
 
 
 @collector_paused()
-def judge(instance: Instance, schedule: Schedule) -> Verdict:
+def judge(instance: Instance, schedule: Schedule, asked: tuple[str, ...] = ()) -> Verdict:
+    """It gives the objectives that apply to the shop, that the schedule claims, or that are asked for."""
+    shown = {*applicable(instance), *schedule.claims, *asked}
     found, bound = inspect(instance, schedule), None
     try:
         bound = None if schedule.certificate is None else certified_bound(instance, schedule.certificate)
     except Unsound as fault:
         found.violations.append(Violation("certificate", str(fault)))
     feasible = not found.violations
-    shifts = left_shifts(found) if feasible else []
+    shifts = left_shifts(instance, found) if feasible else []
     return Verdict(
         violations=tuple(found.violations),
         semi_active=feasible and not any(shift.keeps_order for shift in shifts),
         active=feasible and not shifts,
         certified_bound=bound,
         left_shifts=tuple(_explain(instance, shift) for shift in shifts),
-        **(found.objectives._asdict() if found.objectives else {}),
+        **{name: value for name, value in found.values.items() if name in shown},  # type: ignore[arg-type]
     )
 
 
 def _explain(instance: Instance, shift: LeftShift) -> str:
-    end = EXACT_ARITHMETIC.add(shift.start, EXACT_ARITHMETIC.subtract(shift.visit.end, shift.visit.start))
+    place = interval(instance, shift.visit._replace(start=shift.start, end=shift.end))
     how = "without changing the machine's order" if shift.keeps_order else "an earlier gap on that machine"
-    return f"{describe(instance, shift.visit)} could move to [{show(shift.start)}, {show(end)}), {how}"
+    return f"{describe(instance, shift.visit)} could move to {place}, {how}"

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..model.schedule import OBJECTIVES
+from ..model.schedule import ALL_OBJECTIVES, OBJECTIVES
 from ..model.times import Time
 
 
@@ -25,6 +25,11 @@ class Verdict:
     makespan: Time | None = None
     max_load: Time | None = None
     total_load: Time | None = None
+    tardiness: Time | None = None
+    max_tardiness: Time | None = None
+    late_jobs: int | None = None
+    flow_time: Time | None = None
+    setup_time: Time | None = None
     left_shifts: tuple[str, ...] = ()
     """For a feasible schedule that is not active: which operation could move where."""
     best_known: int | None = None
@@ -47,7 +52,8 @@ class Verdict:
         return self.feasible and self.makespan < self.best_known
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("feasible", "semi_active", "active", *OBJECTIVES, "best_known", "beats_best_known")
+        objectives = [name for name in ALL_OBJECTIVES if name in OBJECTIVES or getattr(self, name) is not None]
+        keys = ("feasible", "semi_active", "active", *objectives, "best_known", "beats_best_known")
         return {
             **{key: getattr(self, key) for key in keys},
             "certified_bound": self.certified_bound,

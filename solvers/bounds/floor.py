@@ -4,14 +4,15 @@ import threading
 
 from ..cpsat.stages import WrongProof
 from ..kernels.incumbent import Incumbent
-from ..kernels.quick_bounds import Bound, highest, next_possible, quick_bound
+from ..kernels.quick_bounds import Bound, highest, next_possible
+from ..kernels.rule_bounds import floor_of
 from ..kernels.weighted_bound import weighted_work
 
 
 class Floor:
     def __init__(self, incumbent: Incumbent) -> None:
         self.incumbent = incumbent
-        self.bound = quick_bound(incumbent.shop)
+        self.bound = floor_of(incumbent.shop)
         self._lock = threading.Lock()
 
     @property
@@ -20,7 +21,7 @@ class Floor:
 
     @property
     def gap(self) -> int:
-        return self.incumbent.makespan - self.value
+        return self.incumbent.value - self.value
 
     def lift(self, value: int, method: str) -> None:
         self._keep(Bound(next_possible(self.incumbent.shop, value), method))
@@ -36,6 +37,6 @@ class Floor:
     def checked(self) -> Bound:
         if self.gap < 0:
             raise WrongProof(
-                f"{self.bound.method} ruled out makespan {self.incumbent.makespan}; please report this instance"
+                f"{self.bound.method} ruled out the value {self.incumbent.value}; please report this instance"
             )
         return self.bound

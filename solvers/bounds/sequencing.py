@@ -23,7 +23,7 @@ def refute(floor: Floor, makespan: int, effort: Effort, share: float) -> float:
     shop, clock = incumbent.shop, part.seconds_left()
 
     def is_moot() -> bool:
-        return effort.should_stop() or not floor.value <= makespan < incumbent.makespan
+        return effort.should_stop() or not floor.value <= makespan < incumbent.value
 
     floors, caps = [makespan, *simple_floors(shop)[1:]], [makespan, makespan, loosest_caps(shop)[2]]
     try:
@@ -48,7 +48,7 @@ def lift_by_sequencing(floor: Floor, effort: Effort, patience: float = 1.0, leap
     left, step, last_cost, has_succeeded, is_dear = 1.0, 1, 0.0, False, False
     while floor.gap > 0 and left > _LEAST_SHARE and not effort.should_stop():
         if is_dear and floor.gap <= leap_within * floor.value:
-            left -= refute(floor, floor.incumbent.makespan - 1, effort, left)
+            left -= refute(floor, floor.incumbent.value - 1, effort, left)
             continue
         makespan = floor.value + min(step, floor.gap) - 1
         share = left if makespan == floor.value else min(0.4 * left, max(0.04, 6 * last_cost))
@@ -57,7 +57,7 @@ def lift_by_sequencing(floor: Floor, effort: Effort, patience: float = 1.0, leap
         if floor.value > makespan:
             has_succeeded, last_cost, is_dear = True, used, is_dear or used > 0.02
             step = step if used > 0.08 * left else 2 * step if is_dear else max(2 * step, floor.gap // 3)
-        elif makespan < floor.incumbent.makespan:
+        elif makespan < floor.incumbent.value:
             if not has_succeeded:
                 return
             step, is_dear = max(1, min(step, floor.gap) // 3), True

@@ -29,9 +29,12 @@ class CpSat(Checked):
 
     exact: ClassVar[bool] = True
     accepts_start: ClassVar[bool] = True
+    handles: ClassVar[str] = "all"
 
-    def prepare(self, announce: Callable[[str], None]) -> None:
-        warm_up(self, announce)
+    def prepare(
+        self, announce: Callable[[str], None], instance: Instance | None = None, objectives: tuple[str, ...] = ()
+    ) -> None:
+        warm_up(self, announce, instance, objectives)
 
     def front(self, instance: Instance, budget: Budget) -> FrontOutcome:
         archive, generator = Archive(build_shop(instance)), np.random.default_rng(budget.seed)
@@ -44,7 +47,7 @@ class CpSat(Checked):
         return FrontOutcome(schedules=list(schedules.values()), proven=proven, complete=complete)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
-        incumbent = Incumbent(build_shop(instance), budget, report)
+        incumbent = Incumbent(build_shop(instance, budget.objectives), budget, report)
         incumbent.offer(construct(incumbent.shop, np.random.default_rng(budget.seed)))
         incumbent.publish()
         known, answers = arithmetic_bound(incumbent.shop, budget), []

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.construction import work_around
 from ..kernels.decoder import decode, new_timetable
 from ..kernels.grain import grain_of
 from ..kernels.jit import NEVER, Indices, Times
+from ..kernels.paths import work_around
 from ..kernels.shop import Plan, Shop, machine_count, shortest_times
 from .engine import TRUSTED_SUM, Answer, Effort, search
 from .loading import cp_model

@@ -8,10 +8,13 @@ import numpy as np
 
 from ..kernels.incumbent import Incumbent
 from ..kernels.jit import Indices, Times
+from ..kernels.rule_bounds import floor_of
+from ..kernels.rules import OBJECTIVES
 from ..kernels.shop import Shop, shortest_times
-from .engine import NOTHING_PROVEN, Answer, Effort, without_lp
+from .engine import NOTHING_PROVEN, Answer, Effort, search, without_lp
 from .model import AssignmentModel, OutOfTime, ScheduleModel
 from .refutation import close_in
+from .ruled_model import RuledModel
 
 MAKESPAN, MAX_LOAD, TOTAL_LOAD = range(3)
 _RELAXATION_SHARE = _SEQUENCING_SHARE = 0.1
@@ -43,6 +46,8 @@ def settle(incumbent: Incumbent, stage: int, effort: Effort, known: int = 0) -> 
     The choice of machines alone gives a floor, and its best choice can often be sequenced to meet that floor. The
     whole model is needed only where it cannot.
     """
+    if incumbent.shop.rules is not None:
+        return settle_ruled(incumbent, stage, effort, max(known, floor_of(incumbent.shop, stage).value))
     clock = effort.seconds_left()
     floor, assignment = _relax(incumbent, stage, known, effort.part(_RELAXATION_SHARE))
     floor = floor._replace(bound=max(floor.bound, known))
@@ -53,6 +58,28 @@ def settle(incumbent: Incumbent, stage: int, effort: Effort, known: int = 0) -> 
         spent += improve(incumbent, stage, floor.bound, effort.part(_SEQUENCING_SHARE), either).work
     answer = improve(incumbent, stage, floor.bound, effort.rest(clock, spent))
     return answer._replace(work=answer.work + spent)
+
+
+def settle_ruled(
+    incumbent: Incumbent, stage: int, effort: Effort, known: int, on_bound: Callable[[int], None] | None = None
+) -> Answer:
+    """For a shop with rules. Where its times are too large to trust CP-SAT, only the schedules count."""
+    (plan, reached), clock = incumbent.best_with_objectives(), effort.seconds_left()
+    if known >= reached[stage]:
+        return _checked(Answer(known, True), reached, incumbent, stage)
+    try:
+        problem = RuledModel(incumbent.shop, plan, reached[: stage + 1], known, effort.is_over(clock))
+    except OutOfTime:
+        return Answer(known, False)
+    effort, scale = dataclasses.replace(effort, seconds=clock()), problem.scale * bool(problem.is_trusted)
+    is_linear = OBJECTIVES[problem.goal[-1]] in ("max_load", "total_load", "setup_time")
+    answer = search(
+        problem.model,
+        effort if is_linear else without_lp(effort),
+        lambda solution: incumbent.offer(problem.plan_in(solution)),
+        on_bound and (lambda bound: on_bound(bound * scale)),
+    )
+    return _checked(answer._replace(bound=max(known, answer.bound * scale)), reached, incumbent, stage)
 
 
 def _relax(incumbent: Incumbent, stage: int, known: int, effort: Effort) -> tuple[Answer, Indices | None]:

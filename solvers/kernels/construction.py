@@ -3,7 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from .dispatching import apparent_cost, dispatched, mean_times
 from .jit import Indices, Times, kernel, times
+from .paths import plan_by, work_around
+from .rules import FLOW_TIME, LATE_JOBS, MAX_TARDINESS, SETUP_TIME, TARDINESS, WEIGHT
 from .shop import Plan, Shop, machine_count
 
 _BALANCING_PASSES = 4
@@ -11,6 +14,8 @@ _BALANCING_PASSES = 4
 
 def construct(shop: Shop, generator: np.random.Generator, noise: float = 0.0, power: int = 3) -> Plan:
     """`noise` from 0 to 1 varies the plan; `power` 0 takes the shortest times, and more spreads the load."""
+    if shop.rules is not None:
+        return _dispatched_for_goal(shop, generator, noise)
     option = shop.option_first[:-1].copy()
     prices = shop.option_time * (1 + 0.3 * noise * generator.random(len(shop.option_time)))
     turns = generator.permutation(shop.size).astype(np.uint32)
@@ -22,13 +27,23 @@ def plan_for(shop: Shop, option: Indices, generator: np.random.Generator, noise:
     _, left = work_around(shop, shop.option_time[option])
     left += shop.option_time[option]
     urgency = left + noise * left.max() * generator.random(len(shop.job_first) - 1)[shop.job]
-    return Plan(np.argsort(-urgency, kind="stable").astype(np.uint32), option)
+    return plan_by(shop, -urgency, option)
 
 
-def work_around(shop: Shop, time: Times) -> tuple[Times, Times]:
-    """For each operation, its job's work before it and after it."""
-    total = np.concatenate([[0], np.cumsum(time)])
-    return total[:-1] - total[shop.job_first[shop.job]], total[shop.job_first[shop.job + 1]] - total[1:]
+def _dispatched_for_goal(shop: Shop, generator: np.random.Generator, noise: float) -> Plan:
+    """With the priority that suits the first objective. Noise varies its settings, and how urgent each job is."""
+    first, time = shop.rules.goal[0], mean_times(shop)
+    lead, slack, setup = np.array([2.0, 4.0, 0.5]) * np.exp(2 * noise * generator.standard_normal(3))
+    priority = apparent_cost(shop, lead, slack, setup / (20 if first == SETUP_TIME else 1))
+    left = work_around(shop, time.astype(np.int64))[1] + time
+    if first == FLOW_TIME:
+        weight = np.maximum(shop.rules.job[shop.job, WEIGHT], 1e-3)
+        priority = priority._replace(fixed=np.log(np.maximum(left, 0.5) / weight), slack_price=0.0)
+    elif first not in (TARDINESS, LATE_JOBS):
+        urgency = -priority.latest_start if first == MAX_TARDINESS else left
+        priority = priority._replace(fixed=-urgency * priority.slack_price, slack_price=0.0)
+    jitter = noise * generator.random() * generator.standard_normal(len(shop.job_first) - 1)[shop.job]
+    return dispatched(shop, priority._replace(fixed=priority.fixed + jitter))
 
 
 @kernel

@@ -1,8 +1,10 @@
 """From a plan to an active schedule."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from .jit import Indices, Times, indices, inline, kernel, step, times
+from . import ruled_decoder
+from .jit import Indices, Times, indices, inline, inline_unless, kernel, step, times
+from .rules import OBJECTIVES
 from .shop import Plan, Shop, machine_count
 
 
@@ -13,11 +15,14 @@ class Timetable(NamedTuple):
     end: Times
     load: Times
     objectives: Times
-    """Makespan, maximum load and total load."""
+    """Makespan, maximum load and total load; or those of the rules' goal."""
     slots: Indices
     slot_end: Indices
     spare_order: Indices
     digit_counts: Indices
+    values: Any
+    """Of all objectives. This and the next are None without rules."""
+    seen_open: Any
 
 
 def new_timetable(shop: Shop) -> Timetable:
@@ -26,11 +31,13 @@ def new_timetable(shop: Shop) -> Timetable:
         start=times(shop.size + 1),
         end=times(shop.size + 1),
         load=times(machines),
-        objectives=times(3),
+        objectives=times(3 if shop.rules is None else len(shop.rules.goal)),
         slots=indices(len(shop.option_time)),
         slot_end=indices(machines),
         spare_order=indices(shop.size),
         digit_counts=indices(257),
+        values=None if shop.rules is None else times(len(OBJECTIVES)),
+        seen_open=None if shop.rules is None else times(machines, 2),
     )
 
 
@@ -40,6 +47,11 @@ def decode(shop: Shop, plan: Plan, table: Timetable) -> None:
     for machine in range(len(table.load)):
         table.load[machine] = 0
         table.slot_end[machine] = shop.slot_first[machine]
+    _sort_by_start(plan.order, table, _time_plan(shop, plan, table))
+
+
+@inline_unless(ruled_decoder.time_plan)
+def _time_plan(shop: Shop, plan: Plan, table: Timetable) -> int:
     makespan = 0
     for operation in plan.order:
         _place_in_earliest_gap(shop, table, operation, plan.option[operation])
@@ -48,7 +60,7 @@ def decode(shop: Shop, plan: Plan, table: Timetable) -> None:
     for load in table.load:
         table.objectives[1] = max(table.objectives[1], load)
         table.objectives[2] += load
-    _sort_by_start(plan.order, table)
+    return makespan
 
 
 @inline
@@ -80,10 +92,10 @@ def _start_digit(table: Timetable, operation: int, shift: int) -> int:
 
 
 @step
-def _sort_by_start(order: Indices, table: Timetable) -> None:
+def _sort_by_start(order: Indices, table: Timetable, makespan: int) -> None:
     """A radix sort. It is stable, which keeps simultaneous operations of length 0 in job order."""
     counts, shift = table.digit_counts, 0
-    while (2 * table.objectives[0] + 1) >> shift:
+    while (2 * makespan + 1) >> shift:
         for digit in range(257):
             counts[digit] = 0
         for position in range(len(order)):

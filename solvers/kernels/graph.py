@@ -1,8 +1,9 @@
 """A solution as a disjunctive graph, with ends and tails kept along a topological order."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from .jit import Indices, Times, indices, inline, signed, step, times, unsigned
+from . import ruled_graph
+from .jit import Indices, Times, indices, inline, inline_unless, signed, step, times, unsigned
 from .randomness import Random, below
 from .shop import Plan, Shop, machine_count
 
@@ -26,6 +27,8 @@ class Graph(NamedTuple):
     path: Indices
     marked: Indices
     displaced: Indices
+    sides: Any
+    """None without rules."""
 
 
 def new_graph(shop: Shop) -> Graph:
@@ -45,6 +48,7 @@ def new_graph(shop: Shop) -> Graph:
         path=indices(shop.size),
         marked=indices(with_sentinel),
         displaced=indices(with_sentinel),
+        sides=None if shop.rules is None else ruled_graph.new_sides(shop),
     )
 
 
@@ -72,7 +76,7 @@ def copy(source: Indices | Times, target: Indices | Times) -> None:
         target[index] = source[index]
 
 
-@inline
+@inline_unless(ruled_graph.update_times)
 def update_times(shop: Shop, graph: Graph, first_rank: int, last_rank: int) -> None:
     """Redo the ends from `first_rank` forward and the tails from `last_rank` back."""
     order, time, end, tail = graph.order, graph.time, graph.end, graph.tail
@@ -84,7 +88,7 @@ def update_times(shop: Shop, graph: Graph, first_rank: int, last_rank: int) -> N
         tail[operation] = max(tail[shop.job_succ[operation]], tail[graph.machine_succ[operation]]) + time[operation]
 
 
-@inline
+@inline_unless(ruled_graph.makespan_of)
 def makespan_of(shop: Shop, graph: Graph) -> int:
     longest = 0
     for job in range(len(shop.job_first) - 1):
@@ -92,7 +96,7 @@ def makespan_of(shop: Shop, graph: Graph) -> int:
     return longest
 
 
-@inline
+@inline_unless(ruled_graph.trace_critical_path)
 def trace_critical_path(shop: Shop, graph: Graph, makespan: int, random: Random) -> int:
     """Write a random critical path to `graph.path`, and return its number of operations."""
     sources = 0
@@ -112,6 +116,18 @@ def trace_critical_path(shop: Shop, graph: Graph, makespan: int, random: Random)
             operation = by_job if graph.tail[by_job] > graph.tail[by_machine] else by_machine
 
 
+@inline_unless(ruled_graph.job_sides)
+def job_sides(shop: Shop, graph: Graph, operation: int, option: int) -> tuple[int, int]:
+    """The head and the tail that its job gives an operation on this option."""
+    return graph.end[shop.job_pred[operation]], graph.tail[shop.job_succ[operation]]
+
+
+@inline_unless(ruled_graph.setup_between)
+def setup_between(shop: Shop, graph: Graph, before: int, after: int) -> int:
+    """As neighbours on their machine. Either may be the sentinel."""
+    return 0
+
+
 @inline
 def first_safe_slot(shop: Shop, graph: Graph, operation: int, machine: int) -> int:
     """Where the insertion window opens: after all on the machine that end by the time the operation is ready.
@@ -119,7 +135,7 @@ def first_safe_slot(shop: Shop, graph: Graph, operation: int, machine: int) -> i
     What follows this slot ends later than the job predecessor, or comes later in the order than the operation, so it
     is no ancestor. What precedes it ends too early, or comes too early in the order, to be a descendant.
     """
-    ready = graph.end[shop.job_pred[operation]]
+    ready = job_sides(shop, graph, operation, graph.option[operation])[0]
     first = signed(shop.slot_first[machine])
     slot, count = first, graph.slot_end[machine] - first
     while count > 0:
@@ -149,16 +165,23 @@ def detach(shop: Shop, graph: Graph, operation: int) -> None:
 @step
 def attach(shop: Shop, graph: Graph, operation: int, option: int, slot: int) -> None:
     """Put a detached operation in a slot that makes no cycle, and bring order, ends and tails up to date."""
+    first_rank, last_rank = insert(shop, graph, operation, option, slot)
+    update_times(shop, graph, first_rank, last_rank)
+
+
+@inline
+def insert(shop: Shop, graph: Graph, operation: int, option: int, slot: int) -> tuple[int, int]:
+    """As `attach`, but it leaves ends and tails stale, and gives the ranks between which the order has changed."""
     _link(shop, graph, operation, option, slot)
     before, after = graph.machine_pred[operation], graph.machine_succ[operation]
     first_rank = last_rank = graph.rank[operation]
     if before != shop.size and graph.rank[before] > last_rank:
         last_rank = graph.rank[before]
-        _carry_along(graph, shop.job_pred, graph.machine_pred, first_rank, last_rank, 1)
+        _carry_along(shop, graph, shop.job_pred, graph.machine_pred, first_rank, last_rank, 1)
     elif after != shop.size and graph.rank[after] < first_rank:
         first_rank = graph.rank[after]
-        _carry_along(graph, shop.job_succ, graph.machine_succ, last_rank, first_rank, -1)
-    update_times(shop, graph, first_rank, last_rank)
+        _carry_along(shop, graph, shop.job_succ, graph.machine_succ, last_rank, first_rank, -1)
+    return first_rank, last_rank
 
 
 @inline
@@ -184,15 +207,22 @@ def _link(shop: Shop, graph: Graph, operation: int, option: int, slot: int) -> N
     graph.option[operation], graph.time[operation] = option, shop.option_time[option]
 
 
+@inline_unless(ruled_graph.is_marked_by_job)
+def _is_marked_by_job(shop: Shop, graph: Graph, by_job: Indices, operation: int, direction: int) -> int:
+    return unsigned(graph.marked[by_job[operation]])
+
+
 @inline
-def _carry_along(graph: Graph, by_job: Indices, by_machine: Indices, source: int, target: int, direction: int) -> None:
+def _carry_along(
+    shop: Shop, graph: Graph, by_job: Indices, by_machine: Indices, source: int, target: int, direction: int
+) -> None:
     """Repair the order between two ranks: the operation at `source`, and all that depend on it, go past `target`."""
     graph.displaced[0] = graph.order[source]
     graph.marked[graph.order[source]] = 1
     carried, free = 1, signed(source)
     for rank in range(source + direction, target + direction, direction):
         operation = graph.order[unsigned(rank)]
-        depends = graph.marked[by_job[operation]] | graph.marked[by_machine[operation]]
+        depends = _is_marked_by_job(shop, graph, by_job, operation, direction) | graph.marked[by_machine[operation]]
         # Both places are written and one counter advances: a branch here would be unpredictable.
         graph.marked[operation] = depends
         graph.displaced[unsigned(carried)] = operation

@@ -10,6 +10,7 @@ from fjsp_bench import Budget, Report, Schedule
 
 from .decoder import decode, new_timetable
 from .jit import NEVER
+from .paths import plan_by
 from .shop import Plan, Shop
 
 _PUBLISHING_PAUSE = 20
@@ -32,7 +33,8 @@ class Incumbent:
             self.offer(plan_of(shop, budget.start))
 
     @property
-    def makespan(self) -> int:
+    def value(self) -> int:
+        """Of the first objective."""
         return self.objectives[0]
 
     @property
@@ -84,7 +86,7 @@ def plan_of(shop: Shop, schedule: Schedule) -> Plan:
     """The plan of a feasible schedule."""
     entries = sorted(schedule.operations)
     machines = np.array([entry.machine - 1 for entry in entries])
-    option = np.flatnonzero(shop.option_machine == np.repeat(machines, np.diff(shop.option_first)))
+    option = np.flatnonzero(shop.option_machine == np.repeat(machines, np.diff(shop.option_first))).astype(np.uint32)
     durations = shop.option_time[option].tolist()
     order = sorted(range(shop.size), key=lambda operation: (entries[operation].start, durations[operation]))
-    return Plan(np.array(order, np.uint32), option.astype(np.uint32))
+    return plan_by(shop, np.argsort(order), option)

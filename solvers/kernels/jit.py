@@ -11,7 +11,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 from numpy.typing import NDArray
 
 from fjsp_bench import cache_folder
@@ -44,9 +44,30 @@ def inline(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
+def vectorised(function: Function) -> Function:
+    """As `inline`, for loops over estimates in floating point, whose sums may be taken in any order."""
+    return cast(Function, register_jitable(forceinline=True, fastmath=True, **_OPTIONS)(function))
+
+
 def step(function: Function) -> Function:
     """As `inline`, for a step long enough that a real call costs nothing and compiles sooner."""
     return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+def inline_unless(ruled: Callable[..., Any]) -> Callable[[Function], Function]:
+    """As `inline`, for a step whose first argument is a shop. For a shop with rules, `ruled` is compiled instead.
+
+    So one graph and one search serve both, and a plain shop pays nothing for the rules, in speed or compilation.
+    """
+
+    def register(plain: Function) -> Function:
+        def chosen(shop: Any, *rest: Any) -> Callable[..., Any]:
+            return plain if shop.types[shop.fields.index("rules")] == numba.none else ruled
+
+        overload(plain, jit_options={"forceinline": True, **_OPTIONS}, strict=False)(lambda *given: chosen(*given))
+        return plain
+
+    return register
 
 
 def kernel(function: Function) -> Function:

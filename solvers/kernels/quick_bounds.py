@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from fjsp_bench import Outcome
 
-from .construction import work_around
+from .paths import work_around
+from .rules import RELEASE
 from .shop import Shop, machine_count, shortest_times
 
 _MAX_GROUPS = 32
@@ -31,13 +32,16 @@ def highest(*bounds: Bound) -> Bound:
 
 
 def certified(shop: Shop, value: int, method: str, kind: str, **argument: Any) -> Bound:
-    value = next_possible(shop, value)
+    """The referee's arguments know neither started operations nor closed time, which can rule machines out here."""
+    value, rules = next_possible(shop, value), shop.rules
+    if rules is not None and not rules.has_all_options:
+        return Bound(value, method)
     return Bound(value, method, {"kind": kind, "bound": value, **argument})
 
 
 def next_possible(shop: Shop, value: int) -> int:
     """A makespan is a sum of times, and so a multiple of their common divisor."""
-    divisor = int(np.gcd.reduce(shop.option_time)) or 1
+    divisor = int(np.gcd.reduce(shop.option_time)) or 1 if shop.rules is None else 1
     return -(-value // divisor) * divisor
 
 
@@ -45,7 +49,20 @@ def quick_bound(shop: Shop) -> Bound:
     return highest(longest_job(shop), shared_work(shop), machine_groups(shop), one_machine(shop))
 
 
+def _longest_path(shop: Shop) -> Bound:
+    rules, time = shop.rules, shortest_times(shop)
+    ends = work_around(shop, time)[0] + time
+    path = [int(ends.argmax())]
+    while ends[path[-1]] - time[path[-1]] > rules.operation[path[-1], RELEASE]:
+        preds = rules.preds[rules.pred_first[path[-1]] : rules.pred_first[path[-1] + 1]]
+        path.append(int(preds[ends[preds].argmax()]))
+    steps = [[int(shop.job[each]) + 1, each - int(shop.job_first[shop.job[each]]) + 1] for each in reversed(path)]
+    return certified(shop, int(ends.max()), "longest path", "path", operations=steps)
+
+
 def longest_job(shop: Shop) -> Bound:
+    if shop.rules is not None:
+        return _longest_path(shop)
     lengths = np.add.reduceat(shortest_times(shop), shop.job_first[:-1].astype(np.intp))
     job = int(lengths.argmax())
     path = [[job + 1, step + 1] for step in range(shop.job_first[job + 1] - shop.job_first[job])]
@@ -56,16 +73,23 @@ def shared_work(shop: Shop) -> Bound:
     return _work_within(shop, np.diff(shop.slot_first) > 0, "total work over all machines")
 
 
-def machine_groups(shop: Shop) -> Bound:
-    """The same for the commonest sets of eligible machines, such as a stage of a line."""
+def commonest_groups(shop: Shop) -> list[NDArray[np.bool_]]:
+    """The commonest sets of eligible machines, such as a stage of a line."""
     firsts, machines = shop.option_first[:-1].astype(np.intp), np.arange(machine_count(shop))
     # Sums of random numbers tell the sets apart. A collision would only skip a set.
     marks = np.random.default_rng(0).integers(2**40, size=len(machines))
     _, examples, counts = np.unique(np.add.reduceat(marks[shop.option_machine], firsts), True, return_counts=True)
     commonest = examples[np.argsort(-counts, kind="stable")[: min(_MAX_GROUPS, 1 + _GROUP_VISITS // shop.size)]]
-    groups = (shop.option_machine[shop.option_first[each] : shop.option_first[each + 1]] for each in commonest)
-    method = "total work over a group of machines"
-    return highest(*(_work_within(shop, np.isin(machines, group), method) for group in groups))
+    return [
+        np.isin(machines, shop.option_machine[shop.option_first[each] : shop.option_first[each + 1]])
+        for each in commonest
+    ]
+
+
+def machine_groups(shop: Shop) -> Bound:
+    return highest(
+        *(_work_within(shop, group, "total work over a group of machines") for group in commonest_groups(shop))
+    )
 
 
 def _work_within(shop: Shop, in_group: NDArray[np.bool_], method: str, head: int = 0, tail: int = 0) -> Bound:

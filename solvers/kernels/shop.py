@@ -4,13 +4,14 @@ Operations are numbered from 0, job after job. An *option* is one (machine, time
 index `shop.size` is a sentinel: no operation, with no time, head or tail.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fjsp_bench import Instance
 
 from .jit import Indices, Times, indices
+from .rules import OBJECTIVES, build_rules, usable_choices
 
 
 class Shop(NamedTuple):
@@ -26,11 +27,13 @@ class Shop(NamedTuple):
     option_time: Times
     slot_first: Indices
     """Machine m owns the slots slot_first[m] up to slot_first[m + 1]: one for each operation that it can run."""
+    rules: Any = None
+    """None for chains of operations, ranked by makespan and loads. With `Rules`, those give the precedences."""
 
 
 class Plan(NamedTuple):
     order: Indices
-    """Every operation once, each after its job predecessor. A machine runs its operations in this order."""
+    """Every operation once, each after its predecessors. A machine runs its operations in this order."""
     option: Indices
 
 
@@ -46,8 +49,9 @@ def shortest_times(shop: Shop) -> Times:
     return shop.option_time[shop.option_first[:-1]]
 
 
-def build_shop(instance: Instance) -> Shop:
-    operations = [operation for job in instance.jobs for operation in job]
+def build_shop(instance: Instance, objectives: tuple[str, ...] = (), with_rules: bool = False) -> Shop:
+    """`with_rules` gives them even to a shop that needs none."""
+    operations = usable_choices(instance)
     size = len(operations)
     job_first = _offsets([len(job) for job in instance.jobs])
     job_pred = np.arange(-1, size).astype(np.uint32)
@@ -58,7 +62,7 @@ def build_shop(instance: Instance) -> Shop:
     machines = np.array([machine - 1 for operation in operations for machine, _ in operation], np.uint32)
     durations = np.array([time for operation in operations for _, time in operation], np.int64)
     shortest_first = np.lexsort((durations, np.repeat(np.arange(size), option_counts)))
-    return Shop(
+    shop = Shop(
         size=size,
         job=np.repeat(np.arange(len(instance.jobs), dtype=np.uint32), np.diff(job_first)),
         job_first=job_first,
@@ -69,6 +73,17 @@ def build_shop(instance: Instance) -> Shop:
         option_time=durations[shortest_first],
         slot_first=_offsets(np.bincount(machines).tolist()),
     )
+    if not (with_rules or needs_rules(instance, objectives)):
+        return shop
+    return shop._replace(rules=build_rules(instance, shop, OBJECTIVES[:3] if _are_usual(objectives) else objectives))
+
+
+def needs_rules(instance: Instance, objectives: tuple[str, ...]) -> bool:
+    return bool(instance.features) or not _are_usual(objectives)
+
+
+def _are_usual(objectives: tuple[str, ...]) -> bool:
+    return objectives == OBJECTIVES[: min(3, len(objectives))]
 
 
 def _offsets(counts: list[int]) -> Indices:

@@ -4,8 +4,10 @@ import numpy as np
 
 from fjsp_bench import Budget
 
-from .construction import work_around
-from .quick_bounds import Bound, certified, highest, quick_bound
+from .paths import work_around
+from .quick_bounds import Bound, certified, highest
+from .rule_bounds import floor_of
+from .rules import MAKESPAN
 from .shop import Shop, machine_count, shortest_times
 
 _MAX_OPTIONS = 12_000
@@ -15,11 +17,13 @@ _PRECISIONS = (12, 60, 2**20)
 
 
 def arithmetic_bound(shop: Shop, budget: Budget) -> Bound:
-    """The best bound that has a certificate."""
-    return highest(quick_bound(shop), weighted_work(shop, budget.remaining() / 2))
+    """The best bound on the first objective that needs no search."""
+    return highest(floor_of(shop), weighted_work(shop, budget.remaining() / 2))
 
 
 def weighted_work(shop: Shop, seconds: float) -> Bound:
+    if shop.rules is not None and shop.rules.goal[0] != MAKESPAN:
+        return Bound(0)
     if not shop.size < len(shop.option_time) <= _MAX_OPTIONS or not shop.option_time.any() or seconds <= 0:
         return Bound(0)
     owner = np.repeat(np.arange(shop.size), np.diff(shop.option_first))

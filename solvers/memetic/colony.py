@@ -8,14 +8,15 @@ from collections.abc import Callable
 import numpy as np
 
 from ..kernels.construction import construct
+from ..kernels.decoder import decode, new_timetable
 from ..kernels.incumbent import Incumbent
 from ..kernels.jit import NEVER
 from ..kernels.shop import Plan
 from .levelling import Leveller
-from .memory import BEST_LOAD, BEST_MAKESPAN, LOAD_CAP, SCALE, Search, Temper, new_search
+from .memory import BEST_LOAD, SCALE, Temper
 from .pace import Pace
-from .population import Member, Population, blend
-from .tabu import advance, begin
+from .population import Member, Population, blend, graft, scattered
+from .searchers import Annealer, JobTabu, Searcher, searcher_for
 from .tempers import Tempers
 
 _CLOSENESS = 0.6
@@ -28,6 +29,8 @@ _SHARE_IF_NEAR, _SHARE_IF_VERY_NEAR = 0.5, 4.0
 """The levelling after each child, as a multiple of the child's moves."""
 _REPAIR_MOVES_PER_OPERATION = 15
 _CAPPED_REPAIRS = 0.75
+_SCATTERED_FROM = 15
+"""A population this large can afford founders that are far from any dispatching rule's plan."""
 
 
 class Colony:
@@ -40,24 +43,23 @@ class Colony:
         length: int = 0,
         levels: bool = False,
     ) -> None:
-        """`floor` gives a makespan at which to stop. A size or child length of 0 is chosen from the budget."""
+        """`floor` gives a value at which to stop. A size or child length of 0 is chosen from the budget."""
         self._incumbent, self._shop, self._pace, self._floor = incumbent, incumbent.shop, pace, floor
         self._size, self._length = size, length
         self._population, self._lock = Population(), threading.Lock()
         self._tempers = Tempers()
-        self._founded = 0
+        self._founded, self._kind = 0, searcher_for(self._shop)
         self._levels = levels and Leveller.suits(self._shop)
         self.suggestions: deque[Plan] = deque([incumbent.best])
         """Plans to search from before any other."""
         self.children = 0
 
     def is_over(self) -> bool:
-        return self._pace.progress() >= 1 or self._incumbent.makespan <= self._floor()
+        return self._pace.progress() >= 1 or self._incumbent.value <= self._floor()
 
     def work(self, generator: np.random.Generator, until: float = 1.0, children: float = math.inf) -> None:
         """Breed until this share of the pace's budget is spent, or the colony has had this many children."""
-        search = new_search(self._shop)
-        search.random[0] = generator.integers(2**63)
+        search = self._kind(self._shop, generator)
         while not self.is_over() and self._pace.progress() < until and self.children < children:
             with self._lock:
                 temper = self._tempers.draw(generator)
@@ -73,7 +75,9 @@ class Colony:
     def _shape(self) -> tuple[int, int]:
         """The population's size, and a child's tabu moves. Both grow with the moves that the budget will hold."""
         moves, operations = max(1.0, self._pace.expected()), self._shop.size
-        length = self._length or 100 + int(operations * min(200, 1.2 * (moves / operations) ** 0.4))
+        length = 100 + int(operations * min(200, 1.2 * (moves / operations) ** 0.4))
+        # Sums over jobs gain more from many children, as only mating changes the order of whole jobs.
+        length = self._length or {JobTabu: 50 + operations // 2, Annealer: 100 * length}.get(self._kind, length)
         return self._size or int(np.clip(0.74 * (moves / length) ** 0.45, 2, 40)), length
 
     def _next_start(self, generator: np.random.Generator) -> Plan:
@@ -81,13 +85,22 @@ class Colony:
             self._founded += 1
             if self.suggestions:
                 return self.suggestions.popleft()
+            if self._kind is Annealer and self._shape()[0] <= 2:
+                return self._incumbent.best  # There is time for one long descent only.
             if self._founded > self._shape()[0] and len(self._population.members) > 1:
-                return blend(self._shop, *self._population.parents(generator), generator)
-        return construct(self._shop, generator, noise=_FOUNDER_NOISE)
+                return (blend if self._kind is Searcher else graft)(
+                    self._shop, *self._population.parents(generator), generator
+                )
+        plan = construct(self._shop, generator, noise=_FOUNDER_NOISE)
+        return (
+            scattered(self._shop, plan, generator)
+            if self._kind is JobTabu and self._shape()[0] >= _SCATTERED_FROM
+            else plan
+        )
 
-    def _level(self, search: Search, child: Member, generator: np.random.Generator, until: float) -> Member:
+    def _level(self, search: Searcher, child: Member, generator: np.random.Generator, until: float) -> Member:
         """Level the child's loads and repair its order, over and over; the longer, the nearer the floor is."""
-        gap = self._incumbent.makespan / max(1, self._floor()) - 1
+        gap = self._incumbent.value / max(1, self._floor()) - 1
         if gap > _NEAR:
             return child
         left = self._shape()[1] * (_SHARE_IF_VERY_NEAR if gap <= _VERY_NEAR else _SHARE_IF_NEAR)
@@ -100,7 +113,7 @@ class Colony:
 
         leveller = Leveller(self._shop, generator, spend)
         while spend(self._shop.size // 4 + 1) and left > 0:
-            target = self._incumbent.makespan - 1
+            target = self._incumbent.value - 1
             if not leveller.weigh(child, target):
                 break
             if (plan := leveller.levelled(target)) is not None:
@@ -117,23 +130,32 @@ class Colony:
         return child
 
     def _improve(
-        self, search: Search, plan: Plan, temper: Temper, until: float, moves: int = 0, load_cap: int = NEVER
+        self, search: Searcher, plan: Plan, temper: Temper, until: float, moves: int = 0, load_cap: int = NEVER
     ) -> Member:
-        shop, counters = self._shop, search.counters
-        begin(shop, search, plan)
-        counters[LOAD_CAP] = load_cap
-        done = 0
-        while (left := (moves or self._shape()[1]) - done) > 0:
-            asked = min(left, 1 + _VISITS_PER_SLICE // shop.size)
-            made = advance(shop, search, temper, asked, self._floor())
+        search.begin(plan, load_cap)
+        done, began = 0, self._pace.progress()
+        while (left := (length := moves or self._shape()[1]) - done) > 0:
+            asked = min(
+                left, 1 + _VISITS_PER_SLICE // search.visits, 1 + length // 8 if self._kind is Annealer else left
+            )
+            progress = max(done / length, (self._pace.progress() - began) / max(1e-9, until - began))
+            made = search.advance(temper, asked, self._floor(), progress)
             self._pace.spend(max(made, 1))
             done += made
-            if counters[BEST_MAKESPAN] < self._incumbent.makespan:
-                self._incumbent.offer(search.best)
+            if search.best < self._incumbent.value:
+                self._incumbent.offer(search.search.best)
             if made < asked or self.is_over() or self._pace.progress() >= until:
                 break
+        return self._member(search)
+
+    def _member(self, searcher: Searcher) -> Member:
+        search = searcher.search
         best = Plan(search.best.order.copy(), search.best.option.copy())
-        begin(shop, search, best)
-        fitness = int(counters[BEST_MAKESPAN]), int(counters[BEST_LOAD])
+        if self._shop.rules is not None:
+            decode(self._shop, best, table := new_timetable(self._shop))
+            self._incumbent.offer(best, values := tuple(table.objectives.tolist()))
+            return Member(values, best, table.start[:-1])
+        searcher.begin(best)
+        fitness = searcher.best, int(search.counters[BEST_LOAD])
         self._incumbent.offer(best, (fitness[0], int(search.load.max()), fitness[1]))
         return Member(fitness, best, (search.graph.end - search.graph.time)[:-1])

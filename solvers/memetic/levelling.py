@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..kernels.construction import work_around
 from ..kernels.jit import NEVER
+from ..kernels.paths import work_around
 from ..kernels.shop import Plan, Shop, machine_count, shortest_times
 from .level_moves import level, new_scales
 from .population import Member
@@ -29,7 +29,7 @@ class Leveller:
 
     @staticmethod
     def suits(shop: Shop) -> bool:
-        return len(shop.option_time) > shop.size and shop.size * machine_count(shop) <= MAX_CELLS
+        return shop.rules is None and len(shop.option_time) > shop.size and shop.size * machine_count(shop) <= MAX_CELLS
 
     def weigh(self, member: Member, makespan: int) -> bool:
         """Take up a member. True if a machine is too full for the makespan, though all together have room.

@@ -1,7 +1,7 @@
 """Compiled moves that lower the machines' loads."""
 
 from ..kernels.graph import save_plan
-from ..kernels.jit import NEVER, inline, kernel, signed
+from ..kernels.jit import NEVER, inline, kernel, signed, unsigned
 from ..kernels.places import NO_PLACE, Lifted, find_slot, lift
 from ..kernels.randomness import below
 from ..kernels.shop import Shop
@@ -58,7 +58,7 @@ def _unload(shop: Shop, search: Search, machine: int, load_cap: int) -> None:
 def _force(shop: Shop, search: Search, operation: int, option: int) -> None:
     graph = search.graph
     ready, rest = graph.end[shop.job_pred[operation]], graph.tail[shop.job_succ[operation]]
-    _, slot = best_slot(shop, search, operation, shop.option_machine[option], ready, rest)
+    _, slot = best_slot(shop, search, operation, unsigned(option), ready, rest)
     search.option_tabu[graph.option[operation]] = search.counters[CLOCK] + _KICK_TENURE
     relocate(shop, search, signed(operation), signed(option), slot)
 

@@ -4,16 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..kernels.decoder import decode, new_timetable
 from ..kernels.jit import Times
+from ..kernels.paths import plan_by, work_around
+from ..kernels.rules import JOB_RELEASE
 from ..kernels.shop import Plan, Shop
 
 _PULL = 0.4
 """How far a job's start times move from one parent's towards the other's."""
+_SHIFTS = 0.8
+_SCATTER = 0.6
 
 
 class Member(NamedTuple):
-    fitness: tuple[int, int]
-    """Makespan, then total load."""
+    fitness: tuple[int, ...]
+    """Makespan, then total load; or the objectives of the rules' goal."""
     plan: Plan
     start: Times
 
@@ -30,7 +35,26 @@ def blend(shop: Shop, mother: Member, father: Member, generator: np.random.Gener
     # Within a job the share is constant, so its operations stay in order.
     start = (1 - share) * mother.start + share * father.start
     option = np.where(generator.random(shop.size) < 0.5, father.plan.option, mother.plan.option)
-    return Plan(np.argsort(start, kind="stable").astype(np.uint32), option)
+    return plan_by(shop, start, option)
+
+
+def graft(shop: Shop, mother: Member, father: Member, generator: np.random.Generator) -> Plan:
+    """Each job takes its machines and starts from one parent. Mostly a job or two also moves in time."""
+    jobs = len(shop.job_first) - 1
+    is_fathers = (generator.random(jobs) < 0.5)[shop.job]
+    start = np.where(is_fathers, father.start, mother.start).astype(float)
+    if generator.random() < _SHIFTS:
+        start += ((generator.random(jobs) < 2 / jobs) * generator.normal(0, mother.start.std() / 2, jobs))[shop.job]
+    return plan_by(shop, start, np.where(is_fathers, father.plan.option, mother.plan.option))
+
+
+def scattered(shop: Shop, plan: Plan, generator: np.random.Generator) -> Plan:
+    """The jobs one after another, each about where it ends in the plan, give or take a factor of two."""
+    decode(shop, plan, table := new_timetable(shop))
+    _, tails = work_around(shop, shop.option_time[plan.option])
+    release = shop.rules.job[:, JOB_RELEASE]
+    stay = np.maximum.reduceat(table.end[:-1], shop.job_first[:-1].astype(np.intp)) - release
+    return plan_by(shop, (release + stay * generator.lognormal(0, _SCATTER, len(stay)))[shop.job] - tails, plan.option)
 
 
 class Population:

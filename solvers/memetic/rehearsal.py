@@ -12,7 +12,8 @@ class Rehearsal:
     """Calls everything that they may need. On a tiny shop they would finish before they had met it all."""
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
-        shop = build_shop(instance)
-        level(shop, new_scales(shop), 1, 1)
+        shop = build_shop(instance, budget.objectives)
+        if shop.rules is None:
+            level(shop, new_scales(shop), 1, 1)
         weighted_work(shop, budget.remaining())
         return Memetic().solve(instance, budget, report)

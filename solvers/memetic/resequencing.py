@@ -3,13 +3,18 @@
 A move carries one operation past a run of its neighbours. The run is summed up in four numbers, which grow by one
 operation in constant time; so all of a block's moves are estimated in time linear in its length. Moves towards the
 start are moves towards the end in mirrored time, where ends and tails swap places.
+
+With setups, a move inside the block can shorten it too, so there each operation may go to any near place.
 """
 
 from typing import NamedTuple
 
-from ..kernels.jit import Indices, Times, inline, signed, unsigned
+from ..kernels.graph import setup_between
+from ..kernels.jit import Indices, Times, inline, inline_unless, signed, unsigned
 from ..kernels.shop import Shop
 from .memory import BEST_MAKESPAN, CLOCK, SCALE, SCORE, TABU_PENALTY, Search, consider, pair_cell
+
+_REACH = 6
 
 
 class View(NamedTuple):
@@ -39,62 +44,113 @@ def weigh_block(shop: Shop, search: Search, first: int, last: int) -> None:
     graph = search.graph
     onward = View(graph.end, graph.tail, shop.job_pred, shop.job_succ, graph.machine_pred, graph.machine_succ, 1)
     mirrored = View(graph.tail, graph.end, shop.job_succ, shop.job_pred, graph.machine_succ, graph.machine_pred, -1)
-    _weigh_towards(search, onward, first, last)
+    _weigh_towards(shop, search, onward, first, last)
     if last - first > 1:
-        _weigh_towards(search, mirrored, last, first)
+        _weigh_towards(shop, search, mirrored, last, first)
 
 
 @inline
-def _weigh_towards(search: Search, view: View, near: int, far: int) -> None:
+def _weigh_towards(shop: Shop, search: Search, view: View, near: int, far: int) -> None:
     path, way = search.graph.path, view.direction
-    run = _run_of(search, view, path[unsigned(far)])
-    for position in range(far - way, near - way, -way):
-        _weigh(search, view, path[unsigned(position)], path[unsigned(far)], run)
-        run = _joined(_run_of(search, view, path[unsigned(position)]), run)
-    run = _run_of(search, view, path[unsigned(near + way)])
+    for target in range(far, _innermost_target(shop, near, far, way), -way):
+        run = _run_of(shop, search, view, path[unsigned(target)])
+        reach = abs(target - near) if target == far else min(_REACH, abs(target - near))
+        for position in range(target - way, target - (reach + 1) * way, -way):
+            operation, passed = path[unsigned(position)], path[unsigned(position + way)]
+            _weigh(shop, search, view, operation, path[unsigned(target)], run)
+            run = _joined(_run_of(shop, search, view, operation), _setup(shop, search, view, operation, passed), run)
+    run = _run_of(shop, search, view, path[unsigned(near + way)])
     # Past one neighbour is the mirror image of a move above.
     for position in range(near + 2 * way, far, way):
-        run = _joined(run, _run_of(search, view, path[unsigned(position)]))
-        _weigh(search, view, path[unsigned(near)], path[unsigned(position)], run)
+        passed, operation = path[unsigned(position - way)], path[unsigned(position)]
+        run = _joined(run, _setup(shop, search, view, passed, operation), _run_of(shop, search, view, operation))
+        _weigh(shop, search, view, path[unsigned(near)], operation, run)
 
 
-@inline
-def _run_of(search: Search, view: View, operation: int) -> Run:
+def _innermost_with_setups(shop: Shop, near: int, far: int, way: int) -> int:
+    return near if shop.rules.has_setups else far - way
+
+
+@inline_unless(_innermost_with_setups)
+def _innermost_target(shop: Shop, near: int, far: int, way: int) -> int:
+    """The first position that is no target any more."""
+    return far - way
+
+
+def _setup_in_view(shop: Shop, search: Search, view: View, early: int, late: int) -> int:
+    before, after = (early, late) if view.direction > 0 else (late, early)
+    return setup_between(shop, search.graph, before, after)
+
+
+@inline_unless(_setup_in_view)
+def _setup(shop: Shop, search: Search, view: View, early: int, late: int) -> int:
+    return 0
+
+
+def _run_under_rules(shop: Shop, search: Search, view: View, operation: int) -> Run:
+    time, ready, rest = (
+        search.graph.time[operation],
+        search.graph.sides.ready[operation],
+        search.graph.sides.rest[operation],
+    )
+    if view.direction < 0:
+        ready, rest = rest, ready
+    return Run(time, ready + time, time + rest, ready + time + rest)
+
+
+@inline_unless(_run_under_rules)
+def _run_of(shop: Shop, search: Search, view: View, operation: int) -> Run:
     time = search.graph.time[operation]
     ready, rest = view.end[view.job_pred[operation]], view.tail[view.job_succ[operation]]
     return Run(time, ready + time, time + rest, ready + time + rest)
 
 
 @inline
-def _joined(early: Run, late: Run) -> Run:
+def _joined(early: Run, setup: int, late: Run) -> Run:
+    by_machine, by_job = early.machine_to_machine + setup, early.job_to_machine + setup
     return Run(
-        early.machine_to_machine + late.machine_to_machine,
-        max(early.job_to_machine + late.machine_to_machine, late.job_to_machine),
-        max(early.machine_to_job, early.machine_to_machine + late.machine_to_job),
-        max(early.job_to_job, late.job_to_job, early.job_to_machine + late.machine_to_job),
+        by_machine + late.machine_to_machine,
+        max(by_job + late.machine_to_machine, late.job_to_machine),
+        max(early.machine_to_job, by_machine + late.machine_to_job),
+        max(early.job_to_job, late.job_to_job, by_job + late.machine_to_job),
     )
 
 
 @inline
-def _weigh(search: Search, view: View, operation: int, target: int, run: Run) -> None:
+def _weigh(shop: Shop, search: Search, view: View, operation: int, target: int, run: Run) -> None:
     """Weigh carrying `operation` past the run that ends with `target`."""
-    graph = search.graph
-    whole = _joined(run, _run_of(search, view, operation))
-    head, tail = view.end[view.machine_pred[operation]], view.tail[view.machine_succ[target]]
+    graph, before, after = search.graph, view.machine_pred[operation], view.machine_succ[target]
+    whole = _joined(run, _setup(shop, search, view, target, operation), _run_of(shop, search, view, operation))
+    head = view.end[before] + _setup(shop, search, view, before, view.machine_succ[operation])
+    tail = _setup(shop, search, view, operation, after) + view.tail[after]
     estimate = max(
         whole.job_to_job, head + whole.machine_to_job, max(whole.job_to_machine, head + whole.machine_to_machine) + tail
     )
-    if SCALE * estimate <= search.choice[SCORE] and _is_safe(search, view, operation, target):
+    if SCALE * estimate <= search.choice[SCORE] and _is_safe(shop, search, view, operation, target):
         is_tabu = estimate >= search.counters[BEST_MAKESPAN] and _is_tabu(search, view, operation, target)
         consider(
             search, SCALE * estimate + is_tabu * TABU_PENALTY, operation, graph.option[operation], graph.slot[target]
         )
 
 
+def _is_safe_from_all(shop: Shop, search: Search, view: View, operation: int, target: int) -> bool:
+    rules = shop.rules
+    first, others = (rules.succ_first, rules.succs) if view.direction > 0 else (rules.pred_first, rules.preds)
+    for arc in range(first[operation], first[operation + 1]):
+        if not _is_safe_from(search, view, operation, others[arc], target):
+            return False
+    return True
+
+
+@inline_unless(_is_safe_from_all)
+def _is_safe(shop: Shop, search: Search, view: View, operation: int, target: int) -> bool:
+    return _is_safe_from(search, view, operation, view.job_succ[operation], target)
+
+
 @inline
-def _is_safe(search: Search, view: View, operation: int, target: int) -> bool:
-    """A cycle needs the job successor to be in the run, or to lead to it and so to `target`."""
-    graph, successor = search.graph, view.job_succ[operation]
+def _is_safe_from(search: Search, view: View, operation: int, successor: int, target: int) -> bool:
+    """A cycle needs a job successor to be in the run, or to lead to it and so to `target`."""
+    graph = search.graph
     if successor == len(graph.order) or (signed(graph.rank[successor]) - graph.rank[target]) * view.direction > 0:
         return True
     if search.machines[successor] == search.machines[operation]:

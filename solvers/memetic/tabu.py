@@ -53,7 +53,7 @@ def advance(shop: Shop, search: Search, temper: Temper, iterations: int, goal: i
     for done in range(iterations):
         if makespan <= goal or not _choose(shop, search, temper, makespan):
             return done
-        _forbid_return(shop, search, temper)
+        forbid_return(shop, search, temper)
         relocate(shop, search, search.choice[OPERATION], search.choice[OPTION], search.choice[SLOT])
         counters[CLOCK] += 1
         makespan = makespan_of(shop, graph)
@@ -80,7 +80,7 @@ def _choose(shop: Shop, search: Search, temper: Temper, makespan: int) -> bool:
 
 
 @inline
-def _forbid_return(shop: Shop, search: Search, temper: Temper) -> None:
+def forbid_return(shop: Shop, search: Search, temper: Temper) -> None:
     graph, clock = search.graph, search.counters[CLOCK] + 1
     operation, slot = search.choice[OPERATION], search.choice[SLOT]
     if search.choice[OPTION] != graph.option[operation]:

@@ -20,7 +20,11 @@ class Opinion(NamedTuple):
 
 
 def second_opinion(instance: Instance, makespan: int, budget: Budget, is_moot: Callable[[], bool]) -> Opinion:
-    """Whether any schedule ends by `makespan`."""
+    """Whether any schedule ends by `makespan`.
+
+    Of the rules, the engines know only precedences. The others make schedules longer, so a refutation holds with them.
+    """
+    unknown = [feature for feature in instance.features if feature != "precedence"]
 
     def should_stop() -> bool:
         return budget.should_stop() or is_moot()
@@ -34,6 +38,8 @@ def second_opinion(instance: Instance, makespan: int, budget: Budget, is_moot: C
     with suppress(Unanswered), borrowed_child() as child:
         question = f"{__name__}.clauses:schedule_within", instance, makespan
         rows = child.call(should_stop, budget.remaining(), *question)
+        if rows != "too large" and rows and unknown:
+            return Opinion(f"the second engines do not know these rules: {', '.join(unknown)}")
         if rows != "too large":
             return Opinion("Glucose, on the whole shop", rows is None, rows)
         return Opinion("none: the shop is too large for Glucose")

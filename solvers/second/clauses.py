@@ -69,12 +69,13 @@ class _Formula:
         self._runs_on = [{machine: next(self._variables) for machine in step.times} for step in steps]
         self._precedes: dict[tuple[int, int], int] = {}
         self._starts, self._ends = zip(*map(self._place, steps, self._runs_on, [makespan] * len(steps)), strict=True)
-        for earlier, later in pairwise(range(len(steps))):
-            if steps[earlier].job == steps[later].job:
+        for later, step in enumerate(steps):
+            for earlier in step.needs:
                 self._not_after(self._ends[earlier], self._starts[later], _TRUE)
+        unchained = {step.job for at, step in enumerate(steps) if step.operation > 1 and at - 1 not in step.needs}
         for machine, candidates in by_machine(steps).items():
             for one, other in combinations(candidates, 2):
-                if steps[one].job != steps[other].job:
+                if steps[one].job != steps[other].job or steps[one].job in unchained:
                     apart = [-self._runs_on[one][machine], -self._runs_on[other][machine]]
                     self._add([*apart, self._order(one, other), self._order(other, one)])
 
@@ -124,7 +125,7 @@ class _Formula:
         """The solver's solution with exact times. If it has none that fit, a new clause rules it out."""
         true = {literal for literal in self._solver.get_model() if literal > 0}
         machines = [next(on for on, variable in runs_on.items() if variable in true) for runs_on in self._runs_on]
-        waits_for = {at: [at - 1] if step.operation > 1 else [] for at, step in enumerate(exact)}
+        waits_for = {at: list(step.needs) for at, step in enumerate(exact)}
         for (earlier, later), variable in self._precedes.items():
             if variable in true and machines[earlier] == machines[later]:
                 waits_for[later].append(earlier)

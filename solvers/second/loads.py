@@ -27,7 +27,7 @@ def loads_rule_out(instance: Instance, makespan: int, seconds: float) -> bool:
     for step, chosen in zip(steps, runs_on, strict=True):
         model.add(dict.fromkeys(chosen.values(), 1), 1, 1)
         lengths[step.job - 1] |= {chosen[machine]: time for machine, time in step.times.items()}
-    for length in lengths:
+    for length in [] if instance.rules.after else lengths:
         model.add(length, high=limit)
     for machine, candidates in by_machine(steps).items():
         own = {runs_on[at][machine]: steps[at] for at in candidates}

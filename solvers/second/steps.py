@@ -1,6 +1,7 @@
 """The shop as the second engines see it. It is built apart from the arrays that CP-SAT's model uses."""
 
 from collections import defaultdict
+from graphlib import TopologicalSorter
 from typing import NamedTuple, TypeAlias
 
 from fjsp_bench import Instance
@@ -15,21 +16,25 @@ class Step(NamedTuple):
     times: dict[int, int]
     """By machine."""
     before: int
-    """The least work of its job before it."""
+    """The least work on a path to it."""
     after: int
+    needs: tuple[int, ...]
+    """The positions of its predecessors."""
 
 
 def steps_of(instance: Instance, unit: int = 1) -> list[Step]:
     """Job after job. Times are in `unit`s and rounded down, which makes no schedule longer."""
-    steps = []
-    for job, operations in enumerate(instance.jobs, 1):
-        times = [{machine: int(time) // unit for machine, time in operation} for operation in operations]
-        before, after = 0, sum(min(each.values()) for each in times)
-        for operation, own in enumerate(times, 1):
-            after -= min(own.values())
-            steps.append(Step(job, operation, own, before, after))
-            before += min(own.values())
-    return steps
+    places = {key: at for at, key in enumerate(instance.steps())}
+    times = [{machine: int(time) // unit for machine, time in instance.choices(key)} for key in places]
+    needs = [tuple(places[each] for each in instance.rules.predecessors(key)) for key in places]
+    order = list(TopologicalSorter(dict(enumerate(needs))).static_order())
+    before, after = [0] * len(places), [0] * len(places)
+    for at in order:
+        before[at] = max((before[each] + min(times[each].values()) for each in needs[at]), default=0)
+    for at in reversed(order):
+        for each in needs[at]:
+            after[each] = max(after[each], after[at] + min(times[at].values()))
+    return [Step(*key, times[at], before[at], after[at], needs[at]) for key, at in places.items()]
 
 
 def fitting(steps: list[Step], makespan: int) -> list[Step]:

@@ -1,8 +1,9 @@
 """Whatever the user points to, opened: a text, a JSON value, or the named tables of a workbook, folder or archive."""
 
+import copy
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from pathlib import Path, PurePath
 from typing import Any, Self
@@ -78,6 +79,10 @@ class Document:
             self.source = self.files[0]
             if self.source.is_zip or self.source.is_old_workbook:
                 raise self.source.error("a workbook or archive inside another is not opened; unpack it first")
+
+    def without(self, tables: Collection[Table]) -> Self:
+        vars(rest := copy.copy(self))["tables"] = [table for table in self.tables if table not in tables]
+        return rest
 
     @property
     def is_text(self) -> bool:

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from ...errors import InputError
 from ...model.limits import MAX_DECIMALS
-from ...model.times import EXACT_ARITHMETIC, Time, decimals, exact
-from ..vocabulary import SECONDS_IN, unit_named
+from ...model.times import EXACT_ARITHMETIC, SECONDS_IN, Time, decimals, exact
+from ..vocabulary import unit_named
 from .column import Column
 
 _CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]{1,6})?))?\Z")

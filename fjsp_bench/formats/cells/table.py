@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...errors import excerpt
 from ..conventions import MARKER, TABLE_FORMAT
-from ..vocabulary import TOTALS, find_roles, plain_title, unit_in, unit_named
+from ..vocabulary import TOTALS, find_roles, plain_title, plant_role_of, role_of, unit_in, unit_named
 from . import delimited
 from .column import Column
 from .json_text import check_version
@@ -122,7 +122,11 @@ def _roles(sheet: Sheet, titles: Sequence[str]) -> dict[str, int]:
     options = sheet.source.options
     given = {role: at for at, title in enumerate(titles) if (role := options.role_given_to(title))}
     others = ["" if options.role_given_to(title) or options.ignores(title) else title for title in titles]
-    return find_roles(others) | {role: at for role, at in given.items() if not options.ignores(titles[at])}
+    roles = find_roles(others)
+    kinds = {role: plant_role_of(titles[at]) for role, at in roles.items()}
+    if "operation" in roles and kinds.get("job") == "product" and kinds.get("position") == "job":
+        roles["job"] = roles.pop("position")  # Beside a product and a step, an order is the job.
+    return roles | {role: at for role, at in given.items() if not options.ignores(titles[at])}
 
 
 def _is_units(cells: list[str]) -> bool:
@@ -188,8 +192,11 @@ def _headers(sheet: Sheet) -> list[_Header]:
             is_spaced and len(roles) > 2
         )  # Machines may be called 1, 2, 3.
         has_data_below = len(following) > 1 and any(map(_DIGIT.search, following[1:]))
-        if (not numbers or is_numbered) and (len(roles) > 1 or has_data_below):
+        known = max(
+            len(roles), 0 if is_spaced else len({role_of(cell) or plant_role_of(cell) for cell in cells[:20]} - {None})
+        )
+        if (not numbers or is_numbered) and (known > 1 or has_data_below):
             fits = len(following) - len(cells) in (0, _is_series(cells)) or not sheet.delimiter
-            merit = min(len(roles), 4), has_data_below, not is_spaced, fits, -top[at][0] if roles else len(filled)
+            merit = min(known, 4), has_data_below, not is_spaced, fits, -top[at][0] if roles else len(filled)
             headers.append(_Header(merit, sheet, top[: at + 1]))
     return headers

@@ -11,7 +11,7 @@ from ..cells.source import LocatedError
 from ..cells.table import Table
 from ..layouts.json_parts import says_nothing
 from ..layouts.reading import Reading, unsupported
-from ..vocabulary import counted_by, feature_of, is_about_the_file, is_harmless, role_of
+from ..vocabulary import LACKING, counted_by, feature_of, is_about_the_file, is_harmless, role_of
 
 _SETTING = re.compile(r"\W*([^\W\d][\w ]{1,30}?)\s*[:=,;\t]\s*[0-9]")
 
@@ -24,7 +24,10 @@ class _Leftover(NamedTuple):
 
 def account_for(document: Document, reading: Reading) -> None:
     """Raises at the first part that is neither used nor harmless. The harmless ones are listed in the reading."""
-    for leftover in sorted(_leftovers(document, reading), key=lambda each: not feature_of(each.name)):
+    for leftover in sorted(
+        _leftovers(document, reading),
+        key=lambda each: (feature_of(each.name) not in LACKING, not feature_of(each.name)),
+    ):
         if not (leftover.is_harmless or document.options.is_lenient):
             raise leftover.error
         reading.left_out += [excerpt(leftover.name)] * bool(leftover.name)
@@ -35,12 +38,12 @@ def account_for(document: Document, reading: Reading) -> None:
 def refuse_features(document: Document, only_tables: bool = False) -> None:
     """Where a file cannot be read, a feature that we lack is the truest cause."""
     for table in document.tables:
-        if len(document.tables) > 1 and feature_of(table.sheet.name) and table.first_row:
+        if len(document.tables) > 1 and feature_of(table.sheet.name) in LACKING and table.first_row:
             raise _table(table).error
     for table in [] if only_tables else document.tables:
         if table.has_header and not table.is_ours and not table.is_spaced and any(map(feature_of, table.titles)):
             for leftover in _columns(table, set()):
-                if feature_of(leftover.name) and not leftover.is_harmless:
+                if feature_of(leftover.name) in LACKING and not leftover.is_harmless:
                     raise leftover.error
 
 

@@ -1,5 +1,6 @@
 """Which layout a shop's file has. One is chosen on evidence for it, never because the others failed."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from ...collector import collector_paused
@@ -8,9 +9,11 @@ from ...model.instance import Instance
 from ..cells.document import Document, picked
 from ..cells.encodings import encoding_question
 from ..cells.sections import sections_of
-from ..cells.source import LocatedError, Source
+from ..cells.source import HoldsSchedule, LocatedError, Source
 from ..cells.table import Table
 from ..layouts import BARE, TITLED, layouts_of
+from ..layouts.plant.orders import with_plant
+from ..layouts.plant.sheets import plant_sheets
 from ..layouts.reading import Reading
 from ..layouts.shapes import is_schedule
 from ..options import ReadOptions
@@ -24,9 +27,9 @@ def read_instance(path: Path, options: ReadOptions | None = None) -> Instance:
     return read_shop(path, options or ReadOptions()).instance
 
 
-def parse_instance(source: Source) -> Instance:
+def parse_instance(source: Source, files: Sequence[Source] = ()) -> Instance:
     with collector_paused():
-        return _understood(Document(source)).instance
+        return _understood(Document(source, files)).instance
 
 
 @collector_paused()
@@ -37,17 +40,24 @@ def read_shop(path: Path, options: ReadOptions) -> Reading:
 def _understood(document: Document) -> Reading:
     with document.source.blamed():
         try:
-            reading = _chosen(document)
+            sheets = plant_sheets(document)
+            rest = document.without([sheet.table for sheet in sheets]) if sheets else document
+            if sheets and not rest.tables:
+                raise document.source.error(f"a plant needs a routing, with {_EXPECTED}")
+            reading = with_plant(rest, _chosen(rest), sheets)
             account_for(document, reading)
-        except LocatedError:
+        except LocatedError as error:
             _ask_for_encoding(document)
+            if len(document.tables) > 1 and not isinstance(error, HoldsSchedule):
+                refuse_features(document)
             raise
     shop = reading.instance
     if not "".join(
         [*shop.job_names, *shop.machine_names, *map("".join, shop.operation_names), *reading.left_out]
     ).isascii():
         _ask_for_encoding(document)
-    vars(shop)["name"] = document.name
+    given = document.value.get("name") if reading.layout == "shop-json" else None
+    vars(shop)["name"] = given if given and isinstance(given, str) else document.name
     return reading
 
 
@@ -63,6 +73,8 @@ def _chosen(document: Document) -> Reading:
         raise unknown_name(
             "input_format", wanted, sorted({name for each in layouts_of("shops") for name in each.NAMES})
         )
+    if isinstance(document.value, dict) and document.value.get("kind") == "shop" and not wanted:
+        layouts = [layout for layout in layouts if "shop-json" in layout.NAMES]
     _refuse_schedules(document)
     for rank in (TITLED, BARE):
         if rank == BARE and document.is_plain_text and (sections := sections_of(document.source)):
@@ -95,7 +107,7 @@ def _refuse_schedules(document: Document) -> None:
     content = document.value
     if isinstance(content, dict) and content.keys() & {"machine_orders", "schedule", "status"}:
         raise document.source.holds_schedule()
-    is_known = isinstance(content, dict) and "precedences" in content
+    is_known = isinstance(content, dict) and ("precedences" in content or "kind" in content)
     first = None if is_known else next(iter(document.tables), None)
     if first and is_schedule(first) and (len(document.tables) == 1 or "schedule_format" in first.titles):
         raise document.source.holds_schedule()

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ...errors import InputError, excerpt
 from ...model import limits
 from ...model.instance import Instance
-from ...model.schedule import OBJECTIVES
+from ...model.schedule import ALL_OBJECTIVES, OBJECTIVES
 from ...model.times import Time, exact
 from ..cells.labels import tidy
 from ..cells.numbers import NumberReader
@@ -38,12 +38,20 @@ class Draft:
     """What it says beside its operations."""
     entries: "Entries | None" = None
     """Where titles say what each value is."""
+    header_is_for_all: bool = True
+    """False where it is the first row of further columns, which may be about that row alone."""
 
-    @property
-    def claims(self) -> dict[str, Time]:
+    def claims(self, shop: Instance | None = None) -> dict[str, Time]:
+        """Others define a tardiness or a flow time in their own ways, so those count only if the file is about them."""
+        is_about_rules = bool(shop and shop.rules) and self.header_is_for_all
+        names = [
+            name
+            for name in ALL_OBJECTIVES
+            if name in OBJECTIVES or is_about_rules or name in self.origin("objective").split(",")
+        ]
         stated = {plain_title(key): value for key, value in self.header.items() if value is not None}
         with self.source.blamed("its objectives"):
-            return {name: number_in(stated[key]) for name in OBJECTIVES if (key := plain_title(name)) in stated}
+            return {name: number_in(stated[key]) for name in names if (key := plain_title(name)) in stated}
 
     @property
     def stated_bound(self) -> Time | None:
@@ -70,6 +78,8 @@ class Entries:
     """Without starts, the entries stand in the order in which each machine runs them."""
     ends: list[Time | None] | None = None
     fixed: list[bool] | None = None
+    names: dict[str, list[str]] = field(default_factory=dict)
+    """By role, where our files give names beside the numbers."""
     counts_from_one: bool = False
     """The file has our format version, so its labels are numbers and nothing is guessed."""
 

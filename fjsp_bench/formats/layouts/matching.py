@@ -11,9 +11,9 @@ from typing import Any
 
 from ...errors import excerpt
 from ...model.instance import Instance
-from ...model.times import EXACT_ARITHMETIC
 from ..vocabulary import role_of, words_in
 from .draft import Candidate, Entries
+from .fitting import may_last
 
 _NUMBERED = {
     "job": re.compile(r"(?:(?:j|job)[ _-]?)?(-?[0-9]{1,15})\Z", re.IGNORECASE),
@@ -165,8 +165,9 @@ class _Matcher:
             if 1 <= job <= len(self._instance.jobs) and 1 <= step <= len(self._instance.jobs[job - 1]):
                 time = dict(self._instance.jobs[job - 1][step - 1]).get(machine + shift)
                 end = ends[at] if ends else None
-                lasts = time if starts is None or end is None else EXACT_ARITHMETIC.subtract(end, starts[at])
-                misfits += time is None or time != lasts
+                misfits += time is None or not (
+                    starts is None or end is None or may_last(self._instance, machine + shift, time, starts[at], end)
+                )
         return misfits
 
     def _by_name(self, labels: list[str], names: list[dict[str, int]]) -> list[int] | None:

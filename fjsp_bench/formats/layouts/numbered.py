@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 from ...errors import InputError
 from ...model.instance import Instance, check_size
+from ...model.rules import NO_RULES, Rules
 from ...model.schedule import whole
 from ...model.times import Time, exact, show
 from ..cells.source import Source
@@ -26,7 +27,9 @@ def read_header(tokens: Tokens) -> tuple[int, int]:
     return jobs, machines
 
 
-def numbered_shop(source: Source, jobs: Sequence[RawJob], machines: int | None, usual_base: int = 1) -> Instance:
+def numbered_shop(
+    source: Source, jobs: Sequence[RawJob], machines: int | None, usual_base: int = 1, rules: Rules = NO_RULES
+) -> Instance:
     """An instance from jobs whose machines count from 0 or 1; `usual_base` where the numbers allow both."""
     used = {machine for job in jobs for operation in job for machine in operation}
     base = source.options.machine_base
@@ -37,7 +40,7 @@ def numbered_shop(source: Source, jobs: Sequence[RawJob], machines: int | None, 
     if base == 0:
         jobs = [[{machine + 1: time for machine, time in operation.items()} for operation in job] for job in jobs]
     with source.blamed():
-        return Instance(jobs, machines, name=source.stem)
+        return Instance(jobs, machines, name=source.stem, rules=rules)
 
 
 def add_alternative(times: dict[int, Time], machine: Any, time: Any) -> None:

@@ -1,14 +1,26 @@
 """One way to understand a file as a shop."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...errors import excerpt
 from ...model.instance import Instance
+from ...model.times import show_moment
 from ..cells.column import Column
 from ..cells.sheet import Sheet
+from ..vocabulary import LACKING
+
+
+class Line(NamedTuple):
+    """What a row of a table is about, in the file's labels. A row for a whole job has no step and no machines."""
+
+    sheet: Sheet
+    number: int
+    job: str
+    step: str = ""
+    machines: tuple[str, ...] = ()
 
 
 @dataclass
@@ -27,6 +39,8 @@ class Reading:
     """The sheets with the shops that the user did not pick."""
     unit: str | None = None
     left_out: list[str] = field(default_factory=list)
+    lines: Callable[[], Iterable[Line]] | None = None
+    """For further columns to refer to. Without it, a row is about the job that it names."""
 
     def using(self, columns: Mapping[str, Column] | Iterable[Column], meaning: str = "") -> "Reading":
         named = columns.items() if isinstance(columns, Mapping) else [(meaning, column) for column in columns]
@@ -36,8 +50,16 @@ class Reading:
     @property
     def is_worth_saying(self) -> bool:
         """A layout that leaves nothing to interpret needs no remark."""
-        is_plain = self.layout in ("fjsplib", "fjsplib-json", "schedulinglab-json", "jobshop", "routing")
-        return not is_plain or bool(self.left_out or self.unit)
+        is_plain = self.layout in (
+            "fjsplib",
+            "fjsplib-json",
+            "schedulinglab-json",
+            "jobshop",
+            "routing",
+            "shop-json",
+            "arcs",
+        )
+        return not is_plain or bool(self.left_out or self.unit or self.instance.rules)
 
     def to_dict(self) -> dict[str, Any]:
         columns = [
@@ -49,6 +71,7 @@ class Reading:
             "about": self.about,
             "columns": columns,
             "unit": self.unit,
+            "start": self.instance.start and self.instance.start.isoformat(),
             "left_out": self.left_out,
         }
 
@@ -56,22 +79,26 @@ class Reading:
         titles = defaultdict(list)
         for (sheet, at), (title, meaning) in self.columns.items():
             titles[sheet, meaning].append(excerpt(title) if title else f"column {at + 1}")
-        is_one_table = len({sheet for sheet, _ in self.columns}) == 1
+        sheets = list(dict.fromkeys(sheet for sheet, _ in titles))
+        meanings = [
+            [f"{meaning}: {', '.join(own[:20])}{', ...' * (len(own) > 20)}" for (of, meaning), own in titles.items() if of is sheet]
+            for sheet in sheets
+        ]
         return [
             f"Read as {self.about} (--input-format {self.layout}).",
-            *(
-                f"{'' if is_one_table else f'In {sheet.name}: '}{meaning}: "
-                f"{', '.join(own[:20])}{', ...' * (len(own) > 20)}"
-                for (sheet, meaning), own in titles.items()
-            ),
+            *(meanings[0] if len(meanings) == 1 else (f"In {sheet.name}: {'; '.join(own)}" for sheet, own in zip(sheets, meanings, strict=True))),
             f"Times are in {self.unit}." if self.unit else "The file names no unit of time.",
+            *([f"Time 0 is {show_moment(self.instance.start)}."] if self.instance.start else []),
             f"Left out: {', '.join(self.left_out[:50]) or 'nothing'}.",
         ]
 
     def __str__(self) -> str:
         unit = f"; times in {self.unit}" if self.unit else ""
+        unit += f" from {show_moment(self.instance.start)}" if self.instance.start else ""
         return f"read as {self.about}{unit}" + f"; left out: {', '.join(self.left_out[:20])}" * bool(self.left_out)
 
 
 def unsupported(subject: str, feature: str) -> str:
-    return f"{subject} gives {feature}, which fjsp-bench does not support and will not silently leave out"
+    if feature in LACKING:
+        return f"{subject} gives {feature}, which fjsp-bench does not support and will not silently leave out"
+    return f"{subject} gives {feature}, but not in a form that is understood; `fjsp-bench template` writes one that is"

@@ -3,10 +3,11 @@
 import csv
 import io
 from collections.abc import Iterable
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from ...model.times import show
+from ...model.times import show, show_moment
 from ..conventions import guarded
 
 
@@ -24,6 +25,8 @@ def for_excel(text: str) -> str:
 def _cell(value: Any) -> Any:
     if isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, datetime):
+        return show_moment(value)
     if isinstance(value, str):
         return guarded(value)
     return show(value) if isinstance(value, Decimal) else value

@@ -1,6 +1,7 @@
 """JSON with exact decimals."""
 
 import json
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
@@ -9,6 +10,8 @@ def format_json(content: Any, indent: str = "") -> str:
     """JSON with a line for each key and record; lists and records of plain values stay on one line."""
     if isinstance(content, Decimal):
         return f"{content:f}"
+    if isinstance(content, datetime):
+        return f'"{content.isoformat()}"'
     if not isinstance(content, dict | list | tuple):
         return str(content) if type(content) is int else json.dumps(content)
     inner = indent + " "

@@ -8,9 +8,12 @@ from typing import Any
 
 from ...model.instance import Instance
 from ...model.schedule import SCHEDULE_FORMAT, Schedule, ScheduledOperation
+from ...model.times import moment_of
 from .files import check_writable, suffix_of, write_whole
 from .json_text import format_json
+from .plan import plan_sheets
 from .tables import TABLE_SUFFIXES, format_table
+from .workbook import format_workbook
 
 _SUFFIXES = (".json", *TABLE_SUFFIXES)
 
@@ -25,10 +28,16 @@ def schedule_content(instance: Instance | None, schedule: Schedule | None, heade
     content: dict[str, Any] = {"format": SCHEDULE_FORMAT}
     if instance is not None:
         content |= {"instance": instance.name, "fingerprint": instance.fingerprint}
+        if instance.start:
+            content |= {"unit": instance.unit, "start_date": instance.start.isoformat()}
     content |= {key: value for key, value in header.items() if key not in content and key != "operations"}
     operations = [entry._asdict() for entry in schedule.operations] if schedule else []
     if instance is not None and (instance.job_names or instance.machine_names or instance.operation_names):
         operations = [record | _names(instance, record) for record in operations]
+    if instance is not None and instance.start:
+        for record in operations:
+            times = {f"{key}s_at": record[key] for key in ("start", "end") if record[key] is not None}
+            record |= {key: moment_of(time, instance.unit or "", instance.start) for key, time in times.items()}
     return content | {"operations": operations}
 
 
@@ -62,11 +71,22 @@ def write_schedule(
         return
     operations = content["operations"]
     origin = {"schedule_format": SCHEDULE_FORMAT} | dict(schedule.claims)
-    origin |= {key: content[key] for key in ("instance", "fingerprint", "instance_file") if key in content}
+    origin |= {
+        key: content[key]
+        for key in ("instance", "fingerprint", "instance_file", "unit", "start_date")
+        if key in content
+    }
+    if content.get("objective", "makespan") not in ("lexicographic", "makespan"):
+        origin["objective"] = content["objective"]
     numbers = list(ScheduledOperation._fields)
-    titles = [name for key in numbers if operations and (name := f"{key}_name") in operations[0]] + numbers
+    for_people = ("job_name", "operation_name", "machine_name", "starts_at", "ends_at")
+    titles = [title for title in for_people if operations and title in operations[0]] + numbers
     # The origin stands in further columns of the first row, so that any CSV reader still sees a plain table.
     rows = [[*map(record.get, titles), *[None] * len(origin)] for record in operations]
     if rows:
         rows[0][len(titles) :] = origin.values()
-    write_whole(path, format_table([[*titles, *origin], *rows], suffix, "schedule"))
+    rows.insert(0, [*titles, *origin])
+    if suffix == ".xlsx" and instance is not None and (instance.rules or instance.job_names):
+        write_whole(path, format_workbook({"schedule": rows} | plan_sheets(instance, schedule)))
+    else:
+        write_whole(path, format_table(rows, suffix, "schedule"))

@@ -8,19 +8,51 @@ from ...model.instance import Instance
 from ...model.times import Time, show
 from ..conventions import marker
 from .json_text import format_json
+from .plant import plant_sheets
+from .shop_json import format_shop_json
 from .tables import format_table
+from .workbook import format_workbook
 
-WRITTEN_FORMATS = ("fjsplib", "jobshop", "fjsplib-json", "schedulinglab-json", "matrix", "routing")
+WRITTEN_FORMATS = (
+    "fjsplib",
+    "jobshop",
+    "fjsplib-json",
+    "schedulinglab-json",
+    "matrix",
+    "routing",
+    "shop-json",
+    "plant",
+)
+_RULES = {
+    "after": "precedences",
+    "due": "due dates",
+    "release": "release dates",
+    "unbroken": "bans on pausing",
+    "family": "families",
+}
 
 
 def format_instance(instance: Instance, target: str, suffix: str = ".csv") -> str | bytes:
     if target not in WRITTEN_FORMATS:
         raise unknown_name("format", target, WRITTEN_FORMATS)
+    if lost := _beyond(instance, target):
+        raise InputError(f"{target} cannot hold the shop's {', '.join(lost)}; shop-json and plant hold every rule")
+    if target == "plant":
+        if suffix != ".xlsx":
+            raise InputError("a plant is a workbook or a folder: end the name in .xlsx, or in nothing")
+        return format_workbook(plant_sheets(instance))
     if target in _TEXT_WRITERS:
         if suffix == ".xlsx":
-            raise InputError(f"a workbook holds a matrix or a routing, not {target}")
+            raise InputError(f"a workbook holds a matrix, a routing or a plant, not {target}")
         return _TEXT_WRITERS[target](instance)
     return format_table((matrix_rows if target == "matrix" else routing_rows)(instance), suffix, target)
+
+
+def _beyond(instance: Instance, target: str) -> list[str]:
+    held = {"shop-json": vars(instance.rules), "plant": vars(instance.rules), "fjsplib-json": ("after",)}.get(
+        target, ()
+    )
+    return [_RULES.get(name, name) for name, given in vars(instance.rules).items() if given and name not in held]
 
 
 def format_fjsplib(instance: Instance) -> str:
@@ -40,12 +72,13 @@ def format_job_shop(instance: Instance) -> str:
 
 def format_fjsplib_json(instance: Instance) -> str:
     operations, precedences, index = [], [], 0
+    numbers = {key: number for number, key in enumerate(instance.steps())}
     for job, steps in enumerate(instance.jobs):
         for position, step in enumerate(steps):
             for option, (machine, time) in enumerate(step):
                 operations.append({"operation": index, "option": option, "machine": machine - 1, "duration": time})
-            if position:
-                precedences.append({"before": index - 1, "after": index, "job": job})
+            for before in instance.rules.predecessors((job + 1, position + 1)):
+                precedences.append({"before": numbers[before], "after": index, "job": job})
             index += 1
     content = {"instance": instance.name, "format": "fajsp", "operations": operations, "precedences": precedences}
     return format_json(content) + "\n"
@@ -87,6 +120,7 @@ def routing_rows(instance: Instance) -> list[list[Any]]:
 _TEXT_WRITERS = {
     "fjsplib": format_fjsplib,
     "jobshop": format_job_shop,
+    "shop-json": format_shop_json,
     "fjsplib-json": format_fjsplib_json,
     "schedulinglab-json": format_schedulinglab_json,
 }

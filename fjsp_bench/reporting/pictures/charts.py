@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, PercentFormatter
 
 from ...running.run import Run
+from ..run_tables import subject_of
 from .figures import INK, drawing, line_style, short
 
 _POINTS = 120
@@ -15,7 +16,7 @@ _FIRST_SECOND = 1e-3
 
 
 def median_curve(runs: Sequence[Run], times: np.ndarray) -> np.ndarray:
-    """The median makespan at each time; infinite until half of the runs have a schedule."""
+    """The median of the first objective at each time; infinite until half of the runs have a schedule."""
     curves = []
     for run in runs:
         makespans = np.array([math.inf, *(float(point[1]) for point in run.trace)])
@@ -30,7 +31,7 @@ def convergence_figure(runs_by_solver: Mapping[str, Sequence[Run]], solvers: Seq
     times = np.geomspace(begin, end * 1.001, _POINTS)
     with drawing():
         figure = Figure((4.4, 3.8), layout="constrained")
-        axes = figure.add_subplot(xscale="log", xlabel="seconds", ylabel="makespan (median of the seeds)")
+        axes = figure.add_subplot(xscale="log", xlabel="seconds", ylabel=f"{subject_of(runs)} (median of the seeds)")
         lines, names, finals = [], [], []
         for solver, own in runs_by_solver.items():
             curve = median_curve(own, times)
@@ -55,8 +56,8 @@ def convergence_figure(runs_by_solver: Mapping[str, Sequence[Run]], solvers: Seq
     return figure
 
 
-def profile_figure(results: Sequence[Sequence[float]], solvers: Sequence[str]) -> Figure:
-    """Dolan and Moré's performance profile, of the mean makespan."""
+def profile_figure(results: Sequence[Sequence[float]], solvers: Sequence[str], subject: str) -> Figure:
+    """Dolan and Moré's performance profile, of the mean values."""
     table = np.array(results, float)
     best = table.min(axis=1, keepdims=True)
     with np.errstate(all="ignore"):
@@ -64,7 +65,7 @@ def profile_figure(results: Sequence[Sequence[float]], solvers: Sequence[str]) -
     widest = 1.08 * max([0.01, *excess[np.isfinite(excess)]])
     with drawing():
         figure = Figure((8, 3.6), layout="constrained")
-        axes = figure.add_subplot(xlabel="mean makespan above the best solver's", ylabel="share of the instances")
+        axes = figure.add_subplot(xlabel=f"mean {subject} above the best solver's", ylabel="share of the instances")
         lines = []
         for number in range(len(solvers)):
             steps = np.array([0, *np.unique(excess[np.isfinite(excess[:, number]), number]), widest])

@@ -13,15 +13,17 @@ from matplotlib.patches import Patch
 
 from ...formats.writing.files import write_whole
 from ...model.instance import Instance
-from ...model.schedule import Schedule
-from ...model.times import Time, show
+from ...model.schedule import OBJECTIVES, Schedule
+from ...model.times import Time, show, show_moment
 from ...notes import note, printable
 from ...validation.critical_path import critical_path
-from ...validation.feasibility import Inspection, Visit, inspect
+from ...validation.feasibility import Inspection, inspect
+from ...validation.visits import Visit, when
 from ..html import fill
 from ..tables import Column, Table
 from .figures import ALARM, INK, drawing, inline_svg, job_colour, picture, short
 from .lettering import fonts_for
+from .rule_marks import mark_due_dates, mark_machines, show_dates
 
 _HALF_BAR = 0.36
 _MAX_JOBS_IN_LEGEND = 20
@@ -44,6 +46,8 @@ def write_gantt(path: Path, instance: Instance, schedule: Schedule, bound: tuple
             _name(instance.job_names, row["job"]),
             _name(instance.machine_names, row["machine"]),
         )
+        if instance.start:
+            row["start"], row["end"] = when(instance, row["start"]), when(instance, row["end"])
     columns = [Column(key, key) for key in ("job", "operation", "machine", "start", "end")]
     faults = [{"message": violation.message} for violation in found.violations[:_ROWS_IN_PAGE]]
     tables = [Table([Column("message", "violation", "text")], faults, "Violations")] if faults else []
@@ -75,6 +79,7 @@ def gantt_figure(instance: Instance, schedule: Schedule, bound: tuple[str, Time]
     machines = sorted({visit.machine for visit in visits}) or [1]
     rows = {machine: row for row, machine in enumerate(machines)}
     times = [0.0, *(float(time) for visit in visits for time in visit[:2]), float(bound[1]) if bound else 0.0]
+    times += [float(due) for due in instance.rules.due.values() if max(times) < due <= 1.2 * max(times)]
     span = (max(times) - min(times)) or 1.0
     width = min(18.0, max(10.0, 0.4 * len(visits) / len(machines)))
     with drawing():
@@ -84,7 +89,11 @@ def gantt_figure(instance: Instance, schedule: Schedule, bound: tuple[str, Time]
         axes = figure.add_subplot()
         colours = [job_colour(visit.job) for visit in visits]
         _bars(axes, visits, rows, span, facecolors=colours, edgecolors="white", linewidths=0.5 * (len(visits) < 2000))
-        keys = _mark(axes, found, visits, rows, span)
+        keys = _mark(axes, instance, found, visits, rows, span)
+        keys += [
+            *mark_machines(axes, instance, found, rows, max(times) + 0.01 * span),
+            *mark_due_dates(axes, instance, found, rows),
+        ]
         _label_bars(axes, visits, rows, (width - 1) / span)
         if bound:
             axes.axvline(float(bound[1]), color=INK, linestyle="--", linewidth=1.2)
@@ -97,9 +106,14 @@ def gantt_figure(instance: Instance, schedule: Schedule, bound: tuple[str, Time]
         names = [short(str(_name(instance.machine_names, machine, "M"))) for machine in labelled]
         axes.set_yticks([rows[machine] for machine in labelled], names)
         axes.set(xlim=(min(times), max(times) + 0.01 * span), ylim=(len(machines) - 0.4, -0.6))
-        axes.set_xlabel("time (bars are labelled job.operation, or job)")
+        scale = (
+            f"from {show_moment(instance.start)}"
+            if show_dates(axes, instance) and instance.start
+            else f"in {instance.unit}" * bool(instance.unit)
+        )
+        axes.set_xlabel(f"time {scale}{' ' * bool(scale)}(bars are labelled job.operation, or job)")
         axes.grid(axis="x")
-        axes.set_title(f"{short(instance.name, 40)}{caption}: {_verdict(found)}", loc="left", fontsize=11)
+        axes.set_title(f"{short(instance.name, 40)}{caption}: {_verdict(instance, found)}", loc="left", fontsize=11)
         handles, labels = zip(*keys, strict=True)
         figure.legend(
             handles, labels, loc="outside lower center", ncols=int(width / (1.6 if instance.job_names else 1.2))
@@ -128,11 +142,13 @@ def _all_visits(instance: Instance, schedule: Schedule, found: Inspection) -> li
     return visits
 
 
-def _verdict(found: Inspection) -> str:
+def _verdict(instance: Instance, found: Inspection) -> str:
     if found.violations or found.objectives is None:
         kinds = dict.fromkeys(violation.kind.replace("_", " ") for violation in found.violations)
         return f"NOT FEASIBLE ({', '.join(kinds)})"
-    return "makespan {}, max load {}, total load {}".format(*map(show, found.objectives))
+    names = ("makespan", "tardiness", "late_jobs") if instance.rules.due else OBJECTIVES
+    names += ("setup_time",) * bool(instance.rules.setups)
+    return ", ".join(f"{name.replace('_', ' ')} {show(found.values[name])}" for name in names)
 
 
 def _bars(axes: Axes, visits: Sequence[Visit], rows: dict[int, int], span: float, **style: Any) -> None:
@@ -145,11 +161,11 @@ def _bars(axes: Axes, visits: Sequence[Visit], rows: dict[int, int], span: float
 
 
 def _mark(
-    axes: Axes, found: Inspection, visits: list[Visit], rows: dict[int, int], span: float
+    axes: Axes, instance: Instance, found: Inspection, visits: list[Visit], rows: dict[int, int], span: float
 ) -> list[tuple[Any, str]]:
     if not found.violations:
         width = 1.6 if len(visits) < 2000 else 0.5
-        _bars(axes, critical_path(found), rows, span, facecolors="none", edgecolors=INK, linewidths=width)
+        _bars(axes, critical_path(instance, found), rows, span, facecolors="none", edgecolors=INK, linewidths=width)
         return [(Patch(facecolor="none", edgecolor=INK, linewidth=1.6), "critical path")]
     at_fault = {operation for violation in found.violations for operation in violation.operations}
     faulty = [visit for visit in visits if (visit.job, visit.operation) in at_fault]

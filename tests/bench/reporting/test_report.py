@@ -96,7 +96,7 @@ def test_the_page_in_a_browser(folder, tmp_path, monkeypatch):
 
 
 def test_the_critical_path_has_no_slack():
-    assert [visit[2:4] for visit in critical_path(inspect(SHOP, Schedule(ACTIVE)))] == [(1, 1), (2, 2), (2, 3)]
+    assert [visit[2:4] for visit in critical_path(SHOP, inspect(SHOP, Schedule(ACTIVE)))] == [(1, 1), (2, 2), (2, 3)]
 
 
 def test_gantt_charts(here):

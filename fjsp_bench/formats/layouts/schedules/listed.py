@@ -18,7 +18,7 @@ def read(document: Document) -> Draft | None:
     rows = content.get("operations")
     if not isinstance(rows, list) or not all(isinstance(row, list) and len(row) in (4, 5) for row in rows):
         return None
-    is_mixed = len(set(map(len, rows))) > 1 and all(row[1] <= len(rows) for row in rows if type(row[1]) is int)
+    is_mixed = len(set(map(len, rows))) > 1
     if rows and content.get("format") is None and not (document.keeps_our_order or is_mixed):
         return None
     records = [dict(zip((*LABELS, "start", "end"), row, strict=False)) for row in rows]

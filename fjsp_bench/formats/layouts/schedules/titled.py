@@ -10,14 +10,14 @@ from typing import Any
 from ....errors import excerpt
 from ....model.instance import Instance
 from ....model.schedule import SCHEDULE_FORMAT
-from ....model.times import EXACT_ARITHMETIC, Time, exact, show
+from ....model.times import EXACT_ARITHMETIC, SECONDS_IN, Time, exact, moment_of, show, show_moment, time_of
 from ...cells.column import Column
 from ...cells.dates import has_dates, read_dates
 from ...cells.document import Document
 from ...cells.durations import read_durations
 from ...cells.json_text import check_version
 from ...cells.table import Table
-from ...vocabulary import NO, SECONDS_IN, YES, is_harmless, plain_title, role_of, words_in
+from ...vocabulary import NO, YES, is_harmless, plain_title, role_of, words_in
 from .. import TITLED
 from ..draft import LABELS, Candidate, Draft, Entries, check_count
 from ..matching import matched
@@ -68,14 +68,21 @@ def draft_of_table(document: Document, table: Table) -> Draft:
         each.title for each in extras if version is None and not is_harmless(each.title) and any(each.cells[1:])
     ]:
         document.source.note(f"these columns are not used: {', '.join(map(excerpt, unread[:20]))}")
+    entries.names = {role: list(column.cells) for role, column in names.items()}
+    draft = partial(
+        Draft,
+        document.source,
+        header=header,
+        entries=entries,
+        header_is_for_all=version is not None or bool(document.value),
+    )
     if "start" not in roles and not {"end", "duration"} <= roles.keys():
-        return Draft(
-            document.source, partial(matched, ordered := _in_order(table, roles, extras, entries)), header, ordered
-        )
+        return draft(partial(matched, ordered := _in_order(table, roles, extras, entries)), entries=ordered)
     if any(has_dates(roles[role]) for role in ("start", "end") if role in roles):
-        return Draft(document.source, partial(_dated, roles, entries), header, entries)
+        return draft(partial(_dated, roles, entries))
     _add_times(roles, entries)
-    return Draft(document.source, partial(_with_names_checked, names, entries), header, entries)
+    dates = {at: each for each in extras for at, title in ((3, "starts_at"), (4, "ends_at")) if each.title == title}
+    return draft(partial(_with_doubles_checked, names, dates, entries))
 
 
 def _with_labels_settled(roles: dict[str, Column]) -> dict[str, Column]:
@@ -137,8 +144,10 @@ def _add_times(roles: dict[str, Column], entries: Entries) -> None:
             ends[at] = end
 
 
-def _with_names_checked(names: dict[str, Column], entries: Entries, shop: Instance) -> Iterator[Candidate]:
-    """Our files give names beside numbers. Someone who edits one of the two must not find the edit ignored."""
+def _with_doubles_checked(
+    names: dict[str, Column], dates: dict[int, Column], entries: Entries, shop: Instance
+) -> Iterator[Candidate]:
+    """Our files give names and dates beside numbers. Someone who edits one of the two must not find that ignored."""
     for candidate in matched(entries, shop):
         for role, known, at in (("job", shop.job_names, 0), ("machine", shop.machine_names, 2)):
             numbers = {name: number for number, name in enumerate(known, 1)}
@@ -149,16 +158,26 @@ def _with_names_checked(names: dict[str, Column], entries: Entries, shop: Instan
                         f"{excerpt(cell)} is {role} {numbers[cell]}, but the column {role} says "
                         f"{number}; make them agree",
                     )
+        for at, column in dates.items():
+            _check_dates(column, [row[at] for row in candidate.rows], shop)
         yield candidate
 
 
+def _check_dates(column: Column, times: list[Time | None], shop: Instance) -> None:
+    for row, (date, time) in enumerate(zip(read_dates(column), times, strict=True)):
+        meant = None if time is None or shop.start is None else moment_of(time, shop.unit or "", shop.start)
+        if date and meant and abs(date - meant) > timedelta(milliseconds=2):
+            message = f"{show_moment(date)} is not the {show_moment(meant)} that the column of numbers gives"
+            raise column.error(row, f"{message}; make them agree, or go by the dates", ("--ignore", "start", "--ignore", "end"))
+
+
 def _dated(roles: dict[str, Column], entries: Entries, shop: Instance) -> Iterator[Candidate]:
-    """Time 0 is the earliest start, and the unit is the one in which the operations take their times."""
+    """Unless the shop says, time 0 is the earliest start, and the unit one in which operations take their times."""
     if "start" not in roles:
         raise roles["end"].error(None, "dates need a column of starts")
     starts = _required(roles["start"], read_dates(roles["start"]))
     ends = read_dates(roles["end"]) if "end" in roles else [None] * len(starts)
-    origin, given = min(starts), entries.source.options.unit
+    origin, given = shop.start or min(starts), shop.unit if shop.start else entries.source.options.unit
     if "end" not in roles and not given:
         raise roles["start"].error(
             None, "it has dates, and the shop's unit is not known; --unit names it", ("--unit", "min")
@@ -171,5 +190,4 @@ def _dated(roles: dict[str, Column], entries: Entries, shop: Instance) -> Iterat
 
 
 def _since(origin: datetime, moment: datetime, unit: str) -> Time:
-    microseconds = Decimal((moment - origin) // timedelta(microseconds=1))
-    return exact(round(EXACT_ARITHMETIC.divide(microseconds, SECONDS_IN[unit] * 10**6), 6))
+    return exact(round(Decimal(time_of(moment, unit, origin)), 6))

@@ -5,7 +5,10 @@ from collections.abc import Iterator
 from functools import partial
 
 from ....errors import excerpt
+from ....model.instance import changed
+from ....model.rules import Rules
 from ...cells.document import Document
+from ...cells.durations import read_durations
 from ...cells.sheet import Row, Sheet
 from ...cells.table import Table
 from ...cells.tokens import DECORATION
@@ -45,9 +48,16 @@ def read(document: Document) -> Iterator[Reading]:
             for (caption, _), block in zip(captioned, blocks, strict=True)
         ]
         if {"times", "machines"} <= set(kinds):
-            times, routes = kinds.index("times"), kinds.index("machines")
+            times, routes, transport = kinds.index("times"), kinds.index("machines"), {}
             for at, (caption, rows) in enumerate(captioned):
-                if at not in (times, routes):
+                if feature_of(caption) == "transport times" and blocks[at].shape == (machines, machines):
+                    columns = read_durations(blocks[at].columns)[0]
+                    transport = {
+                        (source, target): time or 0
+                        for target, own in enumerate(columns, 1)
+                        for source, time in enumerate(own, 1)
+                    }
+                elif at not in (times, routes):
                     said = (
                         unsupported(excerpt(caption), feature)
                         if (feature := feature_of(caption))
@@ -58,7 +68,11 @@ def read(document: Document) -> Iterator[Reading]:
                 raise document.source.error(
                     f"the times are not those of {jobs} jobs on {machines} machines", captioned[times][1][0][0]
                 )
-            yield from routed_shops(document, blocks[times], blocks[routes])
+            for reading in routed_shops(document, blocks[times], blocks[routes]):
+                if transport:
+                    reading.instance = changed(reading.instance, machines=machines, rules=Rules(transport=transport))
+                    reading.about += ", and transport times from the row's machine to the column's"
+                yield reading
 
 
 def _blocks(document: Document) -> list[tuple[str, list[Row]]]:

@@ -1,10 +1,14 @@
-"""FJSPLIB text: `jobs machines [flexibility]`, then per job its operations, each `count (machine time)...`."""
+"""FJSPLIB text: `jobs machines [flexibility]`, then per job its operations, each `count (machine time)...`.
+
+A square of setup times for each machine may follow, with a row and a column per job or per operation.
+"""
 
 from collections.abc import Iterator
 
 from ....errors import excerpt
-from ....model.instance import Instance, check_size
+from ....model.instance import Instance, changed, check_size
 from ....model.limits import MAX_ALTERNATIVES, MAX_OPERATIONS
+from ....model.rules import Rules
 from ....model.times import Time, show
 from ...cells.document import Document
 from ...cells.numbers import NUMBER
@@ -19,17 +23,17 @@ NAMES, RANK = ("fjsplib",), BARE
 
 def read(document: Document) -> Iterator[Reading]:
     if document.is_plain_text and document.tokens.words and not is_arc_list(document.tokens):
-        jobs, machines = fjsplib_jobs(document.tokens)
-        yield Reading("fjsplib", "FJSPLIB text", numbered_shop(document.source, jobs, machines))
+        shop, between = _shop(document.tokens)
+        yield Reading("fjsplib", "FJSPLIB text" + f", with setups between {between}" * bool(between), shop)
 
 
 def parse_fjsplib(source: Source) -> Instance:
     """For the files whose layout is known."""
-    return numbered_shop(source, *fjsplib_jobs(Tokens(source)))
+    return _shop(Tokens(source))[0]
 
 
-def fjsplib_jobs(tokens: Tokens) -> tuple[list[RawJob], int]:
-    """The jobs with the file's own machine numbers, and the declared number of machines."""
+def _shop(tokens: Tokens) -> tuple[Instance, str]:
+    """And between what its setups are, if it has any."""
     job_count, machines = read_header(tokens)
     header = tokens.line(0)
     if len(header) > 3:
@@ -49,13 +53,40 @@ def fjsplib_jobs(tokens: Tokens) -> tuple[list[RawJob], int]:
             raise tokens.error(
                 reader.position, f"leftover numbers after job {number}: {end - reader.position} too many"
             )
-    if leftover := len(tokens.words) - reader.position:
-        squares = {size * size for base in (reader.operations, job_count) for size in (base, base + 1) if size > 1}
-        if leftover in squares | {machines * square for square in squares}:
-            message = "leftover numbers in the shape of setup times follow the jobs; setup times are not supported"
-            raise tokens.error(reader.position, message)
-        raise tokens.error(reader.position, f"leftover numbers after the last of {job_count} jobs: {leftover} too many")
-    return jobs, machines
+    shop = numbered_shop(tokens.source, jobs, machines)
+    if not (leftover := len(tokens.words) - reader.position):
+        return shop, ""
+    for between, size in (("jobs", job_count), ("operations", shop.operations)):
+        starts_a_line = reader.position in tokens.line_starts
+        if leftover == machines * size * size and size > 1 and starts_a_line:
+            with tokens.source.blamed():
+                return changed(shop, rules=_setups(tokens, reader.position, shop, size)), between
+    squares = {size * size for base in (shop.operations, job_count) for size in (base, base + 1) if size > 1}
+    if leftover in squares | {machines * square for square in squares}:
+        message = (
+            "leftover numbers may be setup times, but are not a square for each machine with a row per job or operation"
+        )
+        raise tokens.error(reader.position, message)
+    raise tokens.error(reader.position, f"leftover numbers after the last of {job_count} jobs: {leftover} too many")
+
+
+def _setups(tokens: Tokens, position: int, shop: Instance, size: int) -> Rules:
+    """The row is what ran before. Cells for what the machine cannot run hold anything."""
+    places = {key: at if size > len(shop.jobs) else key[0] - 1 for at, key in enumerate(shop.steps())}
+    names = {key: f"{key[0]}.{key[1]}" if size > len(shop.jobs) else str(key[0]) for key in places}
+    runs: dict[int, dict[str, int]] = {machine: {} for machine in range(1, shop.machines + 1)}
+    for key, at in places.items():
+        for machine, _ in shop.choices(key):
+            runs[machine][names[key]] = at
+    setups = {
+        machine: {
+            (before, after): tokens.time(position + ((machine - 1) * size + row) * size + column)
+            for before, row in own.items()
+            for after, column in own.items()
+        }
+        for machine, own in runs.items()
+    }
+    return Rules(family=names, setups=setups)
 
 
 class _JobReader:

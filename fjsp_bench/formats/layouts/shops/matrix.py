@@ -18,7 +18,8 @@ from ...vocabulary import feature_of, is_harmless, measures_in, plain_title, rol
 from .. import TITLED
 from ..flow_shops import FLOW_SHOP, flow_shop
 from ..named import Steps, named_shop
-from ..reading import Reading
+from ..plant.sheets import JOB_FACTS, role_in_plant
+from ..reading import Line, Reading
 from ..routes import Block
 from ..shapes import OPERATION_LABEL, is_matrix, operation_labels_at
 
@@ -72,12 +73,15 @@ def _read(document: Document, table: Table) -> Iterator[Reading]:
         if (step := step or str(len(own) + 1)) in own or not choices:
             fault = f"job {job} has a second row for operation {step}" if choices else "this operation has no machine"
             raise table.sheet.error(fault, kept[0].lines[row])
-        own[step] = choices
+        own[step], steps[row] = choices, step
     about = (
         "a matrix, in which each row may run on one of the machines "
         f"{', '.join(names[:20])}{', ...' * (len(names) > 20)}"
     )
     reading = Reading("matrix", about, named_shop(document, shop, names, is_ours=table.is_ours), is_certain, unit=unit)
+    reading.lines = lambda: (
+        Line(table.sheet, *row) for row in zip(kept[0].lines, jobs, steps, map(tuple, operations), strict=True)
+    )
     yield reading.using(labels).using(machines, "machine")
 
 
@@ -104,11 +108,20 @@ def _label_columns(table: Table) -> dict[str, Column]:
     return {"job": job, "step": step} if step and is_step and step is not job else {"job": job}
 
 
+def _is_fact(table: Table, column: Column) -> bool:
+    is_lenient = table.sheet.source.options.is_lenient
+    return not is_lenient and role_in_plant(table, column.title) in (*JOB_FACTS, "setup", "wait", "pause", "after")
+
+
 def _machine_columns(table: Table, others: list[Column]) -> list[Column]:
     """No list can hold every machine's name, so a title is doubted if it is a word of measure, or the odd one out."""
     options = table.sheet.source.options
     sure = [each for each in others if table.is_ours or options.role_given_to(each.title) == "machine"]
-    machines = [each for each in others if each in sure or not (is_harmless(each.title) or feature_of(each.title))]
+    machines = [
+        each
+        for each in others
+        if each in sure or not (is_harmless(each.title) or feature_of(each.title) or _is_fact(table, each))
+    ]
     for column in others:
         if (
             not column.title

@@ -3,6 +3,7 @@
 import dataclasses
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from ....errors import excerpt
@@ -19,7 +20,7 @@ from ...vocabulary import feature_of, is_harmless, plain_title, unit_named
 from .. import TITLED
 from ..joins import joined
 from ..named import Steps, machines_in, named_shop
-from ..reading import Reading
+from ..reading import Line, Reading
 from ..shapes import is_routing
 
 NAMES, RANK = ("routing",), TITLED
@@ -57,10 +58,13 @@ def _read(document: Document, table: Table, others: list[Table]) -> Reading:
     else:
         roles.pop("unit", None)
     (times,), unit = read_durations([time])
-    jobs = _jobs(document, roles, times)
+    labels = roles["job"].labels("job", repeats=True)
+    steps = _steps(document, roles, labels)
+    jobs = _jobs(document, roles["machine"], labels, steps, times)
     shop = named_shop(document, jobs, is_ours=table.is_ours, is_numbered=table.sheet.kind == "key")
     about = "a routing, with " + ", ".join(f"{_CALLED[role]} {excerpt(column.title)}" for role, column in roles.items())
     reading = Reading("routing", about, shop, unit=unit, keys=[column.sheet.name for column in (*roles.values(), *ids)])
+    reading.lines = partial(_lines, roles, labels, steps)
     return reading.using({_CALLED[role]: column for role, column in roles.items()}).using(ids, "id")
 
 
@@ -110,9 +114,16 @@ def _steps(document: Document, roles: dict[str, Column], jobs: list[str]) -> lis
     return steps
 
 
-def _jobs(document: Document, roles: dict[str, Column], times: list[Any]) -> dict[str, Steps]:
-    labels, machine_column = roles["job"].labels("job", repeats=True), roles["machine"]
-    steps, cells = _steps(document, roles, labels), machine_column.labels()
+def _lines(roles: dict[str, Column], jobs: list[str], steps: list[str]) -> Iterator[Line]:
+    machines = list(map(machines_in, roles["machine"].labels()))
+    for sheet, numbers in {column.sheet: column.lines for column in roles.values()}.items():
+        yield from (Line(sheet, *row) for row in zip(numbers, jobs, steps, machines, strict=True))
+
+
+def _jobs(
+    document: Document, machine_column: Column, labels: list[str], steps: list[str], times: list[Any]
+) -> dict[str, Steps]:
+    cells = machine_column.labels()
     if "" in machine_column.values:
         raise machine_column.error_at("", "this operation has no machine")
     if len(labels) > limits.MAX_OPERATIONS:

@@ -1,0 +1,131 @@
+"""What further columns say of an order, a product or one of its steps."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ....errors import InputError, excerpt
+from ....model.soundness import checked_weight
+from ...cells.column import NOTHING, Column
+from ...cells.document import Document
+from ...cells.numbers import NUMBER
+from ...vocabulary import NO, YES
+from ..reading import Line, Reading
+from .clock import Clock
+from .sheets import JOB_FACTS, role_in_plant
+
+_STEP_FACTS = ("setup", "wait", "pause", "after", "product")
+_OF_WHOLE_JOBS = ("release", "due", "weight")
+TIMED_FACTS = ("release", "due", "setup", "wait")
+
+
+def spare_columns(document: Document, reading: Reading) -> list[tuple[str, Column]]:
+    """In the tables that the reading uses, those that it does not and that have a role in a plant."""
+    used = {sheet for sheet, _ in reading.columns}
+    found: dict[tuple[str, object], Column] = {}
+    for table in document.tables if used and not document.options.is_lenient else ():
+        for column in table.columns if table.sheet in used and not table.is_ours else ():
+            role = role_in_plant(table, column.title) or ""
+            if role in (*JOB_FACTS, *_STEP_FACTS) and column.key not in reading.columns and is_usable(role, column):
+                found.setdefault((role, table.sheet), column)
+    return [(role, column) for (role, _), column in found.items()]
+
+
+def is_usable(role: str, column: Column) -> bool:
+    """A weight in kg, or a priority in words, is a remark."""
+    if role != "weight" or column.sheet.source.options.role_given_to(column.title):
+        return not set(column.cells) <= {""}
+    is_whole = all(
+        cell in NOTHING or (NUMBER.match(cell) and re.fullmatch(r"[0-9]+([.,]0*)?", cell)) for cell in column.values
+    )
+    return is_whole and any(column.cells) and not re.search(r"(?i)\b(kg|g|lbs?|t)\b", column.title.replace("_", " "))
+
+
+def lines_of(document: Document, reading: Reading) -> list[Line]:
+    if reading.lines:
+        return list(reading.lines())
+    keys = [key for key, (_, meaning) in reading.columns.items() if meaning == "job"]
+    labels = [column for table in document.tables for column in table.columns if column.key in keys]
+    return [
+        Line(each.sheet, number, job)
+        for each in labels
+        for number, job in zip(each.lines, each.labels(repeats=True), strict=True)
+    ]
+
+
+def values_in(role: str, column: Column, clock: Clock) -> list[Any]:
+    """None for a blank."""
+    if role in ("release", "due"):
+        times = clock.instants(column, lambda row: role == "due")
+        return [time and max(0, time) for time in times] if role == "release" else times
+    if role in ("setup", "wait"):
+        return clock.lengths(column)
+    if role in ("quantity", "weight"):
+        return list(_amounts(role, column))
+    if role == "pause":
+        for cell in column.values:
+            if cell.casefold() not in YES | NO:
+                raise column.error_at(cell, f"{excerpt(cell)} is neither yes nor no")
+        return [None if cell in NOTHING else cell.casefold() in YES for cell in column.cells]
+    return [label if label and (role == "after" or label not in NOTHING) else None for label in column.labels()]
+
+
+def _amounts(role: str, column: Column) -> Iterator[Any]:
+    filled = [row for row, cell in enumerate(column.cells) if cell not in NOTHING]
+    numbers = dict(zip(filled, column.picked(filled).numbers(), strict=True))
+    if role == "weight" and "prio" in column.title.casefold():
+        column.sheet.source.note(f"{excerpt(column.title)} counts as a weight: the higher, the more urgent")
+    for row in range(len(column.cells)):
+        try:
+            if (number := numbers.get(row)) is not None and role == "quantity" and number <= 0:
+                raise InputError("a quantity must be above 0")
+            yield checked_weight(number) if role == "weight" and number is not None else number
+        except InputError as error:
+            raise column.error(row, str(error)) from None
+
+
+class Facts:
+    """By role, and by (job,), (job, step) or (job, step, machine), in the file's labels."""
+
+    def __init__(self, columns: Sequence[tuple[str, Column]], lines: Sequence[Line], clock: Clock) -> None:
+        self.values: dict[str, dict[tuple[str, ...], Any]] = defaultdict(dict)
+        self.places: dict[tuple[str, tuple[str, ...]], tuple[Column, int]] = {}
+        for role, column in columns:
+            own = [line for line in lines if line.sheet is column.sheet]
+            if not own:
+                raise column.error(
+                    None,
+                    f"nothing says which job each {role} is for; --ignore leaves it out",
+                    ("--ignore", column.title),
+                )
+            numbers = {line.number for line in own}
+            column = column.picked([row for row, number in enumerate(column.lines) if number in numbers])
+            rows = dict(zip(column.lines, enumerate(values_in(role, column, clock)), strict=True))
+            for line in own:
+                row, value = rows[line.number]
+                for key in _keys(role, line) if value is not None else ():
+                    self.places.setdefault((role, key), (column, row))
+                    if self.values[role].setdefault(key, value) != value:
+                        about = f"job {key[0]}" + "".join(f", step {step}" for step in key[1:2])
+                        message = (
+                            f"{about} has another {role} in an earlier row, and can have "
+                            "only one; --ignore leaves it out"
+                        )
+                        raise column.error(row, message, ("--ignore", column.title))
+            if role in ("quantity", "product"):  # One that is given on a job's first row holds for all.
+                for key, value in list(self.values[role].items()):
+                    self.values[role].setdefault(key[:1], value)
+
+    def get(self, role: str, *key: str) -> Any:
+        """What is said of the least whole that this is part of."""
+        known = self.values.get(role, {})
+        return next((known[key[:size]] for size in range(len(key), 0, -1) if key[:size] in known), None)
+
+
+def _keys(role: str, line: Line) -> list[tuple[str, ...]]:
+    if role in _OF_WHOLE_JOBS or not line.step:
+        return [(line.job,)]
+    if role == "setup":
+        return [(line.job, line.step, machine) for machine in line.machines]
+    return [(line.job, line.step)]

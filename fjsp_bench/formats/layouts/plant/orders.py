@@ -1,0 +1,237 @@
+"""From a shop of products to one of orders, with all that the plant's further columns and sheets say."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from decimal import localcontext
+from typing import Any, NamedTuple
+
+from ....errors import excerpt, unknown_name
+from ....model.instance import Instance, check_size
+from ....model.rules import Key, Rules
+from ....model.soundness import BrokenRule
+from ....model.times import EXACT_ARITHMETIC, Time
+from ...cells.column import NOTHING, Column
+from ...cells.document import Document
+from ...cells.labels import names_worth_keeping
+from ..named import machines_in
+from ..reading import Reading
+from .clock import Clock
+from .facts import TIMED_FACTS, Facts, is_usable, lines_of, spare_columns, values_in
+from .machines import Machines
+from .settings import Settings
+from .sheets import JOB_FACTS, PlantSheet
+
+
+class _Order(NamedTuple):
+    product: str
+    facts: dict[str, Any]
+
+
+def with_plant(document: Document, reading: Reading, sheets: Sequence[PlantSheet]) -> Reading:
+    columns = spare_columns(document, reading)
+    if reading.layout == "shop-json" or not (sheets or columns or document.options.start_date):
+        return reading
+    with localcontext(EXACT_ARITHMETIC):
+        reading.instance = shop = _Plant(document, reading, sheets, columns).shop()
+    reading.unit = shop.unit
+    for role, column in columns:
+        reading.using({role: column})
+    for sheet in sheets:
+        usable = {role: column for role, column in sheet.columns.items() if role != "weight" or is_usable(role, column)}
+        reading.using(usable).using(sheet.square, "to")
+        reading.keys = [*reading.keys, sheet.table.sheet.name]
+    added = dict.fromkeys([*(role for role, _ in columns), *(sheet.kind for sheet in sheets if sheet.table.first_row)])
+    reading.about += f", and with {', '.join(added)}" * bool(added)
+    if any(meaning == "quantity" for _, meaning in reading.columns.values()):
+        reading.about += " (times are per piece)"
+    return reading
+
+
+def _labels(names: Sequence[str], count: int) -> list[str]:
+    return list(names) or [str(number) for number in range(1, count + 1)]
+
+
+class _Plant:
+    def __init__(
+        self, document: Document, reading: Reading, sheets: Sequence[PlantSheet], columns: list[tuple[str, Column]]
+    ) -> None:
+        self._source, self._sheets, self._base = document.source, sheets, (base := reading.instance)
+        self._settings = Settings(document, self._of_kind("settings"))
+        timed = [column for role, column in columns if role in TIMED_FACTS]
+        timed += [
+            column for sheet in sheets for role, column in sheet.columns.items() if role in (*TIMED_FACTS, "time")
+        ]
+        self._clock = Clock(self._source, *self._settings.units(reading), timed)
+        dated = [column for role, column in columns if role in ("release", "due")] + self._settings.instants
+        for sheet in self._of_kind("orders", "downtime", "started"):
+            dated += [column for role, column in sheet.columns.items() if role in ("release", "due", "from", "to")]
+        self._clock.find_origin(self._settings.start, dated)
+        self._lines = lines_of(document, reading)
+        self._facts, self._routing_machines = (
+            Facts(columns, self._lines, self._clock),
+            _labels(base.machine_names, base.machines),
+        )
+        self._machines = Machines(sheets, self._routing_machines)
+        self._routes = {
+            product: dict(
+                zip(_labels(base.operation_names[at] if base.operation_names else (), len(job)), job, strict=True)
+            )
+            for at, (product, job) in enumerate(zip(_labels(base.job_names, len(base.jobs)), base.jobs, strict=True))
+        }
+        self._orders = dict(self._each_order())
+        check_size(sum(len(self._routes[order.product]) for order in self._orders.values()))
+        self._keys = {
+            name: {step: (job, at) for at, step in enumerate(self._routes[order.product], 1)}
+            for job, (name, order) in enumerate(self._orders.items(), 1)
+        }
+
+    def _of_kind(self, *kinds: str) -> list[PlantSheet]:
+        return [sheet for sheet in self._sheets if sheet.kind in kinds]
+
+    def _error_at(self, product: str, step: str, message: str, machine: str = "") -> Exception:
+        lines = (line for line in self._lines if line.job == product and line.step in (step, ""))
+        line = next((line for line in lines if machine in (*line.machines, "") or not line.machines), None)
+        return line.sheet.error(message, line.number) if line else self._source.error(message)
+
+    def _each_order(self) -> Iterator[tuple[str, _Order]]:
+        """Without orders for products, each job of the routing is one."""
+        sheets, seen = self._of_kind("orders"), Counter[str]()
+        for sheet in sheets:
+            usable = [role for role in JOB_FACTS if role in sheet.columns and is_usable(role, sheet.columns[role])]
+            values = {role: values_in(role, sheet.columns[role], self._clock) for role in usable}
+            for row, (name, product) in sheet.rows("job", "product"):
+                facts = {role: own[row] for role, own in values.items() if own[row] is not None}
+                if product not in self._routes and name in self._routes:
+                    facts, product = {"product": product} | facts, name  # The routing is by order.
+                if product not in self._routes:
+                    raise sheet.error(
+                        row,
+                        str(unknown_name("product", product or name, self._routes)),
+                        "product" if product else "job",
+                    )
+                seen[name or product] += 1
+                if name and seen[name] > 1:
+                    raise sheet.error(row, f"a second order is called {excerpt(name)}", "job")
+                yield name or product + f" ({seen[product]})" * (seen[product] > 1), _Order(product, facts)
+        if not seen or all(
+            name in self._routes and "product" not in sheet.columns for name in seen for sheet in sheets
+        ):
+            yield from ((product, _Order(product, {})) for product in self._routes if product not in seen)
+
+    def _fact(self, role: str, order: _Order, *within: str) -> Any:
+        own = self._facts.get(role, order.product, *within)
+        return order.facts.get(role, own) if role != "family" or own is None else own
+
+    def _times(self, order: _Order, step: str) -> dict[int, Time]:
+        """Setup plus quantity times time. What is said of a machine goes before what is said of its group."""
+        times, quantity = dict[int, Time](), self._fact("quantity", order, step) or 1
+        named = [(self._routing_machines[machine - 1], time) for machine, time in self._routes[order.product][step]]
+        for name, time in sorted(named, key=lambda choice: choice[0] in self._machines.numbers):
+            if not (members := self._machines.members(name)):
+                raise self._error_at(order.product, step, self._machines.unknown(name), name)
+            times |= dict.fromkeys(
+                members, (self._fact("setup", order, step, name) or 0) + quantity * self._clock.of_routing(time)
+            )
+        return times
+
+    def _family(self, order: _Order, step: str) -> str:
+        """Where no family is given at all, changeovers are between products."""
+        has_families = self._facts.values.get("family") or any("family" in sheet.columns for sheet in self._sheets)
+        if has_families or not self._of_kind("changeovers"):
+            return str(self._fact("family", order, step) or "")
+        return str(self._fact("product", order, step) or order.product)
+
+    def _key(self, sheet: PlantSheet, row: int, order: str, step: str, role: str = "job") -> list[Key]:
+        """Without a step, all of the order's."""
+        if order not in self._keys:
+            raise sheet.error(row, str(unknown_name("order", order, self._keys)), role)
+        if step and step not in self._keys[order]:
+            raise sheet.error(row, str(unknown_name("step", step, self._keys[order])))
+        return [self._keys[order][step]] if step else list(self._keys[order].values())
+
+    def _precedences(self) -> dict[Key, tuple[Key, ...]]:
+        after = dict(self._base.rules.after) if not self._of_kind("orders") else {}
+        for name, order in self._orders.items():
+            for step, key in self._keys[name].items():
+                if (cell := self._fact("after", order, step)) is not None:
+                    own = (
+                        ()
+                        if cell in NOTHING or cell.casefold() == "none"
+                        else (cell,)
+                        if cell in self._keys[name]
+                        else machines_in(cell)
+                    )
+                    for unknown in set(own) - self._keys[name].keys():
+                        raise self._error_at(order.product, step, str(unknown_name("step", unknown, self._keys[name])))
+                    after[key] = tuple(map(self._keys[name].__getitem__, own))
+        within = Rules(after=dict(after))
+        for sheet in self._of_kind("components"):
+            for row, (name, step, cell, needed_step) in sheet.rows("job", "step", "needs", "needed_step"):
+                firsts = [key for key in self._key(sheet, row, name, step) if step or not within.predecessors(key)]
+                for needed in (cell,) if cell in self._keys else machines_in(cell):
+                    keys = self._key(sheet, row, needed, needed_step, "needs")
+                    inner = {before for key in keys for before in within.predecessors(key) if not needed_step}
+                    for key in firsts:
+                        after[key] = (
+                            *after.get(key, within.predecessors(key)),
+                            *(each for each in keys if each not in inner),
+                        )
+        return after
+
+    def _started(self) -> Iterator[tuple[Key, tuple[int, Time]]]:
+        for sheet in self._of_kind("started"):
+            starts = self._clock.instants(sheet.columns["from"])
+            for (row, (order, step, machine)), start in zip(sheet.rows("job", "step", "machine"), starts, strict=True):
+                if machine not in self._machines.numbers:
+                    raise sheet.error(row, self._machines.unknown(machine), "machine")
+                if start is None or start < 0:
+                    raise sheet.error(row, "the start is missing, or before time 0", "from")
+                yield self._key(sheet, row, order, step)[0], (self._machines.numbers[machine], start)
+
+    def _rules(self) -> Rules:
+        facts: dict[str, dict[Any, Any]] = defaultdict(dict)
+        for job, (name, order) in enumerate(self._orders.items(), 1):
+            for role in ("release", "due", "weight"):
+                if (value := self._fact(role, order)) is not None:
+                    facts[role][job] = value
+            for step, key in self._keys[name].items():
+                facts["family"][key], facts["wait"][key] = (
+                    self._family(order, step),
+                    self._fact("wait", order, step) or 0,
+                )
+                if self._fact("pause", order, step) is False:
+                    facts["unbroken"][key] = None
+        every = {self._family(_Order(product, {}), step) for product, route in self._routes.items() for step in route}
+        own = self._base.rules.with_times(self._clock.of_routing)
+        return Rules(
+            **facts | ({"family": own.family} if own.family else {}),  # type: ignore[arg-type]
+            after=self._precedences(),
+            calendars=self._machines.calendars(self._clock),
+            transport={**own.transport, **self._machines.transport(self._clock)},
+            setups={**own.setups, **self._machines.setups(self._clock, {*every, *facts["family"].values()} - {""})},
+            now=self._settings.now(self._clock),
+            started=dict(self._started()),
+        )
+
+    def shop(self) -> Instance:
+        jobs = [[self._times(order, step) for step in self._keys[name]] for name, order in self._orders.items()]
+        rules, steps = self._rules(), [list(own) for own in self._keys.values()]
+        unit, converted = self._clock.unit_for(rules.times().union(*(times.values() for job in jobs for times in job)))
+        if unordered := self._routes.keys() - {order.product for order in self._orders.values()}:
+            self._source.note(f"no order is for {', '.join(map(excerpt, sorted(unordered)[:20]))}")
+        try:
+            return Instance(
+                [[{machine: converted(time) for machine, time in times.items()} for times in job] for job in jobs],
+                len(self._machines.numbers),
+                job_names=names_worth_keeping(list(self._orders)),
+                machine_names=names_worth_keeping(list(self._machines.numbers)),
+                operation_names=steps if any(map(names_worth_keeping, steps)) else (),
+                rules=rules.with_times(converted),
+                unit=unit,
+                start=self._clock.origin,
+            )
+        except BrokenRule as fault:
+            job, step = fault.key
+            raise self._error_at(
+                list(self._orders.values())[job - 1].product, steps[job - 1][step - 1], str(fault)
+            ) from None

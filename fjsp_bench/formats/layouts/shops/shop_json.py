@@ -1,0 +1,227 @@
+"""Our own JSON, which holds every rule. An unknown key is an error."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+from datetime import datetime
+from typing import Any
+
+from ....errors import InputError, excerpt, unknown_name
+from ....model.calendar import Calendar
+from ....model.instance import Instance, check_size, checked_operation
+from ....model.rules import Key, Rules
+from ....model.soundness import BrokenRule, checked_length, checked_weight
+from ....model.times import SECONDS_IN, Time, exact, time_of
+from ...cells.document import Document
+from ...cells.json_text import check_version
+from ...cells.labels import names_worth_keeping
+from ...conventions import SHOP_FORMAT
+from ...vocabulary import LACKING, feature_of, unit_named
+from .. import TITLED
+from ..json_parts import listed
+from ..reading import Reading, unsupported
+
+NAMES, RANK = ("shop-json",), TITLED
+_SHOP_KEYS = ("format", "kind", "name", "unit", "start", "now", "machines", "transport", "jobs")
+_MACHINE_KEYS = ("name", "shifts", "closed", "setups")
+_JOB_KEYS = ("name", "release", "due", "weight", "operations")
+_OPERATION_KEYS = ("name", "times", "family", "wait", "pause", "after", "started")
+
+
+def read(document: Document) -> Iterator[Reading]:
+    if isinstance(document.value, dict) and (document.value.get("kind") == "shop" or document.options.input_format):
+        shop = _Reader(document).shop()
+        yield Reading(NAMES[0], "a shop in our JSON", shop, keys=list(document.value), unit=shop.unit)
+
+
+class _Reader:
+    def __init__(self, document: Document) -> None:
+        self._document, self._content = document, document.value
+        self._rules: dict[str, Any] = defaultdict(dict)
+        check_version(document.source, self._content.get("format", 1), SHOP_FORMAT)
+        self._record(self._content, _SHOP_KEYS)
+        with self._at('"unit"'):
+            given = self._content.get("unit") or document.options.unit
+            self._unit: Any = given and (unit_named(_text(given)) or given)
+        with self._at('"start"'):
+            self._start = (
+                None if (start := self._content.get("start", document.options.start_date)) is None else _moment(start)
+            )
+            if self._start and self._unit not in SECONDS_IN:
+                raise InputError(f'dates need a "unit", one of {", ".join(SECONDS_IN)}')
+
+    def _at(self, place: str) -> AbstractContextManager[None]:
+        return self._document.source.blamed(place)
+
+    def _record(self, given: Any, keys: tuple[str, ...]) -> dict[str, Any]:
+        for key in _object(given):
+            if key not in keys and not self._document.options.ignores(key):
+                feature = "hard deadlines" if key == "deadline" else feature_of(key)
+                raise (
+                    InputError(unsupported(f"the key {excerpt(key)}", feature))
+                    if feature in LACKING
+                    else unknown_name("key", key, keys)
+                )
+        return {
+            key: value for key, value in given.items() if value is not None and not self._document.options.ignores(key)
+        }
+
+    def _named(self, given: Any, kind: str, keys: tuple[str, ...], within: str = "") -> dict[str, dict[str, Any]]:
+        """Records by their names. One without a name is called by its number."""
+        records: dict[str, dict[str, Any]] = {}
+        with self._at(within):
+            check_size(len(listed(given, f'"{kind}s"')))
+        for number, each in enumerate(given, 1):
+            with self._at(f"{within}{', ' * bool(within)}{kind} {number}"):
+                record = self._record(each, keys)
+                if records.setdefault(name := _text(record.get("name", number)), record) is not record:
+                    raise InputError(f"two {kind}s are called {excerpt(name)}")
+        return records
+
+    def shop(self) -> Instance:
+        content = self._content
+        machines = self._named(content.get("machines"), "machine", _MACHINE_KEYS)
+        self._machines = {name: number for number, name in enumerate(machines, 1)}
+        for number, (name, machine) in enumerate(machines.items(), 1):
+            self._read_machine(number, machine, f"machine {excerpt(name)}")
+        with self._at('"transport"'):
+            pairs = _pairs(content.get("transport") or {}, "transport").items()
+            self._rules["transport"] = {
+                (self._machine(one), self._machine(other)): time for (one, other), time in pairs
+            }
+        with self._at('"now"'):
+            self._rules["now"] = self._instant(content.get("now") or 0)
+        jobs = self._named(content.get("jobs"), "job", _JOB_KEYS)
+        steps = {
+            name: self._named(job.get("operations"), "operation", _OPERATION_KEYS, f"job {excerpt(name)}")
+            for name, job in jobs.items()
+        }
+        self._keys = {
+            (job, step): (number, at) for number, job in enumerate(jobs, 1) for at, step in enumerate(steps[job], 1)
+        }
+        for number, (name, job) in enumerate(jobs.items(), 1):
+            for fact, reader in (("release", self._instant), ("due", self._due), ("weight", checked_weight)):
+                if fact in job:
+                    with self._at(f'job {excerpt(name)}, "{fact}"'):
+                        self._rules[fact][number] = reader(job[fact])
+        times = [
+            [self._read_operation(job, step, record) for step, record in own.items()] for job, own in steps.items()
+        ]
+        step_names = [list(own) for own in steps.values()]
+        try:
+            return Instance(
+                times,
+                len(machines),
+                job_names=names_worth_keeping(list(jobs)),
+                machine_names=names_worth_keeping(list(machines)),
+                operation_names=step_names if any(map(names_worth_keeping, step_names)) else (),
+                rules=Rules(**self._rules),
+                unit=self._unit,
+                start=self._start,
+            )
+        except BrokenRule as fault:
+            raise self._document.source.error(str(fault), '"jobs"') from None
+
+    def _read_machine(self, number: int, machine: dict[str, Any], place: str) -> None:
+        with self._at(f'{place}, "closed"'):
+            spans = (listed(span, "a closed time") for span in listed(machine.get("closed", []), "it"))
+            closed = Calendar(closed=[[self._time(each) for each in span] for span in spans]).closed
+        with self._at(f'{place}, "shifts"'):
+            shifts = self._record(machine.get("shifts", {}), ("period", "open"))
+            if "shifts" in machine and len(shifts) < 2:
+                raise InputError('it needs "period" and "open"')
+            self._rules["calendars"][number] = Calendar(
+                shifts.get("period"), listed(shifts.get("open", []), '"open"'), closed
+            )
+        with self._at(f'{place}, "setups"'):
+            self._rules["setups"][number] = _pairs(machine.get("setups", {}), "setup")
+
+    def _read_operation(self, job: str, step: str, record: dict[str, Any]) -> Any:
+        key, place = self._keys[job, step], f"job {excerpt(job)}, operation {excerpt(step)}"
+        readers = {"family": _text, "wait": _wait, "after": self._after, "started": self._started, "pause": _flag}
+        for fact in record.keys() & readers.keys():
+            with self._at(f'{place}, "{fact}"'):
+                value = readers[fact](record[fact])
+            if fact != "pause" or not value:
+                self._rules["unbroken" if fact == "pause" else fact][key] = value
+        with self._at(f'{place}, "times"'):
+            return checked_operation(
+                {self._machine(name): time for name, time in _object(record.get("times", {})).items()}
+            )
+
+    def _machine(self, name: Any) -> int:
+        if (name := _text(name)) not in self._machines:
+            raise unknown_name("machine", name, self._machines)
+        return self._machines[name]
+
+    def _after(self, given: Any) -> list[Key]:
+        keys = []
+        for pair in listed(given, "it"):
+            if not isinstance(pair, list) or len(pair) != 2:
+                raise InputError(f"{excerpt(pair)} is no pair of a job's and an operation's name")
+            if (names := (_text(pair[0]), _text(pair[1]))) not in self._keys:
+                raise InputError(f"there is no operation {excerpt(names[1])} of a job {excerpt(names[0])}")
+            keys.append(self._keys[names])
+        return keys
+
+    def _started(self, given: Any) -> tuple[int, Time]:
+        if len(record := self._record(given, ("machine", "start"))) < 2:
+            raise InputError('it needs "machine" and "start"')
+        return self._machine(record["machine"]), self._instant(record["start"])
+
+    def _time(self, given: Any) -> Time:
+        if not isinstance(given, str):
+            return exact(given)
+        moment = _moment(given)
+        if self._start is None:
+            raise InputError(f'{excerpt(given)} is a date, and the shop has no "start" and "unit"')
+        return time_of(moment, self._unit, self._start)
+
+    def _instant(self, given: Any) -> Time:
+        """A date before the start is at the start."""
+        return max(0, self._time(given)) if isinstance(given, str) else checked_length("time", given)
+
+    def _due(self, given: Any) -> Time:
+        """A date without a time is that day's end."""
+        is_day = isinstance(given, str) and ":" not in given and "T" not in given
+        return self._time(given) + (SECONDS_IN["d"] // SECONDS_IN[self._unit] if is_day else 0)
+
+
+def _object(given: Any) -> dict[str, Any]:
+    if not isinstance(given, dict):
+        raise InputError(f"{excerpt(given)} must be an object, in braces")
+    return given
+
+
+def _text(given: Any) -> str:
+    if type(given) not in (str, int):
+        raise InputError(f"{excerpt(given)} is no name")
+    return str(given)
+
+
+def _flag(given: Any) -> bool:
+    if not isinstance(given, bool):
+        raise InputError(f"{excerpt(given)} is neither true nor false")
+    return given
+
+
+def _wait(given: Any) -> Time:
+    return checked_length("wait", given)
+
+
+def _pairs(given: Any, what: str) -> dict[tuple[str, str], Time]:
+    return {
+        (one, other): checked_length(what, time)
+        for one, row in _object(given).items()
+        for other, time in _object(row).items()
+    }
+
+
+def _moment(given: Any) -> datetime:
+    try:
+        moment = datetime.fromisoformat(given)
+    except (TypeError, ValueError):
+        raise InputError(f"{excerpt(given)} is neither a number nor a date such as 2027-01-04T08:00") from None
+    if moment.tzinfo is not None:
+        raise InputError(f"{excerpt(given)} has a time zone; all dates are local")
+    return moment

@@ -1,0 +1,138 @@
+"""Any shop as a plant's sheets. Each job is an order for a product of its own."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ...model.calendar import Calendar
+from ...model.instance import Instance
+from ...model.times import SECONDS_IN, Time, moment_of, show_moment
+from ..conventions import PLANT_FORMAT
+from .shop_json import name_in, names_of
+
+Sheets = dict[str, list[list[Any]]]
+_DAY, _DAYS = SECONDS_IN["d"], ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+
+def plant_sheets(shop: Instance) -> Sheets:
+    """Without the sheets and columns that would be empty."""
+    rules, machines = shop.rules, [name_in(shop.machine_names, number) for number in range(1, shop.machines + 1)]
+    jobs, started = range(1, len(shop.jobs) + 1), rules.started.items()
+    calendars = dict.fromkeys(Calendar(own.period, own.open) for own in rules.calendars.values() if own.period)
+    called = {own: f"calendar {number}" for number, own in enumerate(calendars, 1)}
+
+    def at(time: Time | None) -> Any:
+        """A workbook cannot tell a midnight from a whole day, so that is written as text."""
+        moment = None if time is None or shop.start is None else moment_of(time, shop.unit or "", shop.start)
+        return time if moment is None else moment if moment.hour or moment.minute else show_moment(moment)
+
+    sheets: Sheets = {
+        "orders": [
+            ["order", "release", "due", "weight"],
+            *(
+                [
+                    name_in(shop.job_names, job),
+                    at(rules.release.get(job)),
+                    at(rules.due.get(job)),
+                    rules.weight.get(job, 1),
+                ]
+                for job in jobs
+            ),
+        ],
+        "routings": [
+            ["order", "step", "machine", "time", "family", "wait", "pause", "after"],
+            *_routing_rows(shop, machines),
+        ],
+        "machines": [
+            ["machine", "calendar"],
+            *(
+                [name, called.get(Calendar(rules.calendar(on).period, rules.calendar(on).open))]
+                for on, name in enumerate(machines, 1)
+            ),
+        ],
+        "shifts": _shift_rows(shop, called),
+        "downtime": [
+            ["machine", "from", "to"],
+            *([machines[on - 1], *map(at, span)] for on, own in rules.calendars.items() for span in own.closed),
+        ],
+        "changeovers": [
+            ["machine", "from", "to", "time"],
+            *(
+                [machines[on - 1], *pair, time]
+                for on, table in rules.setups.items()
+                for pair, time in table.items()
+                if {*pair} <= {"", *rules.family.values()}
+            ),
+        ],
+        "transport": [
+            ["from", "to", "time"],
+            *([machines[one - 1], machines[to - 1], time] for (one, to), time in rules.transport.items()),
+        ],
+        "components": [
+            ["order", "step", "needs", "needs step"],
+            *(
+                [*names_of(shop, key), *names_of(shop, before)]
+                for key, own in rules.after.items()
+                for before in own
+                if before[0] != key[0]
+            ),
+        ],
+        "started": [
+            ["order", "step", "machine", "start"],
+            *([*names_of(shop, key), machines[on - 1], at(start)] for key, (on, start) in started),
+        ],
+    }
+    settings = {
+        "format": PLANT_FORMAT,
+        "unit": shop.unit if shop.unit in SECONDS_IN else None,
+        "start": shop.start and at(0),
+        "now": at(rules.now or None),
+    }
+    sheets["settings"] = [["setting", "value"], *([name, value] for name, value in settings.items() if value)]
+    return {
+        name: rows if name == "changeovers" else _without_empty_columns(rows)
+        for name, rows in sheets.items()
+        if rows[1:]
+    }
+
+
+def _without_empty_columns(rows: list[list[Any]]) -> list[list[Any]]:
+    kept = [at for at in range(len(rows[0])) if any(row[at] is not None for row in rows[1:])]
+    return [[row[at] for at in kept] for row in rows] if len(kept) > 1 else [row[:2] for row in rows]
+
+
+def _routing_rows(shop: Instance, machines: list[str]) -> Iterator[list[Any]]:
+    rules = shop.rules
+    for key in shop.steps():
+        after = ";".join(names_of(shop, each)[1] for each in rules.predecessors(key) if each[0] == key[0]) or "none"
+        facts = [
+            rules.family.get(key),
+            rules.wait.get(key),
+            "no" if key in rules.unbroken else None,
+            after if key in rules.after else None,
+        ]
+        yield from ([*names_of(shop, key), machines[machine - 1], time, *facts] for machine, time in shop.choices(key))
+
+
+def _shift_rows(shop: Instance, called: dict[Calendar, str]) -> list[list[Any]]:
+    """By day and time of day if the shop has dates and its shifts repeat with the day or the week."""
+    seconds, start = SECONDS_IN.get(shop.unit or "", 0), shop.start
+    times = [time * seconds for own in called for span in own.open for time in span]
+    if (
+        start is None
+        or any(time % 1 for time in times)
+        or not all(own.open and (own.period or 0) * seconds in (_DAY, 7 * _DAY) for own in called)
+    ):
+        rows = ([name, own.period, *span] for own, name in called.items() for span in own.open or [(0, 0)])
+        return [["calendar", "period", "from", "to"], *rows]
+    offset, by_day = start.weekday() * _DAY + 3600 * start.hour + 60 * start.minute + start.second, []
+    for own, name in called.items():
+        for span in own.open:
+            begin, end = (int(time * seconds) + offset for time in span)
+            for first in range(begin, end, _DAY):
+                day = "daily" if (own.period or 0) * seconds == _DAY else _DAYS[first // _DAY % 7]
+                by_day.append([name, day, _time_of_day(first), _time_of_day(min(end, first + _DAY))])
+    return [["calendar", "day", "from", "to"], *by_day]
+
+
+def _time_of_day(seconds: int) -> str:
+    return f"{seconds // 3600 % 24}:{seconds // 60 % 60:02}" + f":{seconds % 60:02}" * bool(seconds % 60)

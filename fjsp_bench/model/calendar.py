@@ -1,0 +1,172 @@
+"""When a machine is open. Its *working clock* counts open time only."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+from typing import Any, TypeAlias
+
+from ..errors import InputError, excerpt
+from .times import EXACT_ARITHMETIC, Time, exact, show
+
+Span: TypeAlias = tuple[Time, Time]
+"""From, up to but not including."""
+
+
+@dataclass(frozen=True, init=False)
+class Calendar:
+    """Open at t if `t mod period` lies in one of `open` (always, without a period), and t in none of `closed`.
+
+    The spans are kept in order, with those that touch joined, and the period is the shortest that says the same.
+    """
+
+    period: Time | None
+    open: tuple[Span, ...]
+    closed: tuple[Span, ...]
+
+    def __init__(self, period: Any = None, open: Iterable[Any] = (), closed: Iterable[Any] = ()) -> None:
+        shifts = _joined(map(_span, open))
+        period = None if period is None else exact(period)
+        if (period is None and shifts) or (period is not None and period <= 0):
+            raise InputError("shifts need a period above 0")
+        if period is not None:
+            if shifts and not 0 <= shifts[0][0] < shifts[-1][1] <= period:
+                raise InputError(f"shifts must lie within their period, from 0 to {show(period)}; split a night shift")
+            period, shifts = (None, ()) if shifts == ((0, period),) else _shortest_period(period, shifts)
+        stops = _joined((max(0, begin), end) for begin, end in map(_span, closed))
+        vars(self).update(period=period, open=shifts, closed=stops)
+
+    def __bool__(self) -> bool:
+        """False if it is always open."""
+        return self.period is not None or bool(self.closed)
+
+    def worked(self, time: Time) -> Time:
+        """The open time before an instant."""
+        in_shifts = self._in_shifts(max(0, time))
+        stops, lost, _ = self._stops
+        at = bisect_right(stops, in_shifts, key=lambda stop: stop[0])
+        return in_shifts - lost[at] + (max(0, stops[at - 1][1] - in_shifts) if at else 0)
+
+    def instant(self, worked: Time, *, resuming: bool) -> Time:
+        """When this much open time has passed: the first such instant, or the one at which work resumes."""
+        find, (_, lost, reached) = bisect_right if resuming else bisect_left, self._stops
+        in_shifts = worked + lost[find(reached, worked)]
+        if self.period is None or not (in_shifts or resuming):
+            return in_shifts
+        periods, rest = divmod(in_shifts, self._before[-1])
+        if not (rest or resuming):
+            periods, rest = periods - 1, self._before[-1]
+        at = find(self._before, rest) - 1
+        return periods * self.period + self.open[at][0] + rest - self._before[at]
+
+    def after(self, start: Time, time: Time) -> Time:
+        """The first instant by which `time` of open time has passed since `start`."""
+        if not (time and self and self.holds(time, unbroken=False)):
+            return start + time
+        return self.instant(self.worked(start) + time, resuming=False)
+
+    def earliest(self, ready: Time, time: Time, unbroken: bool) -> Time:
+        """The first start from `ready` for an operation that the calendar `holds`."""
+        if not (time and self):
+            return ready
+        start = self.instant(self.worked(ready), resuming=True)
+        while unbroken and (until := self.open_until(start)) is not None and until < start + time:
+            start = self.instant(self.worked(until), resuming=True)
+        return start
+
+    def holds(self, time: Time, unbroken: bool) -> bool:
+        """Whether an operation finds room, however late it is ready."""
+        if self.period is None or not time:
+            return True
+        return time <= self._longest_shift if unbroken else bool(self.open)
+
+    def open_until(self, time: Time) -> Time | None:
+        """The end of the stretch that is open at this instant; None if it has none."""
+        at = bisect_right(self.closed, (time, time))
+        ends = [begin for begin, _ in self.closed[at : at + 1]]
+        if self.period is not None:
+            within = time % self.period
+            end = self.open[bisect_right(self.open, within, key=lambda shift: shift[0]) - 1][1]
+            runs_on = end == self.period and self.open[0][0] == 0
+            ends.append(time - within + end + (self.open[0][1] if runs_on else 0))
+        return min(ends, default=None)
+
+    def closed_until(self, last: Time) -> Iterator[Span]:
+        """The closed spans from time 0 up to `last`."""
+        time: Time | None = 0
+        while time is not None and time < last:
+            opens = self.earliest(time, 1, False) if self.holds(1, False) else last
+            if opens > time:
+                yield time, min(opens, last)
+            time = self.open_until(opens) if opens < last else None
+
+    def longest_stay(self, time: Time, unbroken: bool) -> Time:
+        """At most this long from any instant after the last closed span until an operation has had its time."""
+        if self.period is None or not self.open:
+            return time
+        return (time // self._before[-1] + 1 + unbroken) * self.period
+
+    @property
+    def stretches(self) -> int:
+        """About how many open stretches there are until the shifts alone go on."""
+        periods = int(self.closed[-1][1] // self.period) if self.closed and self.period else 0
+        return len(self.closed) + len(self.open) * (periods + 3)
+
+    @cached_property
+    def _before(self) -> list[Time]:
+        return list(accumulate((end - begin for begin, end in self.open), initial=0))
+
+    @cached_property
+    def _longest_shift(self) -> Time:
+        lengths = [end - begin for begin, end in self.open]
+        wraps = len(lengths) > 1 and self.open[0][0] == 0 and self.open[-1][1] == self.period
+        return max([0, *lengths, lengths[0] + lengths[-1] if wraps else 0])
+
+    @cached_property
+    def _stops(self) -> tuple[tuple[Span, ...], list[Time], list[Time]]:
+        """The closed spans on the shifts' clock; the time lost before each; the working clock at each."""
+        stops = _joined((self._in_shifts(begin), self._in_shifts(end)) for begin, end in self.closed)
+        lost: list[Time] = list(accumulate((end - begin for begin, end in stops), initial=0))
+        return stops, lost, [begin - before for (begin, _), before in zip(stops, lost, strict=False)]
+
+    def _in_shifts(self, time: Time) -> Time:
+        if self.period is None:
+            return time
+        periods, rest = divmod(time, self.period)
+        at = bisect_right(self.open, rest, key=lambda shift: shift[0])
+        return periods * self._before[-1] + self._before[at] - (max(0, self.open[at - 1][1] - rest) if at else 0)
+
+
+def _span(given: Any) -> Span:
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise InputError(f"{excerpt(given)} is no pair of from and to")
+    begin, end = map(exact, given)
+    if end < begin:
+        raise InputError(f"the span from {show(begin)} to {show(end)} ends before it begins")
+    return begin, end
+
+
+def _joined(spans: Iterable[Span]) -> tuple[Span, ...]:
+    joined: list[Span] = []
+    for begin, end in sorted(span for span in spans if span[0] < span[1]):
+        if joined and begin <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(end, joined[-1][1])
+        else:
+            joined.append((begin, end))
+    return tuple(joined)
+
+
+def _shortest_period(period: Time, shifts: tuple[Span, ...]) -> tuple[Time, tuple[Span, ...]]:
+    """Seven like days are one day."""
+    count = len(shifts) - (len(shifts) > 1 and shifts[0][0] == 0 and shifts[-1][1] == period)
+    for parts in range(count, 1, -1):
+        if count % parts == 0 and period * 10**6 % parts == 0:
+            part = exact(EXACT_ARITHMETIC.divide(period, parts))
+            first = tuple((begin, min(end, part)) for begin, end in shifts if begin < part)
+            if shifts == _joined((begin + at * part, end + at * part) for at in range(parts) for begin, end in first):
+                return part, first
+    return period, shifts
+
+
+ALWAYS_OPEN = Calendar()

@@ -1,0 +1,193 @@
+"""Rules are checked when a shop is made, so that every shop that exists has a feasible schedule."""
+
+import dataclasses
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from graphlib import CycleError, TopologicalSorter
+from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError, excerpt
+from . import limits
+from .calendar import Calendar
+from .rules import Key, Rules
+from .times import Time, exact, show
+
+if TYPE_CHECKING:
+    from .instance import Instance
+
+_CYCLE_STEPS_NAMED = 12
+
+
+class BrokenRule(InputError):
+    """A reader can add the operation's place in its file."""
+
+    def __init__(self, shop: "Instance", key: Key, fault: str) -> None:
+        super().__init__(f"{shop.label(key)} {fault}")
+        self.key = key
+
+
+def tidied(shop: "Instance", given: Rules) -> Rules:
+    """With exact numbers, and without entries that state the default."""
+    jobs, machines, keys = range(1, len(shop.jobs) + 1), range(1, shop.machines + 1), set(shop.steps())
+    _check_size(given)
+    for what, used, known in (
+        ("operation", [*given.after, *given.wait, *given.unbroken, *given.family, *given.started], keys),
+        ("operation", [tuple(key) for own in given.after.values() for key in own], keys),
+        ("job", [*given.release, *given.due, *given.weight], jobs),
+        ("machine", [*given.calendars, *given.setups, *(each for pair in given.transport for each in pair)], machines),
+    ):
+        for each in used:
+            if each not in known:
+                raise InputError(f"the rules name the {what} {excerpt(each)}, which the shop does not have")
+    after = {key: tuple(sorted({(job, step) for job, step in own})) for key, own in given.after.items()}
+    setups = {machine: _lengths("setup", table) for machine, table in given.setups.items()}
+    return Rules(
+        after={key: own for key, own in after.items() if own != Rules.predecessors(Rules(), key)},
+        release=_lengths("release", given.release),
+        due={job: exact(due) for job, due in given.due.items()},
+        weight={job: checked_weight(weight) for job, weight in given.weight.items() if weight != 1},
+        wait=_lengths("wait", given.wait),
+        transport=_lengths("transport", given.transport),
+        calendars={machine: own for machine, own in given.calendars.items() if _is_calendar(own) and own},
+        unbroken=frozenset(given.unbroken),
+        family={key: str(family) for key, family in given.family.items() if family not in ("", None)},
+        setups={machine: table for machine, table in setups.items() if table},
+        now=checked_length("now", given.now),
+        started={key: (on, checked_length("start", start)) for key, (on, start) in given.started.items()},
+    )
+
+
+def checked_length(what: str, value: Any) -> Time:
+    if (time := exact(value)) < 0:
+        raise InputError(f"the {what} {show(time)} is negative")
+    return time
+
+
+def checked_weight(value: Any) -> int:
+    if not isinstance(weight := exact(value), int) or not 0 <= weight <= limits.MAX_WEIGHT:
+        raise InputError(f"a weight is a whole number from 0 to {limits.MAX_WEIGHT:,}, not {show(weight)}")
+    return weight
+
+
+def _is_calendar(given: object) -> bool:
+    if not isinstance(given, Calendar):
+        raise InputError(f"{excerpt(given)} is no Calendar")
+    return True
+
+
+def _lengths(what: str, times: Mapping[Any, Any]) -> dict[Any, Time]:
+    return {key: time for key, value in times.items() if (time := checked_length(what, value))}
+
+
+def _check_size(rules: Rules) -> None:
+    families = (len({family for pair in table for family in pair}) for table in rules.setups.values())
+    stretches = (own.stretches for own in set(filter(_is_calendar, rules.calendars.values())))
+    for count, limit, what in (
+        (sum(map(len, rules.after.values())), limits.MAX_ARCS, "precedence arcs"),
+        (sum(map(len, rules.setups.values())), limits.MAX_SETUPS, "setup entries"),
+        (sum(count**2 for count in families), limits.MAX_FAMILY_PAIRS, "pairs of families on its machines"),
+        (len({each for pair in rules.transport for each in pair}), limits.MAX_LINKED, "machines with transport"),
+        (sum(stretches), limits.MAX_STRETCHES, "open stretches up to the last closed time"),
+    ):
+        if count > limit:
+            raise InputError(f"the shop is over the limit of {limit:,} {what}")
+
+
+def effective(shop: "Instance") -> Rules:
+    """Without what no schedule can feel, such as the setups of a family that a machine never runs."""
+    rules, families = shop.rules, defaultdict[int, Counter[str | None]](Counter)
+    for key in shop.steps():
+        for machine, _ in shop.choices(key):
+            families[machine][rules.family.get(key)] += 1
+    setups = {
+        machine: {
+            (before, after): time
+            for (before, after), time in table.items()
+            if families[machine][after] > (before == after) and (not before or families[machine][before])
+        }
+        for machine, table in rules.setups.items()
+        if machine in families
+    }
+    setups = {machine: table for machine, table in setups.items() if table}
+    felt = {family for table in setups.values() for pair in table for family in pair}
+    calendars = {machine: own for machine, own in rules.calendars.items() if machine in families}
+    return dataclasses.replace(
+        rules,
+        wait={key: time for key, time in rules.wait.items() if rules.predecessors(key)},
+        transport={pair: time for pair, time in rules.transport.items() if all(on in families for on in pair)},
+        calendars=calendars,
+        unbroken=frozenset(key for key in rules.unbroken if any(on in calendars for on, _ in shop.choices(key))),
+        family={key: family for key, family in rules.family.items() if family in felt},
+        setups=setups,
+    )
+
+
+def in_precedence_order(shop: "Instance") -> list[Key]:
+    if not shop.rules.after:
+        return list(shop.steps())
+    try:
+        return list(TopologicalSorter({key: shop.rules.predecessors(key) for key in shop.steps()}).static_order())
+    except CycleError as error:
+        steps = list(map(shop.label, cycle := error.args[1]))
+        if len(steps) > _CYCLE_STEPS_NAMED:
+            steps[_CYCLE_STEPS_NAMED - 1 : -1] = [f"{len(steps) - _CYCLE_STEPS_NAMED} more"]
+        blamed = next(key for key in cycle if key in shop.rules.after)
+        raise BrokenRule(shop, blamed, f"is in a cycle: {' before '.join(steps)}") from None
+
+
+def check_feasible(shop: "Instance") -> None:
+    rules = shop.effective_rules
+    in_precedence_order(shop)
+    for key in shop.steps() if rules.calendars or rules.setups else ():
+        choices = shop.choices(key)
+        if any(not time and machine in rules.setups for machine, time in choices):
+            raise BrokenRule(shop, key, "takes no time on a machine with setups, which leaves their order undefined")
+        if not any(rules.calendar(machine).holds(time, key in rules.unbroken) for machine, time in choices):
+            fault = "may not pause, and fits no shift" if key in rules.unbroken else "has no machine that is ever open"
+            raise BrokenRule(shop, key, fault)
+    for key, fault in misplaced(shop, rules.started):
+        raise BrokenRule(shop, key, f"cannot have started as given: {fault}")
+
+
+def misplaced(shop: "Instance", places: Mapping[Key, tuple[int, Time]]) -> Iterator[tuple[Key, str]]:
+    """The operations that cannot keep their machine and start, given those before them that can; with the cause."""
+    rules, rank = shop.rules, {key: at for at, key in enumerate(in_precedence_order(shop) if places else ())}
+    ends: dict[Key, tuple[int, Time]] = {}
+    last_on: dict[int, Key] = {}
+    times = {key: dict(shop.choices(key)).get(machine) for key, (machine, _) in places.items()}
+    for key in sorted(places, key=lambda key: (places[key][1], bool(times[key]), rank[key])):
+        (machine, start), time = places[key], times[key]
+        before, calendar, unbroken = last_on.get(machine), rules.calendar(machine), key in rules.unbroken
+        if time is None:
+            yield key, "it cannot run on that machine"
+        elif waiting := [each for each in rules.predecessors(key) if each not in ends]:
+            yield key, f"it waits for {shop.label(waiting[0])}, which has not started before it"
+        elif start < (ready := rules.ready(key, machine, ends.__getitem__)):
+            yield key, f"it is not ready until {show(ready)}"
+        elif not calendar.holds(time, unbroken) or calendar.earliest(start, time, unbroken) != start:
+            yield key, "its machine is closed" + " before it ends, and it may not pause" * unbroken
+        elif start < (free := rules.earliest(key, machine, 0, 0, before, ends[before][1] if before else 0)):
+            yield key, f"its machine is not free and set up until {show(free)}"
+        else:
+            ends[key], last_on[machine] = (machine, calendar.after(start, time)), key
+
+
+def horizon(shop: "Instance") -> Time:
+    """No semi-active schedule ends later."""
+    rules = shop.effective_rules
+    setups = {machine: max(table.values()) for machine, table in rules.setups.items()}
+    instants: Iterable[Time] = (
+        rules.now,
+        *rules.release.values(),
+        *(start for _, start in rules.started.values()),
+        *(own.closed[-1][1] for own in rules.calendars.values() if own.closed),
+    )
+    stays = (
+        max(
+            rules.calendar(machine).longest_stay(time + setups.get(machine, 0), key in rules.unbroken)
+            for machine, time in shop.choices(key)
+        )
+        for key in shop.steps()
+    )
+    travel = shop.operations * max(rules.transport.values(), default=0)
+    return max(instants) + sum(stays) + sum(rules.wait.values()) + travel

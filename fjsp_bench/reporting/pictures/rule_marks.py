@@ -1,0 +1,104 @@
+"""What a real shop adds to a Gantt chart: closed time, setups, due dates, late orders, and dates on the axis."""
+
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.dates import AutoDateLocator, date2num, num2date
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from ...model.instance import Instance
+from ...model.times import SECONDS_IN, Time, exact, moment_of
+from ...validation.feasibility import Inspection
+from ...validation.objectives import job_ends
+from ...validation.rules import setups_on
+from .figures import ALARM, INK, job_colour
+
+Key = tuple[Any, str]
+"""An entry of the legend."""
+_MAX_CLOSED_SPANS = 2000
+"""For one machine. More would be too fine to see."""
+_MAX_VECTOR_BOXES = 6000
+_CLOSED, _SETUP = "#d9d9d9", "#6b6b6b"
+
+
+def _boxes(axes: Axes, spans: list[tuple[Time, Time, int]], half: float, **style: Any) -> None:
+    corners = [
+        [(float(time), row + side) for time, side in ((begin, -half), (begin, half), (end, half), (end, -half))]
+        for begin, end, row in spans
+    ]
+    axes.add_collection(PolyCollection(corners, rasterized=len(spans) > _MAX_VECTOR_BOXES, **style))
+
+
+def mark_machines(
+    axes: Axes, instance: Instance, found: Inspection, rows: Mapping[int, int], last: float
+) -> Iterator[Key]:
+    rules, closed, setups = instance.rules, [], []
+    for machine, row in rows.items():
+        calendar = rules.calendar(machine)
+        spans = list(islice(calendar.closed_until(exact(last)), _MAX_CLOSED_SPANS + 1))
+        closed += [(*span, row) for span in spans] if len(spans) <= _MAX_CLOSED_SPANS else []
+        for _, visit, setup in setups_on(instance, found.timelines[machine]) if found.timelines.get(machine) else ():
+            if calendar.holds(setup, unbroken=False):  # It is drawn just before its operation.
+                begin = calendar.instant(max(0, calendar.worked(visit.start) - setup), resuming=True)
+                setups.append((begin, calendar.after(begin, setup), row))
+    if setups:
+        _boxes(axes, setups, 0.18, facecolors=_SETUP, linewidths=0)
+        yield Patch(facecolor=_SETUP), "setup"
+    if closed:
+        # Over the bars, so that an operation that pauses shows pale while it does.
+        _boxes(axes, closed, 0.5, facecolors=_CLOSED, alpha=0.75, linewidths=0, zorder=1.5)
+        yield Patch(facecolor=_CLOSED), "closed"
+    if rules.now:
+        axes.axvline(float(rules.now), color=INK, linestyle=":", linewidth=1.4)
+        yield Line2D([], [], color=INK, linestyle=":"), "now"
+
+
+def mark_due_dates(axes: Axes, instance: Instance, found: Inspection, rows: Mapping[int, int]) -> Iterator[Key]:
+    """Above the row in which the job ends; a line leads from a missed one to that end."""
+    ends, size = job_ends(found.visits.values()), 60 if len(rows) < 20 else 14
+    lasts = {
+        visit.job: visit
+        for visit in found.visits.values()
+        if visit.end == ends[visit.job] and visit.job in instance.rules.due
+    }
+    marks = [
+        (float(instance.rules.due[job]), float(visit.end), rows[visit.machine] - 0.44, job)
+        for job, visit in lasts.items()
+    ]
+    if marks:
+        dues, _, heights, jobs = zip(*marks, strict=True)
+        axes.scatter(
+            dues, heights, size, list(map(job_colour, jobs)), marker="v", edgecolors=INK, linewidths=0.5, zorder=4
+        )
+        yield Line2D([], [], marker="v", linestyle="", markerfacecolor="white", markeredgecolor=INK), "due"
+    if late := [mark for mark in marks if mark[1] > mark[0]]:
+        dues, ended, heights, _ = zip(*late, strict=True)
+        axes.hlines(heights, dues, ended, color=ALARM, linewidth=2 if len(rows) < 20 else 0.8, zorder=3)
+        yield Line2D([], [], color=ALARM, linewidth=2), f"late ({len(late)})"
+
+
+def show_dates(axes: Axes, instance: Instance) -> bool:
+    """Ticks on round dates and hours, if the shop has dates."""
+    limits = [
+        instance.start and moment_of(exact(round(limit, 6)), instance.unit or "", instance.start)
+        for limit in axes.get_xlim()
+    ]
+    if instance.start is None or None in limits:
+        return False
+    days = [
+        day
+        for day in AutoDateLocator(minticks=5, maxticks=13).tick_values(*limits)
+        if date2num(limits[0]) <= day <= date2num(limits[1])
+    ]
+    moments, labels = [num2date(day) for day in days], []
+    for at, moment in enumerate(moments):
+        hour = f"{moment:%H:%M}" + f":{moment:%S}" * any(each.second for each in moments)
+        day = f"{moment:%a %d %b}" if not at or moment.date() != moments[at - 1].date() else ""
+        labels.append(f"{hour}\n{day}" if any(each.hour or each.minute for each in moments) else day)
+    per_day = SECONDS_IN["d"] / SECONDS_IN[instance.unit or ""]
+    axes.set_xticks([(day - date2num(instance.start)) * per_day for day in days], labels)
+    return True
