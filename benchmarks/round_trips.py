@@ -13,7 +13,7 @@ trips = 0
 for name, entry in entries().items():
     shop = read(name)
     for target, suffix in [
-        *((each, ".csv") for each in WRITTEN_FORMATS),
+        *((each, ".csv") for each in WRITTEN_FORMATS if each != "plant"),
         ("matrix", ".tsv"),
         ("matrix", ".xlsx"),
         ("routing", ".xlsx"),

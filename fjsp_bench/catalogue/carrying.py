@@ -69,9 +69,9 @@ def _by_names(draft: Draft, entries: Entries, shop: Instance) -> Iterator[tuple[
     jobs, machines = _numbers(shop.job_names), _numbers(shop.machine_names)
     steps, unit = dict(enumerate(map(_numbers, shop.operation_names), 1)), draft.origin("unit")
     try:
-        origin = datetime.fromisoformat(draft.origin("start_date")).replace(tzinfo=None) if unit in SECONDS_IN else None
+        origin = datetime.fromisoformat(draft.origin("time_zero")).replace(tzinfo=None) if unit in SECONDS_IN else None
     except ValueError:
-        raise draft.source.error(f"its start_date {excerpt(draft.origin('start_date'))} is no date") from None
+        raise draft.source.error(f"its time_zero {excerpt(draft.origin('time_zero'))} is no date") from None
     for at, (job_label, step, machine, start) in enumerate(
         zip(entries.jobs, entries.operations or (), entries.machines or (), entries.starts or (), strict=False)
     ):

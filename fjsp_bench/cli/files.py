@@ -99,7 +99,7 @@ def _convert_schedule(written: Draft, instance: str | None, out: Path) -> None:
     header = {
         key: value
         for key, value in written.header.items()
-        if key not in ("scheduleformat", "instancefile", "startdate")
+        if key not in ("scheduleformat", "instancefile", "timezero")
     }
     kept = {
         "format",
@@ -110,8 +110,8 @@ def _convert_schedule(written: Draft, instance: str | None, out: Path) -> None:
         "maxload",
         "totalload",
         "unit",
-        "start_date",
-        "startdate",
+        "time_zero",
+        "timezero",
         "objective",
     }
     if out.suffix.lower() != ".json" and (lost := [key for key in header if key not in kept]):

@@ -120,6 +120,7 @@ _HARMLESS = re.compile(
     r"(?:total|totals|totaltime|sum|summe|min|max|mean|average|notes?|notas?|comments?|remarks?|descri\w+|name|nome"
     r"|nombre|customer\w*|client\w*|kunde|colou?r|priority|weight|due\w*|deadline|observa[cç]\w+|bemerkung\w*|kommentar"
     r"|beschreibung|bezeichnung|comentarios?|label|drawing\w*|material|readme|help|legend|about|info|instructions"
+    r"|(?:operation|op)(?:type|group)|reason|cause"
     r"|(?:job|operation|op|step|task|machine|part|product)(?:name|description)|unnamed\d*|index|id|no|备注|说明|名称|)\Z"
 )
 _ABOUT_THE_FILE = re.compile(
@@ -226,6 +227,8 @@ def _rank(role: str, title: str) -> tuple[bool, int] | None:
     """Whole words go before abbreviations, and numbers before names."""
     if title in _RANKS[role]:
         return False, _RANKS[role][title]
+    if title.endswith(("orderid", "ordernumber", "orderno")) and role == "job":
+        return False, 1  # Before a product, which several orders may share.
     if any(title in words for words in _RANKS.values()):
         return None
     for form in (_DECORATION.sub("", title), _NAME.sub("", title)):

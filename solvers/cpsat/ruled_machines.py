@@ -139,14 +139,13 @@ class Machine:
             *((nodes[option], nodes[option], ~chosen[option]) for option in clock),
         ]
         setups = []
-        for before, option in permutations(nodes, 2):
+        for before, after in permutations(nodes, 2):
             whole.spend(0)
-            arcs.append((nodes[before], nodes[option], follows := whole.boolean((before, option) in hinted)))
-            if option is not None:
-                (
-                    model.add(clock[option] >= ready[option]) if before is None else keeps_behind(before, option)
-                ).only_enforce_if(follows)
-                setups.append(self._setup(self._last_started if before is None else before, option) * follows)
+            arcs.append((nodes[before], nodes[after], follows := whole.boolean((before, after) in hinted)))
+            if after is not None:
+                apart = model.add(clock[after] >= ready[after]) if before is None else keeps_behind(before, after)
+                apart.only_enforce_if(follows)
+                setups.append(self._setup(self._last_started if before is None else before, after) * follows)
         model.add_circuit(arcs)
         return cp_model.LinearExpr.sum(setups)
 

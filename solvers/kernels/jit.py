@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from fjsp_bench import cache_folder
 
 from .cache import kernel_folder, with_cache
+from .linking import LinkOnlyCompiler
 
 Indices: TypeAlias = NDArray[np.uint32]
 """Unsigned, which spares Numba its test for negative indices."""
@@ -29,6 +30,7 @@ unsigned = cast(Callable[[Any], int], np.uint32)
 
 NEVER = 2**62
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_STEP_OPTIONS = {**_OPTIONS, "pipeline_class": LinkOnlyCompiler}
 
 
 def indices(*shape: int) -> Indices:
@@ -41,17 +43,17 @@ def times(*shape: int) -> Times:
 
 def inline(function: Function) -> Function:
     """Compile a step that other kernels call. It is cached as part of its callers."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return cast(Function, register_jitable(forceinline=True, **_STEP_OPTIONS)(function))
 
 
 def vectorised(function: Function) -> Function:
     """As `inline`, for loops over estimates in floating point, whose sums may be taken in any order."""
-    return cast(Function, register_jitable(forceinline=True, fastmath=True, **_OPTIONS)(function))
+    return cast(Function, register_jitable(forceinline=True, fastmath=True, **_STEP_OPTIONS)(function))
 
 
 def step(function: Function) -> Function:
     """As `inline`, for a step long enough that a real call costs nothing and compiles sooner."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    return cast(Function, register_jitable(**_STEP_OPTIONS)(function))
 
 
 def inline_unless(ruled: Callable[..., Any]) -> Callable[[Function], Function]:
@@ -64,7 +66,7 @@ def inline_unless(ruled: Callable[..., Any]) -> Callable[[Function], Function]:
         def chosen(shop: Any, *rest: Any) -> Callable[..., Any]:
             return plain if shop.types[shop.fields.index("rules")] == numba.none else ruled
 
-        overload(plain, jit_options={"forceinline": True, **_OPTIONS}, strict=False)(lambda *given: chosen(*given))
+        overload(plain, jit_options={"forceinline": True, **_STEP_OPTIONS}, strict=False)(lambda *given: chosen(*given))
         return plain
 
     return register

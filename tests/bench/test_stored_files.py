@@ -9,9 +9,9 @@ from support.shops import ROOT
 from fjsp_bench import read
 
 
-@pytest.fixture(params=sorted(path.name for path in (ROOT / "tests/stored").iterdir()))
-def stored(request, here):
-    shutil.copytree(ROOT / "tests/stored" / request.param, here, dirs_exist_ok=True)
+@pytest.fixture
+def stored(here):
+    shutil.copytree(ROOT / "tests/stored/format-1", here, dirs_exist_ok=True)
 
 
 def test_shops(stored):
@@ -34,3 +34,12 @@ def test_runs_are_reported_and_not_run_again(stored):
 
 def test_baselines(stored):
     assert cli("regress baseline.json --format json").json["cases"][0]["finding"] == "same"
+
+
+def test_real_shops_and_their_runs(here):
+    """Stored runs of format 2, beside shop-json and a plant's folder of format 1."""
+    shutil.copytree(ROOT / "tests/stored/format-2", here, dirs_exist_ok=True)
+    (run,) = cli("report results --format json").json["runs"]
+    assert (run["status"], run["tardiness"], run["makespan"]) == ("optimal", 0, 3425)
+    assert read("shop.json").fingerprint == read("./shop").fingerprint == run["fingerprint"]
+    assert cli("validate plan.csv --format json").json["makespan"] == 3425

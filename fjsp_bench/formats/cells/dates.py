@@ -38,7 +38,7 @@ def read_dates(column: Column) -> list[datetime | None]:
         try:
             dates[cell] = _date(match, order)
         except ValueError:
-            raise column.error_at(cell, f"{cell[:40]!r} is not a date") from None
+            raise column.error_at(cell, f"{cell[:40]!r} is not a date, under {column.title[:40]!r}") from None
     return list(map(dates.get, column.cells))
 
 

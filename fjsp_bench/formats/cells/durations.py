@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from ...errors import InputError
+from ...errors import InputError, excerpt
 from ...model.limits import MAX_DECIMALS
 from ...model.times import EXACT_ARITHMETIC, SECONDS_IN, Time, decimals, exact
 from ..vocabulary import unit_named
@@ -13,6 +13,7 @@ from .column import Column
 
 _CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]{1,6})?))?\Z")
 _AMOUNT = re.compile(r"([0-9][0-9.,]{0,30}) ?([^\W\d]{1,10})\.? ?")
+_RANGE = re.compile(r"[0-9.,]{1,9} ?[-~\u2013] ?[0-9.,]{1,9} ?[^\W\d]{0,10}\Z")
 _FLOAT_ERROR = Fraction(1, 10**13)
 """A spreadsheet keeps 15 digits, so this near to a short decimal is that decimal."""
 
@@ -62,6 +63,8 @@ def _amount(column: Column, cell: str) -> _Amount:
     unit = column.unit or column.sheet.source.options.unit
     if cell.isdigit() and cell.isascii() and len(cell) < 16:
         return int(cell), unit
+    if _RANGE.match(cell):
+        raise column.error_at(cell, f"{excerpt(cell)} is a range of times, and an operation has one time on a machine")
     try:
         if clock := _CLOCK.match(cell):
             minutes = 60 * int(clock[1]) + int(clock[2])

@@ -87,7 +87,11 @@ def _columns(table: Table, used: set[int]) -> Iterator[_Leftover]:
                 )
             # Beside the steps' numbers, an operation's name only says what the step is.
             is_label = role_of(title) == "operation" or (not feature and is_harmless(title))
-            yield _Leftover(title, is_label or column.says_nothing, error)
+            is_all_there = "availab" in title.casefold() and {cell.casefold() for cell in column.cells} <= {
+                "true",
+                "yes",
+            }
+            yield _Leftover(title, is_label or is_all_there or column.says_nothing, error)
 
 
 def _table(table: Table) -> _Leftover:

@@ -81,12 +81,23 @@ class Reading:
             titles[sheet, meaning].append(excerpt(title) if title else f"column {at + 1}")
         sheets = list(dict.fromkeys(sheet for sheet, _ in titles))
         meanings = [
-            [f"{meaning}: {', '.join(own[:20])}{', ...' * (len(own) > 20)}" for (of, meaning), own in titles.items() if of is sheet]
+            [
+                f"{meaning}: {', '.join(own[:20])}{', ...' * (len(own) > 20)}"
+                for (of, meaning), own in titles.items()
+                if of is sheet
+            ]
             for sheet in sheets
         ]
         return [
             f"Read as {self.about} (--input-format {self.layout}).",
-            *(meanings[0] if len(meanings) == 1 else (f"In {sheet.name}: {'; '.join(own)}" for sheet, own in zip(sheets, meanings, strict=True))),
+            *(
+                meanings[0]
+                if len(meanings) == 1
+                else (
+                    f"In {sheet.name or 'a block'}: {'; '.join(own)}"
+                    for sheet, own in zip(sheets, meanings, strict=True)
+                )
+            ),
             f"Times are in {self.unit}." if self.unit else "The file names no unit of time.",
             *([f"Time 0 is {show_moment(self.instance.start)}."] if self.instance.start else []),
             f"Left out: {', '.join(self.left_out[:50]) or 'nothing'}.",

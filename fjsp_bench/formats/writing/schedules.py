@@ -29,7 +29,7 @@ def schedule_content(instance: Instance | None, schedule: Schedule | None, heade
     if instance is not None:
         content |= {"instance": instance.name, "fingerprint": instance.fingerprint}
         if instance.start:
-            content |= {"unit": instance.unit, "start_date": instance.start.isoformat()}
+            content |= {"unit": instance.unit, "time_zero": instance.start.isoformat()}
     content |= {key: value for key, value in header.items() if key not in content and key != "operations"}
     operations = [entry._asdict() for entry in schedule.operations] if schedule else []
     if instance is not None and (instance.job_names or instance.machine_names or instance.operation_names):
@@ -73,7 +73,7 @@ def write_schedule(
     origin = {"schedule_format": SCHEDULE_FORMAT} | dict(schedule.claims)
     origin |= {
         key: content[key]
-        for key in ("instance", "fingerprint", "instance_file", "unit", "start_date")
+        for key in ("instance", "fingerprint", "instance_file", "unit", "time_zero")
         if key in content
     }
     if content.get("objective", "makespan") not in ("lexicographic", "makespan"):

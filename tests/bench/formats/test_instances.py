@@ -80,13 +80,12 @@ def test_a_classic_job_shop():
         (SHOP_TEXT[:-4], "line 3: the file is truncated"),
         (SHOP_TEXT.replace("1 3 4", "1 3 4 9"), "line 2: leftover"),
         (SHOP_TEXT + "7 7\n", "line 4: leftover"),
-        (SHOP_TEXT + "1 " * 75, "setup times"),
+        (SHOP_TEXT + "1 " * 108, "setup times"),
         (SHOP_TEXT.replace("3 4", "3 -4"), "line 2: the time -4 is negative"),
         (SHOP_TEXT.replace("3 4", "3 four"), "line 2: 'four' is not a number"),
         ("1 2\n1 0\n", "no machine"),
         ("1 2\n1 2 1 3 1 4\n", "two different times"),
         ("1 2\n1 1 3 4\n", "machine 3"),
-        ("3 2 1\n0 2\n1 2\n1 0 5\n1 0 5\n1 0 5\n", "precedence graph"),
         ("999999999 5\n1 1 1 1\n", "limit"),
         ("1 1\n1 1 1 2000000000000\n", "limit"),
         ("1 1\n1 1 1 0.1234567\n", "decimals"),
@@ -95,7 +94,7 @@ def test_a_classic_job_shop():
         (MATRIX.replace("3;5", "3;five"), "line 2, column D: 'five' is not a number"),
         (MATRIX.replace("3;5", "3;0"), "--zero"),
         (MATRIX.replace("4,0", "1.500"), "1.500 or as 1500; --decimal"),
-        (MATRIX.replace("Lathe", "Setup time"), "setup times"),
+        (MATRIX.replace("Lathe", "Operator"), "has no machine|workers"),
         (MATRIX[:-3], "truncated"),
         (ROUTING.replace("Axle", "axle.", 1), "one job or two"),
         (ROUTING.replace("Saw", "SAW", 1), "one machine or two"),
@@ -124,11 +123,10 @@ def test_the_named_option_decides():
     assert parse(MATRIX.replace("4,0", "1.500"), decimal="point").jobs[1][1][0] == (1, Decimal("1.5"))
 
 
-def test_an_assembly_in_json_is_refused():
+def test_an_assembly_in_json_is_one_job():
     content = json.loads(format_instance(SHOP, "fjsplib-json"))
     content["precedences"].append({"before": 1, "after": 3})
-    with pytest.raises(InputError, match="precedence graph"):
-        parse(json.dumps(content))
+    assert parse(json.dumps(content)).rules.after == {(1, 3): (), (1, 4): ((1, 2), (1, 3))}
 
 
 def test_workbooks():
@@ -196,5 +194,6 @@ def test_fjsplibs_own_json_and_its_assemblies():
     assemblies = sorted((MIRROR / "instances/fajsp/BFFMOR2014").iterdir())
     assert assemblies
     for path in assemblies:
-        with pytest.raises(InputError, match="precedence graph"):
-            read(path)
+        operations, arcs, _ = map(int, next(line for line in path.read_text().splitlines() if line[0] != "#").split())
+        shop = read(path)
+        assert (shop.operations, sum(len(shop.rules.predecessors(key)) for key in shop.steps())) == (operations, arcs)

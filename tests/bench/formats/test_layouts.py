@@ -152,9 +152,7 @@ def test_the_user_names_and_waves_off_columns():
     assert parse(text, column={"job": "kappale"}, ignore="Hinta").jobs == SHOP.jobs
 
 
-titles = st.sampled_from(
-    ["setup", "min start", "queue time", "Qty", "Operator", "notes", "Colour", "cost", "zz", "Größe"]
-)
+titles = st.sampled_from(["hazard", "speed", "Operator", "notes", "Colour", "cost", "zz", "Größe"])
 cells = st.sampled_from(["", "3", "17", "x y", "2027-01-04"])
 
 

@@ -28,6 +28,9 @@ INDEX = list(csv.DictReader((PUBLIC / "index.csv").read_text("utf-8").splitlines
         ("twenty-minutes-in-hours.xlsx", {"unit": "h"}, (65, 65, 65)),
         ("units-row.csv", {}, (8, 8, 14)),
         ("spaced-thousands.csv", {}, (1700, 1700, 2300)),
+        ("second-sheet-setups.xlsx", {}, (18, 8, 14)),
+        ("min-start-matrix.csv", {}, (7, 5, 9)),
+        ("available-from-routing.csv", {}, (22, 5, 5)),
     ],
 )
 def test_the_right_optimum(name, options, expected):
@@ -42,9 +45,6 @@ def test_the_right_optimum(name, options, expected):
         ("error-cell.csv", "line 3, column C: #N/A"),
         ("uncalculated-formula.xlsx", "cell D5: a formula has no saved value; open"),
         ("twenty-minutes-in-hours.xlsx", "cell D2.*--unit"),
-        ("second-sheet-setups.xlsx", "'Changeovers' gives setup times"),
-        ("min-start-matrix.csv", "'min start' gives release dates"),
-        ("available-from-routing.csv", "'available from' gives release dates"),
     ],
 )
 def test_the_true_cause(name, cause):
@@ -58,8 +58,18 @@ def test_intervals_are_times():
 
 
 def test_a_fixed_column_is_not_dropped():
-    ended = cli("solve", SAMPLES / "pinned-shop.csv", "--start", SAMPLES / "pinned-start.csv")
-    assert ended.code == 2 and "'fixed'" in ended.err
+    ended = cli(
+        "solve",
+        SAMPLES / "pinned-shop.csv",
+        "--start",
+        SAMPLES / "pinned-start.csv",
+        "--solver",
+        "cpsat",
+        "--format",
+        "json",
+    )
+    assert (ended.json["makespan"], ended.json["details"]["kept"]["operations"]) == (9, 2)
+    assert [(each["machine"], each["start"]) for each in ended.json["operations"][::2]] == [(2, 0), (1, 4)]
 
 
 def test_info_says_how_a_file_was_understood():
@@ -72,6 +82,12 @@ def test_a_schedule_of_a_shop_with_a_column_that_was_left_out_still_opens(here):
     (here / "shop.csv").write_text("job,step,machine,time,zone\nA,1,Saw,3,7\n")
     assert cli("solve shop.csv --ignore zone --solver dispatch --out plan.json").code == 0
     assert cli("info shop.csv").code == 2 and cli("validate plan.json").code == 0
+
+
+def test_a_schedule_from_before_due_dates_were_read_still_opens(here):
+    (here / "shop.csv").write_text("job,step,Saw,Mill,due,priority\nA,1,3,4,2027-01-05,2\nA,2,1,2,2027-01-05,2\n")
+    assert cli("solve shop.csv --ignore due --ignore priority --solver cpsat --out plan.json").code == 0
+    assert read("shop.csv", unit="h").rules.due == {1: 24} and cli("validate plan.json").code == 0
 
 
 def test_names_without_a_font_become_numbers(here, monkeypatch, caplog):
@@ -108,3 +124,21 @@ def test_a_public_schedule(row):
     assert {each.kind for each in verdict.violations} == (
         set() if row["right_result"].startswith("feasible") else {"overlap"}
     )
+
+
+@pytest.mark.skipif(not INDEX, reason="needs the public samples")
+@pytest.mark.parametrize(
+    ("name", "options", "expected"),
+    [
+        ("job-shop-with-transport-blocks.txt", "", 12),
+        ("gear-shop-orders-cycle-times.json", "--unit min --ignore machine_availability", 40),
+        ("jobs-operations-groups-setups", "--ignore machine_failure --ignore qtime --ignore qtime_constraints", 35),
+        ("chinese-products-routes-equipment-gbk", "--encoding gbk", "is a range of times"),
+        ("demand-tasks-workcenters-shifts", "", "'min_lot_size' gives batching"),
+        ("pieces-speeds-setup-matrix", "", "machine speeds"),
+        ("products-demand-capacity-by-period", "", "capacities by period"),
+    ],
+)
+def test_a_public_plant(name, options, expected):
+    ended = cli(f"info --format json {options}", PUBLIC / "plants" / name)
+    assert expected in ended.err if isinstance(expected, str) else ended.json["operations"] == expected

@@ -31,7 +31,9 @@ class Clock:
     def needs_unit(self, column: Column, what: str) -> None:
         if self.routing_unit is None:
             raise column.error(
-                None, f"it has {what}, and the operations' times name no unit; --unit says which", *_UNITS
+                None,
+                f"{excerpt(column.title)} has {what}, and the operations' times name no unit; --unit says which",
+                *_UNITS,
             )
 
     def of_routing(self, time: Time) -> Time:
@@ -42,7 +44,9 @@ class Clock:
         if unit and any(times):
             self.needs_unit(column, f"times in {unit}")
         elif self.routing_unit and not self._usual and any(times):
-            raise column.error(None, "its times name no unit, although others do; --unit says which", *_UNITS)
+            raise column.error(
+                None, f"{excerpt(column.title)} names no unit, although others do; --unit says which", *_UNITS
+            )
         if not (unit := unit or self._usual) or not self.routing_unit:
             return times
         self._units.add(unit)
@@ -63,7 +67,11 @@ class Clock:
         if not has_dates(column):
             for cell in column.values:
                 if cell not in NOTHING and not cell.lstrip("+-.,")[:1].isdigit():
-                    raise column.error_at(cell, f"{excerpt(cell)} is neither a date nor a number")
+                    raise column.error_at(
+                        cell,
+                        f"{excerpt(cell)} is neither a date nor a number, under {excerpt(column.title)}",
+                        ("--ignore", column.title),
+                    )
             return self.lengths(column)
         assert self.origin is not None, "the origin was found from these columns"
         return [

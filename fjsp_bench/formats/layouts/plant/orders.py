@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import localcontext
+from statistics import median_low
 from typing import Any, NamedTuple
 
 from ....errors import excerpt, unknown_name
@@ -20,6 +21,8 @@ from .facts import TIMED_FACTS, Facts, is_usable, lines_of, spare_columns, value
 from .machines import Machines
 from .settings import Settings
 from .sheets import JOB_FACTS, PlantSheet
+
+_ODDLY_LONG = 200
 
 
 class _Order(NamedTuple):
@@ -78,6 +81,7 @@ class _Plant:
             )
             for at, (product, job) in enumerate(zip(_labels(base.job_names, len(base.jobs)), base.jobs, strict=True))
         }
+        self._needed_at: dict[Key, tuple[PlantSheet, int]] = {}
         self._orders = dict(self._each_order())
         check_size(sum(len(self._routes[order.product]) for order in self._orders.values()))
         self._keys = {
@@ -172,6 +176,7 @@ class _Plant:
                     keys = self._key(sheet, row, needed, needed_step, "needs")
                     inner = {before for key in keys for before in within.predecessors(key) if not needed_step}
                     for key in firsts:
+                        self._needed_at[key] = sheet, row
                         after[key] = (
                             *after.get(key, within.predecessors(key)),
                             *(each for each in keys if each not in inner),
@@ -213,12 +218,26 @@ class _Plant:
             started=dict(self._started()),
         )
 
+    def _doubt_long_pieces(self) -> None:
+        times = {
+            (name, step): min(time for _, time in choices)
+            for name, order in self._orders.items()
+            for step, choices in self._routes[order.product].items()
+            if (self._fact("quantity", order, step) or 1) > 1
+        }
+        usual = median_low([time for time in times.values() if time] or [0])
+        for name, step in [key for key, time in times.items() if time > _ODDLY_LONG * usual][:1]:
+            self._source.note(
+                f"order {name}, step {step} is oddly long for one piece; a time per order belongs under setup"
+            )
+
     def shop(self) -> Instance:
         jobs = [[self._times(order, step) for step in self._keys[name]] for name, order in self._orders.items()]
         rules, steps = self._rules(), [list(own) for own in self._keys.values()]
         unit, converted = self._clock.unit_for(rules.times().union(*(times.values() for job in jobs for times in job)))
         if unordered := self._routes.keys() - {order.product for order in self._orders.values()}:
             self._source.note(f"no order is for {', '.join(map(excerpt, sorted(unordered)[:20]))}")
+        self._doubt_long_pieces()
         try:
             return Instance(
                 [[{machine: converted(time) for machine, time in times.items()} for times in job] for job in jobs],
@@ -231,6 +250,9 @@ class _Plant:
                 start=self._clock.origin,
             )
         except BrokenRule as fault:
+            if "cycle" in str(fault) and fault.key in self._needed_at:
+                sheet, row = self._needed_at[fault.key]
+                raise sheet.error(row, str(fault)) from None
             job, step = fault.key
             raise self._error_at(
                 list(self._orders.values())[job - 1].product, steps[job - 1][step - 1], str(fault)

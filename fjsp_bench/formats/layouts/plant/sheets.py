@@ -1,5 +1,6 @@
 """Which of a document's tables are a plant's further sheets. Their columns tell, or else their names."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from ...cells.table import Table
 from ...vocabulary import kind_of_sheet, plant_role_of, role_of
 
 JOB_FACTS = ("quantity", "release", "due", "weight", "family")
+_OPEN_TIME = re.compile("avail|open|work|capacit|uptime", re.IGNORECASE)
 _BASIC_ROLES = {
     "start": "from",
     "end": "to",
@@ -80,7 +82,11 @@ def _kind_of(table: Table) -> str | None:
             return (
                 "transport" if not is_by_machine and named != "changeovers" and "setup" not in roles else "changeovers"
             )
-        return "shifts" if roles & {"calendar", "day", "period"} or named == "shifts" else "downtime"
+        if roles & {"calendar", "day", "period"} or named == "shifts":
+            return "shifts"
+        # Without a machine, from and to could be arcs; and a sheet about availability may list the open time.
+        is_doubtful = not roles & {"machine", "group"} or _OPEN_TIME.search(table.sheet.name)
+        return "downtime" if named == "downtime" or not is_doubtful else None
     if named in ("changeovers", "transport") and _square_from(table) is not None:
         return named
     if roles & {"time", "step"}:

@@ -168,7 +168,9 @@ def _check_dates(column: Column, times: list[Time | None], shop: Instance) -> No
         meant = None if time is None or shop.start is None else moment_of(time, shop.unit or "", shop.start)
         if date and meant and abs(date - meant) > timedelta(milliseconds=2):
             message = f"{show_moment(date)} is not the {show_moment(meant)} that the column of numbers gives"
-            raise column.error(row, f"{message}; make them agree, or go by the dates", ("--ignore", "start", "--ignore", "end"))
+            raise column.error(
+                row, f"{message}; make them agree, or go by the dates", ("--ignore", "start", "--ignore", "end")
+            )
 
 
 def _dated(roles: dict[str, Column], entries: Entries, shop: Instance) -> Iterator[Candidate]:
