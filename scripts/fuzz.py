@@ -5,6 +5,7 @@ with a byte from 1 to 3 is packed into a container first, as blind changes to a 
 """
 
 import io
+import json
 import sys
 import zipfile
 from contextlib import suppress
@@ -14,7 +15,9 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["fjsp_bench"]):
-    from fjsp_bench import InputError, Instance
+    from fjsp_bench import InputError, Instance, read
+    from fjsp_bench.catalogue.built_in import plant_sources
+    from fjsp_bench.catalogue.carrying import carried_over
     from fjsp_bench.catalogue.pairing import match_schedule
     from fjsp_bench.formats.cells.document import Document
     from fjsp_bench.formats.cells.source import Source
@@ -31,6 +34,7 @@ with atheris.instrument_imports(include=["fjsp_bench"]):
 TESTS = Path(__file__).parents[1] / "tests"
 sys.path += [str(TESTS), str(TESTS / "bench/formats")]
 shops, schedules, cells, files = map(import_module, ("test_layouts", "test_schedules", "test_cells", "support.files"))
+real_shops = import_module("support.real_shops")
 SHEET = "xl/worksheets/sheet1.xml"
 with zipfile.ZipFile(TESTS / "samples/misread/uncalculated-formula.xlsx") as book:
     PARTS = {name: book.read(name) for name in book.namelist()}
@@ -49,7 +53,13 @@ def seeds() -> list[bytes]:
         "0 4\n0 4\n6 7",
         "3 2 1\n0 2\n1 2\n" + "1 0 5\n" * 3,
     ]
-    texts += [str(format_instance(shops.SHOP, target)) for target in WRITTEN_FORMATS]
+    texts += [str(format_instance(shops.SHOP, target)) for target in WRITTEN_FORMATS if target != "plant"]
+    texts += [json.dumps(real_shops.random_content(seed)) for seed in range(6)]
+    texts += [str(format_instance(read("plant"), "shop-json")), "2 1\n1 1 1 3\n1 1 1 5\n0 1\n2 0\n"]
+    texts += [
+        "\3" + "\3".join(source.text for source in plant_sources()),
+        "job,step,A,B,due,qty\nx,1,2,3,2027-01-04,5\n",
+    ]
     texts += ["\2" + "".join(map(cells.ods_row, cells.ROWS))]
     for container in (
         shops.CONTAINERS["a zip of tables with ids"],
@@ -84,6 +94,8 @@ def try_to_read(data: bytes) -> None:
     shop: Instance = (schedules.NAMED, schedules.JOB_SHOP)[len(data) % 2]
     with suppress(InputError):
         judge(shop, match_schedule(draft_of(Document(Source("fuzz", content))), shop))
+    with suppress(InputError):
+        carried_over(draft_of(Document(Source("fuzz", content))), shop)
 
 
 if __name__ == "__main__":

@@ -97,9 +97,7 @@ def _convert_schedule(written: Draft, instance: str | None, out: Path) -> None:
     if instance is None and written.origin("instance_file"):
         place = Path(written.source.name).parent / written.origin("instance_file")
     header = {
-        key: value
-        for key, value in written.header.items()
-        if key not in ("scheduleformat", "instancefile", "timezero")
+        key: value for key, value in written.header.items() if key not in ("scheduleformat", "instancefile", "timezero")
     }
     kept = {
         "format",

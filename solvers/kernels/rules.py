@@ -30,6 +30,7 @@ MAKESPAN, MAX_LOAD, TOTAL_LOAD, TARDINESS, MAX_TARDINESS, LATE_JOBS, FLOW_TIME, 
 RELEASE, WAIT, STARTED, UNBROKEN, IS_LAST, FAMILY, TURN = range(7)
 CLOCK, LINK, ROW, FIRST_ROW, COLUMN = range(5)
 JOB_RELEASE, DUE, WEIGHT = range(3)
+_WIDE_CHOICE = 1.5
 
 
 class Rules(NamedTuple):
@@ -65,6 +66,7 @@ class Rules(NamedTuple):
     has_lags: bool
     has_setups: bool
     has_calendars: bool
+    is_flexible: bool
     has_all_options: bool
     """False if a rule has taken a machine from an operation, or if the shop has a time `now`."""
 
@@ -143,9 +145,14 @@ def build_rules(instance: Instance, shop: "Shop", ranking: tuple[str, ...]) -> R
         has_lags=bool(given.wait or given.transport),
         has_setups=bool(given.setups),
         has_calendars=bool(option[:, CLOCK].any()),
+        is_flexible=is_flexible(instance),
         has_all_options="started" not in instance.features and len(option) == sum(map(len, chain(*instance.jobs))),
     )
     return rules._replace(horizon=_horizon(instance, shop, rules))
+
+
+def is_flexible(instance: Instance) -> bool:
+    return instance.flexibility >= _WIDE_CHOICE
 
 
 def owners(shop: "Shop") -> Times:

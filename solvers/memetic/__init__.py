@@ -17,6 +17,7 @@ from ..kernels.warm_up import warm_up
 from .colony import Colony
 from .loads import lower_loads
 from .pace import Pace
+from .searchers import rehearse
 from .stages import lower_later_objectives
 
 
@@ -34,7 +35,7 @@ class Memetic(Checked):
     def prepare(
         self, announce: Callable[[str], None], instance: Instance | None = None, objectives: tuple[str, ...] = ()
     ) -> None:
-        warm_up(Memetic(), announce, instance, objectives)
+        warm_up(SearchRehearsal(), announce, instance, objectives)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
         incumbent, generators = set_out(instance, budget, report)
@@ -47,6 +48,12 @@ class Memetic(Checked):
             if load_share:
                 polish(incumbent, crew, Pace(budget, load_share if budget.iterations else 1.0, crew.halted), generators)
         return Outcome(schedule=incumbent.publish(), details={"tabu_moves": pace.spent, "children": colony.children})
+
+
+class SearchRehearsal:
+    def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
+        rehearse(build_shop(instance, budget.objectives))
+        return Memetic().solve(instance, budget, report)
 
 
 def set_out(instance: Instance, budget: Budget, report: Report) -> tuple[Incumbent, list[np.random.Generator]]:

@@ -4,7 +4,7 @@ from fjsp_bench import Budget, Instance, Outcome, Report
 
 from ..kernels.shop import build_shop
 from ..kernels.weighted_bound import weighted_work
-from . import Memetic
+from . import SearchRehearsal
 from .level_moves import level, new_scales
 
 
@@ -16,4 +16,4 @@ class Rehearsal:
         if shop.rules is None:
             level(shop, new_scales(shop), 1, 1)
         weighted_work(shop, budget.remaining())
-        return Memetic().solve(instance, budget, report)
+        return SearchRehearsal().solve(instance, budget, report)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..kernels.construction import construct
 from ..kernels.jit import NEVER
 from ..kernels.rules import MAKESPAN, MAX_LOAD, SETUP_TIME, TOTAL_LOAD
 from ..kernels.shop import Plan, Shop
@@ -13,7 +14,7 @@ from .prices import prices_of
 from .tabu import advance, begin
 from .trials import new_trial, take_up
 
-MAX_JOB_TAILS = 400_000
+MAX_JOB_TAILS = 60_000
 """Operations times jobs."""
 _HOT, _COLD = 0.1, 0.005
 
@@ -78,9 +79,23 @@ class Annealer(_Priced):
 
 
 def searcher_for(shop: Shop) -> type[Searcher]:
-    """Heads and tails estimate a makespan, unless machines close. A tail per job estimates more, at a higher cost."""
+    """Heads and tails estimate a makespan, unless machines close. A tail per job estimates more, at a higher cost.
+
+    Where setups or closed time meet a wide choice of machines, the moves are many and their estimates poor; annealing
+    measured better there.
+    """
     rules = shop.rules
     if rules is None or (rules.goal[0] == MAKESPAN and not rules.has_calendars):
         return Searcher
     prices_jobs = rules.goal[0] not in (MAX_LOAD, TOTAL_LOAD, SETUP_TIME)
-    return JobTabu if prices_jobs and shop.size * width_for(shop) <= MAX_JOB_TAILS else Annealer
+    is_rough = rules.is_flexible and (rules.has_setups or rules.has_calendars)
+    return JobTabu if prices_jobs and not is_rough and shop.size * width_for(shop) <= MAX_JOB_TAILS else Annealer
+
+
+def rehearse(shop: Shop) -> None:
+    """Call the searches that a shop of this kind may need, whatever its size."""
+    generator = np.random.default_rng(0)
+    for kind in {searcher_for(shop), Annealer} if shop.rules is not None else ():
+        searcher = kind(shop, generator)
+        searcher.begin(construct(shop, generator))
+        searcher.advance(Temper(0, 1, 1), 1, 0, 0.0)

@@ -10,10 +10,21 @@ _DATE = re.compile(
     r"(?:(?:T|,? +)([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:\.([0-9]{1,6})0*)?)? ?([ap]m)?Z?)?\Z",
     re.IGNORECASE,
 )
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"({'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"
+_WITH_MONTH = re.compile(rf"(?:([0-9]{{1,2}})\.?[- ]{_MONTH}|{_MONTH} ([0-9]{{1,2}})),?[- ]([0-9]{{4}})", re.IGNORECASE)
+
+
+def _matched(cell: str) -> re.Match[str] | None:
+    """`4 Jan 2027` and `January 4, 2027` count as `2027-1-4`."""
+    if named := _WITH_MONTH.match(cell):
+        month = _MONTHS.index((named[2] or named[3]).casefold()) + 1
+        cell = f"{named[5]}-{month}-{named[1] or named[4]}{cell[named.end() :]}"
+    return _DATE.match(cell)
 
 
 def has_dates(column: Column) -> bool:
-    return any(_DATE.match(cell) for cell in column.values if not cell.isdigit())
+    return any(_matched(cell) for cell in column.values if not cell.isdigit())
 
 
 def has_time_of_day(cell: str) -> bool:
@@ -22,7 +33,7 @@ def has_time_of_day(cell: str) -> bool:
 
 def read_dates(column: Column) -> list[datetime | None]:
     """`03/04/2027` is settled by the rest of its column, or by the user."""
-    matches = {cell: _DATE.match(cell) for cell in column.values if cell}
+    matches = {cell: _matched(cell) for cell in column.values if cell}
     open_ones = {cell: match for cell, match in matches.items() if match and len(match[1]) < 3}
     order = column.sheet.source.options.dates
     if order is None and open_ones:

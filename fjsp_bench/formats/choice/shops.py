@@ -16,6 +16,7 @@ from ..layouts.plant.orders import with_plant
 from ..layouts.plant.sheets import plant_sheets
 from ..layouts.reading import Reading
 from ..layouts.shapes import is_schedule
+from ..layouts.shops.shop_json import is_shop_json
 from ..options import ReadOptions
 from ..vocabulary import counted_by
 from .accounts import account_for, refuse_features
@@ -73,7 +74,7 @@ def _chosen(document: Document) -> Reading:
         raise unknown_name(
             "input_format", wanted, sorted({name for each in layouts_of("shops") for name in each.NAMES})
         )
-    if isinstance(document.value, dict) and document.value.get("kind") == "shop" and not wanted:
+    if is_shop_json(document.value) and not wanted:
         layouts = [layout for layout in layouts if "shop-json" in layout.NAMES]
     _refuse_schedules(document)
     for rank in (TITLED, BARE):

@@ -72,9 +72,7 @@ def write_schedule(
     operations = content["operations"]
     origin = {"schedule_format": SCHEDULE_FORMAT} | dict(schedule.claims)
     origin |= {
-        key: content[key]
-        for key in ("instance", "fingerprint", "instance_file", "unit", "time_zero")
-        if key in content
+        key: content[key] for key in ("instance", "fingerprint", "instance_file", "unit", "time_zero") if key in content
     }
     if content.get("objective", "makespan") not in ("lexicographic", "makespan"):
         origin["objective"] = content["objective"]

@@ -60,6 +60,15 @@ def test_a_time_that_is_not_exact_moves_the_shop_to_a_finer_unit():
     assert parse(text.format(30), start_date="2027-01-04T08:00").rules.due == {1: Decimal("-1.5")}
 
 
+def test_dates_with_a_months_name_and_day_numbers():
+    text = "job,step,machine,time (h),due date\nA,1,Saw,1,{}\n"
+    assert {parse(text.format(due)).start for due in ("4 Jan 2027", '"January 4, 2027 8:00"', "04-jan-2027")} == {
+        datetime(2027, 1, 4)
+    }
+    with pytest.raises(InputError, match="day numbers"):
+        parse(text.format(46391))
+
+
 def test_further_columns_count_in_any_layout():
     flow = parse("job,Saw,Mill,due,weight\nA,1,2,5,2\nB,3,4,6,1\n", input_format="flowshop")
     assert (flow.operations, flow.rules.due, flow.rules.weight) == (4, {1: 5, 2: 6}, {1: 2})

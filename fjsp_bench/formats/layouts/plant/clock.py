@@ -1,6 +1,7 @@
 """A plant's lengths of time and dates, brought to one unit and one origin without rounding."""
 
 import dataclasses
+import re
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -14,6 +15,8 @@ from ...cells.durations import read_durations
 from ...cells.source import Source
 
 _UNITS = ("--unit", "min"), ("--unit", "h")
+_SERIAL = re.compile(r"4[4-9][0-9]{3}(?:[.,][0-9]+)?\Z")
+"""From 2020 to 2036."""
 
 
 class Clock:
@@ -72,6 +75,18 @@ class Clock:
                         f"{excerpt(cell)} is neither a date nor a number, under {excerpt(column.title)}",
                         ("--ignore", column.title),
                     )
+            is_serial = [_SERIAL.match(cell) for cell in column.values if cell not in NOTHING]
+            if (
+                is_serial
+                and all(is_serial)
+                and not column.sheet.source.options.role_given_to(column.title)
+                and (self.origin or "dat" in column.title.casefold())
+            ):
+                raise column.error(
+                    0,
+                    f"{excerpt(column.title)} seems to hold a spreadsheet's day numbers; format them as dates, "
+                    "or say with --column ROLE=TITLE that they are times",
+                )
             return self.lengths(column)
         assert self.origin is not None, "the origin was found from these columns"
         return [

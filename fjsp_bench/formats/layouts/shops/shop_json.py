@@ -16,7 +16,7 @@ from ...cells.document import Document
 from ...cells.json_text import check_version
 from ...cells.labels import names_worth_keeping
 from ...conventions import SHOP_FORMAT
-from ...vocabulary import LACKING, feature_of, unit_named
+from ...vocabulary import LACKING, feature_of, plain_title, unit_named
 from .. import TITLED
 from ..json_parts import listed
 from ..reading import Reading, unsupported
@@ -28,8 +28,12 @@ _JOB_KEYS = ("name", "release", "due", "weight", "operations")
 _OPERATION_KEYS = ("name", "times", "family", "wait", "pause", "after", "started")
 
 
+def is_shop_json(content: Any) -> bool:
+    return isinstance(content, dict) and plain_title(str(content.get("kind"))) == "shop"
+
+
 def read(document: Document) -> Iterator[Reading]:
-    if isinstance(document.value, dict) and (document.value.get("kind") == "shop" or document.options.input_format):
+    if is_shop_json(document.value) or (isinstance(document.value, dict) and document.options.input_format):
         shop = _Reader(document).shop()
         yield Reading(NAMES[0], "a shop in our JSON", shop, keys=list(document.value), unit=shop.unit)
 
