@@ -36,11 +36,7 @@ def carried_over(draft: Draft, shop: Instance) -> Carried:
         ]
     for at, key, machine, start in rows:
         if not shop.choices(key):
-            assert entries is not None, "without titles, only rows that fit the shop are read"
-            job = entries.names.get("job", entries.jobs)[at]
-            carried.dropped.append(
-                f"{job}, {(entries.names.get('operation') or entries.operations or entries.jobs)[at]}"
-            )
+            carried.dropped.append(_called(entries, at) if entries and entries.starts else shop.label(key))
         elif carried.places.setdefault(key, (machine, start)) != (machine, start):
             raise draft.source.error(f"{shop.label(key)} is in it twice")
         elif entries and entries.fixed and entries.fixed[at]:
@@ -51,6 +47,11 @@ def carried_over(draft: Draft, shop: Instance) -> Carried:
             f"{excerpt(carried.dropped[0] if carried.dropped else '')}"
         )
     return carried
+
+
+def _called(entries: Entries, at: int) -> str:
+    steps = entries.names.get("operation") or entries.operations
+    return ", ".join(own[at] for own in (entries.names.get("job", entries.jobs), steps) if own)
 
 
 def _numbers(names: Sequence[str]) -> dict[str, int]:
