@@ -5,10 +5,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import ClassVar
 
-from fjsp_bench import Budget, Instance, Outcome, Report, Schedule
+from fjsp_bench import Budget, Instance, Outcome, Report, Schedule, validate
 
 from .kernels.crew import Crew
-from .kernels.incumbent import Incumbent, plan_of
+from .kernels.incumbent import plan_of
 from .kernels.quick_bounds import Bound
 from .kernels.warm_up import warm_up
 from .kernels.weighted_bound import arithmetic_bound
@@ -37,7 +37,7 @@ class SecondOpinion:
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
         assert budget.start is not None, "the referee gives the schedule in question"
         incumbent, generators = set_out(instance, budget, report)
-        claimed = Incumbent(incumbent.shop, budget, report).value
+        claimed = getattr(validate(budget.start, instance), budget.objectives[0]) or 0
         bound, opinions = arithmetic_bound(incumbent.shop, budget), [Opinion("none in the time")]
 
         def is_settled() -> bool:

@@ -1,7 +1,7 @@
 """The command for a breakdown or a rush order."""
 
 from datetime import datetime
-from decimal import Decimal, InvalidOperation
+from decimal import ROUND_CEILING, Decimal, InvalidOperation
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,8 +15,9 @@ from ..errors import InputError, excerpt
 from ..formats.options import ReadOptions
 from ..formats.writing.shop_json import name_in, names_of
 from ..model.instance import Instance
+from ..model.limits import MAX_DECIMALS
 from ..model.soundness import checked_length
-from ..model.times import Time, time_of
+from ..model.times import Time, decimals, exact, time_of
 from ..reporting.tables import Column, Table
 from ..running.rescheduling import moves, remainder
 from ..running.run import Run
@@ -73,7 +74,9 @@ def _instant(text: str, shop: Instance) -> Time:
         )
     if moment < shop.start:
         raise InputError(f"--at is before the shop's time 0, which is {when(shop, 0)}; --start-date sets that")
-    return time_of(moment, shop.unit or "", shop.start)
+    time = time_of(moment, shop.unit or "", shop.start)
+    # 11:20 is no exact number of hours. A moment later keeps all that has started, and starts nothing too early.
+    return time if decimals(time) <= MAX_DECIMALS else exact(Decimal(time).quantize(Decimal("0.001"), ROUND_CEILING))
 
 
 def _changes(shop: Instance, old: Carried, run: Run) -> tuple[list[Table], dict[str, Any]]:

@@ -130,53 +130,12 @@ _ABOUT_THE_FILE = re.compile(
 _COUNT = re.compile(
     r"(?:n|no|nb|num|number|total)?(?:of)?(job|mach|op|task|res)(?:ine|eration|t|tt|ource)?s?(?:count|nb|num)?\Z"
 )
-_MEASURES = frozenset(
-    [
-        "time",
-        "times",
-        "start",
-        "date",
-        "day",
-        "days",
-        "week",
-        "hour",
-        "hours",
-        "min",
-        "minutes",
-        "before",
-        "after",
-        "queue",
-        "wait",
-        "delay",
-        "lag",
-        "earliest",
-        "latest",
-        "cost",
-        "price",
-        "qty",
-        "quantity",
-        "amount",
-        "count",
-        "size",
-        "batch",
-        "duration",
-        "rate",
-        "speed",
-        "capacity",
-        "due",
-        "ready",
-        "available",
-        "zeit",
-        "tiempo",
-        "fecha",
-        "datum",
-        "tempo",
-        "temps",
-        "时间",
-        "日期",
-        "数量",
-    ]
+_MEASURE_WORDS = (
+    "time times start date day days week hour hours min minutes before after queue wait delay lag earliest latest cost "
+    "price qty quantity amount count size batch duration rate speed capacity due ready "
+    "available zeit tiempo fecha datum tempo temps 时间 日期 数量"
 )
+_MEASURES = frozenset(_MEASURE_WORDS.split())
 TOTALS = frozenset(("total", "totals", "sum", "summe", "suma", "gesamt", "合计"))
 YES = frozenset(("yes", "y", "true", "1", "x", "ja", "si", "sí", "oui", "sim", "是"))
 NO = frozenset(("", "no", "n", "false", "0", "-", "nein", "non", "não", "否"))

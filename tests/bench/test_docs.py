@@ -21,9 +21,16 @@ def test_the_example_of_each_format_is_the_same_shop():
     assert shops == [Instance([[{1: 3, 2: 5}, {2: 4}], [{1: 2}]])] * 5
 
 
-def test_the_python_example_runs(capsys):
-    exec(blocks("python.md")[0][1], {})
-    assert "overlaps job 1, operation 1" in capsys.readouterr().out
+def test_the_example_of_a_real_shop():
+    shop = parse_instance(Source("example", blocks("real-shops.md")[0][1].encode()))
+    assert (shop.name, len(shop.features), shop.rules.due) == ("gearbox", 6, {2: 600})
+
+
+def test_the_python_examples_run(capsys):
+    for _, code in blocks("python.md"):
+        exec(code, {})
+    printed = capsys.readouterr().out
+    assert "overlaps job 1, operation 1" in printed and printed.endswith("optimal 4\n")
 
 
 def test_the_tutorial_works_as_written(here):
@@ -34,7 +41,7 @@ def test_the_tutorial_works_as_written(here):
     shutil.copy(ROOT / "examples/my_solver.py", here)
     lines = [line.removeprefix("fjsp-bench ") for kind, text in page if kind == "sh" for line in text.splitlines()]
     ended = [cli(line.replace("--time-limit 2", "--iterations 5")) for line in lines]
-    assert [each.code for each in ended] == [0, 1, 0, 0, 0, 0]
+    assert [each.code for each in ended] == [0, 1] + [0] * 8
     solved, judged = (text for kind, text in page if kind == "text")
     assert re.search(r"optimal.*?\d+%", solved)[0] in ended[0].out
     assert judged == ended[1].out
