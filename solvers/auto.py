@@ -1,7 +1,6 @@
 """Search, bounds and CP-SAT on one budget, each using what the others find."""
 
 import dataclasses
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -18,11 +17,10 @@ from .cpsat.engine import effort_within
 from .cpsat.stages import settle
 from .kernels.construction import plan_for
 from .kernels.crew import Crew
-from .kernels.warm_up import warm_up
 from .memetic import polish, set_out
 from .memetic.colony import Colony
 from .memetic.pace import Pace
-from .memetic.rehearsal import Rehearsal
+from .memetic.rehearsal import Rehearsed
 
 _FIRST_SHARE = 0.8
 """Where later objectives count too."""
@@ -32,17 +30,10 @@ _FIRST_POLISH_MOVES_PER_OPERATION = 500
 
 
 @dataclass(frozen=True)
-class Auto:
+class Auto(Rehearsed):
     """Exact: the memetic search, the bounds and CP-SAT together. It ends when the two sides meet."""
 
-    exact: ClassVar[bool] = True
     accepts_start: ClassVar[bool] = True
-    handles: ClassVar[str] = "all"
-
-    def prepare(
-        self, announce: Callable[[str], None], instance: Instance | None = None, objectives: tuple[str, ...] = ()
-    ) -> None:
-        warm_up(Rehearsal(), announce, instance, objectives)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
         incumbent, generators = set_out(instance, budget, report)

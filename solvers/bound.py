@@ -14,28 +14,20 @@ from .bounds.ruled import lift_under_rules
 from .bounds.sequencing import STRONG_PROPAGATION, lift_by_sequencing
 from .cpsat.engine import Effort
 from .kernels.crew import Crew
-from .kernels.warm_up import warm_up
 from .memetic import set_out
 from .memetic.colony import Colony
 from .memetic.pace import Pace
-from .memetic.rehearsal import Rehearsal
+from .memetic.rehearsal import Rehearsed
 
 _SEARCH_SHARE = 0.03
 _SEARCH_CHILDREN = 6
 
 
 @dataclass(frozen=True)
-class LowerBound:
+class LowerBound(Rehearsed):
     """No schedule, but the best of the job, machine-load and sequencing bounds."""
 
-    exact: ClassVar[bool] = True
     bound_only: ClassVar[bool] = True
-    handles: ClassVar[str] = "all"
-
-    def prepare(
-        self, announce: Callable[[str], None], instance: Instance | None = None, objectives: tuple[str, ...] = ()
-    ) -> None:
-        warm_up(Rehearsal(), announce, instance, objectives)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
         incumbent, generators = set_out(instance, budget, lambda schedule: None)

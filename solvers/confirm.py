@@ -10,29 +10,21 @@ from fjsp_bench import Budget, Instance, Outcome, Report, Schedule, validate
 from .kernels.crew import Crew
 from .kernels.incumbent import plan_of
 from .kernels.quick_bounds import Bound
-from .kernels.warm_up import warm_up
 from .kernels.weighted_bound import arithmetic_bound
 from .memetic import set_out
 from .memetic.colony import Colony
 from .memetic.pace import Pace
-from .memetic.rehearsal import Rehearsal
+from .memetic.rehearsal import Rehearsed
 from .second import Opinion, second_opinion
 
 _SEARCH_SHARE_IF_ALONE = 0.1
 _SEARCH_MOVES_PER_OPERATION_IF_ALONE = 2000
 
 
-class SecondOpinion:
+class SecondOpinion(Rehearsed):
     """A better schedule needs no trust, as it is validated. So the tabu search looks for one beside the engines."""
 
-    exact: ClassVar[bool] = True
     accepts_start: ClassVar[bool] = True
-    handles: ClassVar[str] = "all"
-
-    def prepare(
-        self, announce: Callable[[str], None], instance: Instance | None = None, objectives: tuple[str, ...] = ()
-    ) -> None:
-        warm_up(Rehearsal(), announce, instance, objectives)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
         assert budget.start is not None, "the referee gives the schedule in question"
