@@ -60,4 +60,6 @@ class SecondOpinion(Rehearsed):
         engine = opinion.engine if opinion.rows or incumbent.value == claimed else "the tabu search"
         if bound.value >= claimed and not opinion.is_ruled_out:
             engine = f"{'a certificate' if bound.certificate else 'arithmetic'} ({bound.method})"
-        return bound.as_outcome(schedule=incumbent.publish(), details={"engine": engine})
+        # Without a certificate, the arithmetic is the same as the other solvers', and so no second word on their bound.
+        details = {"engine": engine, "is_independent": opinion.is_ruled_out or bool(bound.certificate)}
+        return bound.as_outcome(schedule=incumbent.publish(), details=details)

@@ -67,6 +67,6 @@ def with_confirmation(run: Run, second: Confirmation) -> Run:
         return failed(run, "contradiction", f"contradiction: its bound {show(run.lower_bound or 0)} is {second}")
     if second.verdict != "confirmed" or run.failure:
         return run
-    if run.lower_bound == run.value and run.bound_check == "single_engine":
+    if run.lower_bound == run.value and run.bound_check == "single_engine" and second.run.details["is_independent"]:
         run = dataclasses.replace(run, bound_check="second_engine")
     return with_proofs(with_bound_of(second.run, run), len(run.proven))

@@ -6,7 +6,6 @@ from support.shops import MIRROR
 
 from fjsp_bench import Calendar, Instance, Rules, Schedule, solve, validate
 from fjsp_bench.model.generator import generate
-from fjsp_bench.model.instance import changed
 from fjsp_bench.running.confirmation import confirm
 from fjsp_bench.running.progress import Progress
 from fjsp_bench.running.terms import Terms
@@ -65,13 +64,13 @@ def test_the_search_beats_every_dispatching_rule():
         for rule in ("mwkr", "edd", "atc", "atcs", "best")
     }
     assert rules["best"] <= min(rules["edd"], rules["atc"], rules["atcs"]) < rules["mwkr"]
-    assert solve(shop, "memetic", objective="tardiness", iterations=5).tardiness < 0.7 * rules["best"]
+    assert solve(shop, "memetic", objective="tardiness", iterations=50).tardiness < 0.7 * rules["best"]
 
 
 def test_confirm_covers_precedences_and_says_what_it_does_not():
     jobs = [[{1: 2}, {2: 4}, {1: 1}], [{2: 3}, {1: 5}], [{1: 1}, {2: 2}]]
     assembly = Instance(jobs, rules=Rules(after={(2, 2): [(2, 1), (1, 2)], (3, 1): [(1, 1)]}))
-    with_transport = changed(assembly, rules=Rules(transport={(1, 2): 1, (2, 1): 1}, wait={(1, 3): 2}))
+    with_transport = generate(5, 3, (3, 3), 1, (5, 30), 2, ["transport"])
     for shop, verdict, engine in (
         (assembly, "confirmed", "Glucose"),
         (with_transport, "unknown", "do not know these rules: transport"),

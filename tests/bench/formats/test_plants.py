@@ -74,6 +74,12 @@ def test_further_columns_count_in_any_layout():
     assert (flow.operations, flow.rules.due, flow.rules.weight) == (4, {1: 5, 2: 6}, {1: 2})
     by_order = parse("order,product,step,machine,time,qty\nO1,Cog,1,Saw,2,5\nO1,Cog,2,Mill,1,\nO2,Cog,1,Saw,2,1\n")
     assert by_order.jobs == ((((1, 10),), ((2, 5),)), (((1, 2),),))
+    assert parse("order,product,step,machine,time\nO1,Cog,1,Saw,2\nO1,Axle,1,Mill,1\n").job_names == (
+        "O1 Cog",
+        "O1 Axle",
+    )
+    line = {"order_id": "O1", "operations": [{"machine": "Saw", "time": 2}]}
+    assert parse(json.dumps({"orders": [line, line]})).job_names == ("O1", "O1 (2)")
     assert not parse("job,step,machine,time,priority,weight (kg)\nA,1,Saw,2,high,12\n").rules
 
 

@@ -68,7 +68,7 @@ def test_decimal_times_come_back_in_the_users_units(solver):
         ({"solver": "hga", "parameters": {"population": 1}}, "between 2"),
         ({"time_limit": float("nan")}, "positive"),
         ({"threads": 0}, "threads"),
-        ({"start": Schedule(ACTIVE[1:])}, "not feasible"),
+        ({"start": Schedule([(1, 1, 1, 1), *ACTIVE[1:]])}, "not feasible"),
     ],
 )
 def test_bad_arguments(arguments, cause):

@@ -20,6 +20,7 @@ from ...vocabulary import feature_of, is_harmless, plain_title, unit_named
 from .. import TITLED
 from ..joins import joined
 from ..named import Steps, machines_in, named_shop
+from ..plant.sheets import role_in_plant
 from ..reading import Line, Reading
 from ..shapes import is_routing
 
@@ -58,7 +59,7 @@ def _read(document: Document, table: Table, others: list[Table]) -> Reading:
     else:
         roles.pop("unit", None)
     (times,), unit = read_durations([time])
-    labels = roles["job"].labels("job", repeats=True)
+    labels = _job_labels(table, roles["job"])
     steps = _steps(document, roles, labels)
     jobs = _jobs(document, roles["machine"], labels, steps, times)
     shop = named_shop(document, jobs, is_ours=table.is_ours, is_numbered=table.sheet.kind == "key")
@@ -112,6 +113,20 @@ def _steps(document: Document, roles: dict[str, Column], jobs: list[str]) -> lis
             counts[jobs[row]] += 1
             steps[row] = str(counts[jobs[row]])
     return steps
+
+
+def _job_labels(table: Table, column: Column) -> list[str]:
+    """An order for several products is a job for each."""
+    labels = column.labels("job", repeats=True)
+    products = [
+        each for each in table.columns if each.key != column.key and role_in_plant(table, each.title) == "product"
+    ]
+    if not products or column.sheet is not table.sheet or table.sheet.source.options.is_lenient:
+        return labels
+    on_line = dict(zip(products[0].lines, products[0].labels(repeats=True), strict=True))
+    pairs = list(zip(labels, map(on_line.__getitem__, column.lines), strict=True))
+    counts = Counter(job for job, _ in set(pairs))
+    return [f"{job} {product}" if counts[job] > 1 else job for job, product in pairs]
 
 
 def _lines(roles: dict[str, Column], jobs: list[str], steps: list[str]) -> Iterator[Line]:
