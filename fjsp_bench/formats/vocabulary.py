@@ -8,7 +8,8 @@ from functools import lru_cache
 # For each role, the likeliest title first.
 _SYNONYMS = {
     "job": "job j trabajo auftrag travail trabalho lavoro workorder part product pieza pedido order item routing route "
-    "productionorder lot teil produkt producto produto produit piece peca tarefa commessa parca urun "
+    "productionorder lot teil artikel article sku produkt producto produto "
+    "produit piece peca tarefa commessa parca urun "
     "工件 作业 订单 产品 零件 任务",
     "operation": "operation op opn oper o operacion operacao operazione arbeitsgang vorgang step task paso tarea "
     "schritt etape tache stage activity etapa fase sira 工序 步骤",

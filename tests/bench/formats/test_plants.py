@@ -46,8 +46,8 @@ def test_changeovers_and_transport_as_lists_or_matrices():
         Moves=[["From", "To", "Minutes"], ["Saws", "Mill", 4]],
     )
     squares = plant(
-        Setups=[[None, "Axle", "Cog"], ["Axle", 0, 7], ["start", 3, "-"]],
-        Transport=[[None, "Saws", "Mill"], ["Saws", 0, 4], ["Mill", 0, 0]],
+        Sheet5=[[None, "Axle", "Cog"], ["Axle", 0, 7], ["start", 3, "-"]],
+        Sheet6=[[None, "Saws", "Mill"], ["Saws", 0, 4], ["Mill", 0, 0]],
     )
     assert lists.rules.setups[2] == squares.rules.setups[2] == {("Axle", "Cog"): 7, ("", "Axle"): 3}
     assert lists.rules.transport == squares.rules.transport == {(1, 3): 4, (2, 3): 4}

@@ -15,7 +15,7 @@ from ...cells.labels import tidy
 from ...vocabulary import days_in, plain_title, words_in
 from ..named import machines_in
 from .clock import Clock
-from .sheets import PlantSheet
+from .sheets import PAIRS, PlantSheet
 
 _DAY = SECONDS_IN["d"]
 _TIME_OF_DAY = re.compile(r"([0-9]{1,2})(?:[:h]([0-5][0-9])(?::([0-5][0-9]))?)? ?([ap]m|h)?\Z", re.IGNORECASE)
@@ -24,7 +24,7 @@ _EVERY, _FIRST = ("", "*", "all", "any"), ("", "-", "start", "initial", "none", 
 
 class Machines:
     def __init__(self, sheets: Sequence[PlantSheet], in_routing: Sequence[str]) -> None:
-        self._sheets, self._groups = sheets, defaultdict[str, list[str]](list)
+        self.sheets, self._groups = sheets, defaultdict[str, list[str]](list)
         self._calendar_of: dict[str, tuple[str, PlantSheet, int]] = {}
         listed: dict[str, None] = {}
         for sheet in self._of_kind("machines"):
@@ -40,9 +40,15 @@ class Machines:
                 ):
                     raise sheet.error(row, f"{excerpt(name)} has two calendars", "calendar")
         self.numbers = {name: number for number, name in enumerate(listed or in_routing, 1)}
+        self.sheets = [self._settled(sheet) if sheet.kind == PAIRS else sheet for sheet in sheets]
+
+    def _settled(self, sheet: PlantSheet) -> PlantSheet:
+        return sheet._replace(
+            kind="transport" if any(map(self.members, sheet.columns["from"].labels())) else "changeovers"
+        )
 
     def _of_kind(self, kind: str) -> list[PlantSheet]:
-        return [sheet for sheet in self._sheets if sheet.kind == kind]
+        return [sheet for sheet in self.sheets if sheet.kind == kind]
 
     def members(self, name: str) -> list[int]:
         """Of a machine or a group. Empty if there is none of this name."""

@@ -75,6 +75,7 @@ class _Plant:
             _labels(base.machine_names, base.machines),
         )
         self._machines = Machines(sheets, self._routing_machines)
+        self._sheets = self._machines.sheets
         self._routes = {
             product: dict(
                 zip(_labels(base.operation_names[at] if base.operation_names else (), len(job)), job, strict=True)

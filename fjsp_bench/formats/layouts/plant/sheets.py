@@ -7,10 +7,14 @@ from typing import NamedTuple
 from ....errors import excerpt
 from ...cells.column import Column
 from ...cells.document import Document
+from ...cells.numbers import NUMBER
 from ...cells.table import Table
 from ...vocabulary import kind_of_sheet, plant_role_of, role_of
 
 JOB_FACTS = ("quantity", "release", "due", "weight", "family")
+PAIRS = "pairs"
+"""Transport if its labels are machines, and else changeovers."""
+_PAIRED = ("changeovers", "transport", PAIRS)
 _OPEN_TIME = re.compile("avail|open|work|capacit|uptime", re.IGNORECASE)
 _BASIC_ROLES = {
     "start": "from",
@@ -28,6 +32,7 @@ _ROLES = {
     "downtime": ("machine", "group", "from", "to"),
     "changeovers": ("machine", "group", "from", "to", "time"),
     "transport": ("from", "to", "time"),
+    PAIRS: ("from", "to", "time"),
     "machines": ("machine", "group", "calendar"),
     "orders": ("job", "product", *JOB_FACTS),
 }
@@ -79,16 +84,21 @@ def _kind_of(table: Table) -> str | None:
     if is_span and not roles & {"job", "product", "step"}:
         if roles & {"time", "setup"} or (named == "transport" and len(table.titles) == 3):
             is_by_machine = bool(roles & {"machine", "group"})
-            return (
-                "transport" if not is_by_machine and named != "changeovers" and "setup" not in roles else "changeovers"
-            )
+            return "changeovers" if is_by_machine or "setup" in roles else named if named in _PAIRED else PAIRS
         if roles & {"calendar", "day", "period"} or named == "shifts":
             return "shifts"
         # Without a machine, from and to could be arcs; and a sheet about availability may list the open time.
         is_doubtful = not roles & {"machine", "group"} or _OPEN_TIME.search(table.sheet.name)
         return "downtime" if named == "downtime" or not is_doubtful else None
-    if named in ("changeovers", "transport") and _square_from(table) is not None:
+    if named in _PAIRED and _square_from(table) is not None:
         return named
+    if (
+        len(labels := set(table.titles[1:])) > 1
+        and not any(map(NUMBER.match, labels))
+        and len(roles - {None}) < 2
+        and table.first_row[:1] == table.titles[1:2]
+    ):
+        return PAIRS
     if roles & {"time", "step"}:
         return None
     if "machine" in roles or (named == "machines" and "group" in roles):
@@ -117,16 +127,16 @@ def _square_from(table: Table) -> int | None:
 def _sheet(table: Table, kind: str) -> PlantSheet:
     columns: dict[str, Column] = {}
     roles = [role_in_plant(table, column.title) for column in table.columns]
-    if kind in ("changeovers", "transport") and not {"from", "to"} <= set(roles):
+    if kind in _PAIRED and not {"from", "to"} <= set(roles):
         at = _square_from(table) or 0
         return PlantSheet(
             kind, table, dict(zip(("machine", "from")[1 - at :], table.columns, strict=False)), table.columns[at + 1 :]
         )
     for column, role in zip(table.columns, roles, strict=True):
-        if kind in ("changeovers", "transport") and (role == "setup" or (not role and len(roles) == 3)):
+        if kind in _PAIRED and (role == "setup" or (not role and len(roles) == 3)):
             role = "time"
         if role and role in _ROLES[kind]:
             columns.setdefault(role, column)
-    if kind in ("changeovers", "transport") and "time" not in columns:
+    if kind in _PAIRED and "time" not in columns:
         raise table.error(f"the time column is missing in {excerpt(table.sheet.name)}")
     return PlantSheet(kind, table, columns, [])
