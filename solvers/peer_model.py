@@ -95,7 +95,8 @@ def _add_with_rules(model: Any, shop: Shop) -> int:
         _add_setups(model, shop, machine, own, tasks, int(relaxed.free[machine]))
         for machine, own in enumerate(machines)
     )
-    model.set_objective(**{_WEIGHTS[objective]: 1})
+    is_constant = objective == "setup_time" and not model.constraints.setup_times  # PyJobShop would refuse that.
+    model.set_objective(**{_WEIGHTS[objective]: int(not is_constant)})
     return past * (objective == "setup_time")
 
 

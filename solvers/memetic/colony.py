@@ -77,7 +77,7 @@ class Colony:
         moves, operations = max(1.0, self._pace.expected()), self._shop.size
         length = 100 + int(operations * min(200, 1.2 * (moves / operations) ** 0.4))
         # Sums over jobs gain more from many children, as only mating changes the order of whole jobs.
-        length = self._length or {JobTabu: 50 + operations // 2, Annealer: 100 * length}.get(self._kind, length)
+        length = self._length or {JobTabu: 40 + operations // 5, Annealer: 100 * length}.get(self._kind, length)
         return self._size or int(np.clip(0.74 * (moves / length) ** 0.45, 2, 40)), length
 
     def _next_start(self, generator: np.random.Generator) -> Plan:

@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.decoder import decode, new_timetable
+from ..kernels.clocks import FOREVER
 from ..kernels.jit import Times
 from ..kernels.paths import plan_by, work_around
-from ..kernels.rules import JOB_RELEASE
-from ..kernels.shop import Plan, Shop
+from ..kernels.shop import Plan, Shop, machine_count
 
 _PULL = 0.4
 """How far a job's start times move from one parent's towards the other's."""
@@ -49,12 +48,13 @@ def graft(shop: Shop, mother: Member, father: Member, generator: np.random.Gener
 
 
 def scattered(shop: Shop, plan: Plan, generator: np.random.Generator) -> Plan:
-    """The jobs one after another, each about where it ends in the plan, give or take a factor of two."""
-    decode(shop, plan, table := new_timetable(shop))
-    _, tails = work_around(shop, shop.option_time[plan.option])
-    release = shop.rules.job[:, JOB_RELEASE]
-    stay = np.maximum.reduceat(table.end[:-1], shop.job_first[:-1].astype(np.intp)) - release
-    return plan_by(shop, (release + stay * generator.lognormal(0, _SCATTER, len(stay)))[shop.job] - tails, plan.option)
+    """On the plan's machines, the jobs one after another: roughly the heavy, short and urgent ones first."""
+    time, (release, due, weight) = shop.option_time[plan.option], shop.rules.job.T
+    work = np.add.reduceat(time, shop.job_first[:-1].astype(np.intp))
+    allowance = np.where(due == FOREVER, work, np.maximum(work, due - release)) / np.maximum(weight, 0.5)
+    turn = np.argsort(np.argsort(release + allowance * generator.lognormal(0, _SCATTER, len(work))))
+    delay = np.maximum(0, turn * 2 * work.mean() / machine_count(shop) - release)
+    return plan_by(shop, delay[shop.job] + work_around(shop, time)[0], plan.option)
 
 
 class Population:

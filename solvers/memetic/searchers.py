@@ -64,7 +64,7 @@ class JobTabu(_Priced):
         self._short, self.visits = new_shortlist(shop), shop.size * (20 + width_for(shop) // 8)
 
     def advance(self, temper: Temper, moves: int, floor: int, progress: float) -> int:
-        longer = temper._replace(order_tenure=3 * temper.order_tenure)
+        longer = temper._replace(order_tenure=2 * temper.order_tenure)
         return advance_jobs(self._shop, self.search, self._trial, self._prices, self._short, longer, moves, floor)
 
 
