@@ -63,10 +63,19 @@ def with_due_dates(shop: Instance) -> Instance:
     return changed(shop, rules=Rules(due=due, weight=weight))
 
 
+def listed_in(mirror: Path, name: str) -> list[dict[str, str]]:
+    listed = csv.DictReader((mirror / f"known/{name}.csv").read_text("utf-8").splitlines())
+    return [row for row in listed if "-f1." not in row["name"] or row["name"].endswith("-f1.3")]
+
+
+def problem_of(mirror: Path, known: dict[str, str]) -> tuple[Instance, str]:
+    """The shop and its objective."""
+    shop = changed(read(mirror / known["repo"] / known["path"]), name=known["name"])
+    return (with_due_dates(shop), "tardiness") if known["name"].endswith("-f1.3") else (shop, "makespan")
+
+
 def result_on(mirror: Path, known: dict[str, str], with_peer: bool) -> dict[str, Any]:
-    shop, objective = changed(read(mirror / known["repo"] / known["path"]), name=known["name"]), "makespan"
-    if known["name"].endswith("-f1.3"):
-        shop, objective = with_due_dates(shop), "tardiness"
+    shop, objective = problem_of(mirror, known)
     ours, best = (
         solve(shop, objective=objective, time_limit=SECONDS, threads=THREADS, seed=1),
         int(known["upper_bound"]),
@@ -86,8 +95,7 @@ def result_on(mirror: Path, known: dict[str, str], with_peer: bool) -> dict[str,
 
 def public_set(name: str, peers: int = 1000, sample: int = 1000) -> None:
     mirror = Path(os.environ["FJSP_BENCH_COLLECTIONS_MIRROR"])
-    listed = list(csv.DictReader((mirror / f"known/{name}.csv").read_text("utf-8").splitlines()))
-    listed = [row for row in listed if "-f1." not in row["name"] or row["name"].endswith("-f1.3")]
+    listed = listed_in(mirror, name)
     drawn = random.Random(1).sample(listed, min(sample, len(listed)))
     rows = [result_on(mirror, known, known in drawn[:peers]) for known in listed if known in drawn]
     kinds = {"instance": "text", "above": ".2%", "proven": "text", "seconds": ".1f"}
