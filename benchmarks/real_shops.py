@@ -104,7 +104,7 @@ def public_set(name: str, peers: int = 1000, sample: int = 1000) -> None:
         f"{sum(row['above'] < 0 for row in rows)} better, {sum(row['above'] > 0 for row in rows)} worse, "
         f"{sum(row['proven'] for row in rows)} proven, of {len(rows)}."
     )
-    method = f"`python benchmarks/real_shops.py {' '.join(sys.argv[1:])}`: {SECONDS} s on {THREADS} threads, seed 1."
+    method = f"python benchmarks/real_shops.py {' '.join(sys.argv[1:])}: {SECONDS} s on {THREADS} threads, seed 1."
     table = Table([Column(key, key, kinds.get(key, "number")) for key in rows[0]], rows, name, [summary, method])
     REPORTS.mkdir(exist_ok=True)
     (REPORTS / f"{name}.md").write_text(render([table], "markdown"))
