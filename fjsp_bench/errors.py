@@ -23,3 +23,10 @@ def excerpt(value: object) -> str:
     """Quote a piece of a user's file, short enough for a message."""
     text = str(value)
     return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def in_sequence(steps: list[str], most: int) -> str:
+    """`a before b before c`, with the middle of a long one counted instead of named."""
+    if len(steps) > most:
+        steps = [*steps[: most - 1], f"{len(steps) - most} more", steps[-1]]
+    return " before ".join(steps)

@@ -147,13 +147,11 @@ def label(kind: str, number: int, names: tuple[str, ...]) -> str:
 
 
 def check_size(operations: int = 0, machines: int = 0, alternatives: int = 0) -> None:
-    for count, limit, what in (
+    limits.check_counts(
         (operations, limits.MAX_OPERATIONS, "operations"),
         (machines, limits.MAX_MACHINES, "machines"),
         (alternatives, limits.MAX_ALTERNATIVES, "machine alternatives"),
-    ):
-        if count > limit:
-            raise InputError(f"the shop is over the limit of {limit:,} {what}")
+    )
 
 
 def _checked_job(number: int, job: Iterable[Any]) -> tuple[Operation, ...]:

@@ -1,5 +1,7 @@
 """How large an input may be. docs/formats.md states the same figures."""
 
+from ..errors import InputError
+
 MAX_FILE_BYTES = 32 * 2**20
 MAX_NESTING = 20
 MAX_OPERATIONS = 200_000
@@ -22,3 +24,10 @@ MAX_FAMILY_PAIRS = 25_000_000
 MAX_LINKED = 2_000
 MAX_STRETCHES = 1_000_000
 MAX_WEIGHT = 1_000_000
+
+
+def check_counts(*counts: tuple[int, int, str]) -> None:
+    """Each is a count, its limit, and what is counted."""
+    for count, limit, what in counts:
+        if count > limit:
+            raise InputError(f"the shop is over the limit of {limit:,} {what}")

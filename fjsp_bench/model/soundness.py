@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING, Any
 
-from ..errors import InputError, excerpt
+from ..errors import InputError, excerpt, in_sequence
 from . import limits
 from .calendar import Calendar
 from .rules import Key, Rules
@@ -82,15 +82,13 @@ def _lengths(what: str, times: Mapping[Any, Any]) -> dict[Any, Time]:
 def _check_size(rules: Rules) -> None:
     families = (len({family for pair in table for family in pair}) for table in rules.setups.values())
     stretches = (own.stretches for own in set(filter(_is_calendar, rules.calendars.values())))
-    for count, limit, what in (
+    limits.check_counts(
         (sum(map(len, rules.after.values())), limits.MAX_ARCS, "precedence arcs"),
         (sum(map(len, rules.setups.values())), limits.MAX_SETUPS, "setup entries"),
         (sum(count**2 for count in families), limits.MAX_FAMILY_PAIRS, "pairs of families on its machines"),
         (len({each for pair in rules.transport for each in pair}), limits.MAX_LINKED, "machines with transport"),
         (sum(stretches), limits.MAX_STRETCHES, "open stretches up to the last closed time"),
-    ):
-        if count > limit:
-            raise InputError(f"the shop is over the limit of {limit:,} {what}")
+    )
 
 
 def effective(shop: "Instance") -> Rules:
@@ -129,10 +127,8 @@ def in_precedence_order(shop: "Instance") -> list[Key]:
         return list(TopologicalSorter({key: shop.rules.predecessors(key) for key in shop.steps()}).static_order())
     except CycleError as error:
         steps = list(map(shop.label, cycle := error.args[1]))
-        if len(steps) > _CYCLE_STEPS_NAMED:
-            steps[_CYCLE_STEPS_NAMED - 1 : -1] = [f"{len(steps) - _CYCLE_STEPS_NAMED} more"]
         blamed = next(key for key in cycle if key in shop.rules.after)
-        raise BrokenRule(shop, blamed, f"is in a cycle: {' before '.join(steps)}") from None
+        raise BrokenRule(shop, blamed, f"is in a cycle: {in_sequence(steps, _CYCLE_STEPS_NAMED)}") from None
 
 
 def check_feasible(shop: "Instance") -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-from ..errors import InputError
+from ..errors import InputError, in_sequence
 from ..model.instance import Instance
 from ..model.rules import Key
 from ..model.schedule import Schedule
@@ -61,7 +61,5 @@ def earliest_schedule(instance: Instance, rows: Sequence[tuple[int, int, int]]) 
 
 def _cycle(instance: Instance, rows: list[tuple[int, int, int]]) -> Violation:
     steps = [f"{instance.label((job, step))} on machine {machine}" for job, step, machine in rows]
-    if len(steps) > _CYCLE_STEPS_NAMED:
-        steps[_CYCLE_STEPS_NAMED - 1 : -1] = [f"{len(steps) - _CYCLE_STEPS_NAMED} more"]
-    message = "the orders form a cycle: " + " before ".join(steps)
+    message = "the orders form a cycle: " + in_sequence(steps, _CYCLE_STEPS_NAMED)
     return Violation("cycle", message, tuple(row[:2] for row in rows[:-1]))

@@ -38,9 +38,9 @@ def second_opinion(instance: Instance, makespan: int, budget: Budget, is_moot: C
     with suppress(Unanswered), borrowed_child() as child:
         question = f"{__name__}.clauses:schedule_within", instance, makespan
         rows = child.call(should_stop, budget.remaining(), *question)
-        if rows != "too large" and rows and unknown:
+        if rows == "too large":
+            return Opinion("none: the shop is too large for Glucose")
+        if rows and unknown:
             return Opinion(f"the second engines do not know these rules: {', '.join(unknown)}")
-        if rows != "too large":
-            return Opinion("Glucose, on the whole shop", rows is None, rows)
-        return Opinion("none: the shop is too large for Glucose")
+        return Opinion("Glucose, on the whole shop", rows is None, rows)
     return Opinion("none in the time")

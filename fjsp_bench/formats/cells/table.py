@@ -41,6 +41,10 @@ class Table:
     def is_spaced(self) -> bool:
         return self.sheet.delimiter.isspace() and self.sheet.delimiter != "\t"
 
+    @property
+    def titles_without_role(self) -> list[str]:
+        return [title for at, title in enumerate(self.titles) if title and at not in self.roles.values()]
+
     def error(self, message: str, *advice: Sequence[str]) -> LocatedError:
         return self.sheet.error(message, self.header_line, None, *advice)
 

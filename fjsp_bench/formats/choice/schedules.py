@@ -41,8 +41,7 @@ def _pooled(document: Document, drafts: list[Draft], shop: Instance) -> Iterator
         )
     ):
         missing = "job" if not table.roles.keys() & {"job", "operation"} else "machine"
-        titles = [title for at, title in enumerate(table.titles) if title and at not in table.roles.values()]
-        advice = (("--column", f"{missing}={title}") for title in titles[:3])
+        advice = (("--column", f"{missing}={title}") for title in table.titles_without_role[:3])
         raise table.error(f"the {missing} column is missing; --column {missing}=TITLE names it", *advice)
     yield from found
 

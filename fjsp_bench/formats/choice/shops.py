@@ -154,9 +154,8 @@ def _unknown(document: Document) -> LocatedError:
     if document.value is not None and not document.tables:
         return source.error('an instance in JSON has a list of "jobs", or lists of "operations" and "precedences"')
     if table := next((each for each in document.tables if each.has_header and not each.is_spaced), None):
-        titles = [title for at, title in enumerate(table.titles) if title and at not in table.roles.values()]
         called = {"job": "job", "machine": "machine", "duration": "time"}
         missing = [name for role, name in called.items() if role not in table.roles] or ["step"]
         message = f"the {missing[0]} column is missing: a shop has {_EXPECTED}; --column ROLE=TITLE names a column"
-        return table.error(message, *(("--column", f"{missing[0]}={title}") for title in titles[:3]))
+        return table.error(message, *(("--column", f"{missing[0]}={title}") for title in table.titles_without_role[:3]))
     return source.error(f"no known format: it has no line `jobs machines`, nor {_EXPECTED}")

@@ -27,18 +27,12 @@ def matched(entries: Entries, instance: Instance) -> Iterator[Candidate]:
     jobs = matcher.jobs()
     if entries.operations is not None:
         operations = matcher.operations(jobs)
-        machines = (
-            matcher.machines(jobs, operations)
-            if entries.machines
-            else _only_machines(entries, instance, jobs, operations)
-        )
     else:
         operations = steps_in_turn(jobs, in_order_of_time(entries.starts or [0] * len(jobs), entries.ends))
-        machines = (
-            matcher.machines(jobs, operations)
-            if entries.machines
-            else _only_machines(entries, instance, jobs, operations)
-        )
+    machines = (
+        matcher.machines(jobs, operations) if entries.machines else _only_machines(entries, instance, jobs, operations)
+    )
+    if entries.operations is None:
         operations = steps_by_machine(instance, jobs, machines) or operations
         matcher.notes.append("it does not number the steps, so each job's machines or order in time tell them")
     if matcher.from_zero and entries.source.options.schedule_base is None:

@@ -9,8 +9,8 @@ from ....errors import InputError, excerpt
 from ....model.soundness import checked_weight
 from ...cells.column import NOTHING, Column
 from ...cells.document import Document
+from ...cells.flags import read_flags
 from ...cells.numbers import NUMBER
-from ...vocabulary import NO, YES
 from ..reading import Line, Reading
 from .clock import Clock
 from .sheets import JOB_FACTS, role_in_plant
@@ -64,10 +64,7 @@ def values_in(role: str, column: Column, clock: Clock) -> list[Any]:
     if role in ("quantity", "weight"):
         return list(_amounts(role, column))
     if role == "pause":
-        for cell in column.values:
-            if cell.casefold() not in YES | NO:
-                raise column.error_at(cell, f"{excerpt(cell)} is neither yes nor no")
-        return [None if cell in NOTHING else cell.casefold() in YES for cell in column.cells]
+        return [None if cell in NOTHING else flag for cell, flag in zip(column.cells, read_flags(column), strict=True)]
     return [label if label and (role == "after" or label not in NOTHING) else None for label in column.labels()]
 
 

@@ -15,9 +15,10 @@ from ...cells.column import Column
 from ...cells.dates import has_dates, read_dates
 from ...cells.document import Document
 from ...cells.durations import read_durations
+from ...cells.flags import read_flags
 from ...cells.json_text import check_version
 from ...cells.table import Table
-from ...vocabulary import NO, YES, is_harmless, plain_title, role_of, words_in
+from ...vocabulary import is_harmless, plain_title, role_of, words_in
 from .. import TITLED
 from ..draft import LABELS, Candidate, Draft, Entries, check_count
 from ..matching import matched
@@ -62,7 +63,7 @@ def draft_of_table(document: Document, table: Table) -> Draft:
     entries = Entries(
         document.source, error, labels[0] or [], labels[1], labels[2], counts_from_one=version is not None
     )
-    entries.fixed = _flags(roles["fixed"]) if "fixed" in roles else None
+    entries.fixed = read_flags(roles["fixed"]) if "fixed" in roles else None
     names = {role: each for each in extras for role in LABELS if each.title == f"{role}_name" and version is not None}
     if unread := [
         each.title for each in extras if version is None and not is_harmless(each.title) and any(each.cells[1:])
@@ -93,13 +94,6 @@ def _with_labels_settled(roles: dict[str, Column]) -> dict[str, Column]:
         if "machine" in said[0] or "job" in said[1]:
             roles["job"], roles["machine"] = roles["machine"], roles["job"]
     return roles
-
-
-def _flags(column: Column) -> list[bool]:
-    for cell in column.values:
-        if cell.casefold() not in YES | NO:
-            raise column.error_at(cell, f"{excerpt(cell)} is neither yes nor no")
-    return [cell.casefold() in YES for cell in column.cells]
 
 
 def _in_order(table: Table, roles: dict[str, Column], extras: list[Column], entries: Entries) -> Entries:
