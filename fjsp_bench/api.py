@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from .catalogue.lookup import InstanceLike, load_all, load_one
-from .catalogue.manifest import best_known
+from .catalogue.manifest import reference_for
 from .catalogue.pairing import pair_file, pair_written, read_draft, shop_of
 from .errors import InputError
 from .formats.options import ReadOptions, read_options
@@ -117,7 +117,15 @@ def _compare_into(folder: Path, comparison: Comparison, shops: list[Instance]) -
 
 
 def verdict_on(instance: Instance, schedule: Schedule) -> Verdict:
-    return dataclasses.replace(judge(instance, schedule), best_known=best_known(instance))
+    verdict = judge(instance, schedule)
+    if (entry := reference_for(instance.fingerprint)) is None:
+        return verdict
+    return dataclasses.replace(
+        verdict,
+        best_known=entry.best_known,
+        best_known_objective=entry.objective,
+        best_known_standing=entry.best_known_standing,
+    )
 
 
 def start_of(schedule: ScheduleLike | None, shop: Instance, options: ReadOptions) -> Remainder:

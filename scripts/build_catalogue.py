@@ -11,7 +11,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from fjsp_bench.catalogue.manifest import COMMIT, Entry
+from fjsp_bench.catalogue.collections import COMMIT
+from fjsp_bench.catalogue.manifest import Entry
 from fjsp_bench.formats.cells.source import Source
 from fjsp_bench.formats.layouts.shops.fjsplib import parse_fjsplib
 from fjsp_bench.formats.writing.delimited import format_delimited
@@ -48,12 +49,12 @@ def entry_of(root: Path, path: Path, bounds: dict[str, Any]) -> Entry:
         len(instance.jobs),
         instance.machines,
         instance.operations,
-        bounds[name]["lower_bound"],
-        lower["solver"],
-        lower["date"],
         bounds[name]["upper_bound"],
         upper["solver"],
         upper["date"],
+        bounds[name]["lower_bound"],
+        lower["solver"],
+        lower["date"],
     )
 
 
@@ -80,7 +81,8 @@ def main(root: Path) -> None:
             found, key=lambda entry: (entry.family, len(entry.name) * entry.name.startswith(entry.family), entry.name)
         )
     newer = list(csv.DictReader((INSTANCES / "newer-bounds.csv").read_text("utf-8").splitlines()))
-    rows = [Entry._fields, *(with_newer(entry, newer) for entry in entries)]
+    columns = Entry._fields.index("collection")
+    rows = [row[:columns] for row in (Entry._fields, *(with_newer(entry, newer) for entry in entries))]
     (INSTANCES / "catalogue.csv").write_text(CREDIT + format_delimited(rows), "utf-8")
 
 

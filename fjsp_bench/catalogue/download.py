@@ -1,4 +1,4 @@
-"""Getting a catalogue instance's file: from the cache, a mirror or FJSPLib, and always with the right checksum."""
+"""Getting a catalogue instance's file: from the cache, a mirror or its repository, always with the right checksum."""
 
 import hashlib
 import os
@@ -6,8 +6,8 @@ import tempfile
 import time
 from itertools import count
 from pathlib import Path
-from typing import Any
-from urllib.parse import urlparse
+from typing import Any, NamedTuple
+from urllib.parse import quote, urlparse
 from urllib.request import url2pathname
 
 from ..errors import InputError
@@ -16,16 +16,34 @@ from ..formats.writing.files import write_whole
 from ..model.limits import MAX_FILE_BYTES
 from ..notes import note
 from .built_in import built_in
-from .manifest import COMMIT, Entry
+from .collections import COLLECTIONS, FJSPLIB
+from .manifest import Entry
 
-SOURCE = f"https://raw.githubusercontent.com/ScheduleOpt/benchmarks/{COMMIT}/flexible-jobshop"
+SOURCE = "https://raw.githubusercontent.com"
 _SILENCE_SECONDS = 4
 _TOTAL_SECONDS = 60
 _PAUSES = (0.5, 1.0, 2.0, 4.0)
 
 
 def cached_path(entry: Entry) -> Path:
-    return cache_folder() / "fjsplib" / COMMIT[:7] / entry.path
+    return cache_folder() / entry.collection / COLLECTIONS[entry.collection].commit[:7] / entry.path
+
+
+class _Origin(NamedTuple):
+    folder: str
+    """Or URL. The entry's path lies below it."""
+    advice: str
+
+
+def _origin_of(entry: Entry) -> _Origin:
+    repository, commit = COLLECTIONS[entry.collection].repository, COLLECTIONS[entry.collection].commit
+    public, home = f"{SOURCE}/{repository}/{commit}", f"(github.com/{repository}, commit {commit[:7]})"
+    if entry.collection == FJSPLIB:
+        advice = f"FJSP_BENCH_MIRROR to a folder or URL with a copy of FJSPLib's flexible-jobshop folder {home}"
+        return _Origin((os.environ.get("FJSP_BENCH_MIRROR") or f"{public}/flexible-jobshop").rstrip("/"), advice)
+    mirror = os.environ.get("FJSP_BENCH_COLLECTIONS_MIRROR")
+    advice = f"FJSP_BENCH_COLLECTIONS_MIRROR to a folder or URL with a copy of the files under {repository}/ {home}"
+    return _Origin(f"{mirror.rstrip('/')}/{repository}" if mirror else public, advice)
 
 
 def fetch(entry: Entry, *, must_cache: bool = False) -> bytes:
@@ -33,15 +51,14 @@ def fetch(entry: Entry, *, must_cache: bool = False) -> bytes:
     cached = cached_path(entry)
     if os.path.isfile(cached) and _is_intact(content := cached.read_bytes(), entry):
         return content
-    source = os.environ.get("FJSP_BENCH_MIRROR") or SOURCE
+    source, advice = _origin_of(entry)
     is_remote = source.lower().startswith(("http://", "https://"))
     try:
         content = _download(entry, source) if is_remote else _read_mirror(entry, source)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"could not get {entry.name} from {source.rstrip('/')}/{entry.path}: {_reason(error)}.\n"
-            f"Set FJSP_BENCH_MIRROR to a folder or URL with a copy of FJSPLib's flexible-jobshop folder "
-            f"(github.com/ScheduleOpt/benchmarks, commit {COMMIT[:7]}), or give the path of an instance file.\n"
+            f"could not get {entry.name} from {source}/{entry.path}: {_reason(error)}.\n"
+            f"Set {advice}, or give the path of an instance file.\n"
             f"These work offline: {', '.join(built_in())}."
         ) from None
     if is_remote or must_cache:
@@ -85,7 +102,7 @@ def _download(entry: Entry, source: str) -> bytes:
 
     pooch.get_logger().setLevel("WARNING")
     with tempfile.TemporaryDirectory() as folder:
-        url = f"{source.rstrip('/')}/{entry.path}"
+        url = f"{source}/{quote(entry.path)}"
         for attempt in count():
             try:
                 path = pooch.retrieve(url, f"sha256:{entry.sha256}", path=folder, downloader=bounded_download)

@@ -3,60 +3,68 @@
 import glob
 import os
 from collections.abc import Iterable
-from fnmatch import fnmatchcase
 from pathlib import Path
 
-from ..errors import InputError, unknown_name
+from ..errors import InputError
 from ..formats.cells.source import Source
 from ..formats.choice.shops import parse_instance, read_shop
 from ..formats.layouts.reading import Reading
 from ..formats.layouts.shops.fjsplib import parse_fjsplib
 from ..formats.options import ReadOptions
-from ..model.instance import Instance
+from ..model.instance import Instance, changed
+from ..model.limits import MAX_OPERATIONS
+from ..model.rules import Rules
 from ..notes import note
 from .built_in import PLANT, built_in, plant_sources
-from .manifest import entries
+from .collections import COLLECTIONS, FJSPLIB
+from .manifest import Entry, learn, named
+from .names import matching_names, names_in_collections, select_names
 
 InstanceLike = Instance | str | os.PathLike[str]
-
-
-def all_names() -> list[str]:
-    return [name for name in built_in() if name not in entries()] + list(entries())
-
-
-def family_of(name: str) -> str:
-    return entries()[name].family if name in entries() else "plants" if name == PLANT else "examples"
-
-
-def matching_names(selector: str) -> list[str]:
-    """The instances of a name, a family or a pattern. `hurink` covers `hurink-edata` and its sisters."""
-    wanted = selector.lower()
-    if wanted in entries() or wanted in built_in():
-        return [wanted]
-    return [
-        name
-        for name in all_names()
-        if fnmatchcase(name, wanted) or wanted in (family_of(name), *family_of(name).split("-"))
-    ]
-
-
-def select_names(selector: str) -> list[str]:
-    if names := matching_names(selector):
-        return names
-    hint = unknown_name("instance", selector, [*all_names(), *dict.fromkeys(map(family_of, all_names()))])
-    raise InputError(f"{hint} No such file either; `fjsp-bench instances` lists the names.")
+_BY_NAME = "FJSPLIB text, by its name"
 
 
 def load_named(name: str) -> Instance:
-    if name == PLANT:
-        return parse_instance(Source(name, b""), plant_sources())
-    if name in built_in():
-        content = built_in()[name].read_bytes()
-    else:
-        from .download import fetch
+    return _read_named(name).instance
 
-        content = fetch(entries()[name])
+
+def _read_named(name: str) -> Reading:
+    if name == PLANT:
+        plant = parse_instance(Source(name, b""), plant_sources())
+        return Reading("routing", "the built-in plant", plant, unit=plant.unit)
+    if name in built_in() or (entry := named(name)) is None:
+        return Reading("fjsplib", _BY_NAME, _as_fjsplib(name, built_in()[name].read_bytes()))
+    from .download import fetch
+
+    if entry.operations > MAX_OPERATIONS:
+        raise InputError(f"{name} has {entry.operations:,} operations, and the limit is {MAX_OPERATIONS:,}")
+    shop = shop_in(entry, fetch(entry))
+    if not entry.fingerprint:
+        learn(entry, shop.fingerprint)
+    about = _BY_NAME if entry.collection == FJSPLIB else f"a file of {entry.collection}, by its name"
+    return Reading(COLLECTIONS[entry.collection].layout, about, shop)
+
+
+def _as_fjsplib(name: str, content: bytes) -> Instance:
     return parse_fjsplib(Source(name, content, ReadOptions(machine_base=1)))
+
+
+def shop_in(entry: Entry, content: bytes) -> Instance:
+    if entry.collection == FJSPLIB:
+        return _as_fjsplib(entry.name, content)
+    collection = COLLECTIONS[entry.collection]
+    options = ReadOptions(input_format=collection.layout, machine_base=collection.machine_base)
+    shop = parse_instance(Source(entry.name, content, options))
+    vars(shop)["name"] = entry.name
+    return changed(shop, rules=_due_dates(shop, entry.due_percent)) if entry.due_percent else shop
+
+
+def _due_dates(shop: Instance, percent: int) -> Rules:
+    """The first fifth of the jobs weigh 4, the last fifth 1 and the rest 2."""
+    count, jobs = len(shop.jobs), dict(enumerate(shop.jobs, 1))
+    due = {number: percent * sum(step[0][1] for step in job) // 100 for number, job in jobs.items()}
+    weight = {number: 4 if number <= count // 5 else 1 if number > count - count // 5 else 2 for number in jobs}
+    return Rules(due=due, weight=weight)
 
 
 def locate(selector: str | os.PathLike[str], folder: Path = Path()) -> list[Path | str]:
@@ -69,9 +77,11 @@ def locate(selector: str | os.PathLike[str], folder: Path = Path()) -> list[Path
         return list(names)
     if files := [folder / found for found in sorted(glob.glob(text, root_dir=folder)) if (folder / found).is_file()]:
         return list(files)
+    if os.path.isdir(path) and any(file.suffix.lower() in (".csv", ".tsv") for file in path.iterdir()):
+        return [path]
+    if isinstance(selector, str) and text and (names := names_in_collections(text)):
+        return list(names)
     if os.path.isdir(path):
-        if any(file.suffix.lower() in (".csv", ".tsv") for file in path.iterdir()):
-            return [path]
         raise InputError(f"{path} is a folder without CSV files; name its files, for example {path / '*.fjs'}")
     if not isinstance(selector, str) or path.suffix or os.sep in text:
         raise InputError(f"{path}: no such file")
@@ -93,14 +103,8 @@ def load_one(selector: InstanceLike, options: ReadOptions, folder: Path = Path()
 
 def load_explained(selector: str, options: ReadOptions) -> Reading:
     """With how its file was understood."""
-    if isinstance(place := _only_place(selector, Path()), Path):
-        return read_shop(place, options)
-    shop = load_named(place)
-    return Reading(
-        *(("routing", "the built-in plant") if place == PLANT else ("fjsplib", "FJSPLIB text, by its name")),
-        shop,
-        unit=shop.unit,
-    )
+    place = _only_place(selector, Path())
+    return read_shop(place, options) if isinstance(place, Path) else _read_named(place)
 
 
 def _only_place(selector: str | os.PathLike[str], folder: Path) -> Path | str:

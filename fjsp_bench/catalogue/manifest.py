@@ -1,14 +1,20 @@
-"""What is known about each of FJSPLib's instances without its file."""
+"""What is known about each public instance without its file."""
 
 import csv
 import functools
+import re
+from contextlib import suppress
 from importlib import resources
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ..model.instance import Instance
+from ..errors import InputError
+from ..folders import cache_folder
+from .collections import COLLECTIONS, EDITION, FJSPLIB
 
-COMMIT = "79f0edc1a2e95ed0e3cc105e79a6d03910a6d091"
-EDITION = f"FJSPLib at commit {COMMIT[:7]} and values published up to December 2026"
+CLAIM, WEAK = "claim", "weak"
+STANDINGS = {CLAIM: "a claim that nothing published backs", WEAK: "a weak reference"}
+_FILES = ("catalogue.csv", "collections.csv")
+_NUMBERS = ("jobs", "machines", "operations", "lower_bound", "best_known", "due_percent")
 
 
 class Entry(NamedTuple):
@@ -17,34 +23,110 @@ class Entry(NamedTuple):
     path: str
     sha256: str
     fingerprint: str
+    """Empty if it is known only once the file has been loaded."""
     jobs: int
     machines: int
     operations: int
-    lower_bound: int
-    lower_bound_source: str
-    lower_bound_date: str
     best_known: int
     best_known_source: str
-    best_known_date: str
+    best_known_date: str | None = None
+    lower_bound: int | None = None
+    lower_bound_source: str | None = None
+    lower_bound_date: str | None = None
+    collection: str = FJSPLIB
+    best_known_standing: str | None = None
+    lower_bound_standing: str | None = None
+    """One of `STANDINGS`, for a value that is not to be relied on. Beating it is no record."""
+    due_percent: int | None = None
+    """Of a job's total time, where the due dates are not in the file."""
+
+    @property
+    def objective(self) -> str:
+        return COLLECTIONS[self.collection].objective
+
+    @property
+    def edition(self) -> str:
+        return EDITION if self.collection == FJSPLIB else f"the catalogue's list for {self.collection}"
+
+    def origin_of(self, key: str) -> str:
+        """Of `best_known` or `lower_bound`."""
+        standing = STANDINGS.get(getattr(self, f"{key}_standing"))
+        return ", ".join(filter(None, [getattr(self, f"{key}_source"), getattr(self, f"{key}_date"), standing]))
 
 
 @functools.cache
-def entries() -> dict[str, Entry]:
-    lines = resources.files("fjsp_instances").joinpath("catalogue.csv").read_text("utf-8").splitlines()
-    kinds = Entry.__annotations__
-    rows = csv.DictReader(line for line in lines if not line.startswith("#"))
-    return {row["name"]: Entry(**{key: kinds[key](value) for key, value in row.items()}) for row in rows}
+def _text(file: str) -> str:
+    """From the header on."""
+    return re.sub(r"\A(#.*\n)*", "", resources.files("fjsp_instances").joinpath(file).read_text("utf-8"))
+
+
+def _parsed(file: str, lines: list[str]) -> list[Entry]:
+    titles, entries = _text(file)[: _text(file).index("\n")].split(","), []
+    for row in csv.DictReader(lines, titles):
+        given: dict[str, Any] = {key: int(cell) if key in _NUMBERS else cell for key, cell in row.items() if cell}
+        given.setdefault("fingerprint", "")
+        entries.append(Entry(**given))
+    return entries
 
 
 @functools.cache
-def _by_fingerprint() -> dict[str, Entry]:
-    return {entry.fingerprint: entry for entry in sorted(entries().values(), key=lambda entry: -entry.best_known)}
+def entries(collection: str | None = None) -> dict[str, Entry]:
+    files = _FILES[:1] if collection == FJSPLIB else _FILES
+    found = (entry for file in files for entry in _parsed(file, _text(file).splitlines()[1:]))
+    return {entry.name: entry for entry in found if collection in (None, entry.collection)}
 
 
-def published(fingerprint: str) -> Entry | None:
-    return _by_fingerprint().get(fingerprint)
+@functools.cache
+def _holding(cell: str) -> list[Entry]:
+    """Most commands need one row, and finding it takes far less time than parsing all."""
+    found = []
+    for file in _FILES:
+        text, at = _text(file), 0
+        while (at := text.find(cell, at) + 1) > 0:
+            found += _parsed(file, [text[text.rfind("\n", 0, at) + 1 : text.index("\n", at)]])
+    return found
 
 
-def best_known(instance: Instance) -> int | None:
-    entry = published(instance.fingerprint)
+def named(name: str) -> Entry | None:
+    return next(iter(_holding(f"\n{name},")), None) if re.fullmatch(r"[\w.-]+", name) and name != "name" else None
+
+
+_learnt: dict[str, Entry] = {}
+
+
+def learn(entry: Entry, fingerprint: str) -> None:
+    """Keep the fingerprint of a file whose checksum was right, for this process and for later ones."""
+    from ..formats.writing.files import write_whole
+
+    _learnt[fingerprint] = entry
+    with suppress(InputError):
+        write_whole(cache_folder() / "fingerprints" / fingerprint, entry.sha256.encode())
+
+
+def reference_for(fingerprint: str) -> Entry | None:
+    """Of the entries for one problem, the first with the best value."""
+    return min(of_problem(fingerprint), key=lambda entry: entry.best_known, default=None)
+
+
+def published(fingerprint: str, objective: str = "makespan") -> Entry | None:
+    """The reference, if its values are of this objective."""
+    entry = reference_for(fingerprint)
+    return entry if entry and entry.objective == objective else None
+
+
+def of_problem(fingerprint: str) -> list[Entry]:
+    if not re.fullmatch("[0-9a-f]{32}", fingerprint):
+        return []
+    if found := _holding(f",{fingerprint},"):
+        return found
+    if fingerprint in _learnt:
+        return [_learnt[fingerprint]]
+    with suppress(OSError, ValueError):
+        checksum = (cache_folder() / "fingerprints" / fingerprint).read_text("ascii")
+        return [entry for entry in entries().values() if entry.sha256 == checksum and not entry.fingerprint]
+    return []
+
+
+def best_known(fingerprint: str, objective: str = "makespan") -> int | None:
+    entry = published(fingerprint, objective)
     return entry.best_known if entry else None

@@ -22,8 +22,9 @@ from ..notes import note
 from ..validation.feasibility import inspect
 from ..validation.machine_orders import CyclicOrders, earliest_schedule
 from .built_in import built_in
+from .collections import FJSPLIB
 from .lookup import InstanceLike, load_named, load_one
-from .manifest import entries, published
+from .manifest import named, of_problem
 
 _FINGERPRINT_LENGTH = 32
 
@@ -130,19 +131,21 @@ def shop_of(name: str, fingerprint: str, instance: InstanceLike | None, options:
 
 
 def _named(name: str, fingerprint: str) -> Instance | None:
-    if name.lower() in entries() or name.lower() in built_in():
+    entry = named(name.lower())
+    if name.lower() in built_in() or (entry and (not fingerprint or entry.fingerprint in ("", fingerprint))):
         shop = load_named(name.lower())
         return shop if fingerprint in ("", shop.fingerprint) else None
-    entry = published(fingerprint)
-    return load_named(entry.name) if entry else None
+    return next((load_named(same.name) for same in of_problem(fingerprint)), None)
 
 
 def _check_origin(shop: Instance, name: str, fingerprint: str) -> None:
-    entry = entries().get(name.lower())
+    entry = named(name.lower())
     if len(fingerprint) == _FINGERPRINT_LENGTH:
         is_other = fingerprint != shop.fingerprint
     else:
-        is_other = entry is not None and entry.fingerprint != shop.fingerprint and shop.name.lower() != name.lower()
+        # A name of the other collections, such as la01, is also in use for variants of that shop.
+        is_usual = entry is not None and entry.collection == FJSPLIB and entry.fingerprint != shop.fingerprint
+        is_other = is_usual and shop.name.lower() != name.lower()
     if is_other:
         made_for = f"{name} ({fingerprint or 'from the catalogue'})" if name else fingerprint
         raise InputError(

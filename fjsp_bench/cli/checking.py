@@ -52,9 +52,8 @@ def validate(
         notes = [f"{unlisted} more could move; --require-active lists them all."] if unlisted else []
         tables = [table_of([summary]), *([Table(_FINDINGS, findings, notes=notes)] if findings else [])]
     emit(style, tables, lambda: content)
-    makespan = verdict.makespan if verdict.feasible else None
-    contradiction = below_published_bound(shop.fingerprint, makespan)
-    for remark in filter(None, [record_remark(shop.fingerprint, makespan), contradiction]):
+    contradiction = below_published_bound(shop.fingerprint, verdict)
+    for remark in filter(None, [record_remark(shop.fingerprint, verdict), contradiction]):
         note(remark)
     return VERDICT_IS_NO if contradiction or not (verdict.active if require_active else verdict.feasible) else 0
 

@@ -50,7 +50,7 @@ def gantt(
     check_picture_path(out := out or Path(schedule).with_suffix(".svg"))
     is_of_makespan = written.origin("objective").partition(",")[0] in ("", "lexicographic", "makespan")
     bounds = [] if written.stated_bound is None or not is_of_makespan else [("stated bound", written.stated_bound)]
-    if entry := published(shop.fingerprint):
+    if (entry := published(shop.fingerprint)) and entry.lower_bound:
         bounds.append(("published bound", entry.lower_bound))
     write_gantt(out, shop, claimed, max(bounds, key=lambda bound: bound[1], default=None))
     note(f"wrote {out}")

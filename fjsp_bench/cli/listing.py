@@ -7,8 +7,10 @@ from typing import Annotated, Any
 from typer import Argument
 
 from ..catalogue.built_in import built_in
-from ..catalogue.lookup import all_names, family_of, load_explained, load_named, select_names
-from ..catalogue.manifest import EDITION, entries, published
+from ..catalogue.collections import COLLECTIONS, EDITION, FJSPLIB
+from ..catalogue.lookup import load_explained, load_named
+from ..catalogue.manifest import STANDINGS, entries, of_problem, reference_for
+from ..catalogue.names import family_of, select_names, usual_names
 from ..errors import InputError
 from ..formats.options import ReadOptions
 from ..running.progress import Progress
@@ -17,7 +19,12 @@ from . import flags
 from .flags import Style
 from .printing import emit, table_of
 
-Selectors = Annotated[list[str] | None, Argument(metavar="[NAME]...", help="Names, families or patterns; default all.")]
+Selectors = Annotated[
+    list[str] | None,
+    Argument(
+        metavar="[NAME]...", help="Names, families, collections or patterns, such as jsplib:ta4*; default FJSPLib."
+    ),
+]
 _PUBLISHED = (
     "best_known",
     "best_known_source",
@@ -26,16 +33,18 @@ _PUBLISHED = (
     "lower_bound_source",
     "lower_bound_date",
 )
+_MARKS = ("collection", "objective", "best_known_standing", "lower_bound_standing")
 
 
 def _selected(selectors: list[str] | None) -> list[str]:
-    return list(dict.fromkeys(name for selector in selectors or [] for name in select_names(selector))) or all_names()
+    return list(dict.fromkeys(name for selector in selectors or [] for name in select_names(selector))) or usual_names()
 
 
 def info(instance: flags.OneInstance, *, style: flags.Format = Style.table, options: ReadOptions) -> None:
     """Show an instance's size, fingerprint and published bounds, and how its file was understood."""
     shop = (reading := load_explained(instance, options)).instance
-    entry = published(shop.fingerprint)
+    same = (each for each in of_problem(shop.fingerprint) if each.name == shop.name)
+    entry = next(same, None) or reference_for(shop.fingerprint)
     content = {
         "instance": shop.name,
         "jobs": len(shop.jobs),
@@ -44,7 +53,8 @@ def info(instance: flags.OneInstance, *, style: flags.Format = Style.table, opti
         "flexibility": round(shop.flexibility, 4),
         "fingerprint": shop.fingerprint,
         "catalogue_name": entry and entry.name,
-        **{key: getattr(entry, key, None) for key in _PUBLISHED},
+        **{key: getattr(entry, key, None) for key in (*_PUBLISHED, *_MARKS)},
+        "credit": entry and "{0.credit}; licence: {0.licence}".format(COLLECTIONS[entry.collection]),
     }
     facts = [{"fact": key.replace("_", " "), "value": value} for key, value in content.items() if value is not None]
     features = [*shop.features, *["due"] * bool(shop.rules.due)]
@@ -63,12 +73,23 @@ def instances(selectors: Selectors = None, *, style: flags.Format = Style.table)
         else:
             shop = load_named(name)
             size = len(shop.jobs), shop.machines, shop.operations
-        row = {"name": name, "family": family_of(name)} | dict(
+        row: dict[str, Any] = {"name": name, "family": family_of(name)} | dict(
             zip(("jobs", "machines", "operations"), size, strict=True)
         )
         keys = _PUBLISHED if style in (Style.csv, Style.json) else ("lower_bound", *_PUBLISHED[:3])
-        rows.append(row | {key: getattr(entry, key, None) for key in keys} | {"built_in": name in built_in()})
-    emit(style, [table_of(rows, [f"Bounds: {EDITION}."])], lambda: {"edition": EDITION, "instances": rows})
+        row |= {key: getattr(entry, key, None) for key in keys} | {"built_in": name in built_in()}
+        rows.append(row | {key: getattr(entry, key, None) for key in _MARKS})
+    shown = {row["collection"] for row in rows}
+    collections = {name: each._asdict() | {"instances": len(entries(name))} for name, each in COLLECTIONS.items()}
+    notes = [f"Bounds: {EDITION}."] * (FJSPLIB in shown)
+    notes += [f"{name}: {each.credit}." for name, each in COLLECTIONS.items() if name in shown - {FJSPLIB}]
+    marks = {row[key] for row in rows for key in _MARKS[2:]}
+    notes += [f"{mark}: {words}; beating it is no record." for mark, words in STANDINGS.items() if mark in marks]
+    if not selectors:
+        others = ", ".join(f"{name} ({each['instances']})" for name, each in collections.items() if name != FJSPLIB)
+        notes.append(f"More by their collection's name, or all with '*:*': {others}.")
+    listed = rows if shown - {FJSPLIB, None} else [{key: row[key] for key in row if key not in _MARKS} for row in rows]
+    emit(style, [table_of(listed, notes)], lambda: {"edition": EDITION, "instances": rows, "collections": collections})
 
 
 def solvers(

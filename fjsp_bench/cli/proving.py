@@ -41,7 +41,7 @@ def bound(
         agree_terms(time_limit, iterations, threads, seed, objectives_in(objective)[0]),
     )
     run = run_alone(shop, "bound", {}, terms, Progress(True))
-    entry = published(run.fingerprint) if run.objective == "makespan" else None
+    entry = published(run.fingerprint, run.objective)
     content = {
         "instance": run.instance,
         "lower_bound": run.lower_bound,

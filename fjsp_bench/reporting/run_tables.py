@@ -5,10 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..catalogue.manifest import EDITION, published
+from ..catalogue.manifest import published, reference_for
 from ..model.schedule import OBJECTIVES, ranking
 from ..model.times import Time, show
 from ..running.run import NOT_APPLICABLE, Run, gap
+from ..validation.verdict import Verdict
 from .tables import Column, Table
 
 INSTANCE, SOLVER = Column("instance", "instance", "text"), Column("solver", "solver", "text")
@@ -119,8 +120,8 @@ def bound_notes(runs: Iterable[Run]) -> list[str]:
             facts[0] += f", {_GRADES[run.bound_check]}"
         if "kept" in run.details:
             facts.append(f"all among the schedules that keep the same {run.details['kept']['operations']} operations")
-        elif run.best_known is not None and (entry := published(run.fingerprint)):
-            facts.append(f"best known {entry.best_known} ({entry.best_known_source}, {entry.best_known_date})")
+        elif run.best_known is not None and (entry := published(run.fingerprint, run.minimised[0])):
+            facts.append(f"best known {entry.best_known} ({entry.origin_of('best_known')})")
         notes += [f"{run.instance}: {'; '.join(facts)}."] if facts else []
     return notes
 
@@ -178,14 +179,15 @@ def spread_table(runs: Sequence[Run]) -> Table:
     )
 
 
-def record_remark(fingerprint: str, makespan: Time | None) -> str:
-    entry = published(fingerprint)
-    if entry is None or makespan is None or makespan >= entry.best_known:
+def record_remark(fingerprint: str, result: Run | Verdict) -> str:
+    entry = reference_for(fingerprint)
+    value = getattr(result, entry.objective) if entry and result.feasible else None
+    if entry is None or value is None or value >= entry.best_known:
         return ""
-    return (
-        f"makespan {show(makespan)} is better than the {entry.best_known} ({entry.best_known_source}, "
-        f"{entry.best_known_date}) that is the best in {EDITION}; keep this schedule"
-    )
+    beats = f"{entry.objective} {show(value)} is better than the {entry.best_known} ({entry.origin_of('best_known')})"
+    if entry.best_known_standing:
+        return f"{beats}; that is no record"
+    return f"{beats} that is the best in {entry.edition}; keep this schedule"
 
 
 def remarks(runs: Sequence[Run]) -> list[str]:
@@ -193,10 +195,13 @@ def remarks(runs: Sequence[Run]) -> list[str]:
     lines = []
     for run in runs:
         who = f"{run.solver} on {run.instance} (seed {run.seed})"
-        lines += [f"{who}: {text}" for text in (*run.problems, record_remark(run.fingerprint, run.makespan)) if text]
-        if run.own_bound is not None and run.best_known is not None and run.own_bound > run.best_known:
+        entry = published(run.fingerprint, run.minimised[0])
+        # A line for each of the hundreds of weak references that a campaign beats would hide the others.
+        record = "" if entry and entry.best_known_standing and len(runs) > 1 else record_remark(run.fingerprint, run)
+        lines += [f"{who}: {text}" for text in (*run.problems, record) if text]
+        if entry and run.own_bound is not None and run.best_known is not None and run.own_bound > run.best_known:
             lines.append(
-                f"{who}: its bound {show(run.own_bound)} is above the best known makespan {run.best_known} "
-                f"of {EDITION}; one of the two is wrong"
+                f"{who}: its bound {show(run.own_bound)} is above the best known {entry.objective} {run.best_known} "
+                f"of {entry.edition}; one of the two is wrong"
             )
     return lines

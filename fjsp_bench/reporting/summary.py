@@ -8,7 +8,8 @@ from functools import cached_property
 from itertools import combinations
 from typing import Any
 
-from ..catalogue.manifest import EDITION, published
+from ..catalogue.collections import EDITION
+from ..catalogue.manifest import published
 from ..running.run import NOT_APPLICABLE, Run, gap
 from .run_tables import (
     GAPS,
@@ -46,7 +47,8 @@ _GROUP_COLUMNS = (
     _FAILURES,
 )
 _GROUP_NOTES = (
-    f"Means over instances. Known: the best makespan in {EDITION}. Gap: to the best bound that any run proved.",
+    f"Means over instances. Known: the best in {EDITION}, or in the collection's list. "
+    "Gap: to the best bound that any run proved.",
     "Own gap: to the run's own bound. Own bound: as a share of the published bound. Proven, at known: instances.",
 )
 
@@ -90,13 +92,15 @@ class Summary:
 
     def _row(self, runs: list[Run]) -> dict[str, Any]:
         first, valid = runs[0], counted(runs)
-        row, entry = spread_row(runs), published(first.fingerprint) if first.best_known else None
+        row, entry = spread_row(runs), published(first.fingerprint, first.minimised[0]) if first.best_known else None
         honest = [run for run in runs if run.own_bound is not None and not run.failure]
         reference, horizon = self.references[first.instance], first.time_limit or self._horizons[first.instance]
         return row | {
             "family": entry.family if entry else "other",
             "own_bound": max((run.own_bound or 0 for run in honest), default=None),
-            "bound_share": mean(float(run.own_bound or 0) / entry.lower_bound for run in honest) if entry else None,
+            "bound_share": mean(float(run.own_bound or 0) / entry.lower_bound for run in honest)
+            if entry and entry.lower_bound
+            else None,
             "certified_gap": mean(gap(run.value, run.own_bound) for run in honest),
             "best_gap_to_best_known": gap(row["best_value"], first.best_known),
             "gap_deviation": row["deviation"] / reference if row["deviation"] is not None and reference else None,

@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import takewhile
 
-from ..catalogue.manifest import EDITION, published
+from ..catalogue.manifest import of_problem
 from ..model.schedule import describe_objectives, ranking
 from ..model.times import Time, show
+from ..validation.verdict import Verdict
 from .run import NOT_APPLICABLE, Run, failed, strength, with_bound_of
 
 
@@ -46,21 +47,22 @@ def _against(run: Run, best: Run) -> Run:
 
 
 def _against_published(run: Run) -> Run:
-    problem = below_published_bound(run.fingerprint, run.makespan)
+    problem = below_published_bound(run.fingerprint, run)
     if not problem or problem in run.problems:
         return run
     return dataclasses.replace(run, failure=run.failure or "contradiction", problems=(*run.problems, problem))
 
 
-def below_published_bound(fingerprint: str, makespan: Time | None) -> str:
-    """The contradiction in words, if a validated makespan is one."""
-    entry = published(fingerprint)
-    if entry is None or makespan is None or makespan >= entry.lower_bound:
-        return ""
-    return (
-        f"contradiction: the validated makespan {show(makespan)} is below the lower bound {entry.lower_bound} "
-        f"in {EDITION} ({entry.lower_bound_source}, {entry.lower_bound_date})"
-    )
+def below_published_bound(fingerprint: str, result: Run | Verdict) -> str:
+    """The contradiction in words, if a validated result is one. A bound that is only a claim contradicts nothing."""
+    for entry in of_problem(fingerprint):
+        value = getattr(result, entry.objective) if result.feasible else None
+        if value is not None and value < (entry.lower_bound or 0) and not entry.lower_bound_standing:
+            return (
+                f"contradiction: the validated {entry.objective} {show(value)} is below the lower bound "
+                f"{entry.lower_bound} in {entry.edition} ({entry.origin_of('lower_bound')})"
+            )
+    return ""
 
 
 def proven_optimum(runs: Sequence[Run], count: int) -> tuple[Time, ...] | None:

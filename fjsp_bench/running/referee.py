@@ -143,7 +143,7 @@ def blank_run(instance: Instance, contestant: Contestant, terms: Terms) -> Run:
         instance=instance.name,
         fingerprint=instance.fingerprint,
         solver=contestant.name,
-        best_known=best_known(instance) if terms.objectives[0] == "makespan" else None,
+        best_known=best_known(instance.fingerprint, terms.objectives[0]),
         parameters=plain(contestant.parameters),
         **dataclasses.asdict(terms),
     )

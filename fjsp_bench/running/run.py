@@ -71,6 +71,7 @@ class Run:
     feasible: bool = False
     active: bool = False
     best_known: int | None = None
+    """Of the first objective."""
     seconds_to_best: float | None = None
     compile_seconds: float = 0.0
     objective: str = "lexicographic"
@@ -115,7 +116,7 @@ class Run:
 
     @property
     def gap_to_best_known(self) -> float | None:
-        return gap(self.makespan, self.best_known)
+        return gap(self.value, self.best_known)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a schedule file."""

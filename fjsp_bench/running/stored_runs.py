@@ -83,7 +83,7 @@ def _run_in(content: Mapping[str, Any]) -> Run:
         values["bound_method"] = values["bound_source"].partition(" (")[2].removesuffix(")")
     if values["lower_bound"] is not None and values["bound_check"] not in BOUND_CHECKS:
         raise ValueError("its bound_check is unknown")
-    if objectives_in(values["objective"])[0] == "makespan" and (entry := published(values["fingerprint"])):
+    if entry := published(values["fingerprint"], objectives_in(values["objective"])[0]):
         values["best_known"] = entry.best_known  # Tables name today's catalogue as their reference.
     return Run(**values)
 

@@ -33,6 +33,9 @@ class Verdict:
     left_shifts: tuple[str, ...] = ()
     """For a feasible schedule that is not active: which operation could move where."""
     best_known: int | None = None
+    best_known_objective: str = "makespan"
+    best_known_standing: str | None = None
+    """`claim` or `weak` if beating that value is no record."""
     certified_bound: Time | None = None
     """The lower bound on the makespan that the schedule's certificate proves."""
 
@@ -47,15 +50,18 @@ class Verdict:
 
     @property
     def beats_best_known(self) -> bool:
-        if self.makespan is None or self.best_known is None:
+        value = getattr(self, self.best_known_objective)
+        if value is None or self.best_known is None or self.best_known_standing:
             return False
-        return self.feasible and self.makespan < self.best_known
+        return self.feasible and bool(value < self.best_known)
 
     def to_dict(self) -> dict[str, Any]:
         objectives = [name for name in ALL_OBJECTIVES if name in OBJECTIVES or getattr(self, name) is not None]
         keys = ("feasible", "semi_active", "active", *objectives, "best_known", "beats_best_known")
         return {
             **{key: getattr(self, key) for key in keys},
+            **({"best_known_objective": self.best_known_objective} if self.best_known_objective != "makespan" else {}),
+            **({"best_known_standing": self.best_known_standing} if self.best_known_standing else {}),
             "certified_bound": self.certified_bound,
             "proven_optimal": self.proven_optimal,
             "violations": [{"kind": found.kind, "message": found.message} for found in self.violations],
