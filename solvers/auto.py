@@ -9,14 +9,18 @@ import numpy as np
 from fjsp_bench import Budget, Instance, Outcome, Report
 
 from .bounds import prover_effort
+from .bounds.ends import lift_by_ends
 from .bounds.floor import Floor
+from .bounds.load import MAX_OPTIONS as MAX_LOAD_OPTIONS
 from .bounds.load import lift_by_loads
 from .bounds.ruled import lift_under_rules
 from .bounds.sequencing import MAX_OPTIONS, STRONG_PROPAGATION, lift_by_sequencing
+from .bounds.ticks import lift_by_ticks
 from .cpsat.engine import effort_within
 from .cpsat.stages import settle
 from .kernels.construction import plan_for
 from .kernels.crew import Crew
+from .kernels.shop import Shop
 from .memetic import polish, set_out
 from .memetic.colony import Colony
 from .memetic.pace import Pace
@@ -26,6 +30,7 @@ _FIRST_SHARE = 0.8
 """Where later objectives count too."""
 _RULED_SHARE = 0.6
 _LEAP_WITHIN = 0.03
+_OPTIONS_PER_SECOND = 1000
 _FIRST_POLISH_MOVES_PER_OPERATION = 500
 
 
@@ -33,6 +38,7 @@ _FIRST_POLISH_MOVES_PER_OPERATION = 500
 class Auto(Rehearsed):
     """Exact: the memetic search, the bounds and CP-SAT together. It ends when the two sides meet."""
 
+    exact: ClassVar[bool] = True
     accepts_start: ClassVar[bool] = True
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
@@ -50,14 +56,15 @@ class Auto(Rehearsed):
 def _close_gap(floor: Floor, budget: Budget, crew: Crew, generators: list[np.random.Generator], share: float) -> None:
     """One thread proves for as long as that pays, and then joins the others in the search."""
     shop, alone = floor.incumbent.shop, len(generators) == 1
-    colony = Colony(floor.incumbent, Pace(budget, share, crew.halted), lambda: floor.value, levels=True)
+    pace = Pace(budget, share, crew.halted, spare=floor.incumbent.publishing_seconds)
+    colony = Colony(floor.incumbent, pace, lambda: floor.value)
     effort = prover_effort(budget, floor, crew, share * (0.5 if alone else 0.95))
 
     def work(_: int, generator: np.random.Generator) -> None:
-        if generator is generators[0]:
-            colony.work(generator, until=0.1, children=20 if alone else 2)
+        if generator is generators[0] and _can_prove(shop, budget):
+            colony.loads.weigh(floor.lift_by_weights(0.1 * effort.seconds))
+            colony.work(generator, until=0.1 if alone else 0.03, children=20 if alone else 2)
             clock = effort.seconds_left()
-            floor.lift_by_weights(0.1 * effort.seconds)
             if shop.rules is not None:
                 lift_under_rules(floor, dataclasses.replace(effort, seconds=clock()).part(_RULED_SHARE), patience=0.2)
                 return colony.work(generator)
@@ -66,13 +73,22 @@ def _close_gap(floor: Floor, budget: Budget, crew: Crew, generators: list[np.ran
                 loads = effort.part(max(part, min(0.15, 1 / max(1.0, effort.seconds))))
                 if (option := lift_by_loads(floor, loads, with_ends)) is not None:
                     colony.suggestions.append(plan_for(shop, option, generator))
+            lift_by_ends(floor, effort.part(0.12))
             settings = STRONG_PROPAGATION if len(shop.option_time) < 2 * shop.size else {}
             seconds = min(clock(), budget.remaining() * share)
             rest = dataclasses.replace(effort.part(0.9), seconds=seconds, settings=settings)
             lift_by_sequencing(floor, rest, patience=0.15, leap_within=_LEAP_WITHIN)
+            lift_by_ticks(floor, dataclasses.replace(effort.part(0.3), seconds=min(clock(), 0.3 * effort.seconds)))
         return colony.work(generator)
 
     crew.run(work, generators)
+
+
+def _can_prove(shop: Shop, budget: Budget) -> bool:
+    """If not, building CP-SAT's models would only hold up the search. A shop without choices has no load bound."""
+    options, limit = len(shop.option_time), MAX_LOAD_OPTIONS if len(shop.option_time) > shop.size else MAX_OPTIONS
+    is_short = budget.remaining() < min(1.0, options / _OPTIONS_PER_SECOND)
+    return not is_short and (shop.rules is not None or options <= limit)
 
 
 def _settle_the_rest(floor: Floor, budget: Budget, crew: Crew, generators: list[np.random.Generator]) -> int:

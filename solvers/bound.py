@@ -8,10 +8,12 @@ from typing import ClassVar
 from fjsp_bench import Budget, Instance, Outcome, Report
 
 from .bounds import prover_effort
+from .bounds.ends import lift_by_ends
 from .bounds.floor import Floor
 from .bounds.load import lift_by_loads
 from .bounds.ruled import lift_under_rules
 from .bounds.sequencing import STRONG_PROPAGATION, lift_by_sequencing
+from .bounds.ticks import lift_by_ticks
 from .cpsat.engine import Effort
 from .kernels.crew import Crew
 from .memetic import set_out
@@ -27,6 +29,7 @@ _SEARCH_CHILDREN = 6
 class LowerBound(Rehearsed):
     """No schedule, but the best of the job, machine-load and sequencing bounds."""
 
+    exact: ClassVar[bool] = True
     bound_only: ClassVar[bool] = True
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
@@ -51,6 +54,8 @@ def _loads_then_sequencing(floor: Floor, effort: Effort) -> None:
     clock = effort.seconds_left()
     lift_by_loads(floor, effort.part(0.15), with_ends=False)
     lift_by_loads(floor, effort.part(0.45), with_ends=True)
+    for lift in (lift_by_ends, lift_by_ticks):
+        lift(floor, dataclasses.replace(effort.part(0.2), seconds=0.7 * clock()))
     # Another seed and dearer propagation, so as not to repeat what a second thread does.
     rest = dataclasses.replace(effort.part(0.4), seconds=clock(), seed=effort.seed ^ 1, settings=STRONG_PROPAGATION)
     lift_by_sequencing(floor, rest)

@@ -24,6 +24,7 @@ _SEARCH_MOVES_PER_OPERATION_IF_ALONE = 2000
 class SecondOpinion(Rehearsed):
     """A better schedule needs no trust, as it is validated. So the tabu search looks for one beside the engines."""
 
+    exact: ClassVar[bool] = True
     accepts_start: ClassVar[bool] = True
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
@@ -50,7 +51,7 @@ class SecondOpinion(Rehearsed):
             if len(generators) == 1:
                 moves = _SEARCH_MOVES_PER_OPERATION_IF_ALONE * incumbent.shop.size
                 pace = Pace(budget, _SEARCH_SHARE_IF_ALONE, crew.halted, at_most=moves)
-            colony = Colony(incumbent, pace, lambda: max(bound.value, claimed - 1), levels=True)
+            colony = Colony(incumbent, pace, lambda: max(bound.value, claimed - 1))
             tasks: list[Callable[[], None]] = [partial(colony.work, each) for each in generators[1:] or generators]
             if not is_settled():
                 crew.run(lambda _, task: task(), [*tasks, ask])

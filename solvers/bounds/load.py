@@ -13,7 +13,7 @@ from .floor import Floor
 
 MAX_OPTIONS = 60_000
 """Beyond this, building the model takes longer than it is worth."""
-_END_CANDIDATES = 12
+END_CANDIDATES = 12
 
 
 class LoadModel(AssignmentModel):
@@ -26,19 +26,27 @@ class LoadModel(AssignmentModel):
         """A machine waits for the head of its first operation, and its last has a tail; both must be its own."""
         for options in filter(None, self.options_on):
             self.checkpoint()
-            unused = self.model.new_bool_var("")
-            self.model.add_bool_and(~self.chosen[option] for option in options).only_enforce_if(unused)
-            idle = self._end(options, self.heads, unused) + self._end(options, self.tails, unused)
+            unused = self.unused(options)
+            idle = sum(self.end(options, waits, unused)[0] for waits in (self.heads, self.tails))
             self.model.add(self.work(options) + idle <= self.objectives[MAKESPAN])
 
-    def _end(self, options: list[int], waits: Sequence[int], unused: Any) -> Any:
-        """The wait at one end. Only the shortest waits are told apart; the next shortest stands for all others."""
-        ranked = sorted(options, key=lambda option: waits[self.owner[option]])[: _END_CANDIDATES + 1]
-        picks = [self.model.new_bool_var("") for _ in ranked]
-        self.model.add_exactly_one([unused, *picks])
-        for option, pick in zip(ranked[:_END_CANDIDATES], picks, strict=False):
+    def unused(self, options: list[int]) -> Any:
+        literal = self.model.new_bool_var("")
+        self.model.add_bool_and(~self.chosen[option] for option in options).only_enforce_if(literal)
+        return literal
+
+    def end(self, options: list[int], waits: Sequence[int], unused: Any) -> tuple[Any, dict[int, Any]]:
+        """The wait at one end, and for some options a literal that says it is the one there.
+
+        Only the shortest waits are told apart; the next shortest stands for all others.
+        """
+        ranked = sorted(options, key=lambda option: waits[self.owner[option]])[: END_CANDIDATES + 1]
+        picks = {option: self.model.new_bool_var("") for option in ranked}
+        self.model.add_exactly_one([unused, *picks.values()])
+        told_apart = {option: picks[option] for option in ranked[:END_CANDIDATES]}
+        for option, pick in told_apart.items():
             self.model.add(pick <= self.chosen[option])
-        return sum(waits[self.owner[option]] * pick for option, pick in zip(ranked, picks, strict=True))
+        return sum(waits[self.owner[option]] * pick for option, pick in picks.items()), told_apart
 
 
 def lift_by_loads(floor: Floor, effort: Effort, with_ends: bool) -> Indices | None:

@@ -5,7 +5,7 @@ import dataclasses
 from ..cpsat.engine import NOTHING_PROVEN, Effort
 from ..cpsat.model import OutOfTime, ScheduleModel
 from ..cpsat.refutation import find_within
-from ..cpsat.stages import loosest_caps, simple_floors
+from ..cpsat.stages import limits_for
 from ..kernels.jit import NEVER
 from .floor import Floor
 
@@ -15,6 +15,7 @@ _METHOD = "sequencing: no shorter schedule exists"
 STRONG_PROPAGATION = {"use_strong_propagation_in_disjunctive": True}
 """Measured to refute more where few operations have a choice of machines."""
 _LEAST_SHARE = 1e-3
+_WIDE_GAP_SHARE = 0.8
 
 
 def refute(floor: Floor, makespan: int, effort: Effort, share: float) -> float:
@@ -25,9 +26,8 @@ def refute(floor: Floor, makespan: int, effort: Effort, share: float) -> float:
     def is_moot() -> bool:
         return effort.should_stop() or not floor.value <= makespan < incumbent.value
 
-    floors, caps = [makespan, *simple_floors(shop)[1:]], [makespan, makespan, loosest_caps(shop)[2]]
     try:
-        problem = ScheduleModel(shop, floors, caps, lambda: is_moot() or clock() <= 0)
+        problem = ScheduleModel(shop, *limits_for(shop, makespan), lambda: is_moot() or clock() <= 0)
         answer = find_within(problem, dataclasses.replace(part, seconds=clock(), should_stop=is_moot), incumbent.offer)
     except OutOfTime:
         answer = NOTHING_PROVEN
@@ -41,7 +41,8 @@ def lift_by_sequencing(floor: Floor, effort: Effort, patience: float = 1.0, leap
     """Refute in steps that grow while refutations are cheap. Their cost rises steeply, so a long step gets little time.
 
     If the first, smallest step fails within `patience` of the effort, sequencing is not what holds the bound down.
-    Once refutations get dear and the gap is at most `leap_within` of the floor, the rest goes to the full proof.
+    Once refutations get dear and the gap is at most `leap_within` of the floor, the rest goes to the full proof. If
+    it is still well above that after a fifth of the effort, no proof is in reach, and the search needs the time more.
     """
     if len(floor.incumbent.shop.option_time) > MAX_OPTIONS or effort.seconds <= 0 or effort.work == 0:
         return
@@ -50,6 +51,8 @@ def lift_by_sequencing(floor: Floor, effort: Effort, patience: float = 1.0, leap
         if is_dear and floor.gap <= leap_within * floor.value:
             left -= refute(floor, floor.incumbent.value - 1, effort, left)
             continue
+        if leap_within and left < _WIDE_GAP_SHARE and floor.gap > leap_within * floor.value * 2 * max(0.5, left):
+            return
         makespan = floor.value + min(step, floor.gap) - 1
         share = left if makespan == floor.value else min(0.4 * left, max(0.04, 6 * last_cost))
         used = refute(floor, makespan, effort, share if has_succeeded else min(left, patience))

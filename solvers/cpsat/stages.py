@@ -34,6 +34,11 @@ def simple_floors(shop: Shop) -> list[int]:
     return [int(shortest.max()), int(shortest.max()), int(shortest.sum())]
 
 
+def limits_for(shop: Shop, makespan: int) -> tuple[list[int], list[int]]:
+    """The floors and caps that ask for any plan within a makespan."""
+    return [makespan, *simple_floors(shop)[1:]], [makespan, makespan, loosest_caps(shop)[2]]
+
+
 def caps_at(shop: Shop, reached: Sequence[int], stage: int) -> list[int]:
     caps = [*reached[: stage + 1], *loosest_caps(shop)[stage + 1 :]]
     caps[MAX_LOAD] = min(caps[MAKESPAN], caps[MAX_LOAD])

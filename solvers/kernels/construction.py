@@ -27,7 +27,18 @@ def plan_for(shop: Shop, option: Indices, generator: np.random.Generator, noise:
     _, left = work_around(shop, shop.option_time[option])
     left += shop.option_time[option]
     urgency = left + noise * left.max() * generator.random(len(shop.job_first) - 1)[shop.job]
-    return plan_by(shop, -urgency, option)
+    return plan_by(shop, -urgency + (0 if shop.rules is not None else _flow_delays(shop, option)[shop.job]), option)
+
+
+def _flow_delays(shop: Shop, option: Indices) -> NDArray[np.float64]:
+    """When each job should set out. The more the routes share a direction, the more they keep to Johnson's order."""
+    time, machine, firsts = shop.option_time[option], shop.option_machine[option], shop.job_first[:-1].astype(np.intp)
+    along = (np.arange(shop.size) - shop.job_first[shop.job] + 0.5) / np.diff(shop.job_first)[shop.job]
+    usual = (np.bincount(machine, along) / np.maximum(1, np.bincount(machine)))[machine]
+    explained = usual.var() / max(1e-9, along.var())
+    early, late = (np.add.reduceat(time * side, firsts) for side in (usual < 0.5, usual >= 0.5))
+    turn = np.argsort(np.lexsort((np.where(early < late, early, -late), early >= late)))
+    return np.asarray(turn * explained * np.bincount(machine, time).max() / len(turn))
 
 
 def _dispatched_for_goal(shop: Shop, generator: np.random.Generator, noise: float) -> Plan:

@@ -26,7 +26,9 @@ class Incumbent:
         self.objectives: tuple[int, ...] = (NEVER, NEVER, NEVER)
         self._report = report
         self._published: tuple[Plan, Schedule] | None = None
-        self._quiet_until = 0.0
+        self._quiet_until = self._no_offer_until = 0.0
+        self.publishing_seconds = 0.0
+        """What the last publishing took."""
         self._table = new_timetable(shop)
         self._lock = threading.Lock()
         if budget.start is not None:
@@ -56,6 +58,12 @@ class Incumbent:
             if (found := tuple(self._table.objectives.tolist())) < self.objectives:
                 self.plan, self.objectives = own, found
 
+    def offer_when_cheap(self, plan: Plan) -> None:
+        """For a plan on the way to a better one: decoding each would take much of a large shop's time."""
+        if (began := time.monotonic()) >= self._no_offer_until:
+            self.offer(plan)
+            self._no_offer_until = began + _PUBLISHING_PAUSE * (time.monotonic() - began)
+
     def publish(self) -> Schedule | None:
         """Report the best schedule if it is new, and return it."""
         plan = self.plan
@@ -65,7 +73,8 @@ class Incumbent:
             began = time.monotonic()
             self._published = plan, schedule_of(self.shop, plan)
             self._report(self._published[1])
-            self._quiet_until = began + _PUBLISHING_PAUSE * (time.monotonic() - began)
+            self.publishing_seconds = time.monotonic() - began
+            self._quiet_until = began + _PUBLISHING_PAUSE * self.publishing_seconds
         return self._published[1]
 
     def publish_when_cheap(self) -> None:

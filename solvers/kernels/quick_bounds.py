@@ -70,7 +70,7 @@ def longest_job(shop: Shop) -> Bound:
 
 
 def shared_work(shop: Shop) -> Bound:
-    return _work_within(shop, np.diff(shop.slot_first) > 0, "total work over all machines")
+    return work_within(shop, np.diff(shop.slot_first) > 0, "total work over all machines")
 
 
 def commonest_groups(shop: Shop) -> list[NDArray[np.bool_]]:
@@ -88,11 +88,11 @@ def commonest_groups(shop: Shop) -> list[NDArray[np.bool_]]:
 
 def machine_groups(shop: Shop) -> Bound:
     return highest(
-        *(_work_within(shop, group, "total work over a group of machines") for group in commonest_groups(shop))
+        *(work_within(shop, group, "total work over a group of machines") for group in commonest_groups(shop))
     )
 
 
-def _work_within(shop: Shop, in_group: NDArray[np.bool_], method: str, head: int = 0, tail: int = 0) -> Bound:
+def work_within(shop: Shop, in_group: NDArray[np.bool_], method: str, head: int = 0, tail: int = 0) -> Bound:
     """The operations that cannot leave the group use some k of its machines, each with a head and a tail of its own.
 
     Only those with at least this head and tail count.
@@ -124,7 +124,7 @@ def one_machine(shop: Shop) -> Bound:
     # That schedule ends with a tail after a busy stretch, in which only operations with no shorter tail run.
     latest_first = np.array([each for each in reversed(waiting[machine]) if each[2] >= tail])
     head = int(latest_first[(latest_first[:, 0] + latest_first[:, 1].cumsum()).argmax(), 0])
-    return _work_within(shop, np.arange(machine_count(shop)) == machine, "one machine, with preemption", head, tail)
+    return work_within(shop, np.arange(machine_count(shop)) == machine, "one machine, with preemption", head, tail)
 
 
 def _longest_tail_first(by_head: list[tuple[int, int, int]]) -> tuple[int, int]:

@@ -1,4 +1,4 @@
-"""For nearly full machines: first find loads that fit a shorter makespan, then an order for them.
+"""For a few nearly full machines: first find loads that fit a shorter makespan, then an order for them.
 
 The tabu search moves one operation at a time, and so rarely finds the exchange that evens out the last few units.
 """
@@ -10,8 +10,11 @@ import numpy as np
 from ..kernels.jit import NEVER
 from ..kernels.paths import work_around
 from ..kernels.shop import Plan, Shop, machine_count, shortest_times
+from .descent import Descent
 from .level_moves import level, new_scales
+from .memory import SCALE, Temper
 from .population import Member
+from .searchers import Searcher
 
 MAX_CELLS = 20_000
 """Operations times machines. Beyond this, its steps would hold up the look at the clock."""
@@ -19,6 +22,8 @@ _STEPS = 4000
 _STEPS_PER_SLICE = 250
 _STEP_COST = 2
 """In tabu moves."""
+_REPAIR_MOVES_PER_OPERATION = 15
+_CAPPED_REPAIRS = 0.75
 
 
 class Leveller:
@@ -59,3 +64,28 @@ class Leveller:
                 break
             scales.frozen_until[:] -= _STEPS_PER_SLICE
         return None
+
+
+def levelled(descent: Descent, search: Searcher, child: Member, generator: np.random.Generator, work: float) -> Member:
+    """Level the child's loads and repair its order, over and over, for this much work in tabu moves."""
+    shop = descent.incumbent.shop
+
+    def spend(moves: int) -> bool:
+        nonlocal work
+        work -= moves
+        return descent.pace.spend(moves) and not descent.is_over()
+
+    leveller = Leveller(shop, generator, spend)
+    while spend(shop.size // 4 + 1) and work > 0:
+        target = descent.incumbent.value - 1
+        if not leveller.weigh(child, target) or (plan := leveller.levelled(target)) is None:
+            break
+        # Without a cap on the loads, the repair's first moves would undo the levelling.
+        search.load_cap = target if generator.random() < _CAPPED_REPAIRS else NEVER
+        temper = Temper(SCALE, int(generator.choice([2, 4, 7])), 7)
+        work -= descent.run(search, plan, temper, lambda: _REPAIR_MOVES_PER_OPERATION * shop.size)
+        search.load_cap, repaired = NEVER, descent.result(search)
+        makespan = repaired.fitness[0]
+        if makespan <= target or (makespan <= child.fitness[0] and leveller.weigh(repaired, target)):
+            child = repaired
+    return child

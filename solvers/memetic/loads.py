@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ..kernels.incumbent import Incumbent
+from ..kernels.jit import NEVER
 from ..kernels.places import new_lifted
-from ..kernels.shop import Plan, shortest_times
+from ..kernels.shop import Plan, Shop, shortest_times
 from .load_moves import kick, shorten
 from .memory import SCALE, TOTAL_LOAD, Temper, new_search
 from .tabu import advance, begin
@@ -48,3 +49,10 @@ def lower_loads(incumbent: Incumbent, generator: np.random.Generator, spend: Cal
         if found <= (makespan, max_load, total_load + slack * (generator.random() < 0.1)):
             plan, (makespan, max_load, total_load) = Plan(search.best.order.copy(), search.best.option.copy()), found
             incumbent.offer(plan, found)
+
+
+def rehearse_loads(shop: Shop, plan: Plan) -> None:
+    search = new_search(shop)
+    begin(shop, search, plan)
+    kick(shop, search, 0, NEVER)
+    shorten(shop, search, new_lifted(shop), NEVER, 0, 1)

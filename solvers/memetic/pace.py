@@ -10,10 +10,15 @@ MOVES_PER_ITERATION = 1000
 
 
 class Pace:
-    def __init__(self, budget: Budget, share: float, halted: Callable[[], bool], at_most: float = math.inf) -> None:
-        """The phase has `share` of the time that is left, and of all the iterations."""
+    def __init__(
+        self, budget: Budget, share: float, halted: Callable[[], bool], at_most: float = math.inf, spare: float = 0.0
+    ) -> None:
+        """The phase has `share` of the time that is left but for `spare` seconds, and of all the iterations."""
         self._budget, self._halted = budget, halted
-        self._began, self._seconds = budget.elapsed(), share * budget.remaining() if share else 0.0
+        self._began, self._seconds = (
+            budget.elapsed(),
+            share * max(budget.remaining() - spare, budget.remaining() / 2) if share else 0.0,
+        )
         self._allowed = min(at_most, share * budget.iterations * MOVES_PER_ITERATION) if budget.iterations else at_most
         self._lock = threading.Lock()
         self.spent = 0

@@ -1,21 +1,28 @@
-"""The warm-up of the solvers that use the search beside bounds."""
+"""The warm-up of the solvers that use the search."""
 
 from collections.abc import Callable
 from typing import ClassVar
 
+import numpy as np
+
 from fjsp_bench import Budget, Instance, Outcome, Report
 
+from ..kernels.construction import construct
+from ..kernels.incumbent import Incumbent
+from ..kernels.rule_bounds import floor_of
 from ..kernels.shop import build_shop
 from ..kernels.warm_up import warm_up
 from ..kernels.weighted_bound import weighted_work
-from . import SearchRehearsal
 from .level_moves import level, new_scales
+from .loads import rehearse_loads
+from .memory import Temper
+from .searchers import Annealer, searcher_for
+from .sweeper import Loads, Reheater, Sweeper
 
 
 class Rehearsed:
     """What those solvers share."""
 
-    exact: ClassVar[bool] = True
     handles: ClassVar[str] = "all"
 
     def prepare(
@@ -28,8 +35,18 @@ class _Rehearsal:
     """Calls everything that they may need. On a tiny shop they would finish before they had met it all."""
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
-        shop = build_shop(instance, budget.objectives)
-        if shop.rules is None:
-            level(shop, new_scales(shop), 1, 1)
+        shop, generator = build_shop(instance, budget.objectives), np.random.default_rng(0)
+        (incumbent := Incumbent(shop, budget, report)).offer(construct(shop, generator))
+        floor_of(shop)
         weighted_work(shop, budget.remaining())
-        return SearchRehearsal().solve(instance, budget, report)
+        searchers = [searcher_for(shop)(shop, generator)]
+        if shop.rules is None:
+            searchers += [kind(shop, generator, Loads(shop, lambda: 1)) for kind in (Sweeper, Reheater)]
+            level(shop, new_scales(shop), 1, 1)
+            rehearse_loads(shop, incumbent.best)
+        else:
+            searchers.append(Annealer(shop, generator))
+        for searcher in searchers:
+            searcher.begin(incumbent.best)
+            searcher.advance(Temper(0, 1, 1), 1, 0, (0.0, 1.0))
+        return Outcome()

@@ -1,8 +1,9 @@
 """One thread's local search from a plan. Which one suits a shop depends on its rules, objective and size."""
 
+from typing import TypeAlias
+
 import numpy as np
 
-from ..kernels.construction import construct
 from ..kernels.jit import NEVER
 from ..kernels.rules import MAKESPAN, MAX_LOAD, SETUP_TIME, TOTAL_LOAD
 from ..kernels.shop import Plan, Shop
@@ -14,6 +15,8 @@ from .prices import prices_of
 from .tabu import advance, begin
 from .trials import new_trial, take_up
 
+Span: TypeAlias = tuple[float, float]
+"""A part of one search, which runs from 0 to 1."""
 MAX_JOB_TAILS = 60_000
 """Operations times jobs."""
 _HOT, _COLD = 0.1, 0.005
@@ -26,14 +29,15 @@ class Searcher:
         self._shop, self.search = shop, new_search(shop)
         self.visits = shop.size * (1 if shop.rules is None else 3)
         """A move takes about as long as visiting this many operations of a plain shop."""
+        self.load_cap = NEVER
         self.search.random[0] = generator.integers(2**63)
 
-    def begin(self, plan: Plan, load_cap: int = NEVER) -> None:
+    def begin(self, plan: Plan) -> None:
         begin(self._shop, self.search, plan)
-        self.search.counters[LOAD_CAP] = load_cap
+        self.search.counters[LOAD_CAP] = self.load_cap
 
-    def advance(self, temper: Temper, moves: int, floor: int, progress: float) -> int:
-        """Returns the moves made: fewer at the floor, or if there are none. `progress` goes from 0 to 1."""
+    def advance(self, temper: Temper, moves: int, floor: int, span: Span) -> int:
+        """Returns the moves made: fewer at the floor, or if there are none."""
         return advance(self._shop, self.search, temper, moves, floor)
 
     @property
@@ -49,7 +53,7 @@ class _Priced(Searcher):
         super().__init__(shop, generator)
         self._trial, self._prices = new_trial(shop), prices_of(shop, stage)
 
-    def begin(self, plan: Plan, load_cap: int = NEVER) -> None:
+    def begin(self, plan: Plan) -> None:
         super().begin(plan)
         take_up(self._shop, self.search, self._trial, self._prices)
 
@@ -63,7 +67,7 @@ class JobTabu(_Priced):
         super().__init__(shop, generator)
         self._short, self.visits = new_shortlist(shop), shop.size * (20 + width_for(shop) // 8)
 
-    def advance(self, temper: Temper, moves: int, floor: int, progress: float) -> int:
+    def advance(self, temper: Temper, moves: int, floor: int, span: Span) -> int:
         longer = temper._replace(order_tenure=2 * temper.order_tenure)
         return advance_jobs(self._shop, self.search, self._trial, self._prices, self._short, longer, moves, floor)
 
@@ -73,8 +77,8 @@ class Annealer(_Priced):
         super().__init__(shop, generator, stage)
         self._temperature = np.full(1, 0.01 * shop.option_time.mean() + 1e-3)
 
-    def advance(self, temper: Temper, moves: int, floor: int, progress: float) -> int:
-        heat = _HOT * (_COLD / _HOT) ** min(1.0, progress)
+    def advance(self, temper: Temper, moves: int, floor: int, span: Span) -> int:
+        heat = _HOT * (_COLD / _HOT) ** span[0]
         return anneal(self._shop, self.search, self._trial, self._prices, self._temperature, heat, moves, floor)
 
 
@@ -90,12 +94,3 @@ def searcher_for(shop: Shop) -> type[Searcher]:
     prices_jobs = rules.goal[0] not in (MAX_LOAD, TOTAL_LOAD, SETUP_TIME)
     is_rough = rules.is_flexible and (rules.has_setups or rules.has_calendars)
     return JobTabu if prices_jobs and not is_rough and shop.size * width_for(shop) <= MAX_JOB_TAILS else Annealer
-
-
-def rehearse(shop: Shop) -> None:
-    """Call the searches that a shop of this kind may need, whatever its size."""
-    generator = np.random.default_rng(0)
-    for kind in {searcher_for(shop), Annealer} if shop.rules is not None else ():
-        searcher = kind(shop, generator)
-        searcher.begin(construct(shop, generator))
-        searcher.advance(Temper(0, 1, 1), 1, 0, 0.0)

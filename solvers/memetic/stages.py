@@ -23,7 +23,7 @@ def lower_later_objectives(incumbent: Incumbent, generator: np.random.Generator,
             annealer.begin(incumbent.best)
             asked = 1 + min(moves // _SLICES, _VISITS_PER_SLICE // annealer.visits)
             for done in range(0, moves, asked):
-                made = annealer.advance(Temper(0, 0, 0), asked, floors[stage], done / moves)
+                made = annealer.advance(Temper(0, 0, 0), asked, floors[stage], (done / moves, 1.0))
                 if not pace.spend(made + 1) or made < asked:
                     break
             incumbent.offer(annealer.search.best)

@@ -45,7 +45,7 @@ def test_moves_keep_the_graph_as_a_fresh_timing_has_it(kind, objective):
         searcher.begin(construct(shop, generator, noise=1))
         graph, first = searcher.search.graph, searcher.best
         for _ in range(10):
-            searcher.advance(Temper(2, 2, 2), 7, -1, 0)
+            searcher.advance(Temper(2, 2, 2), 7, -1, (0, 1))
             verdict = validate(schedule := schedule_of(shop, Plan(graph.order, graph.option)), instance)
             assert verdict.feasible and [entry.end for entry in schedule.operations] == graph.end[:-1].tolist()
         assert inspect(instance, schedule_of(shop, searcher.search.best)).values[objective] == searcher.best <= first

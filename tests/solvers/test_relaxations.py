@@ -1,0 +1,53 @@
+import pytest
+from fjsp_solvers.bounds.ends import EndsModel
+from fjsp_solvers.bounds.ticks import TickModel
+from fjsp_solvers.cpsat.engine import Effort
+from fjsp_solvers.cpsat.stages import limits_for
+from fjsp_solvers.kernels.jit import NEVER
+from fjsp_solvers.kernels.quick_bounds import longest_job
+from fjsp_solvers.kernels.shop import build_shop, machine_count
+from hypothesis import given
+from hypothesis import strategies as st
+from support.shops import optimum, tiny_shops
+
+from fjsp_bench import Instance
+
+
+def scaled(instance, factor):
+    return Instance([[{machine: time * factor for machine, time in step} for step in job] for job in instance.jobs])
+
+
+def is_refuted(problem):
+    return problem.search(Effort(20, lambda: False), lambda _: None).bound == NEVER
+
+
+def by_ticks(shop, makespan, share):
+    (problem := TickModel(shop, *limits_for(shop, makespan), lambda: False)).fit_jobs()
+    problem.fit(int(problem.caps[0] * share))
+    return problem
+
+
+def by_ends(shop, makespan):
+    (problem := EndsModel(shop, makespan, lambda: False)).fit_jobs()
+    problem.schedule_ends(range(machine_count(shop)))
+    return problem
+
+
+@given(tiny_shops, st.sampled_from([1, 1000, 10**9]), st.sampled_from([0.2, 0.5, 1]))
+def test_no_relaxation_refutes_the_optimum(instance, factor, share):
+    shop, best = build_shop(scaled(instance, factor)), optimum(instance)[0] * factor
+    assert not is_refuted(by_ticks(shop, best, share)) and not is_refuted(by_ends(shop, best))
+
+
+@given(tiny_shops)
+def test_the_whole_horizon_in_ticks_is_exact_where_all_times_are_positive(instance):
+    instance = Instance([[{machine: time + 1 for machine, time in step} for step in job] for job in instance.jobs])
+    shop, below = build_shop(instance), optimum(instance)[0] - 1
+    assert below < longest_job(shop).value or is_refuted(by_ticks(shop, below, 1))
+
+
+@pytest.mark.parametrize(("makespan", "refuted"), [(15, True), (16, False)])
+def test_two_last_jobs_cannot_both_have_the_fast_machine(makespan, refuted):
+    """Loads and tails alone allow 13."""
+    jobs = [[{1: 10}, {3: 3, 4: 9}], [{2: 10}, {3: 3, 4: 9}]]
+    assert is_refuted(by_ends(build_shop(Instance(jobs)), makespan)) == refuted
