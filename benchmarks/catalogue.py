@@ -9,7 +9,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from fjsp_bench.catalogue.manifest import EDITION, entries
+from fjsp_bench.catalogue.collections import EDITION, FJSPLIB
+from fjsp_bench.catalogue.manifest import entries
 from fjsp_bench.reporting.run_tables import counted, mean, terms_notes
 from fjsp_bench.reporting.tables import Column, Table, render
 from fjsp_bench.running.run import gap
@@ -43,7 +44,7 @@ _FAMILY_NOTES = (
 
 
 def instance_row(name: str, result: dict[str, Any]) -> dict[str, Any]:
-    entry, makespan, bound = entries()[name], int(result["makespan"]), int(result["lower_bound"])
+    entry, makespan, bound = entries(FJSPLIB)[name], int(result["makespan"]), int(result["lower_bound"])
     return {
         "instance": entry.name,
         **{key: getattr(entry, key) for key in ("family", "jobs", "machines", "operations", "best_known")},
@@ -62,8 +63,10 @@ def results_in(folder: Path) -> tuple[dict[str, dict[str, Any]], str]:
     """By instance, and a sentence on how they were got."""
     stored = read_folder(folder)
     runs = {run.instance: run for run in counted(each.run for each in stored)}
-    if len(stored) != len(runs) or runs.keys() != entries().keys():
-        raise SystemExit(f"expected one validated run of each of {len(entries())} instances; {len(runs)} have one")
+    if len(stored) != len(runs) or runs.keys() != entries(FJSPLIB).keys():
+        raise SystemExit(
+            f"expected one validated run of each of {len(entries(FJSPLIB))} instances; {len(runs)} have one"
+        )
     machine = "{processor}, {cores} cores.".format(**json.loads(stored[0].where)["hardware"])
     return {name: run.to_dict() for name, run in runs.items()}, f"{' '.join(terms_notes(runs.values()))} {machine}"
 
@@ -102,7 +105,7 @@ def contradictions(rows: list[dict[str, Any]]) -> str:
 
 if __name__ == "__main__":
     results, terms = results_in(Path(sys.argv[1])) if sys.argv[1:] else recorded_results()
-    rows = [instance_row(name, results[name]) for name in entries()]
+    rows = [instance_row(name, results[name]) for name in entries(FJSPLIB)]
     families = [
         family_row(family, [row for row in rows if row["family"] == family])
         for family in dict.fromkeys(row["family"] for row in rows)

@@ -23,6 +23,7 @@ for name in NAMES:
         solve(shop, solver, time_limit=10, threads=2, seed=1, objective="makespan") for solver in ("memetic", "bound")
     )
     assert found.makespan is not None and proof.lower_bound is not None and proof.lower_bound <= entry.best_known
+    assert entry.lower_bound is not None
     above, share = float(found.makespan) / entry.best_known - 1, float(proof.lower_bound) / entry.lower_bound
     rows.append(
         {"instance": name, "makespan": found.makespan, "above": above, "bound": proof.lower_bound, "share": share}

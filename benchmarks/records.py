@@ -1,13 +1,15 @@
-"""Keep each schedule that beats a published makespan, and list raised bounds. Usage: records.py RUNS..."""
+"""Keep each schedule that beats a published value, and list raised bounds. Usage: records.py [RUNS...]"""
 
 import csv
 import json
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from fjsp_bench import Run
-from fjsp_bench.catalogue.manifest import EDITION, entries
+from fjsp_bench import Instance, Run
+from fjsp_bench.catalogue.collections import COLLECTIONS, FJSPLIB
+from fjsp_bench.catalogue.manifest import entries
 from fjsp_bench.formats.writing.json_text import format_json
 from fjsp_bench.formats.writing.schedules import schedule_content
 from fjsp_bench.reporting.tables import Column, Table, render
@@ -23,21 +25,32 @@ def command(run: Run) -> str:
     return f"fjsp-bench solve {run.instance} --solver {solver} --objective {run.objective} {limits}"
 
 
-def collect(folder: Path, bounds: dict[str, Any]) -> None:
-    for stored in read_folder(folder):
-        run, path = stored.run, FOLDER / f"{stored.run.instance}.json"
-        if run.failure or (entry := entries().get(run.instance)) is None:
-            continue
-        to_beat = json.loads(path.read_text())["makespan"] if path.exists() else entry.best_known
-        if run.makespan is not None and run.makespan < to_beat:
-            instance, whole = stored.with_schedule()
-            header = {key: getattr(run, key) for key in ("makespan", "max_load", "total_load")} | {
-                "command": command(run)
-            }
-            path.write_text(format_json(schedule_content(instance, whole.schedule, header)) + "\n")
-        is_own_proof = run.own_bound == run.lower_bound and run.bound_source.startswith(f"{run.solver} (")
-        if is_own_proof and (run.own_bound or 0) > bounds.get(run.instance, entry._asdict())["lower_bound"]:
-            bounds[run.instance] = {"lower_bound": run.own_bound, "method": run.bound_method, "command": command(run)}
+def folder_of(collection: str) -> Path:
+    return FOLDER if collection == FJSPLIB else FOLDER / collection
+
+
+def raised_bounds() -> dict[str, Any]:
+    return json.loads(BOUNDS.read_text()) if BOUNDS.exists() else {}
+
+
+def keep(run: Run, with_schedule: Callable[[], tuple[Instance, Run]]) -> None:
+    """Whatever in a run is better than all that is published or kept. Beating a claim or a weak value is not."""
+    entry = entries().get(run.instance)
+    if run.failure or entry is None or (entry.fingerprint, entry.objective) != (run.fingerprint, run.minimised[0]):
+        return
+    path = folder_of(entry.collection) / f"{run.instance}.json"
+    to_beat = json.loads(path.read_text())[entry.objective] if path.exists() else entry.best_known
+    if run.value is not None and run.value < to_beat and not entry.best_known_standing:
+        instance, whole = with_schedule()
+        header = {"objective": entry.objective, entry.objective: run.value, "command": command(run)}
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(format_json(schedule_content(instance, whole.schedule, header)) + "\n")
+    bounds = raised_bounds()
+    is_own_proof = run.own_bound == run.lower_bound and run.bound_source.startswith(f"{run.solver} (")
+    to_raise = bounds.get(run.instance, entry._asdict())["lower_bound"]
+    if is_own_proof and to_raise and entry.best_known_standing != "weak" and (run.own_bound or 0) > to_raise:
+        bounds[run.instance] = {"lower_bound": run.own_bound, "method": run.bound_method, "command": command(run)}
+        BOUNDS.write_text(format_json(bounds) + "\n")
 
 
 def unsourced() -> dict[str, str]:
@@ -49,30 +62,33 @@ def unsourced() -> dict[str, str]:
 def table(title: str, found: list[dict[str, Any]], ours: str, published: str, *texts: str) -> Table:
     for row in found:
         entry = entries()[row["instance"]]
-        row |= {"published": getattr(entry, published), "date": getattr(entry, f"{published}_date")}
+        row |= {"published": getattr(entry, published), "source": entry.origin_of(published)}
     columns = [Column("instance", "instance", "text"), Column(ours, "ours"), Column("published", "published")]
-    return Table([*columns, *(Column(key, key, "text") for key in ("date", *texts))], found, f"{title} than {EDITION}")
+    return Table([*columns, *(Column(key, key, "text") for key in ("source", *texts))], found, title)
 
 
-if __name__ == "__main__":
-    FOLDER.mkdir(exist_ok=True)
-    raised = json.loads(BOUNDS.read_text()) if BOUNDS.exists() else {}
-    for runs in sys.argv[1:]:
-        collect(Path(runs), raised)
-    if raised:
-        BOUNDS.write_text(format_json(raised) + "\n")
-    schedules = [
-        json.loads(path.read_text()) | {"listed without a source": unsourced().get(path.stem)}
-        for path in sorted(FOLDER.glob("*.json"))
-    ]
+def write_list() -> None:
+    tables = []
+    for name, collection in COLLECTIONS.items():
+        schedules = [
+            {"command": None} | json.loads(path.read_text()) | {"listed without a source": unsourced().get(path.stem)}
+            for path in sorted(folder_of(name).glob("*.json"))
+        ]
+        texts = ["listed without a source"] * (name == FJSPLIB)
+        tables.append(
+            table(f"Better schedules: {name}", schedules, collection.objective, "best_known", *texts, "command")
+        )
     graded = csv.DictReader((FOLDER.parent / "confirmed.csv").read_text().splitlines())
     checks = {(row["instance"], int(row["lower_bound"])): row["bound_check"] for row in graded}
     proofs = [
         {"instance": name, "check": checks.get((name, row["lower_bound"]), "single_engine")} | row
-        for name, row in sorted(raised.items())
+        for name, row in sorted(raised_bounds().items())
     ]
-    tables = [
-        table("Better makespans", schedules, "makespan", "best_known", "listed without a source", "command"),
-        table("Higher bounds", proofs, "lower_bound", "lower_bound", "method", "check", "command"),
-    ]
+    tables.append(table("Higher bounds", proofs, "lower_bound", "lower_bound", "method", "check", "command"))
     (FOLDER.parent / "records.md").write_text(render([each for each in tables if each.rows], "markdown"))
+
+
+if __name__ == "__main__":
+    for stored in (each for runs in sys.argv[1:] for each in read_folder(Path(runs))):
+        keep(stored.run, stored.with_schedule)
+    write_list()

@@ -1,6 +1,7 @@
 """Every catalogue instance through every format that can hold it. The tests do this for a sample."""
 
 from fjsp_bench import read
+from fjsp_bench.catalogue.collections import FJSPLIB
 from fjsp_bench.catalogue.manifest import entries
 from fjsp_bench.formats.cells.source import Source
 from fjsp_bench.formats.choice.shops import parse_instance
@@ -10,7 +11,7 @@ from fjsp_bench.notes import logger
 
 logger.disabled = True
 trips = 0
-for name, entry in entries().items():
+for name, entry in entries(FJSPLIB).items():
     shop = read(name)
     for target, suffix in [
         *((each, ".csv") for each in WRITTEN_FORMATS if each != "plant"),
@@ -25,4 +26,4 @@ for name, entry in entries().items():
             if back.fingerprint != entry.fingerprint:
                 raise SystemExit(f"{name} changes as {target} ({suffix})")
             trips += 1
-print(f"{len(entries())} instances keep their fingerprint in all {trips} round trips")
+print(f"{len(entries(FJSPLIB))} instances keep their fingerprint in all {trips} round trips")

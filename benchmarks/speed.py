@@ -4,6 +4,7 @@ import json
 import sys
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from measuring import measure, print_table
@@ -49,8 +50,12 @@ def start(folder: Path) -> Rows:
 
 def tabu(_: Path) -> Rows:
     for shop in (generate(10, 6, (6, 6), 3, (1, 20), 1), read("mk10"), read("behnke38"), large_shop()):
-        runs = [solve(shop, "memetic", time_limit=2, threads=threads, objective="makespan") for threads in (1, 2)]
+        timed = partial(solve, shop, "memetic", time_limit=2, objective="makespan")
+        runs = [timed(threads=threads, parameters={"sweeps": False}) for threads in (1, 2)]
         one, two = (run.details["tabu_moves"] / run.seconds for run in runs)
+        both = timed(threads=1)
+        moves = (both.details["tabu_moves"] + both.details["sweep_moves"]) / both.seconds
+        yield f"moves made a second, with sweeps, {shop.operations} operations", f"{moves:,.0f} on one thread"
         yield (
             f"tabu moves a second, {shop.operations} operations",
             f"{one:,.0f} on one thread, {two / one:.2f} times that on two",
