@@ -12,7 +12,7 @@ import numpy as np
 from ..kernels.construction import construct
 from ..kernels.incumbent import Incumbent
 from ..kernels.jit import NEVER
-from ..kernels.shop import Plan
+from ..kernels.shop import Plan, machine_count
 from .descent import Descent
 from .levelling import Leveller, levelled
 from .memory import Temper
@@ -32,7 +32,8 @@ _TRIAL_ROUNDS, _TRIAL_SHARE = 400, 0.04
 _NEAR, _NEAR_IN_OPERATIONS = 0.01, 0.15
 """Gaps to the floor at which reheating pays: as a share of the floor, and of a mean operation."""
 _LEVELLING_GAP = 0.015
-_REHEATING_LENGTH, _LEVELLING_LENGTH = 6, 0.5
+_REHEATING_LENGTH, _LEVELLING_LENGTH, _LONG_LEVELLING_LENGTH = 6, 0.5, 4
+_JOBS_PER_MACHINE = 2
 _SCATTERED_FROM = 15
 """A population this large can afford founders that are far from any dispatching rule's plan."""
 
@@ -145,13 +146,21 @@ class Colony:
     def _finished(self, descent: Descent, tools: _Tools, child: Member, generator: np.random.Generator) -> Member:
         """Near the floor, the last ticks need work of their own."""
         floor, length = self._floor(), self._shape().length
+        # Full machines can be levelled out of order only if enough jobs wait to fill the holes.
+        has_queues = len(self._shop.job_first) - 1 > _JOBS_PER_MACHINE * machine_count(self._shop)
+        is_near, sweeper = (
+            self._incumbent.value <= (1 + _LEVELLING_GAP) * floor,
+            tools.sweeper if self._sweeps_lead() else None,
+        )
+        if is_levelled := is_near and Leveller.suits(self._shop) and (has_queues or not sweeper):
+            work = length * (_LONG_LEVELLING_LENGTH if sweeper else _LEVELLING_LENGTH)
+            child = levelled(descent, (sweeper, tools.search), self.loads, child, generator, work)
         near = min(_NEAR * floor, max(1, _NEAR_IN_OPERATIONS * self.loads.unit))
         if tools.reheater and child.fitness[0] - floor <= near and not descent.is_over():
-            descent.run(tools.reheater, child.plan, Temper(0, 0, 0), lambda: _REHEATING_LENGTH * length)
-            child = descent.result(tools.reheater)
-        is_near = self._incumbent.value <= (1 + _LEVELLING_GAP) * floor
-        if is_near and Leveller.suits(self._shop) and not self._sweeps_lead():
-            return levelled(descent, tools.search, child, generator, _LEVELLING_LENGTH * length)
+            descent.run(
+                tools.reheater, child.plan, Temper(0, 0, 0), lambda: length * (1 if is_levelled else _REHEATING_LENGTH)
+            )
+            return descent.result(tools.reheater)
         return child
 
     def _next_start(self, generator: np.random.Generator) -> tuple[Plan, bool]:

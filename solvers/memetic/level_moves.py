@@ -1,15 +1,19 @@
-"""A tabu search over machines alone: move and swap operations until every machine has room for its load."""
+"""A tabu search over machines alone: move, swap and rotate operations until every machine has room for its load."""
 
 from typing import NamedTuple
 
-from ..kernels.jit import NEVER, Indices, Times, indices, inline, kernel, signed, step, times
-from ..kernels.randomness import Random, below, new_random
-from ..kernels.shop import Shop, machine_count
-from .memory import SCALE
+import numpy as np
+from numpy.typing import NDArray
 
-_DISTANCE_PRICE = 3 * SCALE
-"""Of swapping two operations that lie a whole makespan apart: the order is hard to repair after that."""
+from ..kernels.jit import Indices, Times, indices, inline, kernel, signed, step, times, unsigned
+from ..kernels.randomness import Random, below, new_random, uniform
+from ..kernels.shop import Shop, machine_count
+
+_DISTANCE_PRICE = 0.5
+"""In ticks, of swapping two operations that lie a whole makespan apart: the order is hard to repair after that."""
 _TENURE = 8
+_MOVES_PER_PAIR = 16
+_TRIANGLES = 400
 
 
 class Scales(NamedTuple):
@@ -21,23 +25,28 @@ class Scales(NamedTuple):
     middle: Times
     """When each operation is half done."""
     frozen_until: Times
-    option_on: Times
-    """By operation and machine; -1 where it cannot run."""
-    partners: Indices
+    waste: NDArray[np.float64]
+    """Of each option, against its operation's cheapest."""
+    candidates: Indices
+    """The options that waste little enough to be taken."""
+    owner: Indices
+    moves: Indices
+    counts: Indices
+    """By the machine left and the machine taken: some candidates, and their number."""
     random: Random
 
 
-def new_scales(shop: Shop) -> Scales:
-    option_on = times(shop.size, machine_count(shop)) - 1
-    for operation in range(shop.size):
-        options = range(shop.option_first[operation], shop.option_first[operation + 1])
-        option_on[operation, shop.option_machine[options]] = options
-    room, middle, frozen_until = times(machine_count(shop)), times(shop.size), times(shop.size)
-    return Scales(indices(shop.size), room, middle, frozen_until, option_on, indices(shop.size), new_random())
+def new_scales(shop: Shop, price: NDArray[np.float64], most_waste: float) -> Scales:
+    machines, owner = machine_count(shop), np.repeat(np.arange(shop.size, dtype=np.uint32), np.diff(shop.option_first))
+    waste = price - np.minimum.reduceat(price, shop.option_first[:-1].astype(np.intp))[owner]
+    candidates = np.flatnonzero(waste <= most_waste).astype(np.uint32)
+    lists = indices(machines, machines, _MOVES_PER_PAIR), indices(machines, machines)
+    per_operation = times(shop.size), times(shop.size)
+    return Scales(indices(shop.size), times(machines), *per_operation, waste, candidates, owner, *lists, new_random())
 
 
 @kernel
-def level(shop: Shop, scales: Scales, makespan: int, steps: int) -> int:
+def level(shop: Shop, scales: Scales, makespan: int, steps: int, waste_price: float) -> int:
     """Relieve a random overfull machine at each step, until there is none. Returns the steps taken."""
     for clock in range(steps):
         full, seen = -1, 0
@@ -47,58 +56,80 @@ def level(shop: Shop, scales: Scales, makespan: int, steps: int) -> int:
                 full = machine if below(scales.random, seen) == 0 else full
         if full < 0:
             return clock
-        _relieve(shop, scales, full, makespan, clock)
+        _list_moves(shop, scales, clock)
+        for option in _best_exchange(shop, scales, full, _DISTANCE_PRICE / makespan, waste_price):
+            if option >= 0:
+                _take(shop, scales, option, clock)
     return steps
 
 
-@step
-def _relieve(shop: Shop, scales: Scales, full: int, makespan: int, clock: int) -> None:
-    option, time, count = scales.option, shop.option_time, 0
-    for operation in range(shop.size):
-        elsewhere = shop.option_machine[option[operation]] != full
-        if elsewhere and scales.option_on[operation, full] >= 0 and scales.frozen_until[operation] <= clock:
-            scales.partners[count] = operation
-            count += 1
-    best, leaver, comer, target = NEVER, -1, -1, -1
-    for operation in range(shop.size):
-        if shop.option_machine[option[operation]] != full or scales.frozen_until[operation] > clock:
-            continue
-        freed = time[option[operation]]
-        for other in range(shop.option_first[operation], shop.option_first[operation + 1]):
-            machine = signed(shop.option_machine[other])
-            score = _added_excess(scales, full, freed, machine, -time[other]) + below(scales.random, SCALE)
-            if machine != full and score < best:
-                best, leaver, comer, target = score, operation, -1, machine
-        for at in range(count):
-            partner = signed(scales.partners[at])
-            machine = signed(shop.option_machine[option[partner]])
-            swapped = scales.option_on[operation, machine]
-            if swapped < 0:
-                continue
-            here, there = freed - time[scales.option_on[partner, full]], time[option[partner]] - time[swapped]
-            score = _added_excess(scales, full, here, machine, there)
-            if score < best:
-                score += _DISTANCE_PRICE * abs(scales.middle[operation] - scales.middle[partner]) // makespan
-                score += below(scales.random, SCALE)
-                if score < best:
-                    best, leaver, comer, target = score, operation, partner, machine
-    if leaver >= 0:
-        _send(shop, scales, leaver, target, clock)
-    if comer >= 0:
-        _send(shop, scales, comer, full, clock)
+@inline
+def _list_moves(shop: Shop, scales: Scales, clock: int) -> None:
+    """From a random place, as a pair of machines may have more than its list holds."""
+    for source in range(len(scales.room)):
+        for target in range(len(scales.room)):
+            scales.counts[source, target] = 0
+    count = len(scales.candidates)
+    first = below(scales.random, count)
+    for at in range(first, first + count):
+        option = scales.candidates[unsigned(at - count * (at >= count))]
+        source, target = shop.option_machine[scales.option[scales.owner[option]]], shop.option_machine[option]
+        listed = scales.counts[source, target]
+        if source != target and listed < _MOVES_PER_PAIR and scales.frozen_until[scales.owner[option]] <= clock:
+            scales.moves[source, target, listed], scales.counts[source, target] = option, listed + 1
 
 
 @inline
-def _added_excess(scales: Scales, one: int, gain: int, other: int, others_gain: int) -> int:
-    """The score of two machines gaining this much room."""
-    before = min(0, scales.room[one]) + min(0, scales.room[other])
-    return SCALE * signed(before - min(0, scales.room[one] + gain) - min(0, scales.room[other] + others_gain))
+def _facts(shop: Shop, scales: Scales, source: int, target: int, at: int) -> tuple[int, int, int, float]:
+    """A listed move's option, the time that it frees and takes, and the waste that it adds."""
+    option = scales.moves[unsigned(source), unsigned(target), unsigned(at)]
+    old = scales.option[scales.owner[option]]
+    return signed(option), shop.option_time[old], shop.option_time[option], scales.waste[option] - scales.waste[old]
+
+
+@inline
+def _added_excess(scales: Scales, machine: int, gain: int) -> int:
+    room = scales.room[unsigned(machine)]
+    return signed(min(0, room) - min(0, room + gain))
 
 
 @step
-def _send(shop: Shop, scales: Scales, operation: int, machine: int, clock: int) -> None:
-    old, new = scales.option[operation], scales.option_on[operation, machine]
+def _best_exchange(shop: Shop, scales: Scales, full: int, distance_price: float, price: float) -> tuple[int, int, int]:
+    """Up to three options: one leaves the full machine, and the last may come to it. The others are -1."""
+    machines, least, best = len(scales.room), np.inf, (signed(-1), signed(-1), signed(-1))
+    thirds, first_third = min(machines, 1 + _TRIANGLES // machines), below(scales.random, machines)
+    for second in range(machines):
+        for at in range(scales.counts[unsigned(full), second]):
+            leaver, freed, taken, waste = _facts(shop, scales, full, second, at)
+            base = price * waste + 0.5 * uniform(scales.random)
+            score = base + _added_excess(scales, full, freed) + _added_excess(scales, second, -taken)
+            if score < least:
+                least, best = score, (leaver, signed(-1), signed(-1))
+            for turn in range(-1, thirds):
+                third = full if turn < 0 else (first_third + turn) % machines
+                for other in range(scales.counts[second, unsigned(third)] if turn < 0 or third != full else 0):
+                    mover, movers_freed, movers_taken, waste = _facts(shop, scales, second, third, other)
+                    partial = base + price * waste + _added_excess(scales, second, movers_freed - taken)
+                    if third == full:
+                        apart = abs(scales.middle[scales.owner[leaver]] - scales.middle[scales.owner[mover]])
+                        score = partial + _added_excess(scales, full, freed - movers_taken) + distance_price * apart
+                        if score < least:
+                            least, best = score, (leaver, mover, signed(-1))
+                    elif partial + scales.room[unsigned(full)] + min(0, scales.room[unsigned(third)]) < least:
+                        for last in range(scales.counts[unsigned(third), unsigned(full)]):
+                            comer, comers_freed, comers_taken, waste = _facts(shop, scales, third, full, last)
+                            score = partial + price * waste + _added_excess(scales, full, freed - comers_taken)
+                            score += _added_excess(scales, third, comers_freed - movers_taken)
+                            if score < least:
+                                least, best = score, (leaver, mover, comer)
+    return best
+
+
+@inline
+def _take(shop: Shop, scales: Scales, option: int, clock: int) -> None:
+    operation = scales.owner[option]
+    old = scales.option[operation]
     scales.room[shop.option_machine[old]] += shop.option_time[old]
-    scales.room[machine] -= shop.option_time[new]
-    scales.option[operation] = new
+    scales.room[shop.option_machine[option]] -= shop.option_time[option]
+    scales.option[operation] = option
     scales.frozen_until[operation] = clock + 2 + below(scales.random, _TENURE)

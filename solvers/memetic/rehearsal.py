@@ -42,7 +42,7 @@ class _Rehearsal:
         searchers = [searcher_for(shop)(shop, generator)]
         if shop.rules is None:
             searchers += [kind(shop, generator, Loads(shop, lambda: 1)) for kind in (Sweeper, Reheater)]
-            level(shop, new_scales(shop), 1, 1)
+            level(shop, new_scales(shop, shop.option_time.astype(float), 1.0), 1, 1, 1.0)
             rehearse_loads(shop, incumbent.best)
         else:
             searchers.append(Annealer(shop, generator))

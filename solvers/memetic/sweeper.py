@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..kernels.quick_bounds import Bound
 from ..kernels.shop import Plan, Shop, machine_count, new_plan, shortest_times
@@ -19,6 +20,7 @@ FULL_GAP, _PRICED_GAP = 0.02, 0.04
 """Below these gaps to the load bound, the cooling gets finer, and processing time dearer."""
 _FINEST, _DEAREST = 0.1, 20.0
 _ANY_SLACK = 12.0
+_MACHINES_WEIGHED = 6
 
 
 class Loads:
@@ -37,6 +39,12 @@ class Loads:
             self.option_price[:] = self._shop.option_time * (weights / weights.mean())[self._shop.option_machine]
             self._bound = bound.value
 
+    def levelling_price(self) -> NDArray[np.float64]:
+        """As a share of the dearest machine's. None is free, as one that the bound leaves out may be full too."""
+        times = self._shop.option_time
+        dearest = (self.option_price / np.maximum(times, 1)).max() or 1.0
+        return np.asarray(np.maximum(self.option_price / dearest, 0.25 * times), np.float64)
+
     def gap(self, makespan: int) -> float:
         return max(1e-9, min(makespan, self._makespan()) / self._bound - 1)
 
@@ -48,6 +56,7 @@ class Sweeper(Searcher):
         super().__init__(shop, generator)
         self._loads, self._front = loads, new_front(shop, loads.option_price, self.search.random)
         self.warmth = 1.0
+        self.keeps_machines = False
         self.supposes_full = False
         """Cool as if the load bound were in reach, to find out whether it is."""
 
@@ -75,6 +84,7 @@ class Sweeper(Searcher):
             last_heat=0.05 * unit * coarse,
             load_price=min(_DEAREST, max(temper.load_weight / SCALE, (_PRICED_GAP / gap) ** 2)),
             slack=2 + math.log(machine_count(self._shop) / coarse),
+            machines_weighed=0 if self.keeps_machines else _MACHINES_WEIGHED,
         )
 
 
@@ -89,7 +99,13 @@ class Reheater(Sweeper):
         unit, tries = self._loads.unit, -(-moves // self._TRY_COST)
         finest = max(0.5, min(0.015 * unit, (self.best - floor) / 3))
         cooling = Cooling(
-            0.25 * unit, finest, 0.13 * unit, finest / 2, self._cooling(temper).load_price / 4, _ANY_SLACK
+            0.25 * unit,
+            finest,
+            0.13 * unit,
+            finest / 2,
+            self._cooling(temper).load_price / 4,
+            _ANY_SLACK,
+            _MACHINES_WEIGHED,
         )
         self.search.counters[BEST_MAKESPAN] = reheat(
             self._shop, self._front, cooling, tries, self._kept, self.search.best, self.best, floor

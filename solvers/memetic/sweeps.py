@@ -15,7 +15,6 @@ from .soft_times import HEADROOM, SOFTNESS, soft_max, weight
 _DRAWS = 1024
 _EXPONENTIAL = -np.log((np.arange(_DRAWS) + 0.5) / _DRAWS).astype(np.float32)
 _RESCALE_AT = 0.04
-_MACHINES_WEIGHED = 6
 
 
 class Cooling(NamedTuple):
@@ -29,12 +28,14 @@ class Cooling(NamedTuple):
     """What a tick of added processing time costs, as a share of what it adds to the mean load."""
     slack: float
     """In softnesses. An operation whose paths are shorter than the soft makespan by more than this stays."""
+    machines_weighed: int
 
 
 class _Climate(NamedTuple):
     heat: float
     load_price: float
     slack: int
+    machines_weighed: int
 
 
 @kernel
@@ -62,7 +63,12 @@ def cool(
             softness = wanted
             rescale(shop, front, softness)
         heat = cooling.first_heat * (cooling.last_heat / cooling.first_heat) ** progress * SOFTNESS / softness
-        climate = _Climate(heat, cooling.load_price / softness / len(front.behind), signed(cooling.slack * SOFTNESS))
+        climate = _Climate(
+            heat,
+            cooling.load_price / softness / len(front.behind),
+            signed(cooling.slack * SOFTNESS),
+            cooling.machines_weighed,
+        )
         for direction in range(2):
             sweep(shop, front, way_of(shop, front, direction), climate)
         makespan = _exact_makespan(shop, front)
@@ -116,7 +122,7 @@ def sweep(shop: Shop, front: Front, way: Way, climate: _Climate) -> None:
             place(shop, front, way, operation, option)
             continue
         visit = Visit(operation, machine, ready, rest, reference, weight(length, reference))
-        move = _choose(shop, front, way, visit, length, climate.heat, climate.load_price * total)
+        move = _choose(shop, front, way, visit, length, climate, climate.load_price * total)
         make(shop, front, way, operation, move)
         front.counters[MOVES] += (move.passed > 0) | (move.option != option)
         total += move.change
@@ -127,17 +133,19 @@ def sweep(shop: Shop, front: Front, way: Way, climate: _Climate) -> None:
 
 
 @inline
-def _choose(shop: Shop, front: Front, way: Way, visit: Visit, length: int, heat: float, load_price: float) -> Move:
+def _choose(
+    shop: Shop, front: Front, way: Way, visit: Visit, length: int, climate: _Climate, load_price: float
+) -> Move:
     """The best move, unless it adds more weight than a random lengthening of the operation's own paths would."""
     draw, own = below(front.random, _DRAWS * REACH), front.option[visit.operation]
-    allowed = min(signed(heat * _EXPONENTIAL[unsigned(draw & (_DRAWS - 1))]), HEADROOM - 3 * SOFTNESS // 2)
+    allowed = min(signed(climate.heat * _EXPONENTIAL[unsigned(draw & (_DRAWS - 1))]), HEADROOM - 3 * SOFTNESS // 2)
     limit = weight(length + allowed, visit.reference) - visit.paths
     best = Move(limit, 0.0, signed(own), signed(0), signed(-1))
     best = weigh_places(shop, front, way, visit, own, 1 + draw // _DRAWS, -visit.paths, 0.0, best)
     first, last = shop.option_first[visit.operation], shop.option_first[unsigned(visit.operation + 1)]
     count = signed(last) - first
-    at = below(front.random, count) if count > _MACHINES_WEIGHED else 0
-    for _ in range(min(count, _MACHINES_WEIGHED)):
+    at = below(front.random, count) if count > climate.machines_weighed else 0
+    for _ in range(min(count, climate.machines_weighed)):
         option = unsigned(first + at)
         if (option != own) & front.is_open[shop.option_machine[option]]:
             best = weigh_machine(shop, front, way, visit, option, load_price, best)
