@@ -1,38 +1,69 @@
-"""The referee of flexible job shop scheduling. The names listed here are the public API."""
+"""The referee of flexible job shop scheduling. The names listed here are the public API.
 
-from .api import compare, read, solve, validate
-from .errors import InputError
-from .folders import cache_folder
-from .model.calendar import Calendar
-from .model.instance import Instance
-from .model.rules import Rules
-from .model.schedule import Schedule
-from .parameters import Checked, parameter
-from .running.interrupts import Interrupted
-from .running.protocol import Budget, FrontOutcome, Outcome, Report, Solver
-from .running.run import Run
-from .validation.verdict import Verdict, Violation
+Each is imported when it is first used, so that a command loads only what it needs.
+"""
 
-__all__ = [
-    "Budget",
-    "Calendar",
-    "Checked",
-    "FrontOutcome",
-    "InputError",
-    "Instance",
-    "Interrupted",
-    "Outcome",
-    "Report",
-    "Rules",
-    "Run",
-    "Schedule",
-    "Solver",
-    "Verdict",
-    "Violation",
-    "cache_folder",
-    "compare",
-    "parameter",
-    "read",
-    "solve",
-    "validate",
-]
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .api.campaigns import bench as bench
+    from .api.campaigns import report as report
+    from .api.files import gantt as gantt
+    from .api.files import generate as generate
+    from .api.files import instances as instances
+    from .api.files import write as write
+    from .api.judging import read as read
+    from .api.judging import validate as validate
+    from .api.solving import bound as bound
+    from .api.solving import compare as compare
+    from .api.solving import confirm as confirm
+    from .api.solving import pareto as pareto
+    from .api.solving import reschedule as reschedule
+    from .api.solving import solve as solve
+    from .errors import InputError as InputError
+    from .folders import cache_folder as cache_folder
+    from .model.calendar import Calendar as Calendar
+    from .model.instance import Instance as Instance
+    from .model.rules import Rules as Rules
+    from .model.schedule import Schedule as Schedule
+    from .parameters import Checked as Checked
+    from .parameters import parameter as parameter
+    from .running.interrupts import Interrupted as Interrupted
+    from .running.protocol import Budget as Budget
+    from .running.protocol import FrontOutcome as FrontOutcome
+    from .running.protocol import Outcome as Outcome
+    from .running.protocol import Report as Report
+    from .running.protocol import Solver as Solver
+    from .running.run import Run as Run
+    from .validation.verdict import Verdict as Verdict
+    from .validation.verdict import Violation as Violation
+else:
+    _NAMES = {
+        "api.campaigns": ("bench", "report"),
+        "api.files": ("gantt", "generate", "instances", "write"),
+        "api.judging": ("read", "validate"),
+        "api.solving": ("bound", "compare", "confirm", "pareto", "reschedule", "solve"),
+        "errors": ("InputError",),
+        "folders": ("cache_folder",),
+        "model.calendar": ("Calendar",),
+        "model.instance": ("Instance",),
+        "model.rules": ("Rules",),
+        "model.schedule": ("Schedule",),
+        "parameters": ("Checked", "parameter"),
+        "running.interrupts": ("Interrupted",),
+        "running.protocol": ("Budget", "FrontOutcome", "Outcome", "Report", "Solver"),
+        "running.run": ("Run",),
+        "validation.verdict": ("Verdict", "Violation"),
+    }
+    _HOMES = {name: module for module, names in _NAMES.items() for name in names}
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = found = getattr(import_module(f".{_HOMES[name]}", __name__), name)
+        return found
+
+    def __dir__() -> list[str]:
+        return [*__all__, *(name for name in globals() if name.startswith("__"))]

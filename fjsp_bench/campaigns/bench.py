@@ -6,7 +6,6 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
 from ..notes import note
 from ..running.interrupts import deferring_ctrl_c
 from ..running.progress import Progress
@@ -20,11 +19,16 @@ from .task import Task
 
 
 def run_campaign(
-    campaign: Campaign, folder: Path, *, jobs: int, scheduler: str | None, retry: bool, dry_run: bool
+    campaign: Campaign,
+    folder: Path,
+    progress: Progress,
+    *,
+    jobs: int,
+    scheduler: str | None,
+    retry: bool,
+    dry_run: bool = False,
 ) -> tuple[list[StoredRun], bool]:
     """The campaign's stored runs, and whether Ctrl-C ended it."""
-    if not hasattr(os, "fork"):
-        raise InputError("bench needs Linux or macOS (on Windows, WSL); `compare --out` works everywhere")
     jobs = 0 if scheduler else jobs_that_fit(campaign.tasks, jobs)
     store = Store(folder)
     if dry_run:
@@ -34,7 +38,7 @@ def run_campaign(
     with store.locked():
         stored = _stored(store, campaign.tasks)
         tasks = _to_do(campaign.tasks, stored, retry, jobs)
-        with deferring_ctrl_c() as pressed, Progress(True).line(campaign.title, len(tasks)) as update:
+        with deferring_ctrl_c() as pressed, progress.line(campaign.title, len(tasks)) as update:
 
             def on_run(task: Task, run: Run, where: Mapping[str, Any]) -> None:
                 if not run.interrupted or (run.schedule and task.key not in stored):

@@ -44,19 +44,24 @@ def read_campaign(path: Path) -> Campaign:
         raise source.error(f"not valid TOML: {error}") from None
     check_version(source, content.get("format", 1), CAMPAIGN_FORMAT)
     with source.blamed():
-        for key in content.keys() - set(_TOP_KEYS):
-            raise unknown_name("key", key, _TOP_KEYS)
-        tasks = list(itertools.islice(_Expansion(content, path.absolute().parent).tasks(), _MAX_RUNS + 1))
-        if len(tasks) > _MAX_RUNS:
-            raise InputError(f"the campaign is over the limit of {_MAX_RUNS:,} runs")
+        return campaign_in(content, path.absolute().parent, path.stem)
+
+
+def campaign_in(content: Mapping[str, Any], folder: Path, title: str) -> Campaign:
+    """Paths count from `folder`."""
+    for key in content.keys() - set(_TOP_KEYS):
+        raise unknown_name("key", key, _TOP_KEYS)
+    tasks = list(itertools.islice(_Expansion(dict(content), folder).tasks(), _MAX_RUNS + 1))
+    if len(tasks) > _MAX_RUNS:
+        raise InputError(f"the campaign is over the limit of {_MAX_RUNS:,} runs")
     # Seed by seed and instance by instance, so that a campaign cut short still compares like with like.
     first_seen = {name: at for at, name in enumerate(dict.fromkeys(task.shop.instance.name for task in tasks))}
     tasks.sort(key=lambda task: (task.terms.seed, first_seen[task.shop.instance.name]))
-    return Campaign(str(content.get("title", path.stem)), tasks)
+    return Campaign(str(content.get("title", title)), tasks)
 
 
 def _list_of(kind: type, key: str, value: Any) -> list[Any]:
-    values = value if isinstance(value, list) else [value]
+    values = list(value) if isinstance(value, list | tuple | range) else [value]
     if not values or any(type(each) is not kind for each in values):
         what = "whole numbers" if kind is int else "texts in quotes"
         raise InputError(f"{key} must be a list of {what}" + ("" if value is None else f", not {excerpt(value)}"))

@@ -2,15 +2,10 @@
 
 import dataclasses
 import os
-import selectors
 import signal
-import socket
 import subprocess
-import sys
 import threading
 from collections.abc import Callable
-from contextlib import suppress
-from multiprocessing.connection import Connection
 
 from ..model.instance import Instance, in_ticks
 from ..model.limits import MAX_FILE_BYTES
@@ -19,16 +14,18 @@ from ..running.referee import STDERR_KEPT, SolverFailure, blank_run, not_applica
 from ..running.registry import Contestant
 from ..running.run import Run
 from ..running.scorecard import GRACE_SECONDS
-from .host import Ending, Order
+from .host import RESULTS, Ending
+from .line import Line
 from .messages import Receiver
+from .processes import APART, python_running
 from .programs import ProgramReader
+from .runner import Order
 from .task import Task
 
 MAX_CHATTER_BYTES = 16 * 2**20
 MAX_CHATTER_LINES = 200_000
 _SECONDS_TO_PREPARE = 600.0
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
-_START_HOST = "import sys; from fjsp_bench.campaigns.host import serve; serve(int(sys.argv[1]))"
 
 
 class Slot:
@@ -47,7 +44,7 @@ class Slot:
             self._start_host(task.terms.threads)
         entrant = task.entrant
         order = Order(in_ticks(task.shop.instance), entrant, task.terms, self._cores)
-        remote = _Remote(order, self._line, self._channel, stop)
+        remote = _Remote(order, self._line, stop)
         contestant = Contestant(
             entrant.name,
             remote.solve,
@@ -61,7 +58,6 @@ class Slot:
         try:
             run = referee(task.shop.instance, contestant, task.terms)
         finally:
-            remote.close()
             if remote.ending is None:
                 self.close()
         details = dict(run.details) | ({"chatter_lines": remote.chatter_lines} if remote.chatter_lines else {})
@@ -69,22 +65,20 @@ class Slot:
 
     def _start_host(self, threads: int) -> None:
         self.close()
-        self._channel, far_end = socket.socketpair()
-        with far_end:
+        (answers, hosts_output), (hosts_input, requests) = os.pipe(), os.pipe()
+        environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads))
+        try:
             self._host = subprocess.Popen(
-                [sys.executable, "-P", "-c", _START_HOST, str(far_end.fileno())],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                pass_fds=[far_end.fileno()],
-                start_new_session=True,
-                env=os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads)),
+                python_running("host", "serve"), stdin=hosts_input, stdout=hosts_output, env=environment, **APART
             )
-        self._line, self._threads = Connection(os.dup(self._channel.fileno())), threads
+        finally:
+            os.close(hosts_input)
+            os.close(hosts_output)
+        self._line, self._threads = Line(answers, requests), threads
 
     def close(self) -> None:
         if self._host is not None:
             self._line.close()
-            self._channel.close()
             try:
                 self._host.wait(2)
             except subprocess.TimeoutExpired:  # It is still compiling, and has no child.
@@ -96,9 +90,8 @@ class Slot:
 class _Remote:
     """Plays the solver towards the referee."""
 
-    def __init__(self, order: Order, line: Connection, channel: socket.socket, stop: threading.Event) -> None:
-        self._order, self._line, self._channel, self._stop = order, line, channel, stop
-        self._selector = selectors.DefaultSelector()
+    def __init__(self, order: Order, line: Line, stop: threading.Event) -> None:
+        self._order, self._line, self._stop = order, line, stop
         self._unread, self._errors = bytearray(), b""
         self._chatter_bytes = self.chatter_lines = 0
         self._flooded = self._host_died = self.interrupted = False
@@ -109,15 +102,11 @@ class _Remote:
         return self._errors.decode("utf-8", "replace")
 
     def prepare(self, announce: Callable[[str], None], *_: object) -> None:
-        (results, results_end), (errors, errors_end) = os.pipe(), os.pipe()
-        self._selector.register(results, selectors.EVENT_READ, self._on_results)
-        self._selector.register(errors, selectors.EVENT_READ, self._on_errors)
-        self._ends = results_end, errors_end
         self._receiver = Receiver(announce)
         self._reader: Receiver | ProgramReader = self._receiver
         self._clock_runs = False
         if not self._order.entrant.command:
-            self._launch()
+            self._line.send(self._order)
             self._end_in(_SECONDS_TO_PREPARE)
             self._pump(until=lambda: self._receiver.is_ready or self._stop.is_set())
 
@@ -125,7 +114,7 @@ class _Remote:
         self._receiver.report, self._clock_runs = report, True
         if self._order.entrant.command:
             self._reader = ProgramReader(instance, report, budget.objectives[0])
-            self._launch()
+            self._line.send(self._order)
         self._end_in(0 if self._flooded or self.interrupted else budget.time_limit + GRACE_SECONDS)
         self._on_results(b"")
         self._pump(until=lambda: False)
@@ -135,45 +124,24 @@ class _Remote:
             raise SolverFailure(*fault, self.stderr)
         return self._reader.outcome
 
-    def close(self) -> None:
-        for key in list(self._selector.get_map().values()):
-            if key.data is not None:
-                os.close(key.fd)
-        self._selector.close()
-
-    def _launch(self) -> None:
-        with suppress(OSError):
-            self._line.send(self._order)
-            socket.send_fds(self._channel, [b"."], self._ends)
-        for end in self._ends:
-            os.close(end)
-        self._selector.register(self._line, selectors.EVENT_READ)
-
     def _end_in(self, seconds: float) -> None:
-        with suppress(OSError):
-            self._line.send(seconds)
+        self._line.send(seconds)
 
     def _pump(self, until: Callable[[], bool]) -> None:
-        """Read until the run has ended and its pipes are empty."""
-        while self._selector.get_map() and not until():
-            if self._stop.is_set() and not self.interrupted and self.ending is None:
+        """Read until the run has ended."""
+        while self.ending is None and not self._host_died and not until():
+            if self._stop.is_set() and not self.interrupted:
                 self.interrupted = True
                 self._end_in(0)
-            events = self._selector.select(0.05)
-            if self._host_died or (self.ending and not events):
+            try:
+                message = self._line.receive(0.05)
+            except EOFError:
+                self._host_died = True
                 return
-            for key, _ in events:
-                if key.data is None:
-                    self._selector.unregister(self._line)
-                    try:
-                        self.ending = self._line.recv()
-                    except (EOFError, OSError):
-                        self._host_died = True
-                elif data := os.read(key.fd, 2**16):
-                    key.data(data)
-                else:
-                    self._selector.unregister(key.fd)
-                    os.close(key.fd)
+            if isinstance(message, Ending):
+                self.ending = message
+            elif message is not None:
+                (self._on_results if message.stream == RESULTS else self._on_errors)(message.data)
 
     def _on_results(self, data: bytes) -> None:
         if self._flooded:

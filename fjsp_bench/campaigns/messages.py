@@ -1,7 +1,6 @@
 """How a Python solver in its own process talks to the referee: one JSON object per line."""
 
 import json
-import os
 import threading
 from collections.abc import Callable
 from decimal import Decimal
@@ -14,15 +13,14 @@ from .programs import Unreadable
 
 
 class Sender:
-    def __init__(self, descriptor: int) -> None:
-        self._descriptor, self._lock = descriptor, threading.Lock()
+    def __init__(self, write: Callable[[bytes], None]) -> None:
+        self._write, self._lock = write, threading.Lock()
         self._latest: object = None
 
     def send(self, kind: str, content: Any = None) -> None:
-        data = memoryview(json.dumps([kind, content], default=str).encode() + b"\n")
+        data = json.dumps([kind, content], default=str).encode() + b"\n"
         with self._lock:
-            while data:
-                data = data[os.write(self._descriptor, data) :]
+            self._write(data)
 
     def report(self, offered: Any) -> None:
         try:

@@ -78,19 +78,21 @@ class Store:
     @contextmanager
     def locked(self) -> Iterator[None]:
         """One campaign at a time: a second would repeat runs, and share their cores."""
-        import fcntl
+        from filelock import FileLock, Timeout
 
+        lock = FileLock(self.folder / ".lock")
         try:
-            lock = (self.folder / ".lock").open("a")
+            try:
+                lock.acquire(timeout=0)
+            except Timeout:
+                note(f"another campaign is at work in {self.folder}; waiting for it")
+                lock.acquire()
         except OSError as error:
             raise InputError(f"cannot store runs in {self.folder}: {error.strerror}") from None
-        with lock:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                note(f"another campaign is at work in {self.folder}; waiting for it")
-                fcntl.flock(lock, fcntl.LOCK_EX)
+        try:
             yield
+        finally:
+            lock.release()
 
 
 def _holds(path: Path, text: str) -> bool:

@@ -8,7 +8,6 @@ from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote, urlparse
-from urllib.request import url2pathname
 
 from ..errors import InputError
 from ..folders import cache_folder
@@ -76,8 +75,11 @@ def _is_intact(content: bytes, entry: Entry) -> bool:
 
 
 def _read_mirror(entry: Entry, mirror: str) -> bytes:
-    folder = url2pathname(urlparse(mirror).path) if mirror.startswith("file:") else mirror
-    content = (Path(folder).expanduser() / entry.path).read_bytes()
+    if mirror.startswith("file:"):
+        from urllib.request import url2pathname
+
+        mirror = url2pathname(urlparse(mirror).path)
+    content = (Path(mirror).expanduser() / entry.path).read_bytes()
     # Git on Windows rewrites line ends when it checks the mirror out.
     for candidate in (content, content.replace(b"\r\n", b"\n")):
         if _is_intact(candidate, entry):

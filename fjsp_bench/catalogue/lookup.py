@@ -4,8 +4,9 @@ import glob
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
-from ..errors import InputError
+from ..errors import InputError, excerpt
 from ..formats.cells.source import Source
 from ..formats.choice.shops import parse_instance, read_shop
 from ..formats.layouts.reading import Reading
@@ -15,12 +16,16 @@ from ..model.instance import Instance, changed
 from ..model.limits import MAX_OPERATIONS
 from ..model.rules import Rules
 from ..notes import note
+from ..presented import is_frame
 from .built_in import PLANT, built_in, plant_sources
 from .collections import COLLECTIONS, FJSPLIB
 from .manifest import Entry, learn, named
 from .names import matching_names, names_in_collections, select_names
 
-InstanceLike = Instance | str | os.PathLike[str]
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+InstanceLike: TypeAlias = Union[Instance, str, os.PathLike[str], "DataFrame", dict[str, "DataFrame"]]
 _BY_NAME = "FJSPLIB text, by its name"
 
 
@@ -91,14 +96,21 @@ def locate(selector: str | os.PathLike[str], folder: Path = Path()) -> list[Path
 def load_all(selectors: Iterable[InstanceLike], options: ReadOptions, folder: Path = Path()) -> list[Instance]:
     places: list[Instance | Path | str] = []
     for selector in selectors:
-        places += (
-            [selector] if isinstance(selector, Instance) else [p for p in locate(selector, folder) if p not in places]
-        )
+        if isinstance(selector, str | os.PathLike):
+            places += [place for place in locate(selector, folder) if place not in places]
+        else:
+            places.append(load_one(selector, options))
     return [place if isinstance(place, Instance) else _load(place, options) for place in places]
 
 
 def load_one(selector: InstanceLike, options: ReadOptions, folder: Path = Path()) -> Instance:
-    return selector if isinstance(selector, Instance) else _load(_only_place(selector, folder), options)
+    if isinstance(selector, Instance):
+        return selector
+    if isinstance(selector, str | os.PathLike):
+        return _load(_only_place(selector, folder), options)
+    if not is_frame(selector):
+        raise InputError(f"an instance is a name, a path, a DataFrame or a dict of DataFrames, not {excerpt(selector)}")
+    return _load(selector, options)
 
 
 def load_explained(selector: str, options: ReadOptions) -> Reading:
@@ -114,9 +126,9 @@ def _only_place(selector: str | os.PathLike[str], folder: Path) -> Path | str:
     return places[0]
 
 
-def _load(place: Path | str, options: ReadOptions) -> Instance:
+def _load(place: Path | str | Any, options: ReadOptions) -> Instance:
     if isinstance(place, str):
         return load_named(place)
     if (reading := read_shop(place, options)).is_worth_saying:
-        note(f"{place}: {reading}")
+        note(f"{place if isinstance(place, Path) else 'DataFrame'}: {reading}")
     return reading.instance

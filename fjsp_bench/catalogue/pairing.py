@@ -12,6 +12,7 @@ from typing import Any
 from ..collector import collector_paused
 from ..errors import InputError
 from ..formats.cells.document import Document
+from ..formats.cells.source import Source
 from ..formats.choice.schedules import chosen_reading, draft_of
 from ..formats.choice.shops import read_instance
 from ..formats.layouts.draft import Candidate, Draft
@@ -29,8 +30,16 @@ from .manifest import named, of_problem
 _FINGERPRINT_LENGTH = 32
 
 
-def read_draft(path: Path, options: ReadOptions) -> Draft:
+def read_draft(path: Path | Any, options: ReadOptions) -> Draft:
     return draft_of(Document.open(path, options))
+
+
+def draft_for(instance: Instance | None, schedule: Schedule, header: dict[str, Any]) -> Draft:
+    """As its file would be read."""
+    from ..formats.writing.json_text import format_json
+    from ..formats.writing.schedules import schedule_content
+
+    return draft_of(Document(Source("the plan", format_json(schedule_content(instance, schedule, header)).encode())))
 
 
 def pair_file(path: Path, instance: InstanceLike | None, options: ReadOptions) -> tuple[Instance, Schedule]:

@@ -2,33 +2,43 @@
 
 import logging
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
+
+import typer
 
 from ..notes import logger
 from ..running.interrupts import stop_as_on_ctrl_c
-from . import campaigns, checking, files, fronts, listing, proving, rescheduling, solving
-from .app import app, register
+from .app import Command, new_app, say
 
-register(
-    solving.compare,
-    solving.solve,
-    rescheduling.reschedule,
-    checking.validate,
-    proving.confirm,
-    proving.bound,
-    fronts.pareto,
-    campaigns.bench,
-    campaigns.report,
-    checking.regress,
-    files.gantt,
-    files.convert,
-    files.template,
-    files.generate,
-    listing.info,
-    listing.instances,
-    listing.solvers,
-    listing.fetch,
-)
+COMMANDS = {
+    "compare": Command("solving", "Run exact solvers beside heuristics, validated, with gaps."),
+    "solve": Command("solving", "Find one schedule."),
+    "reschedule": Command("rescheduling", "Keep what has started, and solve the rest again."),
+    "validate": Command("checking", "Judge a schedule: every violation, and its real objectives."),
+    "confirm": Command("proving", "Ask a second engine whether any schedule is better in the first objective."),
+    "bound": Command("proving", "Prove a lower bound on the first objective."),
+    "pareto": Command("fronts", "Find the trade-off front of makespan, max load and total load."),
+    "bench": Command("campaigns", "Run instances x solvers x seeds, resumably."),
+    "report": Command("campaigns", "Turn stored runs into tables, statistics and an HTML page."),
+    "regress": Command("regressing", "Fail if a solver got worse or wrong."),
+    "gantt": Command("files", "Draw a schedule, with its critical path or its violations."),
+    "convert": Command("files", "Write an instance or a schedule in another format."),
+    "template": Command("files", "Write an example plant to fill in, with a line of help on each sheet."),
+    "examples": Command("files", "Write the example solvers, campaign and notebook."),
+    "generate": Command("files", "Make a random instance."),
+    "info": Command(
+        "listing", "Show an instance's size, fingerprint and published bounds, and how its file was understood."
+    ),
+    "instances": Command("listing", "List the instances that have a name, with their published bounds."),
+    "solvers": Command("listing", "List the solvers, or one solver's parameters."),
+    "fetch": Command("listing", "Put catalogue instances in the cache, for use offline."),
+}
+
+
+def app_for(words: Sequence[str]) -> typer.Typer:
+    """Only the command that these words name is loaded."""
+    return new_app(COMMANDS, next((word for word in words if not word.startswith("-")), ""))
 
 
 def main() -> None:
@@ -38,11 +48,10 @@ def main() -> None:
     stop_as_on_ctrl_c()
     logger.addHandler(_ToStderr())
     logger.propagate = False
-    app(prog_name="fjsp-bench")
+    app_for(sys.argv[1:])(prog_name="fjsp-bench")
 
 
 class _ToStderr(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        # Looked up each time: the progress line swaps stderr while it is drawn.
         with suppress(OSError):  # The terminal may be gone.
-            print(record.getMessage(), file=sys.stderr, flush=True)
+            say(record.getMessage())

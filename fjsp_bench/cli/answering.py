@@ -13,7 +13,8 @@ from ..formats.options import ReadOptions
 from ..formats.writing.schedules import check_schedule_path, schedule_content, write_schedule
 from ..model.schedule import DUE_OBJECTIVES
 from ..notes import note
-from ..reporting.run_tables import makespan_bound, runs_table
+from ..reporting.chart import Chart, check_picture_path, makespan_bound
+from ..reporting.run_tables import runs_table
 from ..reporting.tables import Table
 from ..running import confirmation
 from ..running.comparison import run_alone
@@ -23,7 +24,6 @@ from ..running.rescheduling import Remainder
 from ..running.run import Run
 from ..running.terms import Terms
 from .app import VERDICT_IS_NO
-from .files import check_picture_path
 from .flags import Style
 from .printing import conclude, emit
 from .proving import opinion
@@ -97,8 +97,6 @@ class Answer:
                 table = runs_table([run], for_people=self.style is not Style.csv)
                 emit(self.style, [table, *tables], lambda: schedule_content(shop, run.schedule, header))
         if self.gantt and run.schedule:
-            from ..reporting.pictures.gantt import write_gantt
-
-            write_gantt(self.gantt, rest.shop, run.schedule, makespan_bound(run))
+            Chart(rest.shop, run.schedule, makespan_bound(run)).write(self.gantt)
         code = conclude([run], run.interrupted or pressed.is_set())
         return code or (VERDICT_IS_NO if second and second.verdict != "confirmed" else 0)

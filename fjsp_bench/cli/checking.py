@@ -1,24 +1,22 @@
-"""The commands whose answer is yes or no."""
+"""The `validate` command."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
-from .. import api
+from ..api.judging import paired, verdict_on
 from ..formats.options import ReadOptions
 from ..notes import note
 from ..reporting.run_tables import record_remark
-from ..reporting.tables import Column, Table
+from ..reporting.tables import table_of
+from ..reporting.verdict_tables import findings_in, summary_of, verdict_tables
 from ..running.cross_check import below_published_bound
 from ..validation.machine_orders import CyclicOrders
 from . import flags
 from .app import VERDICT_IS_NO
 from .flags import Style
-from .printing import emit, table_of
-
-_FINDINGS = (Column("kind", "kind", "text"), Column("message", "finding", "text"))
-_SHIFTS_LISTED = 10
+from .printing import emit
 
 
 def validate(
@@ -28,48 +26,32 @@ def validate(
     require_active: Annotated[
         bool, Option("--require-active", help="Fail if an operation could start earlier.")
     ] = False,
+    gantt: Annotated[Path | None, Option(help="Draw it, with its violations: .html, .svg, .png or .pdf.")] = None,
     style: flags.Format = Style.table,
     options: ReadOptions,
 ) -> int:
-    """Judge a schedule: every violation, and its real objectives."""
+    if gantt:
+        from ..reporting.chart import Chart, check_picture_path
+
+        check_picture_path(gantt)
     try:
-        shop, claimed = api.paired(schedule, instance, options)
-        verdict = api.verdict_on(shop, claimed)
+        shop, claimed = paired(schedule, instance, options)
+        verdict = verdict_on(shop, claimed)
     except CyclicOrders as cycle:
-        shop, verdict = cycle.instance, cycle.verdict
-    content: dict[str, Any] = {"instance": shop.name, **verdict.to_dict()}
-    summary = {key: value for key, value in content.items() if not isinstance(value, list)}
-    if not shop.rules:
-        summary.pop("flow_time", None)
-    if verdict.certified_bound is None and style is not Style.csv:
-        del summary["certified_bound"], summary["proven_optimal"]
-    shifts = verdict.left_shifts if require_active or style is Style.csv else verdict.left_shifts[:_SHIFTS_LISTED]
-    findings = content["violations"] + [{"kind": "not_active", "message": shift} for shift in shifts]
-    unlisted = len(verdict.left_shifts) - len(shifts)
+        shop, claimed, verdict = cycle.instance, None, cycle.verdict
+    summary = {"instance": shop.name} | summary_of(verdict, bool(shop.rules))
     if style is Style.csv:
-        tables = [table_of([summary | finding for finding in findings or [{"kind": None, "message": None}]])]
+        tables = [
+            table_of([summary | finding for finding in findings_in(verdict) or [{"kind": None, "message": None}]])
+        ]
     else:
-        notes = [f"{unlisted} more could move; --require-active lists them all."] if unlisted else []
-        tables = [table_of([summary]), *([Table(_FINDINGS, findings, notes=notes)] if findings else [])]
-    emit(style, tables, lambda: content)
+        tables = verdict_tables(verdict, summary, require_active)
+    emit(style, tables, lambda: {"instance": shop.name, **verdict.to_dict()})
     contradiction = below_published_bound(shop.fingerprint, verdict)
     for remark in filter(None, [record_remark(shop.fingerprint, verdict), contradiction]):
         note(remark)
+    if gantt and claimed is not None:
+        Chart(shop, claimed).write(gantt)
+    if gantt:
+        note("machine orders with a cycle have no times, so nothing is drawn" if claimed is None else f"wrote {gantt}")
     return VERDICT_IS_NO if contradiction or not (verdict.active if require_active else verdict.feasible) else 0
-
-
-def regress(
-    baseline: Annotated[Path, Argument(help="The baseline, a JSON file.")],
-    *,
-    update: Annotated[bool, Option("--update", help="Record today's results; creates a missing baseline.")] = False,
-    style: flags.Format = Style.table,
-) -> int:
-    """Fail if a solver got worse or wrong."""
-    from ..running.regression import check_baseline
-
-    rows = check_baseline(baseline, update)
-    passed = all(row["passed"] for row in rows)
-    emit(style, [table_of(rows)], lambda: {"passed": passed, "cases": rows})
-    if update:
-        note(f"{baseline} is updated" if passed else f"{baseline} is unchanged: a wrong result is never recorded")
-    return 0 if passed else VERDICT_IS_NO

@@ -3,36 +3,30 @@
 import re
 import shlex
 import sys
+from importlib import resources
 from itertools import chain
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
+from ..api import files as api
 from ..catalogue.lookup import load_one, locate
-from ..catalogue.manifest import published
-from ..catalogue.pairing import match_schedule, pair_written, read_draft, shop_for
+from ..catalogue.pairing import match_schedule, read_draft, shop_for
 from ..errors import InputError, excerpt
 from ..formats.cells.source import HoldsSchedule
 from ..formats.layouts.draft import Draft
 from ..formats.options import ReadOptions
-from ..formats.writing.files import check_writable, suffix_of
+from ..formats.writing.files import check_writable, write_whole
 from ..formats.writing.shops import WRITTEN_FORMATS
 from ..model.generator import RANDOM_FEATURES
-from ..model.instance import Instance
 from ..model.schedule import OBJECTIVES, Schedule
 from ..notes import note
 from . import flags
 
-GANTT_SUFFIXES = (".svg", ".png", ".pdf", ".html")
 Target = Annotated[
     str | None, Option(help=f"An instance's format, if not by the name's end: {', '.join(WRITTEN_FORMATS)}.")
 ]
-
-
-def check_picture_path(path: Path, suffixes: tuple[str, ...] = GANTT_SUFFIXES) -> None:
-    suffix_of(path, suffixes)
-    check_writable(path)
 
 
 def gantt(
@@ -42,17 +36,8 @@ def gantt(
     out: Annotated[Path | None, Option(help="A .svg, .png, .pdf or .html; by default beside the schedule.")] = None,
     options: ReadOptions,
 ) -> None:
-    """Draw a schedule, with its critical path or its violations."""
-    from ..reporting.pictures.gantt import write_gantt
-
-    written = read_draft(Path(schedule), options)
-    shop, claimed = pair_written(written, instance)
-    check_picture_path(out := out or Path(schedule).with_suffix(".svg"))
-    is_of_makespan = written.origin("objective").partition(",")[0] in ("", "lexicographic", "makespan")
-    bounds = [] if written.stated_bound is None or not is_of_makespan else [("stated bound", written.stated_bound)]
-    if (entry := published(shop.fingerprint)) and entry.lower_bound:
-        bounds.append(("published bound", entry.lower_bound))
-    write_gantt(out, shop, claimed, max(bounds, key=lambda bound: bound[1], default=None))
+    chart = api.chart_of(schedule, instance, options)
+    chart.write(out := out or Path(schedule).with_suffix(".svg"))
     note(f"wrote {out}")
 
 
@@ -69,7 +54,6 @@ def convert(
     instance: flags.ItsInstance = None,
     options: ReadOptions,
 ) -> None:
-    """Write an instance or a schedule in another format."""
     from ..formats.conversion import write_instance
 
     if out.suffix:
@@ -134,11 +118,21 @@ def _as_written(written: Draft) -> Schedule:
 def template(
     out: Annotated[Path, Argument(metavar="OUT", help="A workbook such as plant.xlsx, or a new folder.")],
 ) -> None:
-    """Write an example plant to fill in, with a line of help on each sheet."""
     from ..catalogue.template import write_template
 
     write_template(out)
     note(f"wrote {out}; next: fjsp-bench solve {shlex.quote(str(out))} --objective tardiness,makespan --out plan.xlsx")
+
+
+def examples(out: Annotated[Path, Argument(metavar="[DIR]", help="The folder.")] = Path("examples")) -> None:
+    for file in resources.files("fjsp_examples").iterdir():
+        if not file.is_file() or file.name.startswith("_"):
+            continue
+        if not (path := out / file.name).exists():
+            write_whole(path, file.read_bytes())
+        elif path.is_dir() or path.read_bytes() != file.read_bytes():
+            note(f"{path} exists, and is left as it is")
+    note(f"the examples are in {out}")
 
 
 def generate(
@@ -153,20 +147,12 @@ def generate(
     out: Annotated[Path | None, Option(help="The file to write; by default it is printed.")] = None,
     to: Target = None,
 ) -> None:
-    """Make a random instance."""
     from ..formats.conversion import write_instance
     from ..formats.writing.shops import format_instance
-    from ..model import generator
 
-    choice = min(2, machines) if flexibility is None else flexibility
-    shop: Instance = generator.generate(
-        jobs,
-        machines,
-        _range("--operations", operations),
-        choice,
-        _range("--times", times),
-        seed,
-        features.replace(",", " ").split(),
+    steps, lengths = _range("--operations", operations), _range("--times", times)
+    shop = api.generate(
+        jobs, machines, operations=steps, flexibility=flexibility, times=lengths, features=features, seed=seed
     )
     if out:
         write_instance(out, shop, to)

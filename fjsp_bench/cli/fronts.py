@@ -16,6 +16,7 @@ from ..formats.writing.schedules import schedule_content, write_schedule
 from ..model.instance import Instance
 from ..model.times import show
 from ..notes import note
+from ..reporting.chart import check_picture_path
 from ..reporting.run_tables import OBJECTIVE_COLUMNS, SOLVER
 from ..reporting.tables import Column, Table
 from ..running.comparison import line_up
@@ -24,7 +25,6 @@ from ..running.progress import Progress
 from ..running.terms import agree_terms
 from . import flags
 from .app import INTERRUPTED, VERDICT_IS_NO
-from .files import check_picture_path
 from .flags import Style, parse_settings
 from .printing import emit
 
@@ -55,7 +55,6 @@ def pareto(
     style: flags.Format = Style.table,
     options: ReadOptions,
 ) -> int:
-    """Find the trade-off front of makespan, max load and total load."""
     shop, terms = load_one(instance, options), agree_terms(time_limit, iterations, threads, seed)
     contestants = line_up(",".join(solver or ["cpsat"]).split(","), parse_settings(settings))
     if plot:

@@ -8,16 +8,17 @@ from typer import Argument
 
 from ..catalogue.built_in import built_in
 from ..catalogue.collections import COLLECTIONS, EDITION, FJSPLIB
-from ..catalogue.lookup import load_explained, load_named
+from ..catalogue.listing import MARKS, PUBLISHED, listed, selected
+from ..catalogue.lookup import load_explained
 from ..catalogue.manifest import STANDINGS, entries, of_problem, reference_for
-from ..catalogue.names import family_of, select_names, usual_names
 from ..errors import InputError
 from ..formats.options import ReadOptions
+from ..reporting.tables import table_of
 from ..running.progress import Progress
 from ..running.registry import handled, installed, load, parameter_names
 from . import flags
 from .flags import Style
-from .printing import emit, table_of
+from .printing import emit
 
 Selectors = Annotated[
     list[str] | None,
@@ -25,23 +26,9 @@ Selectors = Annotated[
         metavar="[NAME]...", help="Names, families, collections or patterns, such as jsplib:ta4*; default FJSPLib."
     ),
 ]
-_PUBLISHED = (
-    "best_known",
-    "best_known_source",
-    "best_known_date",
-    "lower_bound",
-    "lower_bound_source",
-    "lower_bound_date",
-)
-_MARKS = ("collection", "objective", "best_known_standing", "lower_bound_standing")
-
-
-def _selected(selectors: list[str] | None) -> list[str]:
-    return list(dict.fromkeys(name for selector in selectors or [] for name in select_names(selector))) or usual_names()
 
 
 def info(instance: flags.OneInstance, *, style: flags.Format = Style.table, options: ReadOptions) -> None:
-    """Show an instance's size, fingerprint and published bounds, and how its file was understood."""
     shop = (reading := load_explained(instance, options)).instance
     same = (each for each in of_problem(shop.fingerprint) if each.name == shop.name)
     entry = next(same, None) or reference_for(shop.fingerprint)
@@ -53,7 +40,7 @@ def info(instance: flags.OneInstance, *, style: flags.Format = Style.table, opti
         "flexibility": round(shop.flexibility, 4),
         "fingerprint": shop.fingerprint,
         "catalogue_name": entry and entry.name,
-        **{key: getattr(entry, key, None) for key in (*_PUBLISHED, *_MARKS)},
+        **{key: getattr(entry, key, None) for key in (*PUBLISHED, *MARKS)},
         "credit": entry and "{0.credit}; licence: {0.licence}".format(COLLECTIONS[entry.collection]),
     }
     facts = [{"fact": key.replace("_", " "), "value": value} for key, value in content.items() if value is not None]
@@ -65,31 +52,31 @@ def info(instance: flags.OneInstance, *, style: flags.Format = Style.table, opti
 
 
 def instances(selectors: Selectors = None, *, style: flags.Format = Style.table) -> None:
-    """List the instances that have a name, with their published bounds."""
-    rows = []
-    for name in _selected(selectors):
-        if entry := entries().get(name):
-            size = entry.jobs, entry.machines, entry.operations
-        else:
-            shop = load_named(name)
-            size = len(shop.jobs), shop.machines, shop.operations
-        row: dict[str, Any] = {"name": name, "family": family_of(name)} | dict(
-            zip(("jobs", "machines", "operations"), size, strict=True)
-        )
-        keys = _PUBLISHED if style in (Style.csv, Style.json) else ("lower_bound", *_PUBLISHED[:3])
-        row |= {key: getattr(entry, key, None) for key in keys} | {"built_in": name in built_in()}
-        rows.append(row | {key: getattr(entry, key, None) for key in _MARKS})
+    rows = listed(selectors or ())
     shown = {row["collection"] for row in rows}
     collections = {name: each._asdict() | {"instances": len(entries(name))} for name, each in COLLECTIONS.items()}
     notes = [f"Bounds: {EDITION}."] * (FJSPLIB in shown)
     notes += [f"{name}: {each.credit}." for name, each in COLLECTIONS.items() if name in shown - {FJSPLIB}]
-    marks = {row[key] for row in rows for key in _MARKS[2:]}
+    marks = {row[key] for row in rows for key in MARKS[2:]}
     notes += [f"{mark}: {words}; beating it is no record." for mark, words in STANDINGS.items() if mark in marks]
     if not selectors:
         others = ", ".join(f"{name} ({each['instances']})" for name, each in collections.items() if name != FJSPLIB)
         notes.append(f"More by their collection's name, or all with '*:*': {others}.")
-    listed = rows if shown - {FJSPLIB, None} else [{key: row[key] for key in row if key not in _MARKS} for row in rows]
-    emit(style, [table_of(listed, notes)], lambda: {"edition": EDITION, "instances": rows, "collections": collections})
+    keys = list(rows[0])
+    if style not in (Style.csv, Style.json):
+        keys = [*keys[:5], "lower_bound", *PUBLISHED[:3], "built_in", *MARKS]
+    keys = [key for key in keys if key not in MARKS or shown - {FJSPLIB, None}]
+    answer = (
+        "name",
+        "jobs",
+        "machines",
+        "operations",
+        "lower_bound",
+        "best_known",
+        *["best_known_standing"] * any(marks),
+    )
+    table = table_of([{key: row[key] for key in keys} for row in rows], notes, answer)
+    emit(style, [table], lambda: {"edition": EDITION, "instances": rows, "collections": collections})
 
 
 def solvers(
@@ -97,7 +84,6 @@ def solvers(
     *,
     style: flags.Format = Style.table,
 ) -> None:
-    """List the solvers, or one solver's parameters."""
     described = [_describe(name, load(name))] if name else [_describe_if_it_loads(each) for each in installed()]
     rows = [{key: solver[key] for key in ("name", "exact", "about")} for solver in described]
     table = table_of(rows, ["`fjsp-bench solvers NAME` lists a solver's parameters."] * (not name))
@@ -133,10 +119,9 @@ def _describe(name: str, solver: Any) -> dict[str, Any]:
 
 
 def fetch(selectors: Selectors = None, *, style: flags.Format = Style.table) -> None:
-    """Put catalogue instances in the cache, for use offline."""
     from ..catalogue import download
 
-    names = _selected(selectors)
+    names = selected(selectors or ())
     rows = []
     with Progress(True).line("fetching", len(names)) as update:
         for name in names:

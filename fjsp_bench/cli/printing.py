@@ -7,30 +7,28 @@ from typing import Any
 from ..formats.writing.json_text import format_json
 from ..notes import note
 from ..reporting.run_tables import remarks
-from ..reporting.tables import Column, Table, render
+from ..reporting.tables import Table, render
+from ..reporting.terminal import fitted
 from ..running.run import Run
-from .app import INTERRUPTED, VERDICT_IS_NO
+from ..wrapping import terminal_width
+from .app import INTERRUPTED, VERDICT_IS_NO, is_wide
 from .flags import Style
+
+
+def room_for(style: Style) -> int | None:
+    """The width to which tables are cut; None if they keep all their columns."""
+    return terminal_width(sys.stdout) if style is Style.table and not is_wide.get() else None
 
 
 def emit(style: Style, tables: Sequence[Table], content: Callable[[], Any]) -> None:
     """JSON prints `content()`. CSV holds one table, so it prints the first."""
     if style is Style.json:
         print(format_json(content()))
+    elif width := room_for(style):
+        sys.stdout.write(fitted(tables, width))
     else:
         sys.stdout.write(render(tables[:1] if style is Style.csv else tables, style.value))
     sys.stdout.flush()
-
-
-def table_of(rows: Sequence[dict[str, Any]], notes: Sequence[str] = ()) -> Table:
-    """A table whose columns are the keys of its rows."""
-    columns = [
-        Column(
-            key, key.replace("_", " "), "text" if any(isinstance(row[key], str | bool) for row in rows) else "number"
-        )
-        for key in rows[0]
-    ]
-    return Table(columns, rows, notes=notes)
 
 
 def conclude(runs: Sequence[Run], interrupted: bool) -> int:

@@ -1,19 +1,19 @@
 """The commands that ask how low an objective can go."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
+from ..api.solving import objective_in
 from ..catalogue.lookup import load_one, locate
 from ..catalogue.manifest import published
 from ..catalogue.pairing import pair_written, read_draft
-from ..errors import InputError
 from ..formats.options import ReadOptions
 from ..model.instance import Instance
 from ..model.schedule import objectives_in
 from ..notes import note
+from ..reporting.tables import table_of
 from ..running import confirmation
 from ..running.comparison import run_alone
 from ..running.progress import Progress
@@ -21,7 +21,7 @@ from ..running.terms import agree_terms
 from . import flags
 from .app import VERDICT_IS_NO
 from .flags import Style
-from .printing import conclude, emit, table_of
+from .printing import conclude, emit
 
 
 def bound(
@@ -35,7 +35,6 @@ def bound(
     style: flags.Format = Style.table,
     options: ReadOptions,
 ) -> int:
-    """Prove a lower bound on the first objective."""
     shop, terms = (
         load_one(instance, options),
         agree_terms(time_limit, iterations, threads, seed, objectives_in(objective)[0]),
@@ -52,7 +51,11 @@ def bound(
         "bound_check": run.bound_check,
         "objective": run.objective,
     }
-    emit(style, [table_of([content])], lambda: content | {"certificate": run.certificate})
+    emit(
+        style,
+        [table_of([content], answer=("lower_bound", "method", "seconds"))],
+        lambda: content | {"certificate": run.certificate},
+    )
     return conclude([run], run.interrupted)
 
 
@@ -68,15 +71,12 @@ def confirm(
     style: flags.Format = Style.table,
     options: ReadOptions,
 ) -> int:
-    """Ask a second engine whether any schedule is better in the first objective."""
     from ..formats.writing.schedules import check_schedule_path, write_schedule
 
     if out:
         check_schedule_path(out)
     shop, claimed = pair_written(draft := read_draft(Path(schedule), options), instance)
-    with suppress(InputError):  # Another program's file may mean something else by this key.
-        objective = objective or objectives_in(draft.origin("objective"))[0]
-    terms = agree_terms(time_limit, None, threads, seed, objective or "makespan")
+    terms = agree_terms(time_limit, None, threads, seed, objective or objective_in(draft) or "makespan")
     second = confirmation.confirm(shop, claimed, terms, Progress(True))
     run = second.run
     summary = {"instance": shop.name, **second.to_dict(), run.objective: second.value}
@@ -87,7 +87,13 @@ def confirm(
             place = locate(instance)[0] if instance else None
             write_schedule(out, shop, better, run.to_dict(), place if isinstance(place, Path) else None)
     finally:
-        tables = [table_of([summary], [f"{str(second)[0].upper()}{str(second)[1:]}."])]
+        tables = [
+            table_of(
+                [summary],
+                [f"{str(second)[0].upper()}{str(second)[1:]}."],
+                ("verdict", run.objective, "engine", "seconds"),
+            )
+        ]
         if better and not out:
             tables.append(table_of([entry._asdict() for entry in better.operations], ["--out FILE saves this."]))
         emit(style, tables, lambda: summary | opinion(shop, second) | {"certificate": run.certificate})

@@ -1,5 +1,6 @@
 """The commands that run solvers on the spot."""
 
+import dataclasses
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout
@@ -8,7 +9,7 @@ from typing import Annotated
 
 from typer import Option
 
-from .. import api
+from ..api import solving as api
 from ..catalogue.lookup import load_all
 from ..formats.options import ReadOptions
 from ..reporting.run_tables import runs_table, spread_table
@@ -47,7 +48,6 @@ def compare(
     style: flags.Format = Style.table,
     options: ReadOptions,
 ) -> int:
-    """Run exact solvers beside heuristics, validated, with gaps."""
     shops = load_all(instances, options)
     results, interrupted = until_interrupted(
         lambda: api.compare(
@@ -65,7 +65,9 @@ def compare(
             progress=True,
         )
     )
-    tables = [runs_table(results, for_people=style is not Style.csv), *([spread_table(results)] if runs > 1 else [])]
+    tables = [runs_table(results, for_people=style is not Style.csv)]
+    if runs > 1:
+        tables = [dataclasses.replace(tables[0], conclusion=""), spread_table(results)]
     emit(style, tables, lambda: {"runs": [run.to_dict() for run in results]})
     return conclude(results, interrupted)
 
@@ -89,7 +91,6 @@ def solve(
     style: flags.Format = Style.table,
     options: ReadOptions,
 ) -> int:
-    """Find one schedule."""
     answer, terms = (
         Answer(instance, options, out, gantt, style),
         agree_terms(time_limit, iterations, threads, seed, objective),

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 from ..errors import InputError, excerpt, unknown_name
+from ..presented import Presented
 from . import limits, soundness
 from .fingerprint import fingerprint_of
 from .rules import FEATURES, NO_RULES, Key, Rules
@@ -17,7 +18,7 @@ Operation: TypeAlias = tuple[tuple[int, Time], ...]
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Instance:
+class Instance(Presented):
     """Jobs, each a chain of operations, each of which runs on one of its eligible machines.
 
     Give an operation as `{machine: time}` or as such pairs. Machines count from 1. `rules` add what real shops have.

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 from ..errors import InputError, excerpt, unknown_name
+from ..presented import Presented
 from .limits import MAX_NUMBER
 from .times import Time, exact, show
 
@@ -72,7 +73,7 @@ _as_entry: Callable[[Any], ScheduledOperation] = partial(tuple.__new__, Schedule
 
 
 @dataclass(frozen=True, init=False)
-class Schedule:
+class Schedule(Presented):
     """Operations as `(job, operation, machine, start[, end])` tuples, or as mappings with those keys.
 
     `claims` holds the objective values that the schedule's author states, and `certificate` an argument for a lower

@@ -1,27 +1,33 @@
 """The report as one HTML page."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from ..formats.writing.files import write_whole
 from ..running.stored_runs import StoredRun
+from .chart import Chart, makespan_bound
+from .conclusions import count_of
 from .html import fill
+from .live_gantt import chart_data
+from .method import method_of, references_of
 from .pictures.charts import convergence_figure, profile_figure
 from .pictures.figures import inline_svg, short
-from .pictures.gantt import gantt_figure
-from .run_tables import counted, makespan_bound, remarks
+from .pictures.ranks_chart import ranks_figure
+from .run_tables import counted, remarks
 from .summary import Summary
 from .tables import Table
 
+if TYPE_CHECKING:
+    from .report import FolderReport
+
 # So that the page of a large campaign still opens.
 _MAX_CURVES, _MAX_GANTTS, _MAX_ROWS, _MAX_MESSAGES = 18, 10, 5000, 50
-_ORDER = ("solvers", "families", "instances", "pairs", "ranks", "failures")
+_ORDER = ("solvers", "families", "instances", "pairs", "ranks")
 
 
-def write_page(
-    path: Path, title: str, stored: Sequence[StoredRun], summary: Summary, tables: Mapping[str, Table]
-) -> None:
+def write_page(path: Path, report: "FolderReport") -> None:
+    stored, summary, tables = report.stored, report.summary, report.tables
     valid = {id(run) for run in counted(summary.runs) if run.trace}
     best: dict[str, StoredRun] = {}
     for each in stored:
@@ -37,17 +43,26 @@ def write_page(
     )
     if len(best) > _MAX_GANTTS:
         selection += f"Schedules for the {_MAX_GANTTS} with the widest gaps; `fjsp-bench gantt` draws any stored run."
+    sizes = len(stored), len(summary.solvers), len(summary.by_instance)
     content = fill(
         "report.html",
-        title=title,
-        overview=f"{len(stored)} runs of {len(summary.solvers)} solvers on {len(summary.by_instance)} instances.",
+        title=report.title,
+        findings=report.findings,
+        ranking=tables["ranking"],
+        overview="{} of {} on {}.".format(*map(count_of, sizes, ("run", "solver", "instance"))),
         remarks=remarks([run for run in summary.runs if run.failure in ("", "contradiction")])[:_MAX_MESSAGES],
         tables=[_shortened(tables[name]) for name in _ORDER if name in tables],
+        failures="failures" in tables and _shortened(tables["failures"]),
+        method=method_of(summary),
+        references=references_of(summary),
+        ranks=inline_svg(ranks_figure({row["solver"]: row["mean_rank"] for row in tables["ranks"].rows}, len(results)))
+        if results
+        else "",
         failed=[run for run in summary.runs if run.failure and run.stderr][:_MAX_MESSAGES],
         profile=inline_svg(profile_figure(results, summary.schedulers, summary.subject)) if results else "",
         selection=selection,
         curves=[_curve(summary, instance, valid) for instance in shown],
-        gantts=[_gantt(best[instance]) for instance in best if instance in hardest[:_MAX_GANTTS]],
+        charts=[_chart(best[instance]) for instance in hardest[:_MAX_GANTTS]],
     )
     write_whole(path, content)
 
@@ -67,7 +82,7 @@ def _curve(summary: Summary, instance: str, valid: set[int]) -> str:
     return inline_svg(convergence_figure({solver: own for solver, own in runs.items() if own}, summary.schedulers))
 
 
-def _gantt(stored: StoredRun) -> str:
+def _chart(stored: StoredRun) -> dict[str, Any]:
     instance, run = stored.with_schedule()
     assert run.schedule is not None, "only runs with a schedule are drawn"
-    return inline_svg(gantt_figure(instance, run.schedule, makespan_bound(run), f" by {short(run.solver)}"))
+    return chart_data(Chart(instance, run.schedule, makespan_bound(run), f" by {short(run.solver)}"))

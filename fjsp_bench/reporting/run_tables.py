@@ -7,9 +7,10 @@ from typing import Any
 
 from ..catalogue.manifest import published, reference_for
 from ..model.schedule import OBJECTIVES, ranking
-from ..model.times import Time, show
+from ..model.times import show
 from ..running.run import NOT_APPLICABLE, Run, gap
 from ..validation.verdict import Verdict
+from .conclusions import on_runs
 from .tables import Column, Table
 
 INSTANCE, SOLVER = Column("instance", "instance", "text"), Column("solver", "solver", "text")
@@ -17,7 +18,19 @@ OBJECTIVE_COLUMNS = (Column("makespan", "makespan"), Column("max_load", "max loa
 BOUND = Column("lower_bound", "bound")
 GAPS = (Column("gap_to_bound", "gap", ".2%"), Column("gap_to_best_known", "to known", ".2%"))
 TO_BEST = Column("seconds_to_best", "best at s", ".2f")
-_GRADES = {
+PROOF = Column("proof", "proof", "text")
+_SPREAD_ANSWER = (
+    "solver",
+    "best_value",
+    "best_makespan",
+    "mean_value",
+    "mean_makespan",
+    "gap_to_bound",
+    "proofs",
+    "failures",
+    "seconds_to_best",
+)
+GRADES = {
     "certificate": "with a checked certificate",
     "second_engine": "confirmed by a second engine",
     "single_engine": "on one engine's word",
@@ -71,7 +84,18 @@ def runs_table(runs: Sequence[Run], for_people: bool = True) -> Table:
         row["proven"] = _proven_in_short(run.proven) if for_people else " ".join(run.proven)
         if run.status in ("unknown", NOT_APPLICABLE):
             row["feasible"] = row["active"] = None
-    return Table(columns, rows, notes=[*terms_notes(runs), *bound_notes(runs)])
+        row["proof"] = _proof_in_short(run)
+    asked = dict.fromkeys(name for run in runs for name in run.minimised)
+    answer: list[str | Column] = ["solver", *asked, "gap_to_bound", PROOF, Column("seconds", "time s", ".2f")]
+    notes = [*terms_notes(runs), *bound_notes(runs)]
+    return Table(columns, rows, "", notes, answer, ("status", "proven"), on_runs(runs) if runs else "")
+
+
+def _proof_in_short(run: Run) -> str:
+    """Or what kept the run from one."""
+    if run.failure or run.status == NOT_APPLICABLE:
+        return run.failure.replace("_", " ").upper() or "not applicable"
+    return "optimal" if run.status == "optimal" else _proven_in_short(run.proven)
 
 
 def _proven_in_short(proven: tuple[str, ...]) -> str:
@@ -79,11 +103,6 @@ def _proven_in_short(proven: tuple[str, ...]) -> str:
     return in_words.get(proven) or (
         f"first {len(proven)}" if len(proven) > 1 else "".join(proven).replace("_", " ") or "-"
     )
-
-
-def makespan_bound(run: Run) -> tuple[str, Time] | None:
-    """For a Gantt chart."""
-    return None if run.lower_bound is None or run.minimised[0] != "makespan" else ("proven bound", run.lower_bound)
 
 
 def subject_of(runs: Iterable[Run]) -> str:
@@ -97,6 +116,10 @@ def spread_columns(runs: Iterable[Run]) -> list[Column]:
     if subject_of(runs) == "makespan":
         return [column._replace(key=column.key.replace("_value", "_makespan")) for column in _SPREAD_COLUMNS]
     return [*_SPREAD_COLUMNS[:2], Column("objective", "objective", "text"), *_SPREAD_COLUMNS[2:]]
+
+
+def spread_answer(runs: Iterable[Run]) -> list[str]:
+    return [key for key in _SPREAD_ANSWER if key != "failures" or failures(runs)]
 
 
 def terms_notes(runs: Iterable[Run]) -> list[str]:
@@ -117,7 +140,7 @@ def bound_notes(runs: Iterable[Run]) -> list[str]:
     for run in {(run.instance, run.fingerprint): run for run in runs if run.status != NOT_APPLICABLE}.values():
         facts = [] if run.lower_bound is None else [f"bound {show(run.lower_bound)} proven by {run.bound_source}"]
         if run.bound_check:
-            facts[0] += f", {_GRADES[run.bound_check]}"
+            facts[0] += f", {GRADES[run.bound_check]}"
         if "kept" in run.details:
             facts.append(f"all among the schedules that keep the same {run.details['kept']['operations']} operations")
         elif run.best_known is not None and (entry := published(run.fingerprint, run.minimised[0])):
@@ -176,6 +199,8 @@ def spread_table(runs: Sequence[Run]) -> Table:
         spread_columns(runs),
         list(map(spread_row, by_instance_and_solver(runs).values())),
         f"{subject_of(runs).capitalize()} over the seeds",
+        answer=spread_answer(runs),
+        conclusion=on_runs(runs),
     )
 
 

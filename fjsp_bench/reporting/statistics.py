@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import permutations
 from typing import Any, NamedTuple
 
+SIGNIFICANT = 0.05
 MIN_DIFFERING_INSTANCES = 6
 """With fewer, not even a clean sweep reaches p < 0.05 in the two-sided signed-rank test."""
 MIN_FRIEDMAN_INSTANCES = 5
@@ -39,6 +40,15 @@ def duel(ours: Sequence[float], theirs: Sequence[float]) -> Duel:
     wins = sum(difference < 0 for difference in differences)
     p_value = _signed_rank_test(differences) if len(differences) >= MIN_DIFFERING_INSTANCES else None
     return Duel(wins, len(ours) - len(differences), len(differences) - wins, p_value)
+
+
+def lead(ours: Sequence[float], theirs: Sequence[float]) -> float:
+    """Which way that test points: above 0 if the signed ranks favour ours."""
+    from scipy.stats import rankdata
+
+    differences = [_relative_difference(one, other) for one, other in zip(ours, theirs, strict=True) if one != other]
+    ranks = rankdata([abs(each) for each in differences])
+    return -float(sum(math.copysign(rank, each) for rank, each in zip(ranks, differences, strict=True)))
 
 
 def _signed_rank_test(differences: Sequence[float]) -> float:
@@ -80,6 +90,14 @@ def friedman(results: Sequence[Sequence[float]]) -> tuple[list[float], float | N
     ranks = rankdata(results, axis=1)
     testable = len(results) >= MIN_FRIEDMAN_INSTANCES and len(results[0]) > 2 and ranks.std(axis=1).any()
     return ranks.mean(axis=0).tolist(), _rank_sum_test(ranks) if testable else None
+
+
+def critical_difference(solvers: int, instances: int) -> float:
+    """Nemenyi's: mean ranks that differ by less are not told apart."""
+    from scipy.stats import studentized_range
+
+    width = float(studentized_range.ppf(1 - SIGNIFICANT, solvers, math.inf))
+    return width * math.sqrt(solvers * (solvers + 1) / (12 * instances))
 
 
 def _rank_sum_test(ranks: Any) -> float:

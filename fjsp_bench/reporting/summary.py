@@ -20,12 +20,13 @@ from .run_tables import (
     counted,
     failures,
     mean,
+    spread_answer,
     spread_columns,
     spread_row,
     subject_of,
     terms_notes,
 )
-from .statistics import MIN_DIFFERING_INSTANCES, MIN_FRIEDMAN_INSTANCES, duel, friedman, holm, primal_integral
+from .statistics import MIN_DIFFERING_INSTANCES, MIN_FRIEDMAN_INSTANCES, duel, friedman, holm, lead, primal_integral
 from .tables import Column, Table
 
 _INTEGRAL = Column("primal_integral", "integral s", ".3f")
@@ -46,6 +47,7 @@ _GROUP_COLUMNS = (
     _INTEGRAL,
     _FAILURES,
 )
+_GROUP_ANSWER = ("solver", "instances", "gap_to_best_known", "gap_to_bound", "proven_instances", "failures")
 _GROUP_NOTES = (
     f"Means over instances. Known: the best in {EDITION}, or in the collection's list. "
     "Gap: to the best bound that any run proved.",
@@ -57,8 +59,8 @@ class Summary:
     def __init__(
         self, runs: Sequence[Run], environments: Iterable[str] = (), versions: Mapping[str, str] | None = None
     ) -> None:
-        self._versions = versions or {}
-        self.runs, self._environments = runs, list(dict.fromkeys(environments))
+        self.versions = versions or {}
+        self.runs, self.environments = runs, list(dict.fromkeys(environments))
         self.subject = subject_of(runs)
         self.solvers = list(dict.fromkeys(run.solver for run in runs))
         self.groups = by_instance_and_solver(runs)
@@ -81,9 +83,15 @@ class Summary:
     def tables(self) -> dict[str, Table]:
         columns = [*spread_columns(self.runs)[:-1], Column("own_bound", "own bound"), _INTEGRAL, _FAILURES]
         tables = {
-            "instances": Table(columns, self.rows, f"{self.subject.capitalize()} by instance", self._method_notes()),
+            "instances": Table(
+                columns,
+                self.rows,
+                f"{self.subject.capitalize()} by instance",
+                self._method_notes(),
+                spread_answer(self.runs),
+            ),
             "families": self._families(),
-            "solvers": Table(_GROUP_COLUMNS, self._grouped(self.rows), "All instances", _GROUP_NOTES),
+            "solvers": Table(_GROUP_COLUMNS, self._grouped(self.rows), "All instances", _GROUP_NOTES, _GROUP_ANSWER),
             "pairs": self._pairs(),
             "ranks": self._ranks(),
             "failures": self._failures(),
@@ -133,7 +141,7 @@ class Summary:
             for family in dict.fromkeys(row["family"] for row in self.rows)
             for row in self._grouped([row for row in self.rows if row["family"] == family])
         ]
-        return Table([Column("family", "family", "text"), *_GROUP_COLUMNS], rows, "By family")
+        return Table([Column("family", "family", "text"), *_GROUP_COLUMNS], rows, "By family", answer=_GROUP_ANSWER)
 
     def results(self, solvers: Sequence[str]) -> list[list[float]]:
         """The mean values on each instance that all these solvers ran."""
@@ -154,10 +162,10 @@ class Summary:
         rows: list[dict[str, Any]] = []
         for pair in combinations(self.schedulers, 2):
             if results := self.results(pair):
-                outcome = duel([ours for ours, _ in results], [theirs for _, theirs in results])
+                outcome = duel(*(sides := list(zip(*results, strict=True))))
                 remark = "too few instances differ" if outcome.p_value is None else None
                 rows.append({"solver": pair[0], "against": pair[1], **outcome._asdict(), "remark": remark})
-                rows[-1]["failures"] = self._failures_of(*pair)
+                rows[-1] |= {"failures": self._failures_of(*pair), "lead": lead(*sides)}
         for row, adjusted in zip(rows, holm([row["p_value"] for row in rows]), strict=True):
             row["holm_p_value"] = adjusted
         columns = [
@@ -175,7 +183,11 @@ class Summary:
             f"two-sided; it needs {MIN_DIFFERING_INSTANCES} instances that differ."
         )
         return Table(
-            [*columns, _FAILURES], rows, "Pairs", [method if rows else "No two solvers ran the same instance."]
+            [*columns, _FAILURES],
+            rows,
+            "Pairs",
+            [method if rows else "No two solvers ran the same instance."],
+            ("solver", "against", "wins", "ties", "losses", "holm_p_value"),
         )
 
     def _ranks(self) -> Table:
@@ -220,13 +232,13 @@ class Summary:
             terms if len(by_terms) == 1 else terms.replace("Each run", ", ".join(dict.fromkeys(solvers)), 1)
             for terms, solvers in by_terms.items()
         ]
-        for where in map(json.loads, self._environments):
+        for where in map(json.loads, self.environments):
             versions = ", ".join(f"{name} {version}" for name, version in where["versions"].items())
             notes.append(
                 "{processor}, {cores} cores, {memory_gib} GiB, {system}; ".format(**where["hardware"]) + versions + "."
             )
-        if self._versions:
-            notes.append("; ".join(f"{solver} is from {version}" for solver, version in self._versions.items()) + ".")
+        if self.versions:
+            notes.append("; ".join(f"{solver} is from {version}" for solver, version in self.versions.items()) + ".")
         return notes
 
 

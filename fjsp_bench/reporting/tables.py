@@ -4,12 +4,16 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from ..formats.writing.delimited import format_delimited
 from ..model.times import show
 from ..notes import printable
+from ..wrapping import width_of, wrapped
 
+GAP = 2
+"""Between the columns of plain text."""
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]|~$!]|(?<![A-Za-z0-9])_|_(?![A-Za-z0-9])|:(?=//)|(?<=www)\.")
 _HTML_SPECIAL = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 _LATEX_SPECIAL = {
@@ -41,6 +45,12 @@ class Table:
     rows: Sequence[Mapping[str, Any]]
     title: str = ""
     notes: Sequence[str] = ()
+    answer: Sequence[str | Column] = ()
+    """The columns that come first and stay where room is short; by default all. One may be for that view alone."""
+    implied: Sequence[str] = ()
+    """The columns that those make needless."""
+    conclusion: str = ""
+    """What was learned, in a sentence. It ends the plain text."""
 
 
 def cell_text(value: Any, kind: str) -> str:
@@ -70,16 +80,33 @@ def _cells(table: Table, escape: Any = str, bold: str = "%s") -> list[list[str]]
     ]
 
 
-def _grid(table: Table, cells: list[list[str]], titles: list[str], style: str) -> str:
-    from tabulate import tabulate
+def grid_lines(columns: Sequence[Column], widths: list[int], rows: Iterable[Sequence[str]]) -> list[str]:
+    """A text that is wider than its column takes several lines."""
+    lines = _row(columns, widths, [printable(column.title) for column in columns], from_below=True)
+    return lines + [line for row in (["-" * each for each in widths], *rows) for line in _row(columns, widths, row)]
 
-    alignment = ["left" if column.kind == "text" else "right" for column in table.columns] if cells else None
-    return tabulate(cells, titles, style, disable_numparse=True, colalign=alignment)
+
+def _row(columns: Sequence[Column], widths: list[int], texts: Sequence[str], from_below: bool = False) -> list[str]:
+    way = -1 if from_below else 1
+    pieces = [wrapped(text, width)[::way] for text, width in zip(texts, widths, strict=True)]
+    lines = []
+    for parts in zip_longest(*pieces, fillvalue=""):
+        padded = [
+            part + " " * (width - width_of(part)) if column.kind == "text" else " " * (width - width_of(part)) + part
+            for part, column, width in zip(parts, columns, widths, strict=True)
+        ]
+        lines.append((" " * GAP).join(padded).rstrip())
+    return lines[::way]
 
 
 def _plain(table: Table) -> str:
-    grid = _grid(table, _cells(table), [printable(column.title) for column in table.columns], "simple")
-    return "\n".join(filter(None, [printable(table.title), grid, *map(printable, table.notes)])) + "\n"
+    cells = _cells(table)
+    widths = [
+        max([width_of(column.title) + GAP, *(width_of(row[at]) for row in cells)])
+        for at, column in enumerate(table.columns)
+    ]
+    notes = map(printable, [*table.notes, table.conclusion])
+    return "\n".join(filter(None, [printable(table.title), *grid_lines(table.columns, widths, cells), *notes])) + "\n"
 
 
 def markdown_text(text: str) -> str:
@@ -87,8 +114,11 @@ def markdown_text(text: str) -> str:
 
 
 def _markdown(table: Table) -> str:
-    titles = [markdown_text(column.title) for column in table.columns]
-    grid = _grid(table, _cells(table, markdown_text, "**%s**"), titles, "pipe")
+    from tabulate import tabulate
+
+    titles, cells = [markdown_text(column.title) for column in table.columns], _cells(table, markdown_text, "**%s**")
+    alignment = ["left" if column.kind == "text" else "right" for column in table.columns] if cells else None
+    grid = tabulate(cells, titles, "pipe", disable_numparse=True, colalign=alignment)
     notes = "\n".join(f"- {markdown_text(note)}" for note in table.notes)
     return "\n\n".join(filter(None, [table.title and f"### {markdown_text(table.title)}", grid, notes])) + "\n"
 
@@ -112,3 +142,14 @@ def _latex(table: Table) -> str:
 def _csv(table: Table) -> str:
     keys = [column.key for column in table.columns]
     return format_delimited([keys, *([row.get(key) for key in keys] for row in table.rows)])
+
+
+def table_of(rows: Sequence[dict[str, Any]], notes: Sequence[str] = (), answer: Sequence[str] = ()) -> Table:
+    """A table whose columns are the keys of its rows."""
+    columns = [
+        Column(
+            key, key.replace("_", " "), "text" if any(isinstance(row[key], str | bool) for row in rows) else "number"
+        )
+        for key in rows[0]
+    ]
+    return Table(columns, rows, notes=notes, answer=answer)

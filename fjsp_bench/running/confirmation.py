@@ -1,12 +1,13 @@
 """A second opinion on whether any schedule is better in the first objective."""
 
 import dataclasses
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..errors import InputError
 from ..model.instance import Instance
 from ..model.schedule import Schedule
 from ..model.times import Time, show
+from ..presented import Presented
 from ..validation.feasibility import inspect
 from .claims import with_proofs
 from .cross_check import cross_checked
@@ -19,7 +20,8 @@ from .terms import Terms
 DEFAULT_SECONDS = 60.0
 
 
-class Confirmation(NamedTuple):
+@dataclasses.dataclass(frozen=True)
+class Confirmation(Presented):
     value: Time
     """Of the schedule in question."""
     run: Run

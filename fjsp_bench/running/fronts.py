@@ -3,12 +3,13 @@
 import dataclasses
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..model.instance import Instance, in_ticks
 from ..model.rules import FEATURES
 from ..model.schedule import OBJECTIVES, Objectives, Schedule, describe_objectives
+from ..presented import Presented
 from ..validation.validator import judge
 from .interrupts import deferring_ctrl_c
 from .protocol import FrontOutcome
@@ -28,13 +29,16 @@ class Point(NamedTuple):
 
 
 @dataclasses.dataclass(frozen=True)
-class Front:
+class Front(Presented):
     solver: str
     points: Sequence[Point]
     complete: bool = False
     problems: Sequence[str] = ()
     seconds: float | None = None
     interrupted: bool = False
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [point.objectives._asdict() | {"proven": point.proven} for point in self.points]
 
 
 def dominates(one: Objectives, other: Objectives) -> bool:

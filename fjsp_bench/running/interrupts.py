@@ -5,8 +5,10 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
-from .run import Run
+if TYPE_CHECKING:
+    from .run import Run
 
 _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 _ECHO_SECONDS = 1.0
@@ -16,7 +18,7 @@ _ECHO_SECONDS = 1.0
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C, SIGTERM or SIGHUP ended a call. `runs` holds the validated results so far."""
 
-    def __init__(self, runs: Sequence[Run]) -> None:
+    def __init__(self, runs: Sequence["Run"]) -> None:
         super().__init__()
         self.runs = list(runs)
 

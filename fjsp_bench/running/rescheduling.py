@@ -2,14 +2,17 @@
 
 import dataclasses
 from collections.abc import Collection, Iterator, Mapping
+from datetime import datetime
+from decimal import ROUND_CEILING, Decimal, InvalidOperation
 from typing import Any, NamedTuple
 
-from ..errors import InputError
+from ..errors import InputError, excerpt
 from ..model.instance import Instance, changed
+from ..model.limits import MAX_DECIMALS
 from ..model.rules import Key
 from ..model.schedule import Schedule
-from ..model.soundness import misplaced
-from ..model.times import Time
+from ..model.soundness import checked_length, misplaced
+from ..model.times import Time, decimals, exact, time_of
 from ..notes import note
 from ..validation.completion import completed
 from ..validation.visits import when
@@ -31,6 +34,30 @@ class Remainder(NamedTuple):
             return run
         kept = {"now": float(self.shop.rules.now), "operations": len(self.shop.rules.started)}
         return dataclasses.replace(run, fingerprint=whole.fingerprint, details={**run.details, "kept": kept})
+
+
+def instant(given: object, shop: Instance, name: str) -> Time:
+    """From a number or a date, or the text of either. `name` is what the user calls it."""
+    text = str(given)
+    try:
+        return checked_length("time", Decimal(text))
+    except InvalidOperation:
+        pass
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"{name} takes a number, or a date such as 2027-01-04T09:30, not {excerpt(text)}") from None
+    if shop.start is None or moment.tzinfo:
+        raise InputError(
+            f"{name} has a time zone, and dates are local"
+            if shop.start
+            else f"{shop.name} has no dates, so {name} takes a number"
+        )
+    if moment < shop.start:
+        raise InputError(f"{name} is before the shop's time 0, which is {when(shop, 0)}; --start-date sets that")
+    time = time_of(moment, shop.unit or "", shop.start)
+    # 11:20 is no exact number of hours. A moment later keeps all that has started, and starts nothing too early.
+    return time if decimals(time) <= MAX_DECIMALS else exact(Decimal(time).quantize(Decimal("0.001"), ROUND_CEILING))
 
 
 def remainder(shop: Instance, plan: Places, now: Time = 0, fixed: Collection[Key] = ()) -> Remainder:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..model.instance import Instance
 from ..model.schedule import (
     ALL_OBJECTIVES,
     OBJECTIVES,
@@ -16,6 +17,7 @@ from ..model.schedule import (
     ranking,
 )
 from ..model.times import Time
+from ..presented import Presented
 
 NOT_APPLICABLE = "not_applicable"
 BOUND_CHECKS = ("single_engine", "second_engine", "certificate")
@@ -41,7 +43,7 @@ _NO_BOUND: dict[str, Any] = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Run:
+class Run(Presented):
     instance: str
     fingerprint: str
     solver: str
@@ -126,6 +128,16 @@ class Run:
         content = {"format": SCHEDULE_FORMAT} | {key: getattr(self, key) for key in keys if key not in silent}
         operations = self.schedule.operations if self.schedule else ()
         return content | {"proven": list(self.proven), "operations": [entry._asdict() for entry in operations]}
+
+
+def with_shop(run: Run, shop: Instance | None) -> Run:
+    """Let a run that goes to a user know its shop, for its names and chart. That is no field, as it is not stored."""
+    vars(run)["_shop"] = shop
+    return run
+
+
+def shop_behind(run: Run) -> Instance | None:
+    return vars(run).get("_shop")
 
 
 def gap(value: Time | None, reference: Time | None) -> float | None:

@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import json
 import multiprocessing
+import os
 import sys
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -149,7 +150,7 @@ def read_stored(path: Path) -> StoredRun | None:
 
 def _read_all(paths: list[Path]) -> list[StoredRun | None]:
     # Only a fork starts workers without running the caller's script again.
-    if len(paths) < _FILES_WORTH_A_POOL or sys.platform != "linux":
+    if len(paths) < _FILES_WORTH_A_POOL or sys.platform != "linux" or not hasattr(os, "fork"):
         return list(map(read_stored, paths))
     with ProcessPoolExecutor(min(8, available_cores()), multiprocessing.get_context("fork")) as pool:
         return list(pool.map(read_stored, paths, chunksize=100))

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..model.schedule import ALL_OBJECTIVES, OBJECTIVES
 from ..model.times import Time
+from ..presented import Presented
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class Violation:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Verdict:
+class Verdict(Presented):
     """The objectives are recomputed. An infeasible schedule is neither semi-active nor active."""
 
     violations: tuple[Violation, ...]

@@ -1,5 +1,5 @@
 import re
-import shutil
+import tomllib
 
 from support.commands import cli
 from support.shops import ROOT
@@ -33,17 +33,29 @@ def test_the_python_examples_run(capsys):
     assert "overlaps job 1, operation 1" in printed and printed.endswith("optimal 4\n")
 
 
-def test_the_tutorial_works_as_written(here):
+def test_the_readmes_dataframe_becomes_a_plan():
+    exec(dict(blocks("../README.md"))["python"], names := {})
+    assert names["run"].status == "optimal" and len(names["plan"]) == 3
+
+
+def test_the_citation_has_the_packages_version():
+    assert (
+        f"\nversion: {tomllib.loads((ROOT / 'pyproject.toml').read_text())['project']['version']}\n"
+        in (ROOT / "CITATION.cff").read_text()
+    )
+
+
+def test_the_tutorial_works_as_written(here, monkeypatch):
+    monkeypatch.setattr("fjsp_bench.cli.printing.terminal_width", lambda _: 80)
     page = blocks("tutorial.md")
     files = [text for kind, text in page if kind in ("csv", "toml")]
     for name, text in zip(("shop.csv", "mine.csv", "study.toml"), files, strict=True):
         (here / name).write_text(text.replace("time_limit = 2", "iterations = 5"))
-    shutil.copy(ROOT / "examples/my_solver.py", here)
     lines = [line.removeprefix("fjsp-bench ") for kind, text in page if kind == "sh" for line in text.splitlines()]
     ended = [cli(line.replace("--time-limit 2", "--iterations 5")) for line in lines]
-    assert [each.code for each in ended] == [0, 1] + [0] * 8
+    assert [each.code for each in ended] == [0, 1] + [0] * 9
     solved, judged = (text for kind, text in page if kind == "text")
-    assert re.search(r"optimal.*?\d+%", solved)[0] in ended[0].out
+    assert re.search(r"auto .*optimal", solved)[0] in ended[0].out
     assert judged == ended[1].out
     (here / "mine.csv").write_text(files[1].replace("Cog,2,Mill,7", "Cog,2,Mill,8"))
     assert cli(lines[1]).code == 0

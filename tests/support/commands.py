@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from typer.testing import CliRunner
 
-from fjsp_bench.cli import _ToStderr, app
+from fjsp_bench.cli import _ToStderr, app_for
 
 PROGRAM = [sys.executable, "-m", "fjsp_bench"]
 
@@ -28,7 +28,8 @@ def cli(line, *more):
     logger, handler = logging.getLogger("fjsp_bench"), _ToStderr()
     logger.addHandler(handler)
     try:
-        result = CliRunner().invoke(app, [*shlex.split(line), *map(str, more)], catch_exceptions=False)
+        words = [*shlex.split(line), *map(str, more)]
+        result = CliRunner().invoke(app_for(words), words, catch_exceptions=False)
     finally:
         logger.removeHandler(handler)
     return Ended(result.exit_code, result.stdout, result.stderr)

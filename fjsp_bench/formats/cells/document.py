@@ -48,7 +48,14 @@ class Document:
             self._take(files)
 
     @classmethod
-    def open(cls, path: Path, options: ReadOptions) -> Self:
+    def open(cls, path: Path | Any, options: ReadOptions) -> Self:
+        """A file, a folder, a DataFrame or a dict of them."""
+        if not isinstance(path, Path):
+            from .frames import sheets_in_frames
+
+            document = cls(Source("DataFrame", b"", options))
+            document._sheets, document.name = sheets_in_frames(document.source, path), "shop"
+            return document
         if not os.path.isdir(path):
             return cls(Source.open(path, options))
         folder, paths = Source(str(path), b"", options), [each for each in sorted(path.iterdir()) if each.is_file()]

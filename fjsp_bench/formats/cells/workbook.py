@@ -28,11 +28,11 @@ def sheets_in_archive(source: Source, archive: zipfile.ZipFile) -> list[Sheet]:
 
     book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(source.content)), []
     tables = {each.name: each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet}
-    for name in _wanted(source, tables):
+    for name in wanted_sheets(source, tables):
         sheet, own = book.get_sheet_by_name(name), marks[name]
         own.is_hidden = tables[name].visible != SheetVisibleEnum.Visible
         own.merged += sheet.merged_cell_ranges or []
-        sheets += _as_sheet(source, name, sheet.to_python(skip_empty_area=False), own)
+        sheets += as_sheet(source, name, sheet.to_python(skip_empty_area=False), own)
     return sheets
 
 
@@ -52,7 +52,7 @@ def sheets_in_xls(source: Source) -> list[Sheet]:
         return ("FALSE", "TRUE")[cell.value] if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
     sheets = []
-    for name in _wanted(source, book.sheet_names()):
+    for name in wanted_sheets(source, book.sheet_names()):
         sheet = book.sheet_by_name(name)
         marks = Marks(
             merged=[((top, left), (below - 1, beyond - 1)) for top, below, left, beyond in sheet.merged_cells],
@@ -60,11 +60,11 @@ def sheets_in_xls(source: Source) -> list[Sheet]:
             hidden_columns={column for column, facts in sheet.colinfo_map.items() if facts.hidden},
             is_hidden=bool(sheet.visibility),
         )
-        sheets += _as_sheet(source, name, [list(map(value_of, row)) for row in sheet.get_rows()], marks)
+        sheets += as_sheet(source, name, [list(map(value_of, row)) for row in sheet.get_rows()], marks)
     return sheets
 
 
-def _wanted(source: Source, names: Iterable[str]) -> list[str]:
+def wanted_sheets(source: Source, names: Iterable[str]) -> list[str]:
     options, names = source.options, list(names)
     if options.sheet is not None and options.sheet not in names:
         raise source.error(str(unknown_name("sheet", options.sheet, names)))
@@ -98,7 +98,7 @@ def _text(value: Any) -> str:
     return text.strip()
 
 
-def _as_sheet(source: Source, name: str, values: list[list[Any]], marks: Marks) -> list[Sheet]:
+def as_sheet(source: Source, name: str, values: list[list[Any]], marks: Marks) -> list[Sheet]:
     """None of it, if it is blank or skipped."""
     text_of = _Texts().__getitem__
     grid = [list(map(text_of, row)) for row in values]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from ...collector import collector_paused
 from ...errors import excerpt, unknown_name
@@ -34,7 +35,7 @@ def parse_instance(source: Source, files: Sequence[Source] = ()) -> Instance:
 
 
 @collector_paused()
-def read_shop(path: Path, options: ReadOptions) -> Reading:
+def read_shop(path: Path | Any, options: ReadOptions) -> Reading:
     return _understood(Document.open(path, options))
 
 

@@ -64,7 +64,7 @@ def profile_figure(results: Sequence[Sequence[float]], solvers: Sequence[str], s
         excess = np.where(np.isfinite(table) & (table == best), 0, table / best - 1)
     widest = 1.08 * max([0.01, *excess[np.isfinite(excess)]])
     with drawing():
-        figure = Figure((8, 3.6), layout="constrained")
+        figure = Figure((4.8, 3.3), layout="constrained")
         axes = figure.add_subplot(xlabel=f"mean {subject} above the best solver's", ylabel="share of the instances")
         lines = []
         for number in range(len(solvers)):
@@ -72,8 +72,10 @@ def profile_figure(results: Sequence[Sequence[float]], solvers: Sequence[str], s
             shares = (excess[:, number, np.newaxis] <= steps).mean(axis=0)
             lines += axes.plot(steps, shares, drawstyle="steps-post", **line_style(number))
         axes.set(xlim=(-0.01 * widest, widest), ylim=(-0.02, 1.02))
-        axes.xaxis.set_major_formatter(PercentFormatter(1))
+        axes.xaxis.set(major_locator=MaxNLocator(6), major_formatter=PercentFormatter(1))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         axes.grid()
-        figure.legend(lines[:16], list(map(short, solvers[:16])), loc="outside right upper")
+        figure.legend(
+            lines[:16], [short(name, 20) for name in solvers[:16]], loc="outside lower center", ncols=3, fontsize=8
+        )
     return figure

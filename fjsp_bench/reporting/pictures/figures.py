@@ -1,6 +1,5 @@
 """What all pictures share: the style, the colours, and the way to a file's bytes."""
 
-import colorsys
 import io
 import re
 import warnings
@@ -47,11 +46,6 @@ def short(text: str, length: int = 28) -> str:
 def line_style(number: int) -> dict[str, Any]:
     turn, colour = divmod(number, len(_LINE_COLOURS))
     return {"color": _LINE_COLOURS[colour], "linestyle": _DASHES[turn % len(_DASHES)]}
-
-
-def job_colour(job: int) -> tuple[float, float, float]:
-    """Light enough for dark labels. Steps of the golden angle keep any number of neighbours apart."""
-    return colorsys.hls_to_rgb((0.58 + 0.381966 * (job - 1)) % 1, (0.73, 0.84, 0.65)[job % 3], 0.62)
 
 
 def picture(figure: Figure, kind: str) -> bytes:

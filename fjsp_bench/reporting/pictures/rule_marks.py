@@ -1,7 +1,6 @@
 """What a real shop adds to a Gantt chart: closed time, setups, due dates, late orders, and dates on the axis."""
 
 from collections.abc import Iterator, Mapping
-from itertools import islice
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -12,15 +11,11 @@ from matplotlib.patches import Patch
 
 from ...model.instance import Instance
 from ...model.times import SECONDS_IN, Time, exact, moment_of
-from ...validation.feasibility import Inspection
-from ...validation.objectives import job_ends
-from ...validation.rules import setups_on
-from .figures import ALARM, INK, job_colour
+from ..chart import Chart, job_colour
+from .figures import ALARM, INK
 
 Key = tuple[Any, str]
 """An entry of the legend."""
-_MAX_CLOSED_SPANS = 2000
-"""For one machine. More would be too fine to see."""
 _MAX_VECTOR_BOXES = 6000
 _CLOSED, _SETUP = "#d9d9d9", "#6b6b6b"
 
@@ -33,18 +28,9 @@ def _boxes(axes: Axes, spans: list[tuple[Time, Time, int]], half: float, **style
     axes.add_collection(PolyCollection(corners, rasterized=len(spans) > _MAX_VECTOR_BOXES, **style))
 
 
-def mark_machines(
-    axes: Axes, instance: Instance, found: Inspection, rows: Mapping[int, int], last: float
-) -> Iterator[Key]:
-    rules, closed, setups = instance.rules, [], []
-    for machine, row in rows.items():
-        calendar = rules.calendar(machine)
-        spans = list(islice(calendar.closed_until(exact(last)), _MAX_CLOSED_SPANS + 1))
-        closed += [(*span, row) for span in spans] if len(spans) <= _MAX_CLOSED_SPANS else []
-        for _, visit, setup in setups_on(instance, found.timelines[machine]) if found.timelines.get(machine) else ():
-            if calendar.holds(setup, unbroken=False):  # It is drawn just before its operation.
-                begin = calendar.instant(max(0, calendar.worked(visit.start) - setup), resuming=True)
-                setups.append((begin, calendar.after(begin, setup), row))
+def mark_machines(axes: Axes, chart: Chart, rows: Mapping[int, int]) -> Iterator[Key]:
+    rules = chart.instance.rules
+    setups, closed = ([(begin, end, rows[on]) for begin, end, on in each] for each in (chart.setups(), chart.closed()))
     if setups:
         _boxes(axes, setups, 0.18, facecolors=_SETUP, linewidths=0)
         yield Patch(facecolor=_SETUP), "setup"
@@ -57,18 +43,10 @@ def mark_machines(
         yield Line2D([], [], color=INK, linestyle=":"), "now"
 
 
-def mark_due_dates(axes: Axes, instance: Instance, found: Inspection, rows: Mapping[int, int]) -> Iterator[Key]:
+def mark_due_dates(axes: Axes, chart: Chart, rows: Mapping[int, int]) -> Iterator[Key]:
     """Above the row in which the job ends; a line leads from a missed one to that end."""
-    ends, size = job_ends(found.visits.values()), 60 if len(rows) < 20 else 14
-    lasts = {
-        visit.job: visit
-        for visit in found.visits.values()
-        if visit.end == ends[visit.job] and visit.job in instance.rules.due
-    }
-    marks = [
-        (float(instance.rules.due[job]), float(visit.end), rows[visit.machine] - 0.44, job)
-        for job, visit in lasts.items()
-    ]
+    size = 60 if len(rows) < 20 else 14
+    marks = [(float(due), float(last.end), rows[last.machine] - 0.44, last.job) for due, last in chart.due_dates()]
     if marks:
         dues, _, heights, jobs = zip(*marks, strict=True)
         axes.scatter(

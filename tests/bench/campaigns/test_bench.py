@@ -30,6 +30,11 @@ def campaign(here):
     return (here / "c.toml").write_text
 
 
+@pytest.fixture(params=["fork", "spawn"])
+def either_start(request, monkeypatch):
+    monkeypatch.setenv("FJSP_BENCH_START", request.param)
+
+
 def stored(here):
     return [json.loads(path.read_text()) for path in sorted(here.glob("out/runs/*.json"))]
 
@@ -75,7 +80,7 @@ def test_grids_and_what_a_stored_run_keeps(campaign, here):
     assert cli("validate", next(here.glob("out/runs/*.json"))).code == 0
 
 
-def test_after_sigkill_the_same_command_completes_exactly_the_expected_runs(campaign, here):
+def test_after_sigkill_the_same_command_completes_exactly_the_expected_runs(campaign, here, either_start):
     campaign(SLOW)
     with subprocess.Popen([*PROGRAM, "bench", "c.toml", "--out", "out"]) as process:
         wait_until(lambda: len(stored(here)) >= 2)
@@ -89,6 +94,19 @@ def test_after_sigkill_the_same_command_completes_exactly_the_expected_runs(camp
         product(["line", "tiny"], [1, 2, 3, 4])
     )
     assert all(run in stored(here) for run in before)
+
+
+def test_nothing_needs_what_windows_lacks(campaign, here):
+    missing = "fork killpg setpgid sched_setaffinity sched_getaffinity"
+    (here / "sitecustomize.py").write_text(
+        f"import os, socket\nfor name in {missing.split()}:\n vars(os).pop(name, None)\ndel socket.send_fds, socket.recv_fds"
+    )
+    program = json.dumps([sys.executable, "-c", f"print({GOOD!r})"])
+    campaign(f'instances = ["shop.fjs"]\nsolvers = ["cpsat", "program"]\n[solver.program]\ncommand = {program}')
+    subprocess.run(
+        [*PROGRAM, "bench", "c.toml", "--out", "out"], env=os.environ | {"PYTHONPATH": str(here)}, check=True
+    )
+    assert [(run["status"], run["makespan"]) for run in stored(here)] == [("optimal", 9), ("feasible", 9)]
 
 
 def test_two_campaigns_share_one_folder(campaign, here):
@@ -131,7 +149,7 @@ def test_a_change_is_never_answered_from_an_old_run(campaign, here):
     assert len({(row["instance"], row["solver"]) for row in rows}) == 4
 
 
-def test_misbehaving_solvers_are_recorded_and_the_campaign_goes_on(campaign, here):
+def test_misbehaving_solvers_are_recorded_and_the_campaign_goes_on(campaign, here, either_start):
     escape = "import os, time\nif not os.fork():\n os.setsid()\n open('pid', 'w').write(str(os.getpid()))\n"
     programs = {
         "chatty": f"print('hello'); print({{'a': 1}}); print({GOOD!r}); print('bye', end='')",

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from support.shops import ACTIVE, SHOP
 
 from fjsp_bench import InputError, Instance, Schedule, validate
-from fjsp_bench.api import paired
+from fjsp_bench.api.judging import paired
 from fjsp_bench.formats.options import ReadOptions
 from fjsp_bench.formats.writing.schedules import write_schedule
 

@@ -1,12 +1,12 @@
 import csv
 import json
-import os
 import shutil
 import subprocess
 from xml.etree import ElementTree
 
 import pytest
-from support.commands import cli
+from support.browser import needs_chromium, showing, wait_for_chart
+from support.commands import cli, wait_until
 from support.contestants import one_after_another
 from support.shops import ACTIVE, SHOP, SHOP_TEXT
 
@@ -67,32 +67,27 @@ def test_edited_and_damaged_files_are_caught(folder, here):
     assert [row["failure"] for row in ended.json["failures"]] == ["invalid"]
 
 
-@pytest.mark.skipif(not (shutil.which("chromium") and shutil.which("chromedriver")), reason="needs Chromium")
-def test_the_page_in_a_browser(folder, tmp_path, monkeypatch):
-    webdriver = pytest.importorskip("selenium.webdriver")
-    monkeypatch.setenv("no_proxy", "localhost,127.0.0.1")
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    switches = ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking"]
-    switches += ["disable-component-update", "disable-sync", "disable-dev-shm-usage", f"user-data-dir={tmp_path}"]
-    for switch in switches + ["no-sandbox"] * (os.geteuid() == 0):
-        options.add_argument(f"--{switch}")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    page = (folder / "report.html").as_uri()
-    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as browser:
-        browser.get(page)
-        table = browser.find_element("xpath", "//h2[.='Makespan by instance']/following::table")
+@needs_chromium
+def test_the_page_in_a_browser(folder, browser):
+    with showing(browser, folder / "report.html"):
+        wait_for_chart(browser)
+        assert browser.find_element("css selector", "h1 + p").text.startswith("dispatch ranks first")
+        browser.find_element("xpath", "//summary[.='Makespan by instance']").click()
+        table = browser.find_element("xpath", "//summary[.='Makespan by instance']/following::table")
         header = table.find_element("xpath", ".//th[.='best']")
         orders = []
         for _ in range(2):
             header.click()
             orders.append([int(cell.text) for cell in table.find_elements("css selector", "td:nth-child(4)")])
         assert len(orders[0]) == 4 and orders == [sorted(orders[0]), sorted(orders[0], reverse=True)]
-        assert NASTY in table.text and len(browser.find_elements("tag name", "svg")) == 5
-        assert browser.get_log("browser") == []
-        events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
-    sent = [event["params"] for event in events if event["method"] == "Network.requestWillBeSent"]
-    assert {each["request"]["url"] for each in sent if each["documentURL"] == page} - {"data:,"} == {page}
+        assert NASTY in table.text and len(browser.find_elements("css selector", "figure > svg")) == 4
+        assert not browser.find_elements("css selector", "th:not([title])")
+        for width in (400, 1400):
+            metrics = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
+            browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+            wait_until(
+                lambda width=width: browser.execute_script("return document.documentElement.scrollWidth") <= width, 10
+            )
 
 
 def test_the_critical_path_has_no_slack():

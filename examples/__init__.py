@@ -1,0 +1,1 @@
+"""Data: what `fjsp-bench examples` writes."""

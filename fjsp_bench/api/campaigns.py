@@ -1,0 +1,43 @@
+"""Many runs, each in a process of its own, and their report."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..campaigns.bench import run_campaign
+from ..campaigns.definition import campaign_in, read_campaign
+from ..reporting.report import FolderReport
+from ..running.interrupts import Interrupted
+from ..running.progress import Progress
+
+
+def bench(
+    campaign: str | os.PathLike[str] | Mapping[str, Any],
+    out: str | os.PathLike[str],
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    retry: bool = False,
+    progress: bool | None = None,
+) -> FolderReport:
+    """Run a campaign, given as a file or as a dict of its keys, and report on the folder. The same call resumes."""
+    planned = (
+        campaign_in(campaign, Path.cwd(), "campaign")
+        if isinstance(campaign, Mapping)
+        else read_campaign(Path(campaign))
+    )
+    stored, interrupted = run_campaign(
+        planned, Path(out), Progress(progress), jobs=jobs, scheduler=scheduler, retry=retry
+    )
+    if interrupted:
+        raise Interrupted([each.run for each in stored])
+    return report(out)
+
+
+def report(folder: str | os.PathLike[str], *, html: str | os.PathLike[str] | None = None) -> FolderReport:
+    """Validate a folder's stored runs again, and sum them up. `html` saves the page."""
+    found = FolderReport(Path(folder))
+    if html is not None:
+        found.write_page(Path(html))
+    return found

@@ -1,0 +1,228 @@
+"""Running solvers in this process. `progress` shows a live line or bar; by default only in a notebook."""
+
+import dataclasses
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from datetime import datetime
+from itertools import compress
+from pathlib import Path
+from typing import Any, cast
+
+from ..catalogue.carrying import carried_over
+from ..catalogue.lookup import InstanceLike, load_all, load_one
+from ..catalogue.pairing import draft_for, pair_written
+from ..errors import InputError
+from ..formats.layouts.draft import Draft
+from ..formats.options import ReadOptions, read_options
+from ..model.instance import Instance
+from ..model.schedule import Schedule, objectives_in
+from ..notes import note
+from ..presented import Listing, is_frame
+from ..running import confirmation
+from ..running.comparison import Comparison, line_up, run_alone
+from ..running.fronts import Front, find_front
+from ..running.interrupts import Interrupted
+from ..running.progress import Progress
+from ..running.registry import SolverLike, enter
+from ..running.rescheduling import Remainder, instant, moves, remainder
+from ..running.run import Run, shop_behind, with_shop
+from ..running.terms import agree_terms
+from .judging import ScheduleLike, paired, read, written
+
+DEFAULT_SOLVER = "auto"
+DEFAULT_SOLVERS = ("cpsat", "hga", "memetic")
+
+
+def solve(
+    instance: InstanceLike,
+    solver: SolverLike = DEFAULT_SOLVER,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    objective: str = "lexicographic",
+    start: ScheduleLike | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    progress: bool | None = None,
+) -> Run:
+    """Run one solver and validate its result. Without a time limit or iterations, it has 10 seconds."""
+    terms = agree_terms(time_limit, iterations, threads, seed, objective)
+    shop = read(instance)
+    rest = start_of(start, shop, ReadOptions())
+    run = rest.as_run_of(shop, run_alone(rest.shop, solver, parameters or {}, terms, Progress(progress), rest.start))
+    return _whole(run, shop)
+
+
+def compare(
+    instances: InstanceLike | Iterable[InstanceLike],
+    solvers: Sequence[SolverLike] = DEFAULT_SOLVERS,
+    *,
+    runs: int = 1,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    objective: str = "lexicographic",
+    parameters: Mapping[str, Any] | None = None,
+    bound: bool = True,
+    out: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+) -> Listing[Run]:
+    """Run each exact solver once, then each heuristic with `runs` seeds, all measured against the best proof.
+
+    With `bound`, the `bound` solver also runs where no exact solver proves the makespan. `out` is a folder in which
+    each run is stored as it ends.
+    """
+    terms = agree_terms(time_limit, iterations, threads, seed, objective)
+    if runs < 1:
+        raise InputError(f"runs must be at least 1, not {runs}")
+    agree_terms(seed=terms.seed + runs - 1)
+    contestants = line_up(solvers.split(",") if isinstance(solvers, str) else solvers, parameters or {})
+    is_one = isinstance(instances, str | os.PathLike | Instance) or is_frame(instances)
+    shops = load_all(cast(Any, [instances] if is_one else instances), ReadOptions())
+    comparison = Comparison(contestants, terms, runs, enter("bound") if bound else None, Progress(progress))
+    results = comparison.run(shops) if out is None else _compare_into(Path(out), comparison, shops)
+    known = {(shop.name, shop.fingerprint): shop for shop in reversed(shops)}
+    return Listing(with_shop(run, known.get((run.instance, run.fingerprint))) for run in results)
+
+
+def _compare_into(folder: Path, comparison: Comparison, shops: list[Instance]) -> list[Run]:
+    from ..campaigns.store import Store
+    from ..reporting.report import PAGE_NAME, FolderReport
+    from ..running.stored_runs import run_paths
+
+    store = Store(folder)
+    store.create()
+    try:
+        return dataclasses.replace(comparison, keep=store.keep).run(shops)
+    finally:
+        try:
+            if run_paths(folder):
+                FolderReport(folder).write_page(folder / PAGE_NAME)
+                note(f"wrote {folder / PAGE_NAME}")
+        except InputError as error:  # The results must still reach the caller.
+            note(str(error))
+
+
+def bound(
+    instance: InstanceLike,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    objective: str = "makespan",
+    progress: bool | None = None,
+) -> Run:
+    """Prove a lower bound on the first objective. The run has it as `lower_bound`, and has no schedule."""
+    terms, shop = agree_terms(time_limit, iterations, threads, seed, objectives_in(objective)[0]), read(instance)
+    return _whole(run_alone(shop, "bound", {}, terms, Progress(progress)), shop)
+
+
+def pareto(
+    instance: InstanceLike,
+    solver: SolverLike = "cpsat",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    parameters: Mapping[str, Any] | None = None,
+    progress: bool | None = None,
+) -> Front:
+    """The trade-off front of makespan, max load and total load. After Ctrl-C it has the points so far."""
+    terms, shop = agree_terms(time_limit, iterations, threads, seed), read(instance)
+    (contestant,) = line_up([solver], parameters or {})
+    with Progress(progress).of_run(shop.name, contestant.name, terms):
+        return find_front(shop, contestant, terms)
+
+
+def confirm(
+    schedule: ScheduleLike,
+    instance: InstanceLike | None = None,
+    *,
+    time_limit: float = confirmation.DEFAULT_SECONDS,
+    threads: int | None = None,
+    seed: int = 0,
+    objective: str | None = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> confirmation.Confirmation:
+    """Ask a second engine whether any schedule is better in the first objective, by default the schedule's own."""
+    reading = read_options(options)
+    if (draft := written(schedule, reading)) is None:
+        shop, claimed = paired(schedule, instance, reading)
+        objective = objective or getattr(schedule, "objective", None)
+    else:
+        (shop, claimed), objective = pair_written(draft, instance), objective or objective_in(draft)
+    terms = agree_terms(time_limit, None, threads, seed, objective or "makespan")
+    second = confirmation.confirm(shop, claimed, terms, Progress(progress))
+    _whole(second.run, shop)
+    return second
+
+
+def reschedule(
+    plan: ScheduleLike,
+    instance: InstanceLike,
+    at: float | str | datetime,
+    solver: SolverLike = DEFAULT_SOLVER,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    objective: str | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> Run:
+    """Keep what has started by `at`, and solve the rest again on the shop as it is now.
+
+    The objective is by default the plan's. The run's `details` say what has `moved`, and what is `dropped`.
+    """
+    shop = load_one(instance, reading := read_options(options))
+    draft = written(plan, reading) or _draft_of(plan)
+    terms = agree_terms(time_limit, iterations, threads, seed, objective or objective_in(draft) or "lexicographic")
+    old = carried_over(draft, shop)
+    rest = remainder(shop, old.places, instant(at, shop, "at"), old.fixed)
+    run = rest.as_run_of(shop, run_alone(rest.shop, solver, parameters or {}, terms, Progress(progress), rest.start))
+    changes = {"moved": moves(shop, old.places, run.schedule) if run.schedule else [], "dropped": old.dropped}
+    return _whole(dataclasses.replace(run, details={**run.details, **changes}), shop)
+
+
+def _draft_of(plan: Any) -> Draft:
+    """With its shop's names, as operations and machines may have other numbers by now."""
+    if not isinstance(plan, Run):
+        return draft_for(None, plan if isinstance(plan, Schedule) else Schedule(plan), {})
+    if plan.schedule is None:
+        raise InputError("the run has no schedule")
+    return draft_for(shop_behind(plan), plan.schedule, {"objective": plan.objective})
+
+
+def objective_in(draft: Draft) -> str | None:
+    with suppress(InputError):  # Another program's file may mean something else by this key.
+        return ",".join(objectives_in(draft.origin("objective")))
+    return None
+
+
+def _whole(run: Run, shop: Instance) -> Run:
+    if with_shop(run, shop).interrupted:
+        raise Interrupted([run])
+    return run
+
+
+def start_of(schedule: ScheduleLike | None, shop: Instance, options: ReadOptions) -> Remainder:
+    """The schedule to begin from, and the shop in which the operations that its file marks as fixed stay."""
+    if schedule is None or (draft := written(schedule, options)) is None:
+        return Remainder(shop, None if schedule is None else paired(schedule, shop, options)[1])
+    start = pair_written(draft, shop)[1]
+    if not (draft.entries and any(fixed := draft.entries.fixed or ())):
+        return Remainder(shop, start)
+    entries = start.operations
+    if unknown := [entry for entry in entries if not shop.choices(entry[:2])]:
+        raise draft.source.error(f"{shop.label(unknown[0][:2])} is not an operation of this shop")
+    return remainder(
+        shop, {entry[:2]: entry[2:4] for entry in entries}, fixed=[entry[:2] for entry in compress(entries, fixed)]
+    )

@@ -1,0 +1,46 @@
+"""The `regress` command."""
+
+import dataclasses
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ..errors import InputError
+from ..formats.writing.files import check_writable, write_whole
+from ..notes import note
+from ..reporting.for_ci import junit_xml, markdown_summary, on_cases
+from ..reporting.tables import table_of
+from ..running.regression import check_baseline
+from . import flags
+from .app import VERDICT_IS_NO
+from .flags import Style
+from .printing import emit
+
+
+def regress(
+    baseline: Annotated[Path, Argument(help="The baseline, a JSON file.")],
+    *,
+    update: Annotated[bool, Option("--update", help="Record today's results; creates a missing baseline.")] = False,
+    junit: Annotated[Path | None, Option(help="Also write the result as JUnit XML.")] = None,
+    summary: Annotated[Path | None, Option(help="Also write it as Markdown.")] = None,
+    style: flags.Format = Style.table,
+) -> int:
+    for path in filter(None, (junit, summary)):
+        if path.resolve() == baseline.resolve():
+            raise InputError(f"{path} is the baseline; choose another name")
+        check_writable(path)
+    rows = check_baseline(baseline, update)
+    passed = all(row["passed"] for row in rows)
+    emit(
+        style,
+        [dataclasses.replace(table_of(rows), conclusion=on_cases(rows))],
+        lambda: {"passed": passed, "cases": rows},
+    )
+    if junit:
+        write_whole(junit, junit_xml(baseline.name, rows))
+    if summary:
+        write_whole(summary, markdown_summary(baseline.name, rows))
+    if update:
+        note(f"{baseline} is updated" if passed else f"{baseline} is unchanged: a wrong result is never recorded")
+    return 0 if passed else VERDICT_IS_NO

@@ -1,0 +1,143 @@
+"""What a Gantt chart shows, whichever library draws it."""
+
+import colorsys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from ..formats.writing.files import check_writable, suffix_of, write_whole
+from ..model.instance import Instance
+from ..model.schedule import OBJECTIVES, Schedule
+from ..model.times import Time, exact, show
+from ..presented import Presented
+from ..running.run import Run
+from ..validation.critical_path import critical_path
+from ..validation.feasibility import Inspection, inspect
+from ..validation.objectives import job_ends
+from ..validation.rules import setups_on
+from ..validation.visits import Visit
+
+_SUFFIXES = (".svg", ".png", ".pdf", ".html")
+_MAX_CLOSED_SPANS = 2000
+"""For one machine. More would be too fine to see."""
+
+
+class Stretch(NamedTuple):
+    begin: Time
+    end: Time
+    machine: int
+
+
+def check_picture_path(path: Path, suffixes: tuple[str, ...] = _SUFFIXES) -> None:
+    suffix_of(path, suffixes)
+    check_writable(path)
+
+
+def makespan_bound(run: Run) -> tuple[str, Time] | None:
+    return None if run.lower_bound is None or run.minimised[0] != "makespan" else ("proven bound", run.lower_bound)
+
+
+def job_colour(job: int) -> tuple[float, float, float]:
+    """Light enough for dark labels. Steps of the golden angle keep any number of neighbours apart."""
+    return colorsys.hls_to_rgb((0.58 + 0.381966 * (job - 1)) % 1, (0.73, 0.84, 0.65)[job % 3], 0.62)
+
+
+def name_or_number(names: Sequence[str], number: int, prefix: str = "") -> str:
+    return names[number - 1] if 1 <= number <= len(names) else f"{prefix}{number}"
+
+
+@dataclass(frozen=True, repr=False)
+class Chart(Presented):
+    instance: Instance
+    schedule: Schedule
+    bound: tuple[str, Time] | None = None
+    """A name, which says whose word it is, and a value."""
+    caption: str = ""
+
+    def __repr__(self) -> str:
+        return f"<Gantt chart of {self.instance.name}: {self.verdict}>"
+
+    def write(self, path: Path) -> None:
+        check_picture_path(path)
+        if path.suffix.lower() == ".html":
+            from .live_gantt import gantt_page
+
+            write_whole(path, gantt_page(self))
+        else:
+            from .pictures.gantt import gantt_picture
+
+            write_whole(path, gantt_picture(self, path))
+
+    @cached_property
+    def found(self) -> Inspection:
+        return inspect(self.instance, self.schedule)
+
+    @cached_property
+    def visits(self) -> list[Visit]:
+        """Repeated and unknown operations are drawn too."""
+        visits = []
+        for job, operation, machine, start, end in self.schedule.operations:
+            known = self.found.visits.get((job, operation))
+            end = start + (known.end - known.start if known else 0) if end is None else end
+            visits.append(Visit(start, end, job, operation, machine))
+        return visits
+
+    @cached_property
+    def machines(self) -> list[int]:
+        return sorted({visit.machine for visit in self.visits}) or [1]
+
+    @cached_property
+    def horizon(self) -> tuple[float, float]:
+        """With the due dates that are not far beyond the end."""
+        times = [
+            0.0,
+            *(float(time) for visit in self.visits for time in visit[:2]),
+            float(self.bound[1]) if self.bound else 0.0,
+        ]
+        last = max(times)
+        return min(times), max([last, *(float(due) for due in self.instance.rules.due.values() if due <= 1.2 * last)])
+
+    @property
+    def verdict(self) -> str:
+        found, rules = self.found, self.instance.rules
+        if found.violations or found.objectives is None:
+            kinds = dict.fromkeys(violation.kind.replace("_", " ") for violation in found.violations)
+            return f"NOT FEASIBLE ({', '.join(kinds)})"
+        names = ("makespan", "tardiness", "late_jobs") if rules.due else OBJECTIVES
+        names += ("setup_time",) * bool(rules.setups)
+        return ", ".join(f"{name.replace('_', ' ')} {show(found.values[name])}" for name in names)
+
+    def critical(self) -> list[Visit]:
+        return [] if self.found.violations else critical_path(self.instance, self.found)
+
+    def faults(self) -> dict[tuple[int, int], str]:
+        """For each operation at fault, its first violation."""
+        return {key: each.message for each in reversed(self.found.violations) for key in each.operations}
+
+    def closed(self) -> list[Stretch]:
+        last, found = exact(round(1.01 * self.horizon[1], 6)), []
+        for machine in self.machines:
+            spans = list(islice(self.instance.rules.calendar(machine).closed_until(last), _MAX_CLOSED_SPANS + 1))
+            found += [Stretch(*span, machine) for span in spans] if len(spans) <= _MAX_CLOSED_SPANS else []
+        return found
+
+    def setups(self) -> list[Stretch]:
+        """Each is drawn just before its operation."""
+        found = []
+        for machine in self.machines:
+            calendar, timeline = self.instance.rules.calendar(machine), self.found.timelines.get(machine)
+            for _, visit, setup in setups_on(self.instance, timeline) if timeline else ():
+                if calendar.holds(setup, unbroken=False):
+                    begin = calendar.instant(max(0, calendar.worked(visit.start) - setup), resuming=True)
+                    found.append(Stretch(begin, calendar.after(begin, setup), machine))
+        return found
+
+    def due_dates(self) -> list[tuple[Time, Visit]]:
+        """Each with its job's last operation."""
+        visits, due = self.found.visits.values(), self.instance.rules.due
+        ends = job_ends(visits)
+        lasts = {visit.job: visit for visit in visits if visit.end == ends[visit.job] and visit.job in due}
+        return [(due[job], visit) for job, visit in lasts.items()]

@@ -1,0 +1,147 @@
+"""The answer of a report: who is best, who beats whom and how surely, what is proven, and what failed."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from ..running.run import BOUND_CHECKS, Run
+from .conclusions import best_of, count_of, in_words, is_settled, on_runs, percent
+from .run_tables import GRADES, SOLVER, failures, mean
+from .statistics import MIN_DIFFERING_INSTANCES, SIGNIFICANT
+from .summary import Summary
+from .tables import Column, Table
+
+_COLUMNS = (
+    Column("place", "place"),
+    SOLVER,
+    Column("mean_rank", "mean rank", ".2f"),
+    Column("best_on", "best on"),
+    Column("above_best", "above the best", ".2%"),
+    Column("proven_instances", "proofs"),
+    Column("gap_to_best_known", "above best known", ".2%"),
+    Column("failures", "failures", "text"),
+)
+_DUELS_TOLD = 10
+
+
+class Findings(NamedTuple):
+    headline: str
+    duels: list[str]
+    proofs: str
+    failures: str
+
+
+def ranking_table(summary: Summary, tables: Mapping[str, Table]) -> Table:
+    """Over the instances that every solver ran."""
+    solvers = summary.schedulers
+    results = summary.results(solvers) if solvers else []
+    ranks = {row["solver"]: row["mean_rank"] for row in tables["ranks"].rows}
+    overall = {row["solver"]: row for row in tables["solvers"].rows}
+    rows = []
+    for at, solver in enumerate(solvers):
+        solved = [(row[at], min(row)) for row in results if math.isfinite(row[at])]
+        rank = ranks.get(solver)
+        rows.append(
+            {key: overall[solver][key] for key in ("solver", "proven_instances", "gap_to_best_known", "failures")}
+            | {"place": rank and 1 + sum(other < rank for other in ranks.values()), "mean_rank": rank}
+            | {"best_on": sum(own == best for own, best in solved) if ranks else None}
+            | {"above_best": mean(own / best - 1 for own, best in solved if best) if ranks else None}
+        )
+    note = f"Ranked by mean {summary.subject} on the {count_of(len(results), 'instance')} that every solver ran."
+    answer = [column.key for column in _COLUMNS[:6]] + ["failures"] * any(row["failures"] for row in rows)
+    return Table(_COLUMNS, sorted(rows, key=lambda row: row["mean_rank"] or 0), "Ranking", [note] * bool(ranks), answer)
+
+
+def findings_of(summary: Summary, tables: Mapping[str, Table]) -> Findings:
+    places = {row["solver"]: at for at, row in enumerate(tables["ranking"].rows)}
+    duels = sorted(
+        map(_winner_first, tables["pairs"].rows), key=lambda row: (places[row["solver"]], places[row["against"]])
+    )
+    told = [_on_duel(duel) for duel in duels[:_DUELS_TOLD]]
+    told += [f"The table of pairs has the other {len(duels) - _DUELS_TOLD}."] * (len(duels) > _DUELS_TOLD)
+    return Findings(_headline(summary, tables["ranking"], duels), told, _on_proofs(summary), _on_failures(summary))
+
+
+def _winner_first(row: Mapping[str, Any]) -> Mapping[str, Any]:
+    if row["wins"] >= row["losses"]:
+        return row
+    return {
+        **row,
+        "solver": row["against"],
+        "against": row["solver"],
+        "wins": row["losses"],
+        "losses": row["wins"],
+        "lead": -row["lead"],
+    }
+
+
+def _is_sure(duel: Mapping[str, Any]) -> bool:
+    """The test weighs differences by their size, so it may favour the solver with fewer wins."""
+    return duel["holm_p_value"] is not None and duel["holm_p_value"] < SIGNIFICANT and duel["lead"] > 0
+
+
+def _on_duel(duel: Mapping[str, Any]) -> str:
+    one, other, p_value = duel["solver"], duel["against"], duel["holm_p_value"]
+    if not duel["wins"]:
+        return f"{one} and {other} tie on {'all ' * (duel['ties'] > 1)}{count_of(duel['ties'], 'instance')}."
+    tally = f"better on {duel['wins']}, equal on {duel['ties']}, worse on {duel['losses']}"
+    if p_value is None:
+        return f"{one} against {other}: {tally}. A test needs {MIN_DIFFERING_INSTANCES} instances that differ."
+    chance = "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
+    if _is_sure(duel):
+        return f"{one} beats {other}: {tally} ({chance})."
+    remark = f"The larger differences favour {other}" if p_value < SIGNIFICANT else "That may be chance"
+    return f"{one} against {other}: {tally}. {remark} ({chance})."
+
+
+def _headline(summary: Summary, ranking: Table, duels: list[Mapping[str, Any]]) -> str:
+    leaders = [row for row in ranking.rows if row["place"] == 1]
+    count = len(summary.results(summary.schedulers)) if leaders else 0
+    if not leaders or len(summary.by_instance) == 1:
+        return on_runs(summary.runs)
+    if len(leaders) > 1:
+        return f"{in_words([row['solver'] for row in leaders])} share first place on {count_of(count, 'instance')}."
+    first, second = leaders[0], ranking.rows[1]
+    beaten = [duel["against"] for duel in duels if duel["solver"] == first["solver"] and _is_sure(duel)]
+    told = f"{first['solver']} ranks first, with the best {summary.subject} "
+    told += f"on {first['best_on']} of {count_of(count, 'instance')}"
+    told += (
+        f"; {second['solver']} is next, {percent(second['above_best'] or 0)} above the best."
+        if second["above_best"]
+        else "."
+    )
+    if len(beaten) == len(ranking.rows) - 1:
+        return f"{told} The lead is significant."
+    return (
+        f"{told} The lead is "
+        f"{f'significant only over {in_words(beaten)}' if beaten else 'not statistically established'}."
+    )
+
+
+def _on_proofs(summary: Summary) -> str:
+    by_instance: dict[str, list[Run]] = defaultdict(list)
+    for run in summary.runs:
+        by_instance[run.instance].append(run)
+    bests = [best for best in map(best_of, by_instance.values()) if best]
+    grades = Counter(best.bound_check for best in bests if is_settled(best))
+    gaps = [best.gap_to_bound for best in bests if best.gap_to_bound and not is_settled(best)]
+    if all(run.lower_bound is None for run in summary.runs):
+        return "Nothing is proven, as no run gave a bound. Add the solver auto or bound."
+    told = f"The optimal {summary.subject} is proven on {grades.total()} of {count_of(len(by_instance), 'instance')}"
+    each = [f"{grades[grade]} {GRADES[grade]}" for grade in reversed(BOUND_CHECKS) if grades[grade]]
+    told += f"{': ' * bool(each)}{in_words(each)}."
+    return told + (
+        f" On {len(gaps)} more, the best schedule is at most {percent(max(gaps))} above the optimum." if gaps else ""
+    )
+
+
+def _on_failures(summary: Summary) -> str:
+    faults = {solver: failures(run for run in summary.runs if run.solver == solver) for solver in summary.solvers}
+    told = "; ".join(f"{solver} had {kinds}" for solver, kinds in faults.items() if kinds)
+    count = sum(bool(run.failure) for run in summary.runs)
+    return (
+        f"{count} of {count_of(len(summary.runs), 'run')} failed{': ' * bool(told)}{told}."
+        if told
+        else "No run failed."
+    )

@@ -1,0 +1,83 @@
+"""Shops, schedules and results as DataFrames. Decimals become floats, and what is missing is NaN or None."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from pandas import DataFrame
+
+from ..errors import InputError, unknown_name
+from ..formats.writing.plant import plant_sheets
+from ..formats.writing.schedules import schedule_content
+from ..formats.writing.shops import routing_rows
+from ..model.instance import Instance
+from ..model.schedule import Schedule, ScheduledOperation
+from ..notes import note
+from ..running.confirmation import Confirmation
+from ..running.fronts import Front
+from ..running.run import Run, shop_behind
+from ..validation.verdict import Verdict
+from .chart import Chart
+from .report import FolderReport
+from .run_tables import runs_table
+from .tables import Table
+from .verdict_tables import findings_in
+
+
+def frame_of(thing: object, table: str | None = None) -> DataFrame:
+    if isinstance(thing, Instance):
+        return _of_shop(thing, table)
+    if isinstance(thing, FolderReport):
+        if table == "runs":
+            return frame_of(thing.runs)
+        if (table or "instances") not in (known := [*thing.tables, "failures", "runs"]):
+            raise unknown_name("table", table, known)
+        return _of_table(thing.tables[name]) if (name := table or "instances") in thing.tables else DataFrame()
+    if table is not None:
+        raise InputError("only a shop and a report have several tables")
+    match thing:
+        case Run():
+            return _of_plan(shop_behind(thing), thing.schedule)
+        case Schedule():
+            return _of_plan(None, thing)
+        case Chart():
+            return _of_plan(thing.instance, thing.schedule)
+        case Verdict():
+            return _frame(findings_in(thing), ["kind", "message"])
+        case Confirmation():
+            return _frame([{**thing.to_dict(), "value": thing.value, "best_found": thing.run.value}])
+        case Front():
+            return _frame(thing.rows(), ["makespan", "max_load", "total_load", "proven"])
+        case list([Run(), *_]):
+            return _of_table(runs_table(thing, for_people=False))
+    assert isinstance(thing, list), thing
+    return _frame(thing)
+
+
+def _frame(rows: Iterable[Mapping[str, Any]], titles: Sequence[str] | None = None) -> DataFrame:
+    plain = [{key: float(value) if isinstance(value, Decimal) else value for key, value in row.items()} for row in rows]
+    return DataFrame(plain, columns=titles)
+
+
+def _of_table(table: Table) -> DataFrame:
+    return _frame(table.rows, [column.key for column in table.columns])
+
+
+def _of_plan(shop: Instance | None, schedule: Schedule | None) -> DataFrame:
+    """The columns of a schedule's CSV file: names and dates where the shop has them, then numbers."""
+    records = schedule_content(shop, schedule, {})["operations"]
+    for_people = ("job_name", "operation_name", "machine_name", "starts_at", "ends_at")
+    return _frame(
+        records, [*(title for title in for_people if records and title in records[0]), *ScheduledOperation._fields]
+    )
+
+
+def _of_shop(shop: Instance, sheet: str | None) -> DataFrame:
+    """Without a sheet's name, the routing: a row for each machine of each step."""
+    sheets = plant_sheets(shop) if sheet is not None or shop.rules else {}
+    if sheet is not None and sheet not in sheets:
+        raise InputError(f"this shop has no sheet {sheet!r}; it has {', '.join(sheets)}")
+    if sheet is None and shop.rules:
+        note(f"this is the routing alone; to_frame(NAME) gives each sheet of the whole plant: {', '.join(sheets)}")
+    titles, *rows = routing_rows(shop)[1:] if sheet is None else sheets[sheet]
+    return _frame((dict(zip(titles, row, strict=True)) for row in rows), titles)

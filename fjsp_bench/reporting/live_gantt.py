@@ -1,0 +1,87 @@
+"""A Gantt chart for a page. `templates/gantt.js` draws it with plotly, from the data that is made here."""
+
+from typing import Any
+
+from ..model.times import SECONDS_IN
+from ..notes import printable
+from ..validation.visits import when
+from .chart import Chart, Stretch, job_colour, name_or_number
+from .html import fill
+from .tables import Column, Table
+
+_ROWS_IN_PAGE = 2000
+_COLOURS = 21
+"""A crowded chart draws one shape for each."""
+
+
+def chart_data(chart: Chart) -> dict[str, Any]:
+    """Jobs and machines are given by their place in the lists of names."""
+    shop, critical, faults = chart.instance, set(chart.critical()), chart.faults()
+    jobs = {job: at for at, job in enumerate(sorted({visit.job for visit in chart.visits}))}
+    machines = {machine: at for at, machine in enumerate(chart.machines)}
+
+    lines = [*filter(None, [chart.bound]), *[("now", shop.rules.now)] * bool(shop.rules.now)]
+
+    def step_name(job: int, step: int) -> str | int:
+        return (
+            printable(name_or_number(shop.operation_names[job - 1], step))
+            if 0 < job <= len(shop.operation_names)
+            else step
+        )
+
+    def placed(stretches: list[Stretch]) -> list[tuple[float, float, int]]:
+        return [(_number(begin), _number(end), machines[machine]) for begin, end, machine in stretches]
+
+    return {
+        "title": printable(f"{shop.name}{chart.caption}: {chart.verdict}"),
+        "jobs": [printable(name_or_number(shop.job_names, job, "job ")) for job in jobs],
+        "labels": [printable(name_or_number(shop.job_names, job)) for job in jobs],
+        "colours": [
+            "#" + bytes(round(255 * part) for part in job_colour(1 + (job - 1) % _COLOURS)).hex() for job in jobs
+        ],
+        "machines": [printable(name_or_number(shop.machine_names, machine, "M")) for machine in machines],
+        "operations": [
+            (_number(each.start), _number(each.end), jobs[each.job], machines[each.machine], step_name(*each.key))
+            for each in chart.visits
+        ],
+        "critical": [at for at, visit in enumerate(chart.visits) if visit in critical],
+        "faults": {at: printable(faults[visit.key]) for at, visit in enumerate(chart.visits) if visit.key in faults},
+        "closed": placed(chart.closed()),
+        "setups": placed(chart.setups()),
+        "due": [
+            (_number(due), _number(last.end), jobs[last.job], machines[last.machine]) for due, last in chart.due_dates()
+        ],
+        "lines": [(name, _number(time)) for name, time in lines],
+        "horizon": chart.horizon,
+        "unit": printable(shop.unit or ""),
+        "clock": shop.start and (shop.start.isoformat(), 1000 * SECONDS_IN[shop.unit or ""]),
+    }
+
+
+def _number(time: Any) -> float:
+    return time if isinstance(time, int) else float(time)
+
+
+def gantt_page(chart: Chart, is_framed: bool = False) -> str:
+    """A page in a notebook's frame has the chart alone."""
+    tables = [] if is_framed else _tables(chart)
+    return fill("gantt.html", title=chart.instance.name, charts=[chart_data(chart)], tables=tables, is_framed=is_framed)
+
+
+def _tables(chart: Chart) -> list[Table]:
+    shop, found = chart.instance, chart.found
+    rows = [visit._asdict() for visit in list(found.visits.values())[:_ROWS_IN_PAGE]]
+    for row in rows:
+        row["job"], row["machine"] = (
+            name_or_number(shop.job_names, row["job"]),
+            name_or_number(shop.machine_names, row["machine"]),
+        )
+        if shop.start:
+            row["start"], row["end"] = when(shop, row["start"]), when(shop, row["end"])
+    columns = [Column(key, key) for key in ("job", "operation", "machine", "start", "end")]
+    faults = [{"message": violation.message} for violation in found.violations[:_ROWS_IN_PAGE]]
+    notes = [f"The first {_ROWS_IN_PAGE} of {len(found.visits)}."] * (len(found.visits) > _ROWS_IN_PAGE)
+    return [
+        *[Table([Column("message", "violation", "text")], faults, "Violations")] * bool(faults),
+        Table(columns, rows, "Operations", notes),
+    ]

@@ -1,0 +1,68 @@
+import pytest
+
+from fjsp_bench import Run
+from fjsp_bench.reporting.conclusions import on_runs
+from fjsp_bench.reporting.findings import findings_of, ranking_table
+from fjsp_bench.reporting.method import references_of
+from fjsp_bench.reporting.pictures.ranks_chart import groups_within
+from fjsp_bench.reporting.statistics import critical_difference
+from fjsp_bench.reporting.summary import Summary
+
+
+def run(solver, value, instance="shop", bound=None, **more):
+    facts = {"makespan": value, "max_load": 1, "total_load": 1, "trace": ((0.5, value, 1, 1),), "status": "feasible"}
+    return Run(instance=instance, fingerprint="", solver=solver, lower_bound=bound, **facts | more)
+
+
+def findings(values, **more):
+    summary = Summary(
+        [run(solver, value, f"i{at}", **more) for solver, own in values.items() for at, value in enumerate(own)]
+    )
+    tables = summary.tables()
+    return findings_of(summary, tables | {"ranking": ranking_table(summary, tables)})
+
+
+@pytest.mark.parametrize(
+    ("runs", "sentence"),
+    [
+        ([run("hga", 40, bound=40), run("rule", 44, bound=40)], "Makespan 40 is optimal; hga reached it in 0.50 s. rule ended at 44 (+10.0%)."),
+        ([run("hga", 42, bound=40)], "The best makespan is 42, at most 5.0% above the optimum; hga reached it in 0.50 s."),
+        ([run("hga", 40)], "The best makespan is 40, with no proof of how good that is; hga reached it in 0.50 s."),
+        ([run("liar", 40, bound=40, status="invalid", failure="invalid")], "No valid schedule was found. 1 run failed."),
+    ],
+)  # fmt: skip
+def test_the_closing_sentence_claims_only_what_is_proven(runs, sentence):
+    assert on_runs(runs) == sentence
+
+
+def test_a_clear_winner():
+    found = findings({"slow": range(110, 118), "good": range(100, 108)}, bound=100, bound_check="certificate")
+    assert (
+        found.headline.startswith("good ranks first, with the best makespan on 8 of 8")
+        and "is significant" in found.headline
+    )
+    assert found.duels == ["good beats slow: better on 8, equal on 0, worse on 0 (p = 0.0078)."]
+    assert "proven on 1 of 8 instances: 1 with a checked certificate" in found.proofs and "at most 7.0%" in found.proofs
+
+
+def test_nobody_beats_anybody_without_evidence():
+    few, mixed = findings({"a": [1, 1], "b": [2, 2]}), findings({"a": [9, 9, 9, 9, 12, 12, 12], "b": [10] * 7})
+    assert "not statistically established" in few.headline and "A test needs 6" in few.duels[0]
+    assert "may be chance" in mixed.duels[0] and "Nothing is proven" in mixed.proofs
+
+
+def test_many_small_wins_do_not_beat_large_losses():
+    (duel,) = findings({"a": [999] * 52 + [2000] * 48, "b": [1000] * 100}).duels
+    assert "beats" not in duel and "larger differences favour b" in duel
+
+
+def test_the_critical_difference_is_demsars():
+    """His example: four classifiers on 14 data sets."""
+    assert critical_difference(4, 14) == pytest.approx(1.25, abs=0.005)
+    assert groups_within([1.0, 1.5, 2.1, 3.9], 1.0) == [(0, 1), (1, 2)]
+
+
+def test_only_what_was_used_is_cited():
+    mk01 = Run(instance="mine", fingerprint="fb5b5bdded684fa7127c82f4bb3c0c78", solver="hga[population=9]")
+    works = " ".join(references_of(Summary([mk01])))
+    assert "Brandimarte" in works and "Gao, J." in works and "CP-SAT" not in works and "Hurink" not in works
