@@ -1,6 +1,6 @@
 """`auto` on public instances, beside the published values and PyJobShop. Usage: public_sets.py TABLE...
 
-Each table goes to reports/collections/, and any record to reports/records/. Samples are drawn at random.
+Each table goes to reports/collections/, and any record to reports/records/. PyJobShop's instances are drawn at random.
 """
 
 import random
@@ -26,16 +26,11 @@ class Trial(NamedTuple):
     seconds: float
     peers: int = 0
     """On how many instances PyJobShop runs too."""
-    sample: int = 10_000
 
 
 TRIALS = {
     "jsplib": Trial("abz8 yn1 swv06 swv11 ta21 ta41 dmu16 dmu41 dmu56 dmu76", 20, peers=2),
-    "jsplib-sample": Trial("jsplib:swv* jsplib:yn* jsplib:ta[0-9]* jsplib:dmu*", 20, sample=8),
     "jsplib-large": Trial("tai_100_100_1 tai_1000_100_1 dct-short-1000-100000-1", 30),
-    "jsplib-large-others": Trial(
-        "bel00 bel04 tai_1000_10_1 tai_100_1000_1 dct-long-100-100000-1 dct-short-1000-10000-1", 10
-    ),
     "naderi-large": Trial("naderi-large", 20, peers=2),
     "sd1": Trial("sd1", 0.1, peers=60),
     "sd2": Trial("sd2", 0.1, peers=60),
@@ -109,15 +104,14 @@ def by_size(rows: list[dict[str, Any]]) -> Table:
 def write_table(name: str) -> None:
     trial = TRIALS[name]
     names = [each for selector in trial.selectors.split() for each in select_names(selector)]
-    drawn = random.Random(1).sample(names, min(trial.sample, len(names)))
-    rows = [result_on(each, trial.seconds, each in drawn[: trial.peers]) for each in names if each in drawn]
+    drawn = random.Random(1).sample(names, len(names))
+    rows = [result_on(each, trial.seconds, each in drawn[: trial.peers]) for each in names]
     summary = (
         f"Mean above the known value {fmean(row['above'] for row in rows):.2%}; "
         f"{sum(row['above'] < 0 for row in rows)} better, {sum(row['above'] > 0 for row in rows)} worse, "
         f"{sum(row['proven'] for row in rows)} proven, of {len(rows)}."
     )
     method = f"python benchmarks/public_sets.py {name}: {trial.seconds:g} s on {THREADS} threads, seed 1."
-    method += f" A random {len(drawn)} of {len(names)}." * (len(drawn) < len(names))
     method += f" PyJobShop ran on a random {trial.peers}." * bool(trial.peers)
     kinds = {"instance": "text", "standing": "text", "above": ".2%", "proven": "text", "seconds": ".1f"}
     columns = [

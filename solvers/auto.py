@@ -63,7 +63,7 @@ def _close_gap(floor: Floor, budget: Budget, crew: Crew, generators: list[np.ran
     def work(_: int, generator: np.random.Generator) -> None:
         if generator is generators[0] and _can_prove(shop, budget):
             colony.loads.weigh(floor.lift_by_weights(0.1 * effort.seconds))
-            colony.work(generator, until=0.1 if alone else 0.03, children=20 if alone else 2)
+            colony.work(generator, until=0.1 if alone or shop.rules is not None else 0.03, children=20 if alone else 2)
             clock = effort.seconds_left()
             if shop.rules is not None:
                 lift_under_rules(floor, dataclasses.replace(effort, seconds=clock()).part(_RULED_SHARE), patience=0.2)

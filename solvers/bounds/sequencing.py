@@ -15,7 +15,7 @@ _METHOD = "sequencing: no shorter schedule exists"
 STRONG_PROPAGATION = {"use_strong_propagation_in_disjunctive": True}
 """Measured to refute more where few operations have a choice of machines."""
 _LEAST_SHARE = 1e-3
-_WIDE_GAP_SHARE = 0.8
+_WIDE_GAP_SHARE, _LARGE = 0.8, 250
 
 
 def refute(floor: Floor, makespan: int, effort: Effort, share: float) -> float:
@@ -42,16 +42,17 @@ def lift_by_sequencing(floor: Floor, effort: Effort, patience: float = 1.0, leap
 
     If the first, smallest step fails within `patience` of the effort, sequencing is not what holds the bound down.
     Once refutations get dear and the gap is at most `leap_within` of the floor, the rest goes to the full proof. If
-    it is still well above that after a fifth of the effort, no proof is in reach, and the search needs the time more.
+    a large shop's is still well above that after a fifth of the effort, the search needs the time more.
     """
     if len(floor.incumbent.shop.option_time) > MAX_OPTIONS or effort.seconds <= 0 or effort.work == 0:
         return
+    may_give_up = leap_within and floor.incumbent.shop.size >= _LARGE
     left, step, last_cost, has_succeeded, is_dear = 1.0, 1, 0.0, False, False
     while floor.gap > 0 and left > _LEAST_SHARE and not effort.should_stop():
         if is_dear and floor.gap <= leap_within * floor.value:
             left -= refute(floor, floor.incumbent.value - 1, effort, left)
             continue
-        if leap_within and left < _WIDE_GAP_SHARE and floor.gap > leap_within * floor.value * 2 * max(0.5, left):
+        if may_give_up and left < _WIDE_GAP_SHARE and floor.gap > leap_within * floor.value * 2 * max(0.5, left):
             return
         makespan = floor.value + min(step, floor.gap) - 1
         share = left if makespan == floor.value else min(0.4 * left, max(0.04, 6 * last_cost))

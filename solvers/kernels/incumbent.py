@@ -27,6 +27,7 @@ class Incumbent:
         self._report = report
         self._published: tuple[Plan, Schedule] | None = None
         self._quiet_until = self._no_offer_until = 0.0
+        self._must_repeat = budget.iterations is not None
         self.publishing_seconds = 0.0
         """What the last publishing took."""
         self._table = new_timetable(shop)
@@ -60,7 +61,7 @@ class Incumbent:
 
     def offer_when_cheap(self, plan: Plan) -> None:
         """For a plan on the way to a better one: decoding each would take much of a large shop's time."""
-        if (began := time.monotonic()) >= self._no_offer_until:
+        if (began := time.monotonic()) >= self._no_offer_until or self._must_repeat:
             self.offer(plan)
             self._no_offer_until = began + _PUBLISHING_PAUSE * (time.monotonic() - began)
 

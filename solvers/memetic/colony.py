@@ -148,10 +148,8 @@ class Colony:
         floor, length = self._floor(), self._shape().length
         # Full machines can be levelled out of order only if enough jobs wait to fill the holes.
         has_queues = len(self._shop.job_first) - 1 > _JOBS_PER_MACHINE * machine_count(self._shop)
-        is_near, sweeper = (
-            self._incumbent.value <= (1 + _LEVELLING_GAP) * floor,
-            tools.sweeper if self._sweeps_lead() else None,
-        )
+        is_near = self._incumbent.value <= (1 + _LEVELLING_GAP) * floor
+        sweeper = tools.sweeper if self._sweeps_lead() else None
         if is_levelled := is_near and Leveller.suits(self._shop) and (has_queues or not sweeper):
             work = length * (_LONG_LEVELLING_LENGTH if sweeper else _LEVELLING_LENGTH)
             child = levelled(descent, (sweeper, tools.search), self.loads, child, generator, work)

@@ -5,6 +5,7 @@ The tabu search moves one operation at a time, and so rarely finds the exchange 
 
 import dataclasses
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -41,7 +42,8 @@ class Leveller:
 
     @staticmethod
     def suits(shop: Shop) -> bool:
-        return shop.rules is None and len(shop.option_time) > shop.size and shop.size * machine_count(shop) <= MAX_CELLS
+        cells = max(shop.size, machine_count(shop)) * machine_count(shop)
+        return shop.rules is None and len(shop.option_time) > shop.size and cells <= MAX_CELLS
 
     def weigh(self, member: Member, makespan: int) -> bool:
         """Take up a member. True if a machine is too full for the makespan, though all together have room.
@@ -112,7 +114,7 @@ def levelled(
             if sweeper:
                 continue
             break
-        repair = dataclasses.replace(descent, floor=lambda target=target: target)  # type: ignore[misc]
+        repair = dataclasses.replace(descent, floor=partial(int, target))
         if sweeper:
             sweeper.warmth, sweeper.keeps_machines = 1.0, True
             work -= repair.run(sweeper, plan, Temper(0, 0, 0), lambda: _REPAIR_ROUNDS * ROUND_COST)

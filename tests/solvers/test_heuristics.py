@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from support.shops import ROOT, optimum, small_shops, tiny_shops
 
 from fjsp_bench import Instance, solve
+from fjsp_bench.model.generator import generate
 
 
 @given(small_shops, st.sampled_from(["default", "paper", "thesis"]))
@@ -61,3 +62,10 @@ def test_an_edit_to_any_kernel_changes_the_cache_key(tmp_path):
     before = source_digest(copy)
     (copy / "kernels/randomness.py").write_text("")
     assert source_digest(copy) != before
+
+
+def test_under_an_iteration_budget_the_clock_changes_nothing(monkeypatch):
+    shop = generate(30, 10, (10, 10), 3, (1, 99), 1)
+    usual = solve(shop, "memetic", iterations=30, objective="makespan")
+    monkeypatch.setattr("fjsp_solvers.kernels.incumbent._PUBLISHING_PAUSE", 1e9)
+    assert solve(shop, "memetic", iterations=30, objective="makespan").schedule == usual.schedule
