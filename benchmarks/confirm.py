@@ -12,9 +12,9 @@ from json import loads
 from pathlib import Path
 from typing import Any
 
-from fjsp_solvers.kernels.shop import build_shop
-from fjsp_solvers.kernels.weighted_bound import arithmetic_bound
-from fjsp_solvers.second import second_opinion
+from fjsp_solvers.bounds.arithmetic.weights import arithmetic_bound
+from fjsp_solvers.confirmation.opinion import second_opinion
+from fjsp_solvers.kernels.building import build_shop
 
 from fjsp_bench import Budget, read
 from fjsp_bench.reporting.tables import Column, Table, render

@@ -1,6 +1,7 @@
 """Search, bounds and CP-SAT on one budget, each using what the others find."""
 
 import dataclasses
+import math
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -8,100 +9,85 @@ import numpy as np
 
 from fjsp_bench import Budget, Instance, Outcome, Report
 
-from .bounds import prover_effort
-from .bounds.ends import lift_by_ends
-from .bounds.floor import Floor
-from .bounds.load import MAX_OPTIONS as MAX_LOAD_OPTIONS
-from .bounds.load import lift_by_loads
-from .bounds.ruled import lift_under_rules
-from .bounds.sequencing import MAX_OPTIONS, STRONG_PROPAGATION, lift_by_sequencing
-from .bounds.ticks import lift_by_ticks
+from .bounds.lower_bound import LowerBound
+from .bounds.table import lift_in_turn, prover_effort
 from .cpsat.engine import effort_within
+from .cpsat.solver import CpSat
 from .cpsat.stages import settle
 from .kernels.construction import plan_for
-from .kernels.crew import Crew
-from .kernels.shop import Shop
-from .memetic import polish, set_out
-from .memetic.colony import Colony
-from .memetic.pace import Pace
-from .memetic.rehearsal import Rehearsed
-
-_FIRST_SHARE = 0.8
-"""Where later objectives count too."""
-_RULED_SHARE = 0.6
-_LEAP_WITHIN = 0.03
-_OPTIONS_PER_SECOND = 1000
-_FIRST_POLISH_MOVES_PER_OPERATION = 500
+from .memetic.evolution import MemeticSearch
+from .memetic.later_objectives import lower_later_objectives
+from .memetic.solver import Searching
+from .runtime.phase_budget import PhaseBudget
+from .runtime.threads import Workers
+from .strategy import Strategy
 
 
 @dataclass(frozen=True)
-class Auto(Rehearsed):
+class Auto(Searching):
     """Exact: the memetic search, the bounds and CP-SAT together. It ends when the two sides meet."""
 
     exact: ClassVar[bool] = True
     accepts_start: ClassVar[bool] = True
 
+    def first_answer(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
+        return CpSat().first_answer(instance, budget, report)
+
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
-        incumbent, generators = set_out(instance, budget, report)
-        floor = Floor(incumbent)
-        has_more = len(budget.objectives) > 1
-        with Crew(budget, incumbent.publish_when_cheap) as crew:
-            _close_gap(floor, budget, crew, generators, _FIRST_SHARE if has_more else 1.0)
-            more_proven = _settle_the_rest(floor, budget, crew, generators) if has_more else 0
-        bound = floor.checked()
-        proven = budget.objectives[: 1 + more_proven] if floor.gap == 0 else ()
-        return bound.as_outcome(schedule=incumbent.publish(), proven=proven)
+        strategy, incumbent, generators = self.begin(instance, budget, report)
+        with Workers(budget, incumbent.publish_when_cheap) as workers:
+            run = _AutoRun(strategy, LowerBound(incumbent), budget, workers, generators)
+            run.close_gap()
+            later_proven = run.settle_later_objectives() if len(budget.objectives) > 1 else 0
+        proven = budget.objectives[: 1 + later_proven] if run.lower.gap == 0 else ()
+        details = {"strategy": dataclasses.asdict(strategy)}
+        return run.lower.checked().as_outcome(schedule=incumbent.publish(), proven=proven, details=details)
 
 
-def _close_gap(floor: Floor, budget: Budget, crew: Crew, generators: list[np.random.Generator], share: float) -> None:
-    """One thread proves for as long as that pays, and then joins the others in the search."""
-    shop, alone = floor.incumbent.shop, len(generators) == 1
-    pace = Pace(budget, share, crew.halted, spare=floor.incumbent.publishing_seconds)
-    colony = Colony(floor.incumbent, pace, lambda: floor.value)
-    effort = prover_effort(budget, floor, crew, share * (0.5 if alone else 0.95))
+@dataclass(frozen=True)
+class _AutoRun:
+    strategy: Strategy
+    lower: LowerBound
+    budget: Budget
+    workers: Workers
+    generators: list[np.random.Generator]
 
-    def work(_: int, generator: np.random.Generator) -> None:
-        if generator is generators[0] and _can_prove(shop, budget):
-            colony.loads.weigh(floor.lift_by_weights(0.1 * effort.seconds))
-            colony.work(generator, until=0.1 if alone or shop.rules is not None else 0.03, children=20 if alone else 2)
-            clock = effort.seconds_left()
-            if shop.rules is not None:
-                lift_under_rules(floor, dataclasses.replace(effort, seconds=clock()).part(_RULED_SHARE), patience=0.2)
-                return colony.work(generator)
-            for with_ends, part in ((False, 0.02), (True, 0.08)):
-                # The share is larger on a short budget, which would otherwise go to building the model.
-                loads = effort.part(max(part, min(0.15, 1 / max(1.0, effort.seconds))))
-                if (option := lift_by_loads(floor, loads, with_ends)) is not None:
-                    colony.suggestions.append(plan_for(shop, option, generator))
-            lift_by_ends(floor, effort.part(0.12))
-            settings = STRONG_PROPAGATION if len(shop.option_time) < 2 * shop.size else {}
-            seconds = min(clock(), budget.remaining() * share)
-            rest = dataclasses.replace(effort.part(0.9), seconds=seconds, settings=settings)
-            lift_by_sequencing(floor, rest, patience=0.15, leap_within=_LEAP_WITHIN)
-            lift_by_ticks(floor, dataclasses.replace(effort.part(0.3), seconds=min(clock(), 0.3 * effort.seconds)))
-        return colony.work(generator)
+    def close_gap(self) -> None:
+        """One thread proves for as long as that pays, and then joins the others in the search."""
+        strategy, lower, incumbent = self.strategy, self.lower, self.lower.incumbent
+        phase = PhaseBudget(self.budget, strategy.first_share, self.workers.halted, spare=incumbent.publishing_seconds)
+        search = MemeticSearch(incumbent, phase, lambda: lower.value, strategy.breeding)
+        share = strategy.first_share * strategy.proving_share
 
-    crew.run(work, generators)
+        def work(_: int, generator: np.random.Generator) -> None:
+            if generator is self.generators[0] and strategy.provers:
+                weighted = lower.lift_by_weights(strategy.weights_seconds(share * self.budget.remaining()))
+                search.loads.weigh(weighted.value, weighted.certificate)
+                search.work(generator, until=strategy.lead_share, children=strategy.lead_children)
+                lower.suggest = lambda option: search.suggestions.append(plan_for(incumbent.shop, option, generator))
+                lift_in_turn(lower, strategy.provers[0], prover_effort(self.budget, share, lower, self.workers))
+            search.work(generator)
 
+        self.workers.run(work, self.generators)
 
-def _can_prove(shop: Shop, budget: Budget) -> bool:
-    """If not, building CP-SAT's models would only hold up the search. A shop without choices has no load bound."""
-    options, limit = len(shop.option_time), MAX_LOAD_OPTIONS if len(shop.option_time) > shop.size else MAX_OPTIONS
-    is_short = budget.remaining() < min(1.0, options / _OPTIONS_PER_SECOND)
-    return not is_short and (shop.rules is not None or options <= limit)
+    def settle_later_objectives(self) -> int:
+        """Lower them, and return how many are proven. That needs a proven first one."""
+        strategy, incumbent, stages = self.strategy, self.lower.incumbent, len(self.budget.objectives)
+        # A share of the time is one of what is left, but a share of the iterations is one of them all.
+        rest = strategy.polish_share if self.budget.iterations else 1.0
+        if self.lower.gap > 0 or not strategy.proves_later_objectives:
+            self._polish(rest)
+            return 0
+        self._polish(strategy.polish_share, strategy.polish_moves_per_operation * incumbent.shop.size)
+        for stage in range(1, stages):
+            share = strategy.stage_share if stage + 1 < stages else strategy.last_stage_share
+            if not settle(
+                incumbent, stage, effort_within(self.budget, share, on_poll=incumbent.publish_when_cheap)
+            ).finished:
+                self._polish(rest)
+                return stage - 1
+        return stages - 1
 
-
-def _settle_the_rest(floor: Floor, budget: Budget, crew: Crew, generators: list[np.random.Generator]) -> int:
-    """Lower the later objectives, and return how many of them are proven. That needs a proven first one."""
-    incumbent = floor.incumbent
-    if floor.gap > 0 or len(incumbent.shop.option_time) > MAX_OPTIONS:
-        polish(incumbent, crew, Pace(budget, 1 - _FIRST_SHARE if budget.iterations else 1.0, crew.halted), generators)
-        return 0
-    moves = _FIRST_POLISH_MOVES_PER_OPERATION * incumbent.shop.size
-    polish(incumbent, crew, Pace(budget, 0.2, crew.halted, at_most=moves), generators)
-    for stage in range(1, stages := len(budget.objectives)):
-        share = 0.6 if stage + 1 < stages else 0.8
-        if not settle(incumbent, stage, effort_within(budget, share, on_poll=incumbent.publish_when_cheap)).finished:
-            polish(incumbent, crew, Pace(budget, 0.2 if budget.iterations else 1.0, crew.halted), generators)
-            return stage - 1
-    return stages - 1
+    def _polish(self, share: float, moves: float = math.inf) -> None:
+        phase = PhaseBudget(self.budget, share, self.workers.halted, at_most=moves)
+        lower_later_objectives(self.lower.incumbent, self.workers, phase, self.generators)

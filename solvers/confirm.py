@@ -7,21 +7,20 @@ from typing import ClassVar
 
 from fjsp_bench import Budget, Instance, Outcome, Report, Schedule, validate
 
-from .kernels.crew import Crew
-from .kernels.incumbent import plan_of
-from .kernels.quick_bounds import Bound
-from .kernels.weighted_bound import arithmetic_bound
-from .memetic import set_out
-from .memetic.colony import Colony
-from .memetic.pace import Pace
-from .memetic.rehearsal import Rehearsed
-from .second import Opinion, second_opinion
+from .bounds.arithmetic.makespan import Bound
+from .bounds.arithmetic.weights import arithmetic_bound
+from .confirmation.opinion import Opinion, second_opinion
+from .memetic.evolution import MemeticSearch
+from .memetic.solver import Searching
+from .runtime.incumbent import plan_of
+from .runtime.phase_budget import PhaseBudget
+from .runtime.threads import Workers
 
 _SEARCH_SHARE_IF_ALONE = 0.1
 _SEARCH_MOVES_PER_OPERATION_IF_ALONE = 2000
 
 
-class SecondOpinion(Rehearsed):
+class SecondOpinion(Searching):
     """A better schedule needs no trust, as it is validated. So the tabu search looks for one beside the engines."""
 
     exact: ClassVar[bool] = True
@@ -29,7 +28,7 @@ class SecondOpinion(Rehearsed):
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
         assert budget.start is not None, "the referee gives the schedule in question"
-        incumbent, generators = set_out(instance, budget, report)
+        strategy, incumbent, generators = self.begin(instance, budget, report)
         claimed = getattr(validate(budget.start, instance), budget.objectives[0]) or 0
         bound, opinions = arithmetic_bound(incumbent.shop, budget), [Opinion("none in the time")]
 
@@ -42,19 +41,19 @@ class SecondOpinion(Rehearsed):
                 return
             opinions.append(second_opinion(instance, incumbent.value - 1, budget, is_settled))
             if rows := opinions[-1].rows:
-                incumbent.offer(plan_of(incumbent.shop, Schedule(rows)))
+                incumbent.offer(*plan_of(incumbent.shop, Schedule(rows)))
 
-        with Crew(
+        with Workers(
             dataclasses.replace(budget, cancelled=lambda: budget.cancelled() or is_settled()), lambda: None
-        ) as crew:
-            pace = Pace(budget, 1.0, crew.halted)
+        ) as workers:
+            phase = PhaseBudget(budget, 1.0, workers.halted)
             if len(generators) == 1:
                 moves = _SEARCH_MOVES_PER_OPERATION_IF_ALONE * incumbent.shop.size
-                pace = Pace(budget, _SEARCH_SHARE_IF_ALONE, crew.halted, at_most=moves)
-            colony = Colony(incumbent, pace, lambda: max(bound.value, claimed - 1))
-            tasks: list[Callable[[], None]] = [partial(colony.work, each) for each in generators[1:] or generators]
+                phase = PhaseBudget(budget, _SEARCH_SHARE_IF_ALONE, workers.halted, at_most=moves)
+            search = MemeticSearch(incumbent, phase, lambda: max(bound.value, claimed - 1), strategy.breeding)
+            tasks: list[Callable[[], None]] = [partial(search.work, each) for each in generators[1:] or generators]
             if not is_settled():
-                crew.run(lambda _, task: task(), [*tasks, ask])
+                workers.run(lambda _, task: task(), [*tasks, ask])
         opinion = opinions[-1]
         if opinion.is_ruled_out and incumbent.value == claimed:
             bound = Bound(incumbent.value, opinion.engine)

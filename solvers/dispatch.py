@@ -1,6 +1,5 @@
 """Priority rules: the baselines that papers on learned scheduling compare with."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import ClassVar
@@ -9,35 +8,42 @@ import numpy as np
 
 from fjsp_bench import Budget, Checked, Instance, Outcome, Report, parameter
 
-from .kernels.dispatching import Priority, apparent_cost, dispatched, latest_starts, mean_times
-from .kernels.incumbent import Incumbent
-from .kernels.shop import Shop, build_shop
-from .kernels.warm_up import warm_up
+from .kernels.building import build_shop
+from .kernels.decoder import decode
+from .kernels.dispatching import Priority, apparent_cost, dispatch_all, dispatched, latest_starts, mean_times
+from .kernels.paths import lengthen
+from .kernels.profile import Profile
+from .kernels.rules import HANDLED
+from .kernels.shop import Shop
+from .runtime.incumbent import Incumbent
+from .runtime.preparation import Needed, Prepared, needed
 
 RULES = ("spt", "lpt", "mwkr", "mor", "fifo")
 DUE_DATE_RULES = ("edd", "atc", "atcs")
 
 
 @dataclass(frozen=True)
-class Dispatch(Checked):
+class Dispatch(Checked, Prepared):
     """A priority rule picks the operation, and it goes to the machine that finishes it first."""
 
     rule: str = parameter(
         "mwkr", "the priority rule; best tries all that apply", one_of=(*RULES, *DUE_DATE_RULES, "best")
     )
 
-    handles: ClassVar[str] = "all"
+    handles: ClassVar[tuple[str, ...]] = HANDLED
 
-    def prepare(
-        self, announce: Callable[[str], None], instance: Instance | None = None, objectives: tuple[str, ...] = ()
-    ) -> None:
-        warm_up(Dispatch("best"), announce, instance, objectives)
+    def kernels(self, profile: Profile | None) -> list[Needed]:
+        kinds = (False, True) if profile is None else (profile.has_rules,)
+        return needed((lengthen, dispatch_all), True) + [Needed(decode, has_rules) for has_rules in kinds]
+
+    def load_libraries(self) -> None:
+        """It needs none."""
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
         shop = build_shop(instance, budget.objectives)
         incumbent = Incumbent(shop, budget, report)
         ruled = shop if shop.rules else build_shop(instance, with_rules=True)
-        every = RULES + DUE_DATE_RULES * bool(shop.rules)
+        every = RULES if shop.rules is None else RULES + DUE_DATE_RULES
         for rule in every if self.rule == "best" else [self.rule]:
             incumbent.offer(dispatched(ruled, _priority(ruled, rule)))
             if budget.should_stop():

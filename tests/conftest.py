@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -16,6 +18,12 @@ def pytest_configure(config):
         if os.path.isdir(mirror := os.environ.get(variable, "")):
             os.environ[variable] = os.path.abspath(mirror)  # Tests change their folder.
         config.addinivalue_line("markers", f"{marker}: needs {variable} to be a folder")
+
+
+def pytest_sessionstart(session):
+    """On an empty cache `solve` would answer from CP-SAT alone, and the compiled search would go untested."""
+    if not hasattr(session.config, "workerinput") and not session.config.option.collectonly:
+        subprocess.run([sys.executable, "-m", "fjsp_bench", "prepare"], check=True)
 
 
 def pytest_runtest_setup(item):

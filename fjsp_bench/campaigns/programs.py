@@ -48,7 +48,7 @@ def check_command(entrant: Entrant, terms: Terms) -> None:
                 raise InputError(f"the command uses {{{name}}}, which the campaign does not set")
         if any("\0" in word for word in command_line(entrant, terms, "")):
             raise InputError("the command has a null character")
-        if not shutil.which(os.path.join(entrant.folder or "", program) if os.sep in program else program):
+        if not shutil.which(os.path.join(entrant.folder or "", program) if os.path.dirname(program) else program):
             raise InputError(f"{program} is not a program that can be run; paths count from the campaign file")
     except InputError as error:
         raise InputError(f"solver {entrant.name}: {error}") from None

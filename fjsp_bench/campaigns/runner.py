@@ -13,8 +13,9 @@ from typing import NamedTuple, NoReturn
 
 from ..model.instance import Instance
 from ..model.schedule import ranking
+from ..running.cores import available_cores
 from ..running.referee import as_failure, as_outcome
-from ..running.registry import Contestant, enter
+from ..running.registry import Contestant, Preparation, enter
 from ..running.terms import Terms
 from .line import write_all
 from .messages import Sender
@@ -53,7 +54,8 @@ def be_the_run(order: Order, folder: Path) -> NoReturn:
 
 def prepared(order: Order, sender: Sender) -> Contestant:
     contestant = enter(order.entrant.use, order.entrant.given)
-    contestant.prepare(lambda message: sender.send("announce", message), order.instance, order.terms.objectives)
+    preparation = Preparation(order.instance, order.terms.objectives, available_cores())
+    contestant.prepare(lambda message: sender.send("announce", message), preparation)
     return contestant
 
 

@@ -32,6 +32,7 @@ COMMANDS = {
     ),
     "instances": Command("listing", "List the instances that have a name, with their published bounds."),
     "solvers": Command("listing", "List the solvers, or one solver's parameters."),
+    "prepare": Command("preparing", "Compile all of the built-in solvers' kernels now, as for an image or CI."),
     "fetch": Command("listing", "Put catalogue instances in the cache, for use offline."),
 }
 

@@ -1,6 +1,7 @@
 """The `regress` command."""
 
 import dataclasses
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -23,7 +24,9 @@ def regress(
     *,
     update: Annotated[bool, Option("--update", help="Record today's results; creates a missing baseline.")] = False,
     junit: Annotated[Path | None, Option(help="Also write the result as JUnit XML.")] = None,
-    summary: Annotated[Path | None, Option(help="Also write it as Markdown.")] = None,
+    summary: Annotated[
+        Path | None, Option(help="Also write it as Markdown; GitHub's step summary is added to.")
+    ] = None,
     style: flags.Format = Style.table,
 ) -> int:
     for path in filter(None, (junit, summary)):
@@ -40,7 +43,19 @@ def regress(
     if junit:
         write_whole(junit, junit_xml(baseline.name, rows))
     if summary:
-        write_whole(summary, markdown_summary(baseline.name, rows))
+        _write_summary(summary, markdown_summary(baseline.name, rows))
     if update:
         note(f"{baseline} is updated" if passed else f"{baseline} is unchanged: a wrong result is never recorded")
     return 0 if passed else VERDICT_IS_NO
+
+
+def _write_summary(path: Path, text: str) -> None:
+    """GitHub's file may hold what earlier commands of the step wrote, and may be mounted, so it is not replaced."""
+    if not (githubs := os.environ.get("GITHUB_STEP_SUMMARY")) or path.resolve() != Path(githubs).resolve():
+        write_whole(path, text)
+        return
+    try:
+        with path.open("a", encoding="utf-8", errors="replace") as file:
+            file.write(f"\n{text}" if file.tell() else text)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
+from ..model.fields import IN_ONE_CELL, Scope, fields_of
+
 # For each role, the likeliest title first.
 _SYNONYMS = {
     "job": "job j trabajo auftrag travail trabalho lavoro workorder part product pieza pedido order item routing route "
@@ -52,6 +54,12 @@ _PLANT_SYNONYMS = {
     "to": "to tofamily toproduct tojobtype tojob tomachine next until nach bis hasta",
     "setting": "setting",
     "value": "value",
+}
+_PLANT_SYNONYMS |= {
+    of.key: of.key.replace("_", "")
+    for scope in (Scope.JOB, Scope.OPERATION)
+    for of in fields_of(scope, *IN_ONE_CELL)
+    if of.key not in _PLANT_SYNONYMS
 }
 _PLANT_ROLES = {word: role for role, words in _PLANT_SYNONYMS.items() for word in words.split()}
 _SHEETS = {

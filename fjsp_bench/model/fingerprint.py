@@ -3,14 +3,20 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
 
 from .calendar import Span
+from .fields import FIELDS, Kind, RuleField, Scope
 from .rules import Rules
 from .times import show
 
 if TYPE_CHECKING:
     from .instance import Instance
+
+# Stored fingerprints fix the text of these fields. Any other adds nothing to a shop that does not use it.
+_ALWAYS_LISTED = ("release", "due", "weight", "wait")
+_LISTED_ABOVE = ("family", "after", "unbroken", "now")
 
 
 def fingerprint_of(shop: "Instance") -> str:
@@ -29,17 +35,9 @@ def _with_rules(rules: Rules, columns: Mapping[int, str]) -> Iterator[str]:
     firsts = dict.fromkeys(["", *(family for _, family in sorted(rules.family.items()))])
     families = {family: number for number, family in enumerate(firsts)}
     facts = defaultdict(list)
-    for machine, own in rules.calendars.items():
-        facts[machine].append(f"calendar {own.period and show(own.period)} {_shown(own.open)} {_shown(own.closed)}")
-    for machine, table in rules.setups.items():
-        facts[machine] += [
-            f"setup {families[one]} {families[other]} {show(time)}" for (one, other), time in table.items()
-        ]
-    for key, (machine, start) in rules.started.items():
-        facts[machine].append(f"started {key} {show(start)}")
-    for (source, target), time in rules.transport.items():
-        facts[source].append(f"out {show(time)}")
-        facts[target].append(f"in {show(time)}")
+    for of in FIELDS:
+        for machine, fact in _said_of_machines(of, rules.entries(of), families):
+            facts[machine].append(fact)
     said = {machine: " ".join([column, *sorted(facts[machine])]) for machine, column in columns.items()}
     places = {
         machine: place for place, machine in enumerate(sorted(said, key=lambda machine: (said[machine], machine)))
@@ -49,8 +47,33 @@ def _with_rules(rules: Rules, columns: Mapping[int, str]) -> Iterator[str]:
     yield f"transport {links}"
     yield f"families {[(key, families[family]) for key, family in sorted(rules.family.items())]}"
     yield f"after {sorted(rules.after.items())} unbroken {sorted(rules.unbroken)} now {show(rules.now)}"
-    for name in ("release", "due", "weight", "wait"):
-        yield f"{name} {[(key, show(time)) for key, time in sorted(getattr(rules, name).items())]}"
+    for of in FIELDS:
+        is_of_machines = of.scope in (Scope.MACHINE, Scope.PAIR) or of.kind is Kind.PLACE
+        is_said = is_of_machines or of.name in _LISTED_ABOVE
+        if of.name in _ALWAYS_LISTED or (rules.entries(of) and not is_said):
+            yield f"{of.name} {[(key, _text(value)) for key, value in sorted(rules.entries(of).items())]}"
+
+
+def _said_of_machines(
+    of: RuleField, entries: Mapping[Any, Any], families: Mapping[str, int]
+) -> Iterator[tuple[int, str]]:
+    for key, value in entries.items():
+        if of.kind is Kind.CALENDAR:
+            yield key, f"calendar {value.period and show(value.period)} {_shown(value.open)} {_shown(value.closed)}"
+        elif of.kind is Kind.LENGTHS:
+            yield from (
+                (key, f"setup {families[one]} {families[to]} {show(time)}") for (one, to), time in value.items()
+            )
+        elif of.kind is Kind.PLACE:
+            yield value[0], f"{of.name} {key} {show(value[1])}"
+        elif of.scope is Scope.PAIR:
+            yield from zip(key, (f"out {show(value)}", f"in {show(value)}"), strict=True)
+        elif of.scope is Scope.MACHINE:
+            yield key, f"{of.name} {_text(value)}"
+
+
+def _text(value: Any) -> str:
+    return show(value) if isinstance(value, int | Decimal) else repr(value)
 
 
 def _shown(spans: tuple[Span, ...]) -> str:

@@ -9,8 +9,9 @@ from typing import Any, TypeAlias
 from ..errors import InputError, excerpt, unknown_name
 from ..presented import Presented
 from . import limits, soundness
+from .fields import FEATURES, FIELDS
 from .fingerprint import fingerprint_of
-from .rules import FEATURES, NO_RULES, Key, Rules
+from .rules import NO_RULES, Key, Rules
 from .times import SECONDS_IN, Time, decimals, exact, show
 
 Operation: TypeAlias = tuple[tuple[int, Time], ...]
@@ -109,9 +110,8 @@ class Instance(Presented):
     @cached_property
     def features(self) -> tuple[str, ...]:
         """Which kinds of rule decide whether a schedule is feasible, beyond chains of operations."""
-        rules = self.effective_rules
-        special = {"precedence": rules.after, "started": rules.now or rules.started}
-        return tuple(name for name in FEATURES if (special[name] if name in special else getattr(rules, name)))
+        used = {of.feature for of in FIELDS if getattr(self.effective_rules, of.name)}
+        return tuple(name for name in FEATURES if name in used)
 
     def steps(self) -> Iterator[Key]:
         """Each operation as (job, operation)."""

@@ -1,26 +1,17 @@
 """What a real shop has beyond chains of operations, and what each rule means for an operation's start."""
 
 import dataclasses
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Self, TypeAlias
+from itertools import chain
+from typing import Any, Self, TypeAlias, cast
 
 from .calendar import ALWAYS_OPEN, Calendar
+from .fields import FIELDS, TIMES, Kind, RuleField, Scope
 from .times import Time
 
 Key: TypeAlias = tuple[int, int]
 """(job, operation), both from 1."""
-
-FEATURES = {
-    "precedence": "a precedence graph",
-    "release": "release dates",
-    "wait": "waiting times",
-    "transport": "transport times",
-    "calendars": "shifts or closed times",
-    "setups": "setup times",
-    "started": "a time `now` or started operations",
-}
-"""The rules that decide whether a schedule is feasible. Due dates and weights enter objectives only."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,40 +67,58 @@ class Rules:
         set_up = calendar.after(free, self.setup(machine, before, key))
         return calendar.earliest(max(ready, set_up), time, key in self.unbroken)
 
+    def entries(self, of: RuleField) -> Mapping[Any, Any]:
+        """A field's values by key, as a file states them. The key of a whole shop is None."""
+        own = getattr(self, of.name)
+        if of.scope is Scope.SHOP:
+            return {} if own == of.default else {None: own}
+        return dict.fromkeys(own, not of.default) if of.kind is Kind.FLAG else cast(Mapping[Any, Any], own)
+
     def with_times(self, change: Callable[[Time], Time]) -> Self:
         """The same rules with every time changed, as for another unit."""
-
-        def each(times: Mapping[Any, Time]) -> dict[Any, Time]:
-            return {key: change(time) for key, time in times.items()}
-
-        def changed(own: Calendar) -> Calendar:
-            spans = ([tuple(map(change, span)) for span in spans] for spans in (own.open, own.closed))
-            return Calendar(own.period and change(own.period), *spans)
-
-        return dataclasses.replace(
-            self,
-            release=each(self.release),
-            due=each(self.due),
-            wait=each(self.wait),
-            transport=each(self.transport),
-            calendars={machine: changed(own) for machine, own in self.calendars.items()},
-            setups={machine: each(table) for machine, table in self.setups.items()},
-            now=change(self.now),
-            started={key: (machine, change(start)) for key, (machine, start) in self.started.items()},
-        )
+        changed = {
+            of.name: stored(of, {key: _with_times(of.kind, value, change) for key, value in self.entries(of).items()})
+            for of in FIELDS
+        }
+        return dataclasses.replace(self, **changed)
 
     def times(self) -> set[Time]:
-        tables: tuple[Mapping[Any, Time], ...] = (
-            self.release,
-            self.due,
-            self.wait,
-            self.transport,
-            *self.setups.values(),
-        )
-        times = {self.now, *(start for _, start in self.started.values())}.union(*(each.values() for each in tables))
-        for own in self.calendars.values():
-            times.update([own.period or 0], *own.open, *own.closed)
-        return times
+        return {0, *(time for of in FIELDS for time in _times_in(of.kind, self.entries(of).values()))}
+
+
+def stored(of: RuleField, entries: Mapping[Any, Any]) -> Any:
+    """The inverse of `Rules.entries`."""
+    if of.scope is Scope.SHOP:
+        return entries.get(None, of.default)
+    return frozenset(key for key, flag in entries.items() if flag != of.default) if of.kind is Kind.FLAG else entries
+
+
+def rules_from(entries: Mapping[str, Mapping[Any, Any]]) -> Rules:
+    """`entries` are by the fields' names."""
+    return Rules(**{of.name: stored(of, entries[of.name]) for of in FIELDS if of.name in entries})
+
+
+def _with_times(kind: Kind, value: Any, change: Callable[[Time], Time]) -> Any:
+    if kind in TIMES:
+        return change(value)
+    if kind is Kind.PLACE:
+        return value[0], change(value[1])
+    if kind is Kind.LENGTHS:
+        return {pair: change(time) for pair, time in value.items()}
+    if kind is Kind.CALENDAR:
+        spans = ([tuple(map(change, span)) for span in spans] for spans in (value.open, value.closed))
+        return Calendar(value.period and change(value.period), *spans)
+    return value
+
+
+def _times_in(kind: Kind, values: Iterable[Any]) -> Iterable[Time]:
+    if kind is Kind.PLACE:
+        return (start for _, start in values)
+    if kind is Kind.LENGTHS:
+        return chain.from_iterable(table.values() for table in values)
+    if kind is Kind.CALENDAR:
+        return chain.from_iterable(chain([own.period or 0], *own.open, *own.closed) for own in values)
+    return values if kind in TIMES else ()
 
 
 NO_RULES = Rules()

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, excerpt, in_sequence
 from . import limits
-from .calendar import Calendar
-from .rules import Key, Rules
+from .calendar import ALWAYS_OPEN, Calendar
+from .fields import FIELDS, Kind, RuleField, Scope
+from .rules import NO_RULES, Key, Rules, rules_from
 from .times import Time, exact, show
 
 if TYPE_CHECKING:
@@ -28,33 +29,59 @@ class BrokenRule(InputError):
 
 def tidied(shop: "Instance", given: Rules) -> Rules:
     """With exact numbers, and without entries that state the default."""
-    jobs, machines, keys = range(1, len(shop.jobs) + 1), range(1, shop.machines + 1), set(shop.steps())
+    known = {
+        Scope.JOB: range(1, len(shop.jobs) + 1),
+        Scope.MACHINE: range(1, shop.machines + 1),
+        Scope.OPERATION: set(shop.steps()),
+    }
     _check_size(given)
-    for what, used, known in (
-        ("operation", [*given.after, *given.wait, *given.unbroken, *given.family, *given.started], keys),
-        ("operation", [tuple(key) for own in given.after.values() for key in own], keys),
-        ("job", [*given.release, *given.due, *given.weight], jobs),
-        ("machine", [*given.calendars, *given.setups, *(each for pair in given.transport for each in pair)], machines),
-    ):
-        for each in used:
-            if each not in known:
-                raise InputError(f"the rules name the {what} {excerpt(each)}, which the shop does not have")
-    after = {key: tuple(sorted({(job, step) for job, step in own})) for key, own in given.after.items()}
-    setups = {machine: _lengths("setup", table) for machine, table in given.setups.items()}
-    return Rules(
-        after={key: own for key, own in after.items() if own != Rules.predecessors(Rules(), key)},
-        release=_lengths("release", given.release),
-        due={job: exact(due) for job, due in given.due.items()},
-        weight={job: checked_weight(weight) for job, weight in given.weight.items() if weight != 1},
-        wait=_lengths("wait", given.wait),
-        transport=_lengths("transport", given.transport),
-        calendars={machine: own for machine, own in given.calendars.items() if _is_calendar(own) and own},
-        unbroken=frozenset(given.unbroken),
-        family={key: str(family) for key, family in given.family.items() if family not in ("", None)},
-        setups={machine: table for machine, table in setups.items() if table},
-        now=checked_length("now", given.now),
-        started={key: (on, checked_length("start", start)) for key, (on, start) in given.started.items()},
-    )
+    entries = {}
+    for of in FIELDS:
+        for scope, each in _named_by(of, given.entries(of)):
+            if each not in known[scope]:
+                raise InputError(f"the rules name the {scope.value} {excerpt(each)}, which the shop does not have")
+        checked = ((key, checked_value(of, value)) for key, value in given.entries(of).items())
+        entries[of.name] = {key: value for key, value in checked if value != _default(of, key)}
+    return rules_from(entries)
+
+
+def _named_by(of: RuleField, entries: Mapping[Any, Any]) -> Iterator[tuple[Scope, Any]]:
+    if of.scope is Scope.PAIR:
+        yield from ((Scope.MACHINE, machine) for pair in entries for machine in pair)
+    elif of.scope is not Scope.SHOP:
+        yield from ((of.scope, key) for key in entries)
+    if of.kind is Kind.OPERATIONS:
+        yield from ((Scope.OPERATION, tuple(key)) for own in entries.values() for key in own)
+
+
+def _default(of: RuleField, key: Any) -> Any:
+    if of.kind is Kind.OPERATIONS:
+        return NO_RULES.predecessors(key)
+    return ALWAYS_OPEN if of.kind is Kind.CALENDAR else of.default
+
+
+def checked_value(of: RuleField, value: Any) -> Any:
+    """One value of a field, with exact numbers."""
+    match of.kind:
+        case Kind.INSTANT | Kind.LENGTH:
+            return checked_length(of.key, value)
+        case Kind.DUE_DATE:
+            return exact(value)
+        case Kind.WEIGHT:
+            return checked_weight(value)
+        case Kind.LABEL:
+            return "" if value is None else str(value)
+        case Kind.OPERATIONS:
+            return tuple(sorted({(job, step) for job, step in value}))
+        case Kind.PLACE:
+            machine, start = value
+            return machine, checked_length("start", start)
+        case Kind.LENGTHS:
+            what = of.key.removesuffix("s")
+            return {pair: time for pair, given in value.items() if (time := checked_length(what, given))}
+        case Kind.CALENDAR:
+            return value if _is_calendar(value) and value else ALWAYS_OPEN
+    return value
 
 
 def checked_length(what: str, value: Any) -> Time:
@@ -73,10 +100,6 @@ def _is_calendar(given: object) -> bool:
     if not isinstance(given, Calendar):
         raise InputError(f"{excerpt(given)} is no Calendar")
     return True
-
-
-def _lengths(what: str, times: Mapping[Any, Any]) -> dict[Any, Time]:
-    return {key: time for key, value in times.items() if (time := checked_length(what, value))}
 
 
 def _check_size(rules: Rules) -> None:

@@ -9,8 +9,10 @@ from typing import Any
 from ..errors import InputError, unknown_name
 from ..model.instance import Instance
 from ..model.schedule import Schedule
+from .cores import available_cores
 from .cross_check import cross_checked, proven_optimum
 from .interrupts import Interrupted
+from .preparing import Preparing
 from .progress import Progress
 from .referee import check_sums, referee
 from .registry import Contestant, SolverLike, enter, load, name_of, parameter_names
@@ -50,7 +52,16 @@ def run_alone(
     if objection := contestant.objection(instance, terms.objectives):
         raise InputError(f"solver {objection}; auto does")
     with progress.of_run(instance.name, contestant.name, terms) as on_improvement:
-        run = referee(instance, contestant, terms, start=start, on_improvement=on_improvement, save=save)
+        # A budget of iterations must give the same result whatever the cache holds.
+        run = referee(
+            instance,
+            contestant,
+            terms,
+            start=start,
+            on_improvement=on_improvement,
+            save=save,
+            may_answer_first=terms.iterations is None,
+        )
     return cross_checked([run])[0]
 
 
@@ -84,6 +95,7 @@ class Comparison:
 
     def _on(self, instance: Instance) -> Iterator[tuple[Run, bool]]:
         proofs: list[Run] = []
+        self._prepare_together(instance)
         for contestant in self.contestants:
             if contestant.exact:
                 proofs.append(self._once(instance, contestant, self.terms, []))
@@ -95,6 +107,13 @@ class Comparison:
             for seed in range(self.terms.seed, self.terms.seed + self.seeds * (not contestant.exact)):
                 terms = dataclasses.replace(self.terms, seed=seed)
                 yield self._once(instance, contestant, terms, cross_checked(proofs)), True
+
+    def _prepare_together(self, instance: Instance) -> None:
+        """So that all cores are busy. Nothing may go on in the background once a solver runs."""
+        able = [each for each in self.contestants if not each.objection(instance, self.terms.objectives)]
+        all_preparing = [Preparing(each, instance, self.terms.objectives) for each in able]
+        for preparing in [each for each in all_preparing if each.begin(available_cores(), is_quiet=True)]:
+            preparing.finish()
 
     def _once(self, instance: Instance, contestant: Contestant, terms: Terms, proofs: list[Run]) -> Run:
         optimum = proven_optimum(proofs, len(terms.objectives))

@@ -6,14 +6,15 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ..errors import InputError
+from ..model.fields import FEATURES
 from ..model.instance import Instance, in_ticks
-from ..model.rules import FEATURES
 from ..model.schedule import OBJECTIVES, Objectives, Schedule, describe_objectives
 from ..presented import Presented
 from ..validation.validator import judge
 from .interrupts import deferring_ctrl_c
+from .preparing import Preparing
 from .protocol import FrontOutcome
-from .referee import as_failure, complete, prepare
+from .referee import as_failure, complete
 from .registry import Contestant
 from .terms import Terms
 
@@ -71,7 +72,7 @@ def find_front(instance: Instance, contestant: Contestant, terms: Terms) -> Fron
         raise InputError(f"solver {contestant.name} gives no front; cpsat and hga do")
     if instance.features:
         raise InputError(f"fronts are for shops without {', '.join(FEATURES[name] for name in instance.features)}")
-    prepare(contestant, instance, OBJECTIVES)
+    Preparing(contestant, instance, OBJECTIVES).finish()
     ticks, problems = in_ticks(instance), []
     with deferring_ctrl_c() as pressed:
         budget = terms.budget(pressed.is_set)

@@ -26,11 +26,14 @@ class Interrupted(KeyboardInterrupt):
 class _Deferral:
     def __init__(self) -> None:
         self.pressed, self._since = threading.Event(), 0.0
+        self.raises_at_once = False
 
     def __call__(self, number: int, _: object) -> None:
         if not self.pressed.is_set():
             self._since = time.monotonic()
             self.pressed.set()
+            if self.raises_at_once:
+                raise KeyboardInterrupt
         elif number == signal.SIGINT or time.monotonic() > self._since + _ECHO_SECONDS:
             raise KeyboardInterrupt
 
@@ -62,3 +65,17 @@ def deferring_ctrl_c() -> Iterator[threading.Event]:
         finally:
             for number, handler in previous.items():
                 signal.signal(number, handler)
+
+
+@contextmanager
+def raising_on_ctrl_c() -> Iterator[None]:
+    """For a wait that has nothing to finish: within a deferral too, the first Ctrl-C ends it."""
+    deferral = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not isinstance(deferral, _Deferral):
+        yield
+        return
+    deferral.raises_at_once = True
+    try:
+        yield
+    finally:
+        deferral.raises_at_once = False

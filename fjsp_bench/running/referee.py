@@ -1,9 +1,9 @@
 """One run: hand an instance to a solver under a budget, and believe only what validates."""
 
 import dataclasses
+import functools
 import json
 import math
-import time
 import traceback
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
@@ -23,7 +23,9 @@ from ..validation.feasibility import inspect
 from ..validation.validator import judge
 from .checkpoints import checkpoints
 from .claims import with_claims
+from .cores import available_cores
 from .interrupts import deferring_ctrl_c
+from .preparing import Preparing
 from .protocol import Outcome
 from .registry import Contestant
 from .run import NOT_APPLICABLE, Run, failed
@@ -50,17 +52,46 @@ def referee(
     optimum: tuple[Time, ...] | None = None,
     on_improvement: Callable[[Score], None] = lambda score: None,
     save: Callable[[Run], None] | None = None,
+    may_answer_first: bool = False,
 ) -> Run:
     """`optimum` stops the solver when it gets there; the solver is not told the value.
 
-    While the solver works, `save` gets the run as it would be if it were broken off.
+    While the solver works, `save` gets the run as it would be if it were broken off. With `may_answer_first`, a
+    solver's `first_answer` runs while it prepares. Unless that is optimal, the solver then has its whole budget.
     """
-    names, time_limit = ranking(terms.objectives), terms.time_limit or math.inf
-    check_sums(instance, names)
+    check_sums(instance, ranking(terms.objectives))
     if objection := contestant.objection(instance, terms.objectives):
         return not_applicable(blank_run(instance, contestant, terms), objection)
     start = None if start is None else _start_in_ticks(instance, contestant, start)
-    compile_seconds = prepare(contestant, instance, terms.objectives)
+    timed = functools.partial(_timed_run, instance, terms, optimum, on_improvement, save)
+    preparing, first = Preparing(contestant, instance, terms.objectives), None
+    if may_answer_first and contestant.first_answer and (is_ready := preparing.begin(max(1, available_cores() - 1))):
+        first = timed(dataclasses.replace(contestant, solve=contestant.first_answer), start, is_ready)
+        first = dataclasses.replace(first, details={**first.details, "first_answer": True})
+        if first.status == "optimal" or first.interrupted or first.failure not in ("", "no_schedule"):
+            return first
+        if first.schedule is not None and contestant.accepts_start:
+            start = _start_in_ticks(instance, contestant, first.schedule)
+    try:
+        compile_seconds = preparing.finish()
+    except KeyboardInterrupt:
+        if first is None or first.schedule is None:
+            raise
+        return dataclasses.replace(first, interrupted=True)
+    return dataclasses.replace(timed(contestant, start, lambda: False), compile_seconds=compile_seconds)
+
+
+def _timed_run(
+    instance: Instance,
+    terms: Terms,
+    optimum: tuple[Time, ...] | None,
+    on_improvement: Callable[[Score], None],
+    save: Callable[[Run], None] | None,
+    contestant: Contestant,
+    start: Schedule | None,
+    is_cancelled: Callable[[], bool],
+) -> Run:
+    names, time_limit = ranking(terms.objectives), terms.time_limit or math.inf
     ticks = in_ticks(instance)
     reached = False
 
@@ -80,7 +111,9 @@ def referee(
 
     with deferring_ctrl_c() as pressed:
         card = Scorecard(ticks, names, time_limit, improved)
-        budget = dataclasses.replace(terms.budget(lambda: reached or pressed.is_set()), start=start, began=card.began)
+        budget = dataclasses.replace(
+            terms.budget(lambda: reached or pressed.is_set() or is_cancelled()), start=start, began=card.began
+        )
         outcome, failure = Outcome(), None
         try:
             with checkpoints(lambda: card.best, save_best) if save else nullcontext():
@@ -93,9 +126,7 @@ def referee(
         returned = card.score if outcome.schedule is None else card.enter(outcome.schedule)
         run = _scored(instance, blank_run(instance, contestant, terms), card)
     details = dict(outcome.details) | _late(run, card, seconds)
-    run = dataclasses.replace(
-        run, seconds=round(seconds, 4), compile_seconds=compile_seconds, interrupted=pressed.is_set(), details=details
-    )
+    run = dataclasses.replace(run, seconds=round(seconds, 4), interrupted=pressed.is_set(), details=details)
     run = with_claims(run, instance, contestant.exact, outcome, returned and _in_units(returned, names, instance))
     if card.first_fault:
         run = failed(run, "invalid", card.first_fault)
@@ -116,26 +147,6 @@ def check_sums(instance: Instance, objectives: tuple[str, ...]) -> None:
         weight = sum(instance.rules.weight.get(job, 1) for job in range(1, len(instance.jobs) + 1))
         if weight * (horizon(instance) - min([0, *instance.rules.due.values()])) * instance.scale > MAX_NUMBER:
             raise InputError(f"the weighted sum could pass {MAX_NUMBER:,}; use smaller weights or a coarser unit")
-
-
-def prepare(contestant: Contestant, instance: Instance, objectives: tuple[str, ...]) -> float:
-    """Do a solver's one-off work, and return the seconds that it took if the solver announced any."""
-    announced = False
-
-    def announce(message: str) -> None:
-        nonlocal announced
-        announced = True
-        note(f"{contestant.name}: {message}")
-
-    began = time.monotonic()
-    try:
-        contestant.prepare(announce, instance, objectives)
-    except Exception as error:
-        raise InputError(f"solver {contestant.name} cannot start: {error}") from error
-    seconds = round(time.monotonic() - began, 2) if announced else 0.0
-    if announced:
-        note(f"{contestant.name}: ready after {seconds:.1f} s, which is not on its clock")
-    return seconds
 
 
 def blank_run(instance: Instance, contestant: Contestant, terms: Terms) -> Run:

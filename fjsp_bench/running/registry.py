@@ -11,18 +11,36 @@ import re
 import sys
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ..collector import collector_paused
 from ..errors import InputError, excerpt, unknown_name
+from ..model.fields import FEATURES
 from ..model.instance import Instance
-from ..model.rules import FEATURES
 from ..model.schedule import ALL_OBJECTIVES, OBJECTIVES, Schedule, ranking
 from ..parameters import converted_parameters
 from .protocol import Budget, FrontOutcome, Outcome, Report, Solver
 
 SolveFunction: TypeAlias = Callable[[Instance, Budget, Report], Outcome | Schedule | None]
 SolverLike: TypeAlias = str | Solver | SolveFunction
+_OPTIONAL_MEMBERS = ("exact", "accepts_start", "bound_only", "prepare", "first_answer", "front", "declines")
+ALL_HANDLED = (
+    *("precedence", "release", "wait", "transport", "calendars", "setups", "started"),
+    *("makespan", "max_load", "total_load", "tardiness", "max_tardiness", "late_jobs", "flow_time", "setup_time"),
+)
+"""What `handles = "all"` means, for good. A solver that says so cannot have meant a rule that came later."""
+
+
+class Preparation(NamedTuple):
+    """A solver's `prepare` gets those of these that it has arguments for."""
+
+    instance: Instance | None
+    objectives: tuple[str, ...]
+    cores: int
+    wait: bool = True
+
+
+Prepare: TypeAlias = Callable[[Callable[[str], None], Preparation], Callable[[], bool] | None]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,7 +51,8 @@ class Contestant:
     exact: bool = False
     accepts_start: bool = False
     bound_only: bool = False
-    prepare: Callable[[Callable[[str], None], Instance, tuple[str, ...]], None] = lambda *_: None
+    prepare: Prepare = lambda announce, preparation: None
+    first_answer: SolveFunction | None = None
     front: Callable[[Instance, Budget], FrontOutcome] | None = None
     handles: Collection[str] = ()
     declines: Callable[[Instance, tuple[str, ...]], str] = lambda *_: ""
@@ -58,7 +77,7 @@ def handled(declared: object) -> tuple[str, ...]:
     for name in names:
         if name not in (*known, "all"):
             raise unknown_name("feature or objective", name, known)
-    return known if "all" in names else tuple(names)
+    return tuple(dict.fromkeys(each for name in names for each in (ALL_HANDLED if name == "all" else [name])))
 
 
 @functools.cache
@@ -149,19 +168,25 @@ def enter(solver: SolverLike, parameters: Mapping[str, Any] | None = None, folde
         raise InputError(f"solver {name}: {error}") from None
     if dataclasses.is_dataclass(configured):
         given = {key: getattr(configured, key) for key in parameter_names(configured)}
-    optional = ("exact", "accepts_start", "bound_only", "prepare", "front", "declines")
-    members = {key: getattr(configured, key) for key in optional if hasattr(configured, key)}
-    members["handles"] = handled(getattr(configured, "handles", getattr(loaded, "handles", ())))
+    members = {key: getattr(configured, key) for key in _OPTIONAL_MEMBERS if hasattr(configured, key)}
+    members["handles"] = handled(getattr(configured, "handles", ()))
     if "prepare" in members:  # Compilers make millions of objects that last.
-        members["prepare"] = collector_paused()(_told_of_the_shop(members["prepare"]))
+        members["prepare"] = collector_paused()(_with_its_arguments(members["prepare"]))
     return Contestant(name, getattr(configured, "solve", configured), given, **members)
 
 
-def _told_of_the_shop(prepare: Callable[..., None]) -> Callable[..., None]:
-    """Only one that has the arguments `instance` and `objectives` gets them."""
-    if inspect.signature(prepare).parameters.keys() >= {"instance", "objectives"}:
-        return lambda announce, instance, objectives: prepare(announce, instance=instance, objectives=objectives)
-    return lambda announce, *_: prepare(announce)
+def _with_its_arguments(prepare: Callable[..., Any]) -> Prepare:
+    """One without the argument `wait` is called only when the referee waits for it."""
+    taken = inspect.signature(prepare).parameters.keys() & set(Preparation._fields)
+    if not taken >= {"instance", "objectives"}:
+        taken = set()
+
+    def call(announce: Callable[[str], None], preparation: Preparation) -> Any:
+        if preparation.wait or "wait" in taken:
+            return prepare(announce, **{name: getattr(preparation, name) for name in taken})
+        return None
+
+    return call
 
 
 def _configured(loaded: Any, given: dict[str, Any]) -> Any:
@@ -175,7 +200,10 @@ def _configured(loaded: Any, given: dict[str, Any]) -> Any:
     if inspect.isclass(loaded):
         loaded = loaded(**converted_parameters(loaded.__init__, given))
     elif given:
-        loaded = functools.partial(loaded, **converted_parameters(loaded, given))
+        function, loaded = loaded, functools.partial(loaded, **converted_parameters(loaded, given))
+        for name in (*_OPTIONAL_MEMBERS, "handles"):
+            if hasattr(function, name):
+                setattr(loaded, name, getattr(function, name))
     try:
         inspect.signature(getattr(loaded, "solve", loaded)).bind(None, None, None)
     except TypeError:

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from ..cpsat.engine import Effort
-from ..cpsat.stages import limits_for
-from ..kernels.quick_bounds import commonest_groups, work_within
+from ..cpsat.limits import limits_for
 from ..kernels.shop import Shop
-from .floor import Floor, lift_while_refuted
-from .load import END_CANDIDATES, MAX_OPTIONS, LoadModel
+from .arithmetic.makespan import commonest_groups, work_within
+from .load import END_CANDIDATES, LoadModel
+from .lower_bound import LowerBound, lift_while_refuted
 
 _BUSY = 0.9
 _METHOD = "machine loads, with the first and last jobs scheduled"
@@ -77,14 +77,14 @@ def busy_stages(shop: Shop, makespan: int) -> list[int]:
     return sorted({int(machine) for machines in busy for machine in machines})
 
 
-def lift_by_ends(floor: Floor, effort: Effort) -> None:
-    shop = floor.incumbent.shop
+def lift_by_ends(lower: LowerBound, effort: Effort) -> None:
+    shop = lower.plain_shop
 
     def relax(makespan: int, should_stop: Callable[[], bool]) -> EndsModel | None:
-        if len(shop.option_time) > MAX_OPTIONS or not (machines := busy_stages(shop, makespan)):
+        if not (machines := busy_stages(shop, makespan)):
             return None
         (problem := EndsModel(shop, makespan, should_stop)).fit_jobs()
         problem.schedule_ends(machines)
-        return None if problem.grain.slack else problem
+        return None if problem.scaling.slack else problem
 
-    lift_while_refuted(floor, effort, _METHOD, relax)
+    lift_while_refuted(lower, effort, _METHOD, relax)

@@ -6,20 +6,20 @@ from itertools import pairwise
 from typing import Any
 
 from ..cpsat.engine import Effort
-from ..cpsat.model import AssignmentModel, OutOfTime
-from ..cpsat.stages import MAKESPAN, caps_at, choose_machines, simple_floors
-from ..kernels.jit import Indices
-from .floor import Floor
+from ..cpsat.limits import caps_at, least_values
+from ..cpsat.model import AssignmentModel
+from ..cpsat.stages import choose_machines
+from ..cpsat.variables import OutOfTime
+from ..kernels.rules import MAKESPAN
+from .lower_bound import LowerBound
 
-MAX_OPTIONS = 60_000
-"""Beyond this, building the model takes longer than it is worth."""
 END_CANDIDATES = 12
 
 
 class LoadModel(AssignmentModel):
     def fit_jobs(self) -> None:
         for first, last in pairwise(self.shop.job_first.tolist()):
-            options = range(self.options_of[first].start, self.options_of[last - 1].stop)
+            options = range(self.shop.option_first[first], self.shop.option_first[last])
             self.model.add(self.work(options) <= self.objectives[MAKESPAN])
 
     def choose_ends(self) -> None:
@@ -49,12 +49,10 @@ class LoadModel(AssignmentModel):
         return sum(waits[self.owner[option]] * pick for option, pick in picks.items()), told_apart
 
 
-def lift_by_loads(floor: Floor, effort: Effort, with_ends: bool) -> Indices | None:
-    """Lift the floor as far as the effort proves, and return the best choice of machines found."""
-    shop, clock = floor.incumbent.shop, effort.seconds_left()
-    if floor.gap <= 0 or not shop.size < len(shop.option_time) <= MAX_OPTIONS:
-        return None
-    floors, caps = [floor.value, *simple_floors(shop)[1:]], caps_at(shop, floor.incumbent.objectives, MAKESPAN)
+def lift_by_loads(lower: LowerBound, effort: Effort, with_ends: bool) -> None:
+    """Lift the bound as far as the effort proves, and suggest the best choice of machines found."""
+    shop, clock = lower.plain_shop, effort.seconds_left()
+    floors, caps = [lower.value, *least_values(shop)[1:]], caps_at(shop, [lower.incumbent.value], MAKESPAN)
     method = "machine loads, with first and last operations" if with_ends else "machine loads"
     try:
         problem = LoadModel(shop, floors, caps, effort.is_over(clock))
@@ -62,9 +60,10 @@ def lift_by_loads(floor: Floor, effort: Effort, with_ends: bool) -> Indices | No
         if with_ends:
             problem.choose_ends()
     except OutOfTime:
-        return None
+        return
     # Only at the higher level does the LP see which operations may be first and last.
     effort = dataclasses.replace(effort, seconds=clock(), settings={"linearization_level": 2 if with_ends else 1})
-    answer, option = choose_machines(problem, MAKESPAN, effort, lambda bound: floor.lift(bound, method))
-    floor.lift(answer.bound, method)
-    return option
+    answer, option = choose_machines(problem, MAKESPAN, effort, lambda bound: lower.lift(bound, method))
+    lower.lift(answer.bound, method)
+    if option is not None:
+        lower.suggest(option)

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..cpsat.engine import TRUSTED_SUM, Effort
-from ..cpsat.stages import limits_for
-from ..kernels.grain import grain_of
+from ..cpsat.limits import limits_for
 from ..kernels.paths import work_around
+from ..kernels.scaling import scaling_of
 from ..kernels.shop import Shop, shortest_times
-from .floor import Floor, lift_while_refuted
 from .load import LoadModel
+from .lower_bound import LowerBound, lift_while_refuted
 
 _MAX_STARTS, _MAX_WINDOW = 6000, 100
 _LEAST_WINDOW = 2
@@ -34,7 +34,7 @@ class TickModel(LoadModel):
     def fit(self, window: int) -> None:
         """`window` is the whole makespan, or at most half of it."""
         makespan, idle = self.caps[0], defaultdict(list)
-        for is_mirrored in (False, True)[: 1 + (window < makespan)]:
+        for is_mirrored in (False, True) if window < makespan else (False,):
             for (machine, _), running in self._schedule_end(window, is_mirrored).items():
                 idle[machine].append(is_idle := self.model.new_bool_var(""))
                 self.model.add_exactly_one([*running, is_idle])
@@ -94,19 +94,19 @@ def window_for(shop: Shop, makespan: int) -> int:
     return window if window >= _LEAST_WINDOW * shortest.mean() else 0
 
 
-def lift_by_ticks(floor: Floor, effort: Effort) -> None:
-    shop = floor.incumbent.shop
+def lift_by_ticks(lower: LowerBound, effort: Effort) -> None:
+    shop = lower.plain_shop
 
     def relax(makespan: int, should_stop: Callable[[], bool]) -> TickModel | None:
-        grain = grain_of(shop, makespan, TRUSTED_SUM)
+        scaling = scaling_of(shop, makespan, TRUSTED_SUM)
         if (
-            grain.slack
+            scaling.slack
             or len(shop.option_time) > _MAX_STARTS
-            or not (window := window_for(grain.shop, grain.cap(makespan)))
+            or not (window := window_for(scaling.shop, scaling.cap(makespan)))
         ):
             return None
         (problem := TickModel(shop, *limits_for(shop, makespan), should_stop)).fit_jobs()
         problem.fit(window)
         return problem
 
-    lift_while_refuted(floor, effort, _METHOD, relax)
+    lift_while_refuted(lower, effort, _METHOD, relax)

@@ -11,12 +11,14 @@ import numpy as np
 
 from fjsp_bench import Budget
 
-from ..kernels.crew import POLL_SECONDS
-from ..kernels.jit import NEVER, Times
+from ..compiling.jit import NEVER, Times
+from ..runtime.threads import POLL_SECONDS
 from .loading import cp_model, safe_workers
 
 WORK_PER_ITERATION = 0.1
 """In CP-SAT's deterministic seconds."""
+LEAST_WORK = 1e-4
+"""What a search counts for at least, so that a budget of work ends any number of them."""
 TRUSTED_SUM = 2**29
 """The most that all times in a model add up to. From single times of about 2**31, CP-SAT 9.15 proves false optima."""
 
@@ -88,7 +90,7 @@ def search(
     on_solution: Callable[[Times], None],
     on_bound: Callable[[int], None] | None = None,
 ) -> Answer:
-    """Solve a model whose objective, if any, is one variable that is never negative."""
+    """Solve a model whose objective, if any, is minimised and never negative."""
     if effort.seconds <= 0 or effort.work == 0 or effort.should_stop():
         return NOTHING_PROVEN
     solver = cp_model.CpSolver()
@@ -120,9 +122,16 @@ def search(
         raise RuntimeError(f"CP-SAT refused the model: {model.validate() or solver.solution_info()}")
     if status == cp_model.INFEASIBLE:
         return Answer(NEVER, True, solver.deterministic_time)
-    bound = solver.best_objective_bound if model.has_objective() else 0
-    return Answer(_rounded_up(bound), status == cp_model.OPTIMAL, solver.deterministic_time)
+    return Answer(_proven_bound(model, solver), status == cp_model.OPTIMAL, solver.deterministic_time)
+
+
+def _proven_bound(model: cp_model.CpModel, solver: cp_model.CpSolver) -> int:
+    """From the response's integer. Its `best_objective_bound` is a scaled double, which can be a little too high."""
+    if not model.has_objective() or not 0 < solver.best_objective_bound < math.inf:
+        return 0  # A search that is stopped before it has a bound leaves both at their defaults.
+    return max(0, int(solver.response_proto.inner_objective_lower_bound) + int(model.proto.objective.offset))
 
 
 def _rounded_up(bound: float) -> int:
-    return max(0, math.ceil(bound - 1e-3)) if math.isfinite(bound) else 0
+    """For a bound on the way, which comes only as a double."""
+    return max(0, math.ceil(bound - 1e-3 - 1e-12 * abs(bound))) if math.isfinite(bound) else 0

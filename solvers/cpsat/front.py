@@ -13,13 +13,16 @@ import numpy as np
 
 from fjsp_bench import Budget
 
-from ..kernels.archive import Archive, Point
+from ..compiling.jit import NEVER, Indices
 from ..kernels.construction import plan_for
-from ..kernels.jit import NEVER, Indices
-from .engine import Answer, Effort, effort_within, without_lp
-from .model import AssignmentModel, OutOfTime, ScheduleModel
+from ..kernels.rules import MAKESPAN, MAX_LOAD, TOTAL_LOAD
+from ..runtime.archive import Archive, Point
+from .engine import LEAST_WORK, Answer, Effort, effort_within, without_lp
+from .limits import least_values, loosest_caps
+from .model import AssignmentModel, ScheduleModel
 from .refutation import close_in
-from .stages import MAKESPAN, MAX_LOAD, TOTAL_LOAD, WrongProof, choose_machines, loosest_caps, simple_floors
+from .stages import WrongProof, choose_machines
+from .variables import OutOfTime, Restriction
 
 Box: TypeAlias = tuple[int, int]
 _RELAXATION_SHARE = 0.1
@@ -75,7 +78,7 @@ class FrontSearch:
             if all(map(int.__le__, box, larger)) and (point is None or all(map(int.__le__, point, box))):
                 return point
         caps = [*box, loosest_caps(self._shop)[TOTAL_LOAD]]
-        if min(box) < simple_floors(self._shop)[MAKESPAN]:
+        if min(box) < least_values(self._shop)[MAKESPAN]:
             return None
         for stage in (TOTAL_LOAD, MAX_LOAD, MAKESPAN):
             least = self._minimise(stage, caps, share)
@@ -86,7 +89,7 @@ class FrontSearch:
 
     def _minimise(self, stage: int, caps: list[int], share: float) -> int | None:
         """The least value of one objective under the caps; None if no schedule obeys them."""
-        floors = simple_floors(self._shop)
+        floors = least_values(self._shop)
 
         def reached() -> int:
             inside = [point[stage] for point in self._archive.points() if all(map(int.__le__, point, caps))]
@@ -119,14 +122,13 @@ class FrontSearch:
     def _sequence(
         self, stage: int, floors: list[int], below_best: Callable[[], list[int]], share: float, option: Indices | None
     ) -> Answer:
-        problem = ScheduleModel(self._shop, floors, below_best(), self._budget.should_stop)
-        if option is not None:
-            problem.allow_only(option)
-        problem.model.minimize(problem.objectives[stage])
+        restriction = None if option is None else Restriction(option)
+        problem = ScheduleModel(self._shop, floors, below_best(), self._budget.should_stop, restriction=restriction)
+        problem.minimise(stage)
         effort = self._effort(share) if stage == TOTAL_LOAD and option is None else without_lp(self._effort(share))
-        answer = problem.search(effort, lambda solution: self._archive.offer(problem.plan_in(solution)))
-        self._spent += max(answer.work, 1e-4)
-        if option is None and answer.finished and answer.bound != NEVER and problem.grain.slack:
+        answer = problem.search(effort, lambda solution: self._archive.offer(*problem.plan_in(solution)))
+        self._spent += max(answer.work, LEAST_WORK)
+        if option is None and answer.finished and answer.bound != NEVER and problem.scaling.slack:
             answer = close_in(self._shop, stage, below_best, self._effort(share), self._archive.offer)
             self._spent += answer.work
         return answer

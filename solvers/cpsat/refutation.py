@@ -10,32 +10,35 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.jit import NEVER, Times
+from ..compiling.jit import NEVER, Times
 from ..kernels.shop import Plan, Shop, machine_count, shortest_times
-from .engine import Answer, Effort, without_lp
-from .model import OutOfTime, ScheduleModel
-
-_LEAST_WORK = 1e-4
-"""What a search counts for at least, so that a budget of work ends any number of them."""
+from .engine import LEAST_WORK, Answer, Effort, without_lp
+from .model import ScheduleModel
+from .variables import OutOfTime
 
 
-def find_within(problem: ScheduleModel, effort: Effort, offer: Callable[[Plan], None]) -> Answer:
+def find_within(problem: ScheduleModel, effort: Effort, offer: Callable[[Plan, Times], None]) -> Answer:
     """The bound is NEVER if there is no such plan. Otherwise `finished` says that one was offered."""
     clock, spent = effort.seconds_left(), 0.0
     while True:
         found: list[Times] = []
         answer = problem.search(without_lp(effort.rest(clock, spent)), found.append)
-        spent += max(answer.work, _LEAST_WORK)
+        spent += max(answer.work, LEAST_WORK)
         if not found:
             return Answer(answer.bound if answer.bound == NEVER else 0, False, spent)
-        offer(plan := problem.plan_in(found[0]))
-        if not problem.grain.slack or (remedies := _remedies(problem, plan)) is None:
+        plan, start = problem.plan_in(found[0])
+        offer(plan, start)
+        if not problem.scaling.slack or (remedies := _remedies(problem, plan)) is None:
             return Answer(0, True, spent)
         problem.model.add_bool_or(remedies)
 
 
 def close_in(
-    shop: Shop, stage: int, caps_below_best: Callable[[], Sequence[int]], effort: Effort, offer: Callable[[Plan], None]
+    shop: Shop,
+    stage: int,
+    caps_below_best: Callable[[], Sequence[int]],
+    effort: Effort,
+    offer: Callable[[Plan, Times], None],
 ) -> Answer:
     """After a coarse optimum, settle the last ticks: lower one objective until no better plan exists."""
     clock, spent = effort.seconds_left(), 0.0

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernels.graph import copy
-from ..kernels.jit import Indices, Times, indices, inline, step, times
+from ..compiling.jit import Indices, Times, indices, inline, step, times
+from ..kernels.graph_steps import copy
 from ..kernels.randomness import Random, below, shuffle, uniform
 from ..kernels.shop import Shop
 

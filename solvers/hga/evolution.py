@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.crew import Crew
-from ..kernels.incumbent import Incumbent
-from ..kernels.jit import Indices
+from ..compiling.jit import Indices
 from ..kernels.randomness import draw_seeds
 from ..kernels.shop import Plan
+from ..runtime.incumbent import Incumbent
+from ..runtime.threads import Workers
 from . import generation
 from .chromosome import Population, new_population
 from .generation import Recipes, breed, improve, new_workbench
@@ -42,11 +42,11 @@ def plan_in(population: Population, row: int) -> Plan:
 class Evolution:
     """A population, best first. All chance comes from one generator here, so threads do not change the result."""
 
-    def __init__(self, settings: Settings, incumbent: Incumbent, crew: Crew, threads: int, seed: int) -> None:
-        self._settings, self._incumbent, self._crew = settings, incumbent, crew
+    def __init__(self, settings: Settings, incumbent: Incumbent, workers: Workers, threads: int, seed: int) -> None:
+        self._settings, self._incumbent, self._crew = settings, incumbent, workers
         self._shop = incumbent.shop
         self._generator = np.random.default_rng(seed)
-        self._benches = [new_workbench(self._shop, crew.halt) for _ in range(threads)]
+        self._benches = [new_workbench(self._shop, workers.halt) for _ in range(threads)]
         self.population = self._founders = new_population(self._shop, 0)
         self.identities = self._founder_identities = np.arange(0)
         """A number for each member that it keeps for life; VND changes a member without replacing it."""
@@ -124,7 +124,7 @@ class Evolution:
         batch = min(32, 1 + count // (8 * len(self._benches)))
         batches = [(first, min(first + batch, count)) for first in range(0, count, batch)]
         self._crew.run(make, batches)
-        if not made.any() and self._incumbent.plan is None:
+        if not made.any() and self._incumbent.solution is None:
             make(0, batches[0])  # However short the budget, there is a schedule.
         if made.any():
             rows = np.flatnonzero(made)

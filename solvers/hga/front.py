@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..kernels.archive import Archive
-from ..kernels.crew import Crew
-from ..kernels.incumbent import Incumbent
-from ..kernels.jit import Times
+from ..compiling.jit import Times
+from ..runtime.archive import Archive
+from ..runtime.incumbent import Incumbent
+from ..runtime.threads import Workers
 from .chromosome import Population
 from .evolution import Evolution, Settings, plan_in
 
@@ -28,8 +28,8 @@ def layers(points: Times) -> Times:
 
 
 class FrontEvolution(Evolution):
-    def __init__(self, settings: Settings, incumbent: Incumbent, crew: Crew, threads: int, seed: int) -> None:
-        super().__init__(settings._replace(restart_after=0), incumbent, crew, threads, seed)
+    def __init__(self, settings: Settings, incumbent: Incumbent, workers: Workers, threads: int, seed: int) -> None:
+        super().__init__(settings._replace(restart_after=0), incumbent, workers, threads, seed)
         self.archive = Archive(incumbent.shop)
         self._wanted, self._generations, self._last_gain = settings, 0, 0
 
@@ -41,7 +41,7 @@ class FrontEvolution(Evolution):
         kind = _ROTA[self._generations % len(_ROTA)]
         self._settings = self._settings._replace(vnd=self._wanted.vnd and kind != _PLAIN)
         for bench in self._benches:
-            bench.descent.keeps_load[0] = kind == _KEEPING_LOAD
+            bench.vnd_state.keeps_load[0] = kind == _KEEPING_LOAD
         return super().advance()
 
     def _keep(self, candidates: Population, identities: np.ndarray) -> None:

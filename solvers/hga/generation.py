@@ -2,25 +2,30 @@
 
 from typing import NamedTuple
 
-from ..kernels.crew import Flag, is_raised, new_flag
-from ..kernels.decoder import Timetable, decode, new_timetable
-from ..kernels.graph import copy, load_plan, new_graph, save_plan
-from ..kernels.jit import Indices, kernel
+import numpy as np
+
+from ..compiling.jit import Flag, Indices, indices, kernel, new_flag
+from ..compiling.steps import is_raised
+from ..kernels.decoder import decode
+from ..kernels.graph import new_graph
+from ..kernels.graph_steps import copy, load_plan, save_plan
 from ..kernels.places import new_lifted
 from ..kernels.randomness import Random, new_random
 from ..kernels.shop import Plan, Shop
+from ..kernels.timetable import Timetable, new_timetable
 from .chromosome import (
     Chromosome,
     Population,
     Scratch,
     mutate,
     name_operations,
+    new_population,
     new_scratch,
     order_crossover,
     randomise,
     uniform_crossover,
 )
-from .vnd import Descent, move_one, move_two
+from .vnd import VndState, move_one, move_two
 
 SURVIVOR, ORDER_CHILD, UNIFORM_CHILD, MUTANT, STRANGER, RETURNER = range(6)
 NO_VND, MOVE_ONE, BOTH_MOVES = range(3)
@@ -38,17 +43,21 @@ class Recipes(NamedTuple):
 class Workbench(NamedTuple):
     """One thread's working memory."""
 
-    descent: Descent
+    vnd_state: VndState
     table: Timetable
     scratch: Scratch
 
 
 def new_workbench(shop: Shop, halt: Flag) -> Workbench:
-    descent = Descent(new_graph(shop), new_lifted(shop), new_random(), halt, new_flag())
-    return Workbench(descent, new_timetable(shop), new_scratch(shop))
+    vnd_state = VndState(new_graph(shop), new_lifted(shop), new_random(), halt, new_flag())
+    return Workbench(vnd_state, new_timetable(shop), new_scratch(shop))
 
 
-@kernel
+def _no_recipes() -> Recipes:
+    return Recipes(indices(0), indices(0), indices(0), np.zeros((0, 1), np.uint64))
+
+
+@kernel(lambda shop: (shop, none := new_population(shop, 0), _no_recipes(), 0.0, none, (0, 0), new_scratch(shop)))
 def breed(
     shop: Shop,
     parents: Population,
@@ -78,7 +87,7 @@ def breed(
             copy(mother.machines, child.machines)
 
 
-@kernel
+@kernel(lambda shop: (shop, _no_recipes(), 0, 0, new_population(shop, 0), (0, 0), new_workbench(shop, new_flag())))
 def improve(
     shop: Shop,
     recipes: Recipes,
@@ -89,25 +98,25 @@ def improve(
     bench: Workbench,
 ) -> int:
     """Decode, descend and score a range of rows. Return where it stopped: early if halted, but never at once."""
-    descent = bench.descent
+    vnd_state = bench.vnd_state
     for row in range(rows[0], rows[1]):
-        descent.random[0] = recipes.random[row, 0]
+        vnd_state.random[0] = recipes.random[row, 0]
         name_operations(shop, candidates.sequence[row], bench.scratch)
         plan = Plan(bench.scratch.operations, candidates.machines[row])
         decode(shop, plan, bench.table)
         if depth != NO_VND:
-            load_plan(shop, descent.graph, plan)
+            load_plan(shop, vnd_state.graph, plan)
             moved = False
-            while not is_raised(descent.halt) and move_one(shop, descent):
+            while not is_raised(vnd_state.halt) and move_one(shop, vnd_state):
                 moved = True
-            if depth == BOTH_MOVES and move_two(shop, descent, pairs):
+            if depth == BOTH_MOVES and move_two(shop, vnd_state, pairs):
                 moved = True
             if moved:
-                save_plan(descent.graph, plan)
+                save_plan(vnd_state.graph, plan)
                 decode(shop, plan, bench.table)
         for position in range(shop.size):
             candidates.sequence[row, position] = shop.job[plan.order[position]]
         copy(bench.table.objectives, candidates.fitness[row])
-        if is_raised(descent.halt):
+        if is_raised(vnd_state.halt):
             return row + 1
     return rows[1]

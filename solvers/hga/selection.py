@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernels.jit import Times
+from ..compiling.jit import Times
 
 
 def rank_probabilities(count: int, pressure: float) -> NDArray[np.float64]:

@@ -1,1 +1,1 @@
-"""Compiled building blocks that the solvers share."""
+"""The shop as arrays, and what all solvers do with it: construction, timing, decoding and the graph."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from fjsp_bench import Calendar
 
-from .jit import NEVER, Times, inline, kernel, step
+from ..compiling.jit import NEVER, Times, inline, kernel, step, times
 
 BEGIN, END, WORKED = range(3)
 FIRST, LOOP, LAST, PERIOD, OPEN_PER_PERIOD = range(5)
@@ -51,9 +51,11 @@ def _stretches_of(calendar: Calendar) -> tuple[list[tuple[int, int]], int]:
         looping += loop_from is not None
         at = bisect_right(ends, begin)
         while at < len(closed) and closed[at][0] < end:
-            stretches += [(begin, closed[at][0])] * (begin < closed[at][0])
+            if begin < closed[at][0]:
+                stretches.append((begin, closed[at][0]))
             begin, at = closed[at][1], at + 1
-        stretches += [(begin, end)] * (begin < end)
+        if begin < end:
+            stretches.append((begin, end))
     return stretches, max(1, looping)
 
 
@@ -123,7 +125,7 @@ def stay(
         worked += time - 1 - (last - begin)
 
 
-@kernel
+@kernel(lambda shop: (shop.rules.clocks, times(1), times(1), 0, times(1)))
 def times_to_work(clocks: Clocks, clock: Times, free: Times, horizon: int, work: Times) -> None:
     """Replace each amount of work by the first time by which machines with these clocks, once free, can do it."""
     for at in range(len(work)):

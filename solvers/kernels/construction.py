@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..compiling.jit import Indices, Times, indices, kernel, times
 from .dispatching import apparent_cost, dispatched, mean_times
-from .jit import Indices, Times, kernel, times
 from .paths import plan_by, work_around
 from .rules import FLOW_TIME, LATE_JOBS, MAX_TARDINESS, SETUP_TIME, TARDINESS, WEIGHT
 from .shop import Plan, Shop, machine_count
@@ -57,7 +57,7 @@ def _dispatched_for_goal(shop: Shop, generator: np.random.Generator, noise: floa
     return dispatched(shop, priority._replace(fixed=priority.fixed + jitter))
 
 
-@kernel
+@kernel(lambda shop: (shop, indices(1), indices(1), np.zeros(1), 0, times(1)))
 def balance(shop: Shop, option: Indices, turns: Indices, prices: NDArray[np.float64], power: int, load: Times) -> None:
     """Let each operation in turn take the machine where its time costs least; a fuller machine is dearer."""
     for sweep in range(_BALANCING_PASSES):

@@ -1,47 +1,32 @@
 """From a plan to an active schedule."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from ..compiling.jit import Indices, Times, inline, inline_unless, kernel, step
 from . import ruled_decoder
-from .jit import Indices, Times, indices, inline, inline_unless, kernel, step, times
-from .rules import OBJECTIVES
-from .shop import Plan, Shop, machine_count
+from .shop import Plan, Shop, new_plan
+from .timetable import Timetable, new_timetable
 
 
-class Timetable(NamedTuple):
-    """The result of `decode`, and its working memory."""
+class Solution(NamedTuple):
+    """A plan with its times."""
 
+    objectives: tuple[int, ...]
+    plan: Plan
     start: Times
     end: Times
-    load: Times
-    objectives: Times
-    """Makespan, maximum load and total load; or those of the rules' goal."""
-    slots: Indices
-    slot_end: Indices
-    spare_order: Indices
-    digit_counts: Indices
-    values: Any
-    """Of all objectives. This and the next are None without rules."""
-    seen_open: Any
 
 
-def new_timetable(shop: Shop) -> Timetable:
-    machines = machine_count(shop)
-    return Timetable(
-        start=times(shop.size + 1),
-        end=times(shop.size + 1),
-        load=times(machines),
-        objectives=times(3 if shop.rules is None else len(shop.rules.goal)),
-        slots=indices(len(shop.option_time)),
-        slot_end=indices(machines),
-        spare_order=indices(shop.size),
-        digit_counts=indices(257),
-        values=None if shop.rules is None else times(len(OBJECTIVES)),
-        seen_open=None if shop.rules is None else times(machines, 2),
-    )
+def timed(shop: Shop, plan: Plan, start: Times | None = None) -> Solution:
+    """Decode a copy of the plan. Under rules, `start` has the times from which its operations are shifted left."""
+    own, table = Plan(plan.order.copy(), plan.option.copy()), new_timetable(shop)
+    if start is not None and shop.rules is not None:
+        table.given_start[:] = start
+    decode(shop, own, table)
+    return Solution(tuple(table.objectives.tolist()), own, table.start[:-1], table.end[:-1])
 
 
-@kernel
+@kernel(lambda shop: (shop, new_plan(shop), new_timetable(shop)))
 def decode(shop: Shop, plan: Plan, table: Timetable) -> None:
     """Give each operation, in order, the earliest idle interval that holds it; then reorder the plan by start."""
     for machine in range(len(table.load)):

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..compiling.jit import NEVER, Indices, Times, indices, inline, kernel, signed, step, times, unsigned
 from .clocks import FOREVER
-from .jit import NEVER, Indices, Times, indices, inline, kernel, signed, step, times, unsigned
 from .paths import in_turn, work_after
-from .rules import DUE, STARTED, WEIGHT, owners
-from .shop import Plan, Shop, machine_count, new_plan
+from .rules import DUE, STARTED, WEIGHT
+from .shop import Plan, Shop, machine_count, new_plan, owners
 from .timing import job_ready, place, setup_after
 
 Floats = NDArray[np.float64]
@@ -27,7 +27,7 @@ class Priority(NamedTuple):
     is_by_arrival: bool = False
 
 
-class _Floor(NamedTuple):
+class _Queues(NamedTuple):
     queues: Indices
     """A heap of options for each machine, in its slots; after those, the heap of operations yet to arrive."""
     keys: Floats
@@ -64,8 +64,14 @@ def apparent_cost(shop: Shop, lead: float = 2.0, slack: float = 2.0, setup: floa
 
 def dispatched(shop: Shop, priority: Priority) -> Plan:
     """Each operation that is picked goes to the machine that finishes it first. The shop must have rules."""
-    machines, options, plan = machine_count(shop), len(shop.option_time), new_plan(shop)
-    floor = _Floor(
+    plan = Plan(in_turn(shop.rules), indices(shop.size))
+    dispatch_all(shop, priority, _new_queues(shop), plan)
+    return plan
+
+
+def _new_queues(shop: Shop) -> _Queues:
+    machines, options = machine_count(shop), len(shop.option_time)
+    return _Queues(
         queues=indices(options + shop.size),
         keys=np.zeros(options + shop.size),
         queue_first=shop.slot_first,
@@ -77,70 +83,67 @@ def dispatched(shop: Shop, priority: Priority) -> Plan:
         busy_until=times(machines),
         seen_open=times(machines, 2),
     )
-    plan.order[:] = in_turn(shop.rules)
-    _dispatch_all(shop, priority, floor, plan)
-    return plan
 
 
-@kernel
-def _dispatch_all(shop: Shop, priority: Priority, floor: _Floor, plan: Plan) -> None:
-    arrivals, now, placed = len(floor.last_on), 0, 0
+@kernel(lambda shop: (shop, Priority(np.zeros(1), np.zeros(1)), _new_queues(shop), new_plan(shop)))
+def dispatch_all(shop: Shop, priority: Priority, state: _Queues, plan: Plan) -> None:
+    arrivals, now, placed = len(state.last_on), 0, 0
     for operation in range(shop.size):
-        if floor.waiting[operation] == 0:
-            _expect(shop, floor, plan, operation)
+        if state.waiting[operation] == 0:
+            _expect(shop, state, plan, operation)
     while placed < shop.size:
         chosen, later = signed(plan.order[placed]), NEVER
         if not shop.rules.operation[chosen, STARTED]:
-            while floor.queue_size[arrivals] and floor.keys[floor.queue_first[arrivals]] <= now:
-                _arrive(shop, priority, floor)
-            chosen, later = _pick(shop, priority, floor, plan, now)
+            while state.queue_size[arrivals] and state.keys[state.queue_first[arrivals]] <= now:
+                _arrive(shop, priority, state)
+            chosen, later = _pick(shop, priority, state, plan, now)
         if chosen >= 0:
-            _put(shop, floor, plan, chosen, now)
+            _put(shop, state, plan, chosen, now)
             plan.order[placed], placed = chosen, placed + 1
         else:
-            now = min(later, signed(floor.keys[floor.queue_first[arrivals]])) if floor.queue_size[arrivals] else later
+            now = min(later, signed(state.keys[state.queue_first[arrivals]])) if state.queue_size[arrivals] else later
 
 
 @inline
-def _expect(shop: Shop, floor: _Floor, plan: Plan, operation: int) -> None:
+def _expect(shop: Shop, state: _Queues, plan: Plan, operation: int) -> None:
     ready = NEVER
     for option in range(shop.option_first[operation], shop.option_first[operation + 1]):
-        ready = min(ready, job_ready(shop.rules, plan.option, floor.end, operation, option))
-    _push(floor, len(floor.last_on), float(ready), operation)
+        ready = min(ready, job_ready(shop.rules, plan.option, state.end, operation, option))
+    _push(state, len(state.last_on), float(ready), operation)
 
 
 @inline
-def _arrive(shop: Shop, priority: Priority, floor: _Floor) -> None:
-    top = floor.queue_first[len(floor.last_on)]
-    operation, key = floor.queues[top], floor.keys[top]
-    _remove(floor, len(floor.last_on), 0)
+def _arrive(shop: Shop, priority: Priority, state: _Queues) -> None:
+    top = state.queue_first[len(state.last_on)]
+    operation, key = state.queues[top], state.keys[top]
+    _remove(state, len(state.last_on), 0)
     if not priority.is_by_arrival:
         key = priority.latest_start[operation] if priority.slack_price else priority.fixed[operation]
     for option in range(shop.option_first[operation], shop.option_first[operation + 1]):
-        _push(floor, signed(shop.option_machine[option]), key, signed(option))
+        _push(state, signed(shop.option_machine[option]), key, signed(option))
 
 
 @inline
-def _pick(shop: Shop, priority: Priority, floor: _Floor, plan: Plan, now: int) -> tuple[int, int]:
+def _pick(shop: Shop, priority: Priority, state: _Queues, plan: Plan, now: int) -> tuple[int, int]:
     """The operation, or -1; and the next time at which a machine with a queue is free."""
     least, chosen, later = np.inf, -1, NEVER
     depth = _DEPTH if priority.slack_price or priority.setup_price else 1
-    for machine in range(len(floor.last_on)):
+    for machine in range(len(state.last_on)):
         at = 0
-        while at < min(depth, floor.queue_size[machine]):
-            option = floor.queues[floor.queue_first[machine] + at]
-            operation, index = floor.owner[option], floor.keys[floor.queue_first[machine] + at]
-            if floor.waiting[operation] < 0:
-                _remove(floor, machine, at)
+        while at < min(depth, state.queue_size[machine]):
+            option = state.queues[state.queue_first[machine] + at]
+            operation, index = state.owner[option], state.keys[state.queue_first[machine] + at]
+            if state.waiting[operation] < 0:
+                _remove(state, machine, at)
                 continue
-            if floor.busy_until[machine] > now:
-                later = min(later, floor.busy_until[machine])
+            if state.busy_until[machine] > now:
+                later = min(later, state.busy_until[machine])
                 break
             if depth > 1:
                 index = priority.fixed[operation] + priority.slack_price * max(
                     0.0, priority.latest_start[operation] - now
                 )
-                index += priority.setup_price * setup_after(shop, plan.option, floor.last_on[machine], option)
+                index += priority.setup_price * setup_after(shop, plan.option, state.last_on[machine], option)
             if (index, operation) < (least, chosen):
                 least, chosen = index, operation
             at += 1
@@ -148,41 +151,41 @@ def _pick(shop: Shop, priority: Priority, floor: _Floor, plan: Plan, now: int) -
 
 
 @inline
-def _put(shop: Shop, floor: _Floor, plan: Plan, operation: int, now: int) -> None:
+def _put(shop: Shop, state: _Queues, plan: Plan, operation: int, now: int) -> None:
     rules, best, chosen = shop.rules, (NEVER, 0), 0
     for option in range(shop.option_first[operation], shop.option_first[operation + 1]):
         machine = signed(shop.option_machine[option])
-        ready, before = max(now, job_ready(rules, plan.option, floor.end, operation, option)), floor.last_on[machine]
+        ready, before = max(now, job_ready(rules, plan.option, state.end, operation, option)), state.last_on[machine]
         setup = setup_after(shop, plan.option, before, option)
-        end = place(shop, floor.seen_open, operation, option, ready, floor.end[before], setup)[1]
+        end = place(shop, state.seen_open, operation, option, ready, state.end[before], setup)[1]
         if (end, machine) < best:
             best, chosen = (end, machine), signed(option)
-    plan.option[operation], floor.end[operation], floor.waiting[operation] = chosen, best[0], -1
-    floor.last_on[best[1]], floor.busy_until[best[1]] = operation, best[0]
+    plan.option[operation], state.end[operation], state.waiting[operation] = chosen, best[0], -1
+    state.last_on[best[1]], state.busy_until[best[1]] = operation, best[0]
     for arc in range(rules.succ_first[operation], rules.succ_first[operation + 1]):
-        floor.waiting[rules.succs[arc]] -= 1
-        if floor.waiting[rules.succs[arc]] == 0:
-            _expect(shop, floor, plan, signed(rules.succs[arc]))
+        state.waiting[rules.succs[arc]] -= 1
+        if state.waiting[rules.succs[arc]] == 0:
+            _expect(shop, state, plan, signed(rules.succs[arc]))
 
 
 @inline
-def _push(floor: _Floor, queue: int, key: float, item: int) -> None:
-    floor.queue_size[queue] += 1
-    _settle(floor, queue, floor.queue_size[queue] - 1, key, item)
+def _push(state: _Queues, queue: int, key: float, item: int) -> None:
+    state.queue_size[queue] += 1
+    _settle(state, queue, state.queue_size[queue] - 1, key, item)
 
 
 @inline
-def _remove(floor: _Floor, queue: int, at: int) -> None:
-    floor.queue_size[queue] -= 1
-    last = floor.queue_first[queue] + floor.queue_size[queue]
-    if at < floor.queue_size[queue]:
-        _settle(floor, queue, at, floor.keys[last], signed(floor.queues[last]))
+def _remove(state: _Queues, queue: int, at: int) -> None:
+    state.queue_size[queue] -= 1
+    last = state.queue_first[queue] + state.queue_size[queue]
+    if at < state.queue_size[queue]:
+        _settle(state, queue, at, state.keys[last], signed(state.queues[last]))
 
 
 @step
-def _settle(floor: _Floor, queue: int, at: int, key: float, item: int) -> None:
+def _settle(state: _Queues, queue: int, at: int, key: float, item: int) -> None:
     """Fill a hole in a heap with an item, moving it up or down."""
-    first, size, keys, items = signed(floor.queue_first[queue]), floor.queue_size[queue], floor.keys, floor.queues
+    first, size, keys, items = signed(state.queue_first[queue]), state.queue_size[queue], state.keys, state.queues
     while True:
         other = (at - 1) >> 1
         if at == 0 or (keys[first + other], signed(items[first + other])) < (key, item):

@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from .graph import Graph, first_safe_slot
-from .jit import Times, inline, signed, times, unsigned
+from ..compiling.jit import Times, inline, signed, times, unsigned
+from .graph import Graph
+from .graph_steps import first_safe_slot
 from .shop import Shop
 
 NO_PLACE = -1

@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import Indices, inline, signed, step
+from ..compiling.jit import Indices, inline, signed, step
 
 Random: TypeAlias = NDArray[np.uint64]
 

@@ -1,35 +1,36 @@
 """Decoding under rules. Setups obey no triangle inequality, so a gap is taken only where no other operation suffers."""
 
-from typing import TYPE_CHECKING
-
-from .jit import inline, signed, unsigned
+from ..compiling.jit import inline, signed, unsigned
 from .rules import SETUP_TIME, STARTED
 from .shop import Plan, Shop
+from .timetable import Timetable
 from .timing import job_ready, measure, place, setup_after
 
-if TYPE_CHECKING:
-    from .decoder import Timetable
 
+def time_plan(shop: Shop, plan: Plan, table: Timetable) -> int:
+    """Each machine runs its operations in the plan's order. Then they shift left, and to earlier gaps until none can.
 
-def time_plan(shop: Shop, plan: Plan, table: "Timetable") -> int:
-    """Each machine runs its operations in the plan's order. Then they move to earlier gaps until none can.
-
-    That could change the setups, so it is left out where those are an objective.
+    Taking a gap could change the setups, so it is left out where those are an objective.
     """
-    rules, takes_gaps = shop.rules, True
+    rules, may_take_gaps = shop.rules, True
     for objective in rules.goal:
-        takes_gaps &= objective != SETUP_TIME
+        may_take_gaps &= objective != SETUP_TIME
     for operation in plan.order:
         machine = shop.option_machine[plan.option[operation]]
         table.slots[table.slot_end[machine]] = operation
-        table.start[operation], table.end[operation] = _behind(shop, plan, table, operation, table.slot_end[machine])
+        table.start[operation], table.end[operation] = _behind(
+            shop, plan, table, operation, signed(table.slot_end[machine]), table.given_start[operation]
+        )
         table.slot_end[machine] += 1
         table.load[machine] += shop.option_time[plan.option[operation]]
-    while takes_gaps:
-        takes_gaps = False
+    passes, goes_on = 0, True
+    while goes_on:
+        has_moved = False
         for operation in plan.order:
             if not rules.operation[operation, STARTED]:
-                takes_gaps |= _shift_left(shop, plan, table, operation)
+                has_moved |= _shift_left(shop, plan, table, operation, passes > 0)
+        goes_on = may_take_gaps and (has_moved or passes == 0)
+        passes += 1
     setup_time = 0
     for machine in range(len(table.load)):
         for slot in range(shop.slot_first[machine], table.slot_end[machine]):
@@ -43,24 +44,22 @@ def time_plan(shop: Shop, plan: Plan, table: "Timetable") -> int:
 
 
 @inline
-def _before(shop: Shop, table: "Timetable", machine: int, slot: int) -> int:
+def _before(shop: Shop, table: Timetable, machine: int, slot: int) -> int:
     return signed(table.slots[unsigned(slot - 1)]) if slot > shop.slot_first[machine] else shop.size
 
 
 @inline
-def _behind(shop: Shop, plan: Plan, table: "Timetable", operation: int, slot: int) -> tuple[int, int]:
+def _behind(shop: Shop, plan: Plan, table: Timetable, operation: int, slot: int, not_before: int) -> tuple[int, int]:
     """Start and end, if it follows the operation before this slot."""
     option = plan.option[operation]
     before = _before(shop, table, shop.option_machine[option], slot)
-    ready, setup = (
-        job_ready(shop.rules, plan.option, table.end, operation, option),
-        setup_after(shop, plan.option, before, option),
-    )
+    ready = max(not_before, job_ready(shop.rules, plan.option, table.end, operation, option))
+    setup = setup_after(shop, plan.option, before, option)
     return place(shop, table.seen_open, operation, option, ready, table.end[before], setup)
 
 
 @inline
-def _keeps_its_start(shop: Shop, plan: Plan, table: "Timetable", operation: int, before: int, free: int) -> bool:
+def _keeps_its_start(shop: Shop, plan: Plan, table: Timetable, operation: int, before: int, free: int) -> bool:
     option, start = plan.option[operation], table.start[operation]
     setup = setup_after(shop, plan.option, before, option)
     return bool(
@@ -69,7 +68,7 @@ def _keeps_its_start(shop: Shop, plan: Plan, table: "Timetable", operation: int,
 
 
 @inline
-def _first_from(shop: Shop, table: "Timetable", machine: int, time: int) -> int:
+def _first_from(shop: Shop, table: Timetable, machine: int, time: int) -> int:
     """The machine's first free slot whose operation starts at this time or later."""
     slot = signed(shop.rules.first_free[machine])
     count = table.slot_end[machine] - slot
@@ -81,7 +80,7 @@ def _first_from(shop: Shop, table: "Timetable", machine: int, time: int) -> int:
 
 
 @inline
-def _shift_left(shop: Shop, plan: Plan, table: "Timetable", operation: int) -> bool:
+def _shift_left(shop: Shop, plan: Plan, table: Timetable, operation: int, takes_gaps: bool) -> bool:
     """Give an operation the earliest start that leaves all others where they are. True if that is a new one."""
     option = plan.option[operation]
     machine, time = shop.option_machine[option], shop.option_time[option]
@@ -92,13 +91,14 @@ def _shift_left(shop: Shop, plan: Plan, table: "Timetable", operation: int) -> b
     while table.slots[unsigned(own)] != operation:
         own += 1
     before = _before(shop, table, machine, own)
-    is_free = own + 1 == table.slot_end[machine] or _keeps_its_start(
-        shop, plan, table, table.slots[unsigned(own + 1)], before, table.end[before]
+    is_free = takes_gaps and (
+        own + 1 == table.slot_end[machine]
+        or _keeps_its_start(shop, plan, table, table.slots[unsigned(own + 1)], before, table.end[before])
     )
     for gap in range(min(_first_from(shop, table, machine, ready + time), own) if is_free else own, own + 1):
         after = table.slots[unsigned(gap)]
         if gap == own or table.end[_before(shop, table, machine, gap)] + time <= table.start[after]:
-            start, end = _behind(shop, plan, table, operation, gap)
+            start, end = _behind(shop, plan, table, operation, gap, signed(0))
             if start < table.start[operation] and (
                 gap == own or _keeps_its_start(shop, plan, table, after, operation, end)
             ):

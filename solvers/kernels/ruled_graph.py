@@ -1,38 +1,22 @@
 """The graph's steps as they are under rules. Ends obey every rule; tails know no closed time."""
 
-from typing import TYPE_CHECKING, NamedTuple
-
-from .jit import Indices, Times, inline, signed, times, unsigned
+from ..compiling.jit import Indices, inline, signed, unsigned
+from .graph import Graph
 from .randomness import Random, below
 from .rules import COLUMN, RELEASE, ROW, STARTED
-from .shop import Shop, machine_count
+from .shop import Shop
 from .timing import job_ready, lag, place, setup_after
-
-if TYPE_CHECKING:
-    from .graph import Graph
-
-
-class Sides(NamedTuple):
-    """What a plain graph reads off an operation's two neighbours in its job."""
-
-    ready: Times
-    rest: Times
-    seen_open: Times
-
-
-def new_sides(shop: Shop) -> Sides:
-    return Sides(times(shop.size), times(shop.size), times(machine_count(shop), 2))
 
 
 @inline
-def end_from(shop: Shop, graph: "Graph", operation: int, ready: int) -> int:
+def end_from(shop: Shop, graph: Graph, operation: int, ready: int) -> int:
     option, before = graph.option[operation], graph.machine_pred[operation]
     setup = setup_after(shop, graph.option, before, option)
     return place(shop, graph.sides.seen_open, operation, option, ready, graph.end[before], setup)[1]
 
 
 @inline
-def job_rest(shop: Shop, graph: "Graph", operation: int, option: int) -> int:
+def job_rest(shop: Shop, graph: Graph, operation: int, option: int) -> int:
     rules, rest = shop.rules, 0
     for arc in range(rules.succ_first[operation], rules.succ_first[operation + 1]):
         after = rules.succs[arc]
@@ -40,7 +24,7 @@ def job_rest(shop: Shop, graph: "Graph", operation: int, option: int) -> int:
     return rest
 
 
-def update_times(shop: Shop, graph: "Graph", first_rank: int, last_rank: int) -> None:
+def update_times(shop: Shop, graph: Graph, first_rank: int, last_rank: int) -> None:
     sides = graph.sides
     for rank in range(first_rank, shop.size):
         operation = graph.order[unsigned(rank)]
@@ -55,14 +39,14 @@ def update_times(shop: Shop, graph: "Graph", first_rank: int, last_rank: int) ->
         graph.tail[operation] = tail + graph.time[operation]
 
 
-def makespan_of(shop: Shop, graph: "Graph") -> int:
+def makespan_of(shop: Shop, graph: Graph) -> int:
     longest = 0
     for at in range(len(shop.rules.lasts)):
         longest = max(longest, graph.end[shop.rules.lasts[at]])
     return longest
 
 
-def trace_critical_path(shop: Shop, graph: "Graph", makespan: int, random: Random) -> int:
+def trace_critical_path(shop: Shop, graph: Graph, makespan: int, random: Random) -> int:
     count = 0
     for at in range(len(shop.rules.lasts)):
         graph.displaced[unsigned(count)] = shop.rules.lasts[at]
@@ -71,7 +55,7 @@ def trace_critical_path(shop: Shop, graph: "Graph", makespan: int, random: Rando
 
 
 @inline
-def trace_path_to(shop: Shop, graph: "Graph", operation: int, random: Random) -> int:
+def trace_path_to(shop: Shop, graph: Graph, operation: int, random: Random) -> int:
     """Write to `graph.path` a random chain of operations that hold this one back, and return their number.
 
     It has none that has started. Closed time may lie between two of them.
@@ -86,7 +70,7 @@ def trace_path_to(shop: Shop, graph: "Graph", operation: int, random: Random) ->
 
 
 @inline
-def cause_of(shop: Shop, graph: "Graph", operation: int, random: Random) -> int:
+def cause_of(shop: Shop, graph: Graph, operation: int, random: Random) -> int:
     """One of the operations that hold this one back, or the sentinel."""
     rules, option = shop.rules, graph.option[operation]
     cause, ready, ties = shop.size, rules.operation[operation, RELEASE], 0
@@ -105,7 +89,7 @@ def cause_of(shop: Shop, graph: "Graph", operation: int, random: Random) -> int:
     return signed(before) if free > ready or (free == ready and below(random, ties + 1) == 0) else cause
 
 
-def is_marked_by_job(shop: Shop, graph: "Graph", _: Indices, operation: int, direction: int) -> int:
+def is_marked_by_job(shop: Shop, graph: Graph, _: Indices, operation: int, direction: int) -> int:
     rules, marked = shop.rules, unsigned(0)
     first, others = (rules.pred_first, rules.preds) if direction > 0 else (rules.succ_first, rules.succs)
     for arc in range(first[operation], first[operation + 1]):
@@ -113,14 +97,14 @@ def is_marked_by_job(shop: Shop, graph: "Graph", _: Indices, operation: int, dir
     return unsigned(marked)
 
 
-def job_sides(shop: Shop, graph: "Graph", operation: int, option: int) -> tuple[int, int]:
+def job_sides(shop: Shop, graph: Graph, operation: int, option: int) -> tuple[int, int]:
     if not shop.rules.has_lags:
         return graph.sides.ready[operation], graph.sides.rest[operation]
     return job_ready(shop.rules, graph.option, graph.end, operation, option), job_rest(shop, graph, operation, option)
 
 
 @inline
-def setups_around(shop: Shop, graph: "Graph", before: int, option: int, after: int) -> tuple[int, int]:
+def setups_around(shop: Shop, graph: Graph, before: int, option: int, after: int) -> tuple[int, int]:
     rules = shop.rules
     if not rules.has_setups:
         return 0, 0
@@ -130,7 +114,7 @@ def setups_around(shop: Shop, graph: "Graph", before: int, option: int, after: i
     return setup_after(shop, graph.option, before, option), leaving
 
 
-def setup_between(shop: Shop, graph: "Graph", before: int, after: int) -> int:
+def setup_between(shop: Shop, graph: Graph, before: int, after: int) -> int:
     if not shop.rules.has_setups or after == shop.size:
         return 0
     return setup_after(shop, graph.option, before, graph.option[after])

@@ -8,10 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fjsp_bench import Instance
-
-from .jit import Indices, Times, indices
-from .rules import OBJECTIVES, build_rules, usable_choices
+from ..compiling.jit import Indices, Times, indices
+from .rules import MAKESPAN, MAX_LOAD, TOTAL_LOAD
 
 
 class Shop(NamedTuple):
@@ -49,42 +47,17 @@ def shortest_times(shop: Shop) -> Times:
     return shop.option_time[shop.option_first[:-1]]
 
 
-def build_shop(instance: Instance, objectives: tuple[str, ...] = (), with_rules: bool = False) -> Shop:
-    """`with_rules` gives them even to a shop that needs none."""
-    operations = usable_choices(instance)
-    size = len(operations)
-    job_first = _offsets([len(job) for job in instance.jobs])
-    job_pred = np.arange(-1, size).astype(np.uint32)
-    job_pred[job_first] = size
-    job_succ = np.arange(1, size + 2, dtype=np.uint32)
-    job_succ[job_first[1:] - 1] = job_succ[size] = size
-    option_counts = [len(operation) for operation in operations]
-    machines = np.array([machine - 1 for operation in operations for machine, _ in operation], np.uint32)
-    durations = np.array([time for operation in operations for _, time in operation], np.int64)
-    shortest_first = np.lexsort((durations, np.repeat(np.arange(size), option_counts)))
-    shop = Shop(
-        size=size,
-        job=np.repeat(np.arange(len(instance.jobs), dtype=np.uint32), np.diff(job_first)),
-        job_first=job_first,
-        job_pred=job_pred,
-        job_succ=job_succ,
-        option_first=_offsets(option_counts),
-        option_machine=machines[shortest_first],
-        option_time=durations[shortest_first],
-        slot_first=_offsets(np.bincount(machines).tolist()),
-    )
-    if not (with_rules or needs_rules(instance, objectives)):
-        return shop
-    return shop._replace(rules=build_rules(instance, shop, OBJECTIVES[:3] if _are_usual(objectives) else objectives))
+def owners(shop: Shop) -> Times:
+    """Each option's operation."""
+    return np.repeat(np.arange(shop.size), np.diff(shop.option_first))
 
 
-def needs_rules(instance: Instance, objectives: tuple[str, ...]) -> bool:
-    return bool(instance.features) or not _are_usual(objectives)
+def goal_of(shop: Shop) -> list[int]:
+    """The objectives that rank plans, in order."""
+    return [MAKESPAN, MAX_LOAD, TOTAL_LOAD] if shop.rules is None else shop.rules.goal.tolist()
 
 
-def _are_usual(objectives: tuple[str, ...]) -> bool:
-    return objectives == OBJECTIVES[: min(3, len(objectives))]
-
-
-def _offsets(counts: list[int]) -> Indices:
-    return np.cumsum([0, *counts]).astype(np.uint32)
+def predecessors(shop: Shop, operation: int) -> list[int]:
+    if (rules := shop.rules) is None:
+        return [] if shop.job_pred[operation] == shop.size else [int(shop.job_pred[operation])]
+    return list(rules.preds[rules.pred_first[operation] : rules.pred_first[operation + 1]].tolist())

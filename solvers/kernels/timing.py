@@ -1,7 +1,7 @@
 """When the rules let an operation run, and what a timed plan is worth. Only for shops with rules."""
 
+from ..compiling.jit import Indices, Times, inline, signed, unsigned
 from .clocks import stay
-from .jit import Indices, Times, inline, signed, unsigned
 from .rules import (
     CLOCK,
     COLUMN,

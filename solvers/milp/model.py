@@ -5,8 +5,8 @@ import time
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from ..child import tell_parent
 from ..linear import LinearModel, Result
+from ..runtime.child import tell_parent
 
 
 class Problem(NamedTuple):

@@ -1,7 +1,6 @@
 """The `milp` solver. HiGHS cannot be stopped from within, so it runs in a child process."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
@@ -11,16 +10,16 @@ import numpy as np
 
 from fjsp_bench import Budget, Instance, Outcome, Report
 
-from ..child import Unanswered, borrowed_child
-from ..kernels.construction import construct
-from ..kernels.decoder import decode, new_timetable
-from ..kernels.grain import grain_of
-from ..kernels.incumbent import Incumbent
-from ..kernels.quick_bounds import Bound, highest, next_possible
-from ..kernels.shop import Plan, Shop, build_shop
-from ..kernels.warm_up import warm_up
-from ..kernels.weighted_bound import arithmetic_bound
+from ..bounds.arithmetic.makespan import Bound, highest, next_possible
+from ..bounds.arithmetic.weights import arithmetic_bound
+from ..kernels.decoder import timed
+from ..kernels.profile import Profile
+from ..kernels.scaling import scaling_of
+from ..kernels.shop import Plan, Shop
 from ..linear import Result
+from ..runtime.child import Unanswered, borrowed_child
+from ..runtime.incumbent import Incumbent, initialise
+from ..runtime.preparation import Needed, Prepared, basic_kernels
 from .model import Problem
 
 _TRUSTED_SUM = 10**6
@@ -34,21 +33,23 @@ _SECONDS_TO_ANSWER = 0.5
 
 
 @dataclass(frozen=True)
-class Milp:
+class Milp(Prepared):
     """Exact: the textbook mixed-integer model on HiGHS, on one thread. An iteration is 100 nodes."""
 
     exact: ClassVar[bool] = True
     accepts_start: ClassVar[bool] = True
 
-    def prepare(self, announce: Callable[[str], None]) -> None:
-        warm_up(self, announce)
+    def kernels(self, profile: Profile | None) -> list[Needed]:
+        return basic_kernels(has_rules=False)
+
+    def load_libraries(self) -> None:
+        super().load_libraries()
         with borrowed_child() as child:  # It is started anew after a fork or a kill.
             child.call(lambda: False, math.inf, f"{__package__}.model:load")
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
-        incumbent = Incumbent(shop := build_shop(instance), budget, report)
-        incumbent.offer(construct(shop, np.random.default_rng(budget.seed)))
-        incumbent.publish()
+        incumbent = initialise(instance, budget, report, np.random.default_rng(budget.seed))
+        shop = incumbent.shop
         bound, own_bound, proven = arithmetic_bound(shop, budget), None, 0
         pairs = sum(math.comb(count, 2) for count in np.diff(shop.slot_first).tolist())
         for stage in range(len(budget.objectives)):
@@ -67,8 +68,8 @@ class Milp:
 def _minimise(incumbent: Incumbent, stage: int, known: int, budget: Budget, share: float) -> int:
     """Offer what HiGHS finds, and return its bound."""
     shop, reached, seconds = incumbent.shop, incumbent.objectives, share * budget.remaining()
-    grain = grain_of(shop, reached[0], _TRUSTED_SUM)
-    caps = [*map(grain.cap, reached[: stage + 1]), *[int(grain.shop.option_time.sum())] * (2 - stage)]
+    scaling = scaling_of(shop, reached[0], _TRUSTED_SUM)
+    caps = [*map(scaling.cap, reached[: stage + 1]), *[int(scaling.shop.option_time.sum())] * (2 - stage)]
     options: dict[str, Any] = {"random_seed": budget.seed}
     if budget.iterations:
         options["mip_max_nodes"] = min(2**31 - 1, budget.iterations * _NODES_PER_ITERATION)
@@ -78,23 +79,29 @@ def _minimise(incumbent: Incumbent, stage: int, known: int, budget: Budget, shar
     def take(result: Result) -> None:
         nonlocal bound
         if result.values is not None:
-            incumbent.offer(_plan(grain.shop, result.values))
+            incumbent.offer(_plan(scaling.shop, result.values))
             incumbent.publish()
         if math.isfinite(result.bound):  # The best plan obeys the caps, so "no solution" is a numerical fault.
-            bound = max(bound, next_possible(shop, grain.bound(math.ceil(result.bound - _TOLERANCE))))
+            bound = max(bound, next_possible(shop, scaling.bound(math.ceil(result.bound - _TOLERANCE))))
 
     def should_stop() -> bool:
         return incumbent.objectives[stage] <= known or budget.cancelled() or budget.elapsed() > deadline
 
     with suppress(Unanswered), borrowed_child() as child:
-        question = f"{__package__}.model:minimise", _problem(grain.shop, incumbent.best), stage, caps, seconds, options
+        question = (
+            f"{__package__}.model:minimise",
+            _problem(scaling.shop, incumbent.best.plan),
+            stage,
+            caps,
+            seconds,
+            options,
+        )
         take(child.call(should_stop, seconds, *question, on_news=take))
     return bound
 
 
 def _problem(shop: Shop, plan: Plan) -> Problem:
-    decode(shop, Plan(plan.order.copy(), plan.option), table := new_timetable(shop))
-    placed = list(zip(shop.option_machine[plan.option].tolist(), table.start[:-1].tolist(), strict=True))
+    placed = list(zip(shop.option_machine[plan.option].tolist(), timed(shop, plan).start.tolist(), strict=True))
     pairs = list(zip(shop.option_machine.tolist(), shop.option_time.tolist(), strict=True))
     return Problem(
         shop.job.tolist(), [pairs[first:last] for first, last in pairwise(shop.option_first.tolist())], placed

@@ -2,17 +2,25 @@ import subprocess
 import sys
 
 import pytest
-from fjsp_solvers.bounds.floor import Floor
+from fjsp_solvers.bounds.arithmetic.makespan import (
+    Bound,
+    longest_job,
+    machine_groups,
+    makespan_bound,
+    one_machine,
+    shared_work,
+)
 from fjsp_solvers.bounds.load import lift_by_loads
+from fjsp_solvers.bounds.lower_bound import LowerBound
 from fjsp_solvers.bounds.sequencing import lift_by_sequencing
 from fjsp_solvers.cpsat import loading
 from fjsp_solvers.cpsat.engine import Effort, search
+from fjsp_solvers.cpsat.limits import least_values
 from fjsp_solvers.cpsat.model import ScheduleModel
-from fjsp_solvers.cpsat.stages import simple_floors
-from fjsp_solvers.kernels.incumbent import Incumbent
-from fjsp_solvers.kernels.quick_bounds import Bound, longest_job, machine_groups, one_machine, quick_bound, shared_work
-from fjsp_solvers.kernels.shop import build_shop
+from fjsp_solvers.kernels.building import build_shop
 from fjsp_solvers.milp.solver import Milp
+from fjsp_solvers.runtime.incumbent import Incumbent
+from fjsp_solvers.strategy import BoundStep
 from hypothesis import given, settings
 from support.shops import optimum, tiny_shops
 
@@ -32,14 +40,14 @@ def test_the_optimum_is_that_of_brute_force(solver, shop):
 @given(tiny_shops)
 def test_no_bound_exceeds_the_optimum_and_sequencing_reaches_it(instance):
     best, shop, effort = optimum(instance)[0], build_shop(instance), Effort(60, lambda: False)
-    assert quick_bound(shop).value <= best
+    assert makespan_bound(shop).value <= best
     start = solve(instance, "support.contestants:one_after_another").schedule
-    floor = Floor(Incumbent(shop, Budget(start=start), print))
-    floor.bound = Bound(simple_floors(shop)[0], "")
+    floor = LowerBound(Incumbent(shop, Budget(start=start), print))
+    floor.bound = Bound(least_values(shop)[0], "")
     for with_ends in (False, True):
         lift_by_loads(floor, effort, with_ends)
         assert floor.value <= best
-    lift_by_sequencing(floor, effort)
+    lift_by_sequencing(floor, effort, BoundStep("sequencing", 1))
     assert floor.value == best
 
 
@@ -74,8 +82,8 @@ def test_the_model_avoids_a_false_proof_of_or_tools():
     """With one start shared by an operation's alternatives, OR-Tools 9.15 proves 515 for some of these seeds."""
     shop = build_shop(read("fattahi15"))
     for seed in (13, 25, 51, 58, 70, 79, 92, 136):
-        problem = ScheduleModel(shop, simple_floors(shop), [700, 700, 10_000], lambda: False)
-        problem.model.minimize(problem.objectives[0])
+        problem = ScheduleModel(shop, least_values(shop), [700, 700, 10_000], lambda: False)
+        problem.minimise(0)
         effort = Effort(120, lambda: False, seed=seed, settings={"permute_variable_randomly": True, "cut_level": 0})
         assert search(problem.model, effort, lambda _: None).bound == 514
 
@@ -100,7 +108,7 @@ def test_the_largest_times_do_not_overflow(solver):
 def test_an_exact_run_with_no_time_has_the_arithmetic_bound(solver):
     shop = read("mk05")
     run = solve(shop, solver, time_limit=1e-6)
-    assert run.lower_bound >= quick_bound(build_shop(shop)).value > 160 and run.bound_check == "certificate"
+    assert run.lower_bound >= makespan_bound(build_shop(shop)).value > 160 and run.bound_check == "certificate"
 
 
 def test_milp_reports_as_it_goes_and_is_killed_when_told_to_stop():

@@ -1,8 +1,8 @@
 import shutil
 
 import pytest
+from fjsp_solvers.compiling.cache import source_digest
 from fjsp_solvers.dispatch import RULES
-from fjsp_solvers.kernels.cache import source_digest
 from hypothesis import given
 from hypothesis import strategies as st
 from support.shops import ROOT, optimum, small_shops, tiny_shops
@@ -57,9 +57,11 @@ def test_a_rule_waits_for_the_machine_that_finishes_first():
     assert solve(Instance([[{1: 2}], [{1: 2, 2: 9}]]), "dispatch", parameters={"rule": "fifo"}).makespan == 4
 
 
-def test_an_edit_to_any_kernel_changes_the_cache_key(tmp_path):
+def test_an_edit_to_any_kernel_changes_the_cache_key_and_no_other_edit_does(tmp_path):
     copy = shutil.copytree(ROOT / "solvers", tmp_path / "solvers")
     before = source_digest(copy)
+    (copy / "strategy.py").write_text("")
+    assert source_digest(copy) == before
     (copy / "kernels/randomness.py").write_text("")
     assert source_digest(copy) != before
 
@@ -67,5 +69,5 @@ def test_an_edit_to_any_kernel_changes_the_cache_key(tmp_path):
 def test_under_an_iteration_budget_the_clock_changes_nothing(monkeypatch):
     shop = generate(30, 10, (10, 10), 3, (1, 99), 1)
     usual = solve(shop, "memetic", iterations=30, objective="makespan")
-    monkeypatch.setattr("fjsp_solvers.kernels.incumbent._PUBLISHING_PAUSE", 1e9)
+    monkeypatch.setattr("fjsp_solvers.runtime.incumbent._PUBLISHING_PAUSE", 1e9)
     assert solve(shop, "memetic", iterations=30, objective="makespan").schedule == usual.schedule

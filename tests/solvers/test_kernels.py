@@ -4,17 +4,17 @@ from graphlib import TopologicalSorter
 from itertools import pairwise
 
 import numpy as np
-from fjsp_solvers.hga.vnd import ALL_PAIRS, Descent, move_one, move_two
-from fjsp_solvers.kernels.crew import new_flag
-from fjsp_solvers.kernels.incumbent import schedule_of
-from fjsp_solvers.kernels.jit import kernel
+from fjsp_solvers.compiling.jit import kernel, new_flag
+from fjsp_solvers.hga.vnd import ALL_PAIRS, VndState, move_one, move_two
+from fjsp_solvers.kernels.building import build_shop
 from fjsp_solvers.kernels.places import new_lifted
-from fjsp_solvers.kernels.shop import Plan, build_shop
-from fjsp_solvers.memetic.load_moves import kick, shorten
-from fjsp_solvers.memetic.memory import OPERATION, SCALE, SCORE, TABU_PENALTY, Temper, new_search
-from fjsp_solvers.memetic.tabu import advance, begin
+from fjsp_solvers.kernels.shop import Plan
+from fjsp_solvers.search.load_descent.moves import kick, shorten
+from fjsp_solvers.search.state import OPERATION, SCALE, SCORE, TABU_PENALTY, TabuParameters, begin, new_state
+from fjsp_solvers.search.tabu.iteration import advance
 from hypothesis import given
 from hypothesis import strategies as st
+from support.kernels import schedule_for
 from support.shops import small_shops
 
 from fjsp_bench import Schedule, validate
@@ -22,9 +22,9 @@ from fjsp_bench import Schedule, validate
 seeds = st.integers(0, 2**31)
 
 
-@kernel
-def vnd_move(shop, descent, pairs):
-    return move_one(shop, descent) or move_two(shop, descent, pairs)
+@kernel(lambda _: ())
+def vnd_move(shop, vnd_state, pairs):
+    return move_one(shop, vnd_state) or move_two(shop, vnd_state, pairs)
 
 
 def random_plan(shop, seed):
@@ -37,7 +37,7 @@ def random_plan(shop, seed):
 
 def started(instance, seed):
     shop = build_shop(instance)
-    search = new_search(shop)
+    search = new_state(shop)
     search.random[0] = seed
     begin(shop, search, random_plan(shop, seed))
     return shop, search
@@ -67,16 +67,16 @@ def checked_makespan(instance, shop, graph):
 @given(small_shops, seeds)
 def test_every_decoded_plan_is_feasible_and_active(instance, seed):
     shop = build_shop(instance)
-    assert validate(schedule_of(shop, random_plan(shop, seed)), instance).active
+    assert validate(schedule_for(shop, random_plan(shop, seed)), instance).active
 
 
 @given(small_shops, seeds, st.sampled_from([ALL_PAIRS, 20]))
 def test_every_vnd_move_validates_and_never_lengthens(instance, seed, pairs):
     shop, search = started(instance, seed)
-    descent = Descent(search.graph, new_lifted(shop), search.random, new_flag(), new_flag())
+    vnd_state = VndState(search.graph, new_lifted(shop), search.random, new_flag(), new_flag())
     makespans = [checked_makespan(instance, shop, search.graph)]
     for _ in range(15):
-        vnd_move(shop, descent, pairs)
+        vnd_move(shop, vnd_state, pairs)
         makespans.append(checked_makespan(instance, shop, search.graph))
     assert makespans == sorted(makespans, reverse=True)
 
@@ -87,7 +87,7 @@ def test_tabu_moves_keep_the_graph_right(instance, seed):
     graph = search.graph
     for _ in range(30):
         option = graph.option.copy()
-        moved = advance(shop, search, Temper(0, 2, 2), 1, -1)
+        moved = advance(shop, search, TabuParameters(0, 2, 2), 1, -1)
         checked_makespan(instance, shop, graph)
         if moved and (option != graph.option).any():
             operation = search.choice[OPERATION]
@@ -116,7 +116,7 @@ def test_a_block_moves_estimate_is_that_of_walking_the_reordered_operations(inst
     graph = search.graph
     for _ in range(20):
         option, slots, end, tail = (array.copy() for array in (graph.option, graph.slots, graph.end, graph.tail))
-        if advance(shop, search, Temper(0, 2, 2), 1, -1) and (option == graph.option).all():
+        if advance(shop, search, TabuParameters(0, 2, 2), 1, -1) and (option == graph.option).all():
             changed = graph.slots[slots != graph.slots].tolist()
             now, heads = end[graph.machine_pred[changed[0]]], {}
             for each in changed:

@@ -1,11 +1,12 @@
 import pytest
+from fjsp_solvers.bounds.arithmetic.makespan import longest_job
 from fjsp_solvers.bounds.ends import EndsModel
 from fjsp_solvers.bounds.ticks import TickModel
+from fjsp_solvers.compiling.jit import NEVER
 from fjsp_solvers.cpsat.engine import Effort
-from fjsp_solvers.cpsat.stages import limits_for
-from fjsp_solvers.kernels.jit import NEVER
-from fjsp_solvers.kernels.quick_bounds import longest_job
-from fjsp_solvers.kernels.shop import build_shop, machine_count
+from fjsp_solvers.cpsat.limits import limits_for
+from fjsp_solvers.kernels.building import build_shop
+from fjsp_solvers.kernels.shop import machine_count
 from hypothesis import given
 from hypothesis import strategies as st
 from support.shops import optimum, tiny_shops
@@ -48,6 +49,6 @@ def test_the_whole_horizon_in_ticks_is_exact_where_all_times_are_positive(instan
 
 @pytest.mark.parametrize(("makespan", "refuted"), [(15, True), (16, False)])
 def test_two_last_jobs_cannot_both_have_the_fast_machine(makespan, refuted):
-    """Loads and tails alone allow 13."""
+    """LoadPrices and tails alone allow 13."""
     jobs = [[{1: 10}, {3: 3, 4: 9}], [{2: 10}, {3: 3, 4: 9}]]
     assert is_refuted(by_ends(build_shop(Instance(jobs)), makespan)) == refuted

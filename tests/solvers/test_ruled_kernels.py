@@ -1,13 +1,17 @@
 import numpy as np
 import pytest
+from fjsp_solvers.kernels.building import build_shop
 from fjsp_solvers.kernels.construction import construct
-from fjsp_solvers.kernels.decoder import decode, new_timetable
-from fjsp_solvers.kernels.incumbent import schedule_of
+from fjsp_solvers.kernels.decoder import decode
 from fjsp_solvers.kernels.paths import plan_by
 from fjsp_solvers.kernels.rules import OBJECTIVES
-from fjsp_solvers.kernels.shop import Plan, build_shop
-from fjsp_solvers.memetic.memory import Temper
-from fjsp_solvers.memetic.searchers import Annealer, JobTabu, Searcher
+from fjsp_solvers.kernels.shop import Plan
+from fjsp_solvers.kernels.timetable import new_timetable
+from fjsp_solvers.search.annealing.search import Annealing
+from fjsp_solvers.search.job_tabu.search import JobTabuSearch
+from fjsp_solvers.search.state import TabuParameters
+from fjsp_solvers.search.tabu.search import TabuSearch
+from support.kernels import schedule_for
 from support.real_shops import random_content, shop_of
 
 from fjsp_bench import validate
@@ -25,29 +29,29 @@ def test_any_order_decodes_to_an_active_schedule_with_the_referees_values():
             generator.random(shop.size),
             generator.integers(shop.option_first[:-1], shop.option_first[1:], dtype=np.uint32),
         )
-        assert validate(schedule := schedule_of(shop, plan), instance).active
+        assert validate(schedule := schedule_for(shop, plan), instance).active
         decode(shop, plan, table := new_timetable(shop))
         assert table.values.tolist() == list(inspect(instance, schedule).values.values())
 
 
 @pytest.mark.parametrize(
     ("kind", "objective"),
-    [(Searcher, "makespan"), (JobTabu, "tardiness"), (Annealer, "tardiness"), (Annealer, "max_load")],
+    [(TabuSearch, "makespan"), (JobTabuSearch, "tardiness"), (Annealing, "tardiness"), (Annealing, "max_load")],
 )
 def test_moves_keep_the_graph_as_a_fresh_timing_has_it(kind, objective):
     improved = 0
     for seed in range(80):
         instance, generator = shop_of(random_content(seed, LARGER)), np.random.default_rng(seed)
         shop = build_shop(instance, (objective, "setup_time"))  # With setups in the goal, decoding takes no gaps.
-        if kind is Searcher and shop.rules.has_calendars:
+        if kind is TabuSearch and shop.rules.has_calendars:
             continue
         searcher = kind(shop, generator)
         searcher.begin(construct(shop, generator, noise=1))
-        graph, first = searcher.search.graph, searcher.best
+        graph, first = searcher.state.graph, searcher.best
         for _ in range(10):
-            searcher.advance(Temper(2, 2, 2), 7, -1, (0, 1))
-            verdict = validate(schedule := schedule_of(shop, Plan(graph.order, graph.option)), instance)
+            searcher.advance(TabuParameters(2, 2, 2), 7, -1, (0, 1))
+            verdict = validate(schedule := schedule_for(shop, Plan(graph.order, graph.option)), instance)
             assert verdict.feasible and [entry.end for entry in schedule.operations] == graph.end[:-1].tolist()
-        assert inspect(instance, schedule_of(shop, searcher.search.best)).values[objective] == searcher.best <= first
+        assert inspect(instance, schedule_for(shop, searcher.state.best)).values[objective] == searcher.best <= first
         improved += searcher.best < first
     assert improved > 5

@@ -1,6 +1,7 @@
 import pytest
-from fjsp_solvers.second import clauses, second_opinion
-from fjsp_solvers.second.clauses import schedule_within
+from fjsp_solvers.confirmation import clauses
+from fjsp_solvers.confirmation.clauses import schedule_within
+from fjsp_solvers.confirmation.opinion import second_opinion
 from hypothesis import given
 from support.shops import all_objectives, optimum, tiny_shops
 from support.trials import random_shop

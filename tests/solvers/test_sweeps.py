@@ -2,14 +2,15 @@ import math
 
 import numpy as np
 import pytest
+from fjsp_solvers.kernels.building import build_shop
 from fjsp_solvers.kernels.construction import construct
-from fjsp_solvers.kernels.incumbent import schedule_of
-from fjsp_solvers.kernels.shop import Plan, build_shop
-from fjsp_solvers.memetic.memory import Temper
-from fjsp_solvers.memetic.soft_times import SOFTNESS
-from fjsp_solvers.memetic.sweeper import Loads, Reheater, Sweeper
+from fjsp_solvers.kernels.shop import Plan
+from fjsp_solvers.search.state import TabuParameters
+from fjsp_solvers.search.sweeps.search import LoadPrices, Reheating, SweepAnnealing
+from fjsp_solvers.search.sweeps.soft_times import SOFTNESS
 from hypothesis import given
 from hypothesis import strategies as st
+from support.kernels import schedule_for
 from support.shops import small_shops
 
 from fjsp_bench import Instance, solve, validate
@@ -18,9 +19,9 @@ from fjsp_bench.model.generator import generate
 
 def swept(instance, kind, seed, moves=400):
     shop, generator = build_shop(instance), np.random.default_rng(seed)
-    sweeper = kind(shop, generator, Loads(shop, lambda: 2**60))
+    sweeper = kind(shop, generator, LoadPrices(shop, lambda: 2**60))
     sweeper.begin(construct(shop, generator, noise=1))
-    sweeper.advance(Temper(8, 0, 0), moves, -1, (0.0, 0.5))
+    sweeper.advance(TabuParameters(8, 0, 0), moves, -1, (0.0, 0.5))
     return shop, sweeper
 
 
@@ -34,24 +35,24 @@ def tails(shop, plan, times, join):
     return [found[operation] for operation in range(shop.size)]
 
 
-@given(small_shops, st.sampled_from([1, 7, 10**9]), st.sampled_from([Sweeper, Reheater]), st.integers(0, 2**31))
+@given(small_shops, st.sampled_from([1, 7, 10**9]), st.sampled_from([SweepAnnealing, Reheating]), st.integers(0, 2**31))
 def test_the_best_plan_is_feasible_and_has_the_makespan_that_is_claimed(instance, factor, kind, seed):
     instance = Instance([[{m: t * factor for m, t in step} for step in job] for job in instance.jobs])
     shop, sweeper = swept(instance, kind, seed)
-    assert max(tails(shop, sweeper.search.best, shop.option_time, max)) == sweeper.best
-    assert validate(schedule_of(shop, sweeper.search.best), instance).feasible
+    assert max(tails(shop, sweeper.state.best, shop.option_time, max)) == sweeper.best
+    assert validate(schedule_for(shop, sweeper.state.best), instance).feasible
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_after_many_moves_the_soft_tails_are_those_of_the_plan(seed):
-    shop, sweeper = swept(generate(8, 4, (3, 6), 1 + seed % 3, (0, 30), seed), Sweeper, seed)
-    front = sweeper._front
+    shop, sweeper = swept(generate(8, 4, (3, 6), 1 + seed % 3, (0, 30), seed), SweepAnnealing, seed)
+    cut = sweeper._cut
 
     def join(one, other):
         return max(one, other) + round(SOFTNESS * math.log1p(math.exp(-abs(one - other) / SOFTNESS)))
 
     assert sweeper.moves > 50
-    assert front.lengths[1, :-1].tolist() == tails(shop, Plan(front.order, front.option), front.option_time, join)
+    assert cut.lengths[1, :-1].tolist() == tails(shop, Plan(cut.order, cut.option), cut.option_time, join)
 
 
 def test_sweeps_fill_machines_that_the_tabu_search_alone_does_not():

@@ -63,3 +63,6 @@ def front(instance):
     return sorted(
         p for p in points if not any(q != p and all(a <= b for a, b in zip(q, p, strict=True)) for q in points)
     )
+
+
+

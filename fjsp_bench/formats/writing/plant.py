@@ -1,9 +1,11 @@
 """Any shop as a plant's sheets. Each job is an order for a product of its own."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from ...model.calendar import Calendar
+from ...model.fields import IN_ONE_CELL, Kind, RuleField, Scope, fields_of
 from ...model.instance import Instance
 from ...model.times import SECONDS_IN, Time, moment_of, show_moment
 from ..conventions import PLANT_FORMAT
@@ -20,28 +22,10 @@ def plant_sheets(shop: Instance) -> Sheets:
     calendars = dict.fromkeys(Calendar(own.period, own.open) for own in rules.calendars.values() if own.period)
     called = {own: f"calendar {number}" for number, own in enumerate(calendars, 1)}
 
-    def at(time: Time | None) -> Any:
-        """A workbook cannot tell a midnight from a whole day, so that is written as text."""
-        moment = None if time is None or shop.start is None else moment_of(time, shop.unit or "", shop.start)
-        return time if moment is None else moment if moment.hour or moment.minute else show_moment(moment)
-
+    at, orders = partial(_instant_cell, shop), _Columns(shop, Scope.JOB)
     sheets: Sheets = {
-        "orders": [
-            ["order", "release", "due", "weight"],
-            *(
-                [
-                    name_in(shop.job_names, job),
-                    at(rules.release.get(job)),
-                    at(rules.due.get(job)),
-                    rules.weight.get(job, 1),
-                ]
-                for job in jobs
-            ),
-        ],
-        "routings": [
-            ["order", "step", "machine", "time", "family", "wait", "pause", "after"],
-            *_routing_rows(shop, machines),
-        ],
+        "orders": [["order", *orders.titles], *([name_in(shop.job_names, job), *orders.cells(job)] for job in jobs)],
+        "routings": list(_routing_rows(shop, machines)),
         "machines": [
             ["machine", "calendar"],
             *(
@@ -100,16 +84,36 @@ def _without_empty_columns(rows: list[list[Any]]) -> list[list[Any]]:
     return [[row[at] for at in kept] for row in rows] if len(kept) > 1 else [row[:2] for row in rows]
 
 
+def _instant_cell(shop: Instance, time: Time | None) -> Any:
+    """A workbook cannot tell a midnight from a whole day, so that is written as text."""
+    moment = None if time is None or shop.start is None else moment_of(time, shop.unit or "", shop.start)
+    return time if moment is None else moment if moment.hour or moment.minute else show_moment(moment)
+
+
+class _Columns:
+    """The fields of jobs or of operations that have a column each."""
+
+    def __init__(self, shop: Instance, scope: Scope) -> None:
+        self._shop, self._entries = shop, [(of, shop.rules.entries(of)) for of in fields_of(scope, *IN_ONE_CELL)]
+        self.titles = [of.key for of, _ in self._entries]
+
+    def cells(self, key: Any) -> list[Any]:
+        return [self._cell(of, own.get(key)) for of, own in self._entries]
+
+    def _cell(self, of: RuleField, value: Any) -> Any:
+        if value is None:
+            return of.default if of.kind is Kind.WEIGHT else None
+        if of.kind is Kind.FLAG:
+            return "yes" if value else "no"
+        return _instant_cell(self._shop, value) if of.kind in (Kind.INSTANT, Kind.DUE_DATE) else value
+
+
 def _routing_rows(shop: Instance, machines: list[str]) -> Iterator[list[Any]]:
-    rules = shop.rules
+    rules, columns = shop.rules, _Columns(shop, Scope.OPERATION)
+    yield ["order", "step", "machine", "time", *columns.titles, "after"]
     for key in shop.steps():
         after = ";".join(names_of(shop, each)[1] for each in rules.predecessors(key) if each[0] == key[0]) or "none"
-        facts = [
-            rules.family.get(key),
-            rules.wait.get(key),
-            "no" if key in rules.unbroken else None,
-            after if key in rules.after else None,
-        ]
+        facts = [*columns.cells(key), after if key in rules.after else None]
         yield from ([*names_of(shop, key), machines[machine - 1], time, *facts] for machine, time in shop.choices(key))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ...model.fields import Kind, RuleField, Scope, fields_of
 from ...model.instance import Instance
 from ...model.rules import Key
 from ...model.times import Time
@@ -22,28 +23,56 @@ def names_of(shop: Instance, key: Key) -> tuple[str, str]:
 
 
 def format_shop_json(shop: Instance) -> str:
-    rules, machines = shop.rules, [name_in(shop.machine_names, number) for number in range(1, shop.machines + 1)]
+    machines = [name_in(shop.machine_names, number) for number in range(1, shop.machines + 1)]
+    entries = {scope: [(of, shop.rules.entries(of)) for of in fields_of(scope)] for scope in Scope}
+
+    def facts(scope: Scope, key: Any) -> dict[str, Any]:
+        stated: dict[str, Any] = {}
+        for of, own in entries[scope]:
+            if key in own:
+                stated |= _as_json(shop, of, own[key])
+        return stated
+
+    def operation(key: Key) -> dict[str, Any]:
+        times = {machines[machine - 1]: time for machine, time in shop.choices(key)}
+        return {"name": names_of(shop, key)[1], "times": times, **facts(Scope.OPERATION, key)}
+
     content = {
         "format": SHOP_FORMAT,
         "kind": "shop",
         "name": shop.name,
         "unit": shop.unit,
         "start": shop.start and shop.start.isoformat(),
-        "now": rules.now or None,
-        "machines": [_machine(shop, number, name) for number, name in enumerate(machines, 1)],
-        "transport": _nested(
-            {(machines[one - 1], machines[to - 1]): time for (one, to), time in rules.transport.items()}
-        ),
+        **facts(Scope.SHOP, None),
+        "machines": [{"name": name, **facts(Scope.MACHINE, number)} for number, name in enumerate(machines, 1)],
+        **{
+            of.key: _nested({(machines[one - 1], machines[to - 1]): time for (one, to), time in own.items()})
+            for of, own in entries[Scope.PAIR]
+        },
         "jobs": [
-            _stated(
-                name=name_in(shop.job_names, job),
-                **{fact: getattr(rules, fact).get(job) for fact in ("release", "due", "weight")},
-                operations=[_operation(shop, (job, step), machines) for step in range(1, len(steps) + 1)],
-            )
+            {
+                "name": name_in(shop.job_names, job),
+                **facts(Scope.JOB, job),
+                "operations": [operation((job, step)) for step in range(1, len(steps) + 1)],
+            }
             for job, steps in enumerate(shop.jobs, 1)
         ],
     }
     return format_json(_stated(**content)) + "\n"
+
+
+def _as_json(shop: Instance, of: RuleField, value: Any) -> dict[str, Any]:
+    match of.kind:
+        case Kind.CALENDAR:
+            shifts = value.period and {"period": value.period, "open": value.open}
+            return _stated(shifts=shifts, closed=value.closed or None)
+        case Kind.OPERATIONS:
+            value = [names_of(shop, each) for each in value]
+        case Kind.PLACE:
+            value = {"machine": name_in(shop.machine_names, value[0]), "start": value[1]}
+        case Kind.LENGTHS:
+            value = _nested(value)
+    return {of.key: value}
 
 
 def _stated(**facts: Any) -> dict[str, Any]:
@@ -55,24 +84,3 @@ def _nested(times: Mapping[tuple[str, str], Time]) -> dict[str, dict[str, Time]]
     for (source, target), time in times.items():
         nested.setdefault(source, {})[target] = time
     return nested or None
-
-
-def _machine(shop: Instance, number: int, name: str) -> dict[str, Any]:
-    calendar = shop.rules.calendar(number)
-    shifts = calendar.period and {"period": calendar.period, "open": calendar.open}
-    return _stated(
-        name=name, shifts=shifts, closed=calendar.closed or None, setups=_nested(shop.rules.setups.get(number, {}))
-    )
-
-
-def _operation(shop: Instance, key: Key, machines: list[str]) -> dict[str, Any]:
-    rules, started = shop.rules, shop.rules.started.get(key)
-    return _stated(
-        name=names_of(shop, key)[1],
-        times={machines[machine - 1]: time for machine, time in shop.choices(key)},
-        family=rules.family.get(key),
-        wait=rules.wait.get(key),
-        pause=False if key in rules.unbroken else None,
-        after=[names_of(shop, each) for each in rules.after[key]] if key in rules.after else None,
-        started=started and {"machine": machines[started[0] - 1], "start": started[1]},
-    )

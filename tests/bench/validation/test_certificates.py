@@ -2,9 +2,9 @@ import copy
 import json
 
 import pytest
-from fjsp_solvers.kernels.quick_bounds import longest_job, machine_groups, one_machine, shared_work
-from fjsp_solvers.kernels.shop import build_shop
-from fjsp_solvers.kernels.weighted_bound import weighted_work
+from fjsp_solvers.bounds.arithmetic.makespan import longest_job, machine_groups, one_machine, shared_work
+from fjsp_solvers.bounds.arithmetic.weights import weighted_work
+from fjsp_solvers.kernels.building import build_shop
 from hypothesis import given
 from hypothesis import strategies as st
 from support import contestants

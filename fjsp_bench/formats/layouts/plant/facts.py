@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ....errors import InputError, excerpt
+from ....model.fields import IN_ONE_CELL, TIMES, Kind, Scope, fields_of
 from ....model.soundness import checked_weight
 from ...cells.column import NOTHING, Column
 from ...cells.document import Document
@@ -15,9 +16,13 @@ from ..reading import Line, Reading
 from .clock import Clock
 from .sheets import JOB_FACTS, role_in_plant
 
-_STEP_FACTS = ("setup", "wait", "pause", "after", "product")
-_OF_WHOLE_JOBS = ("release", "due", "weight")
-TIMED_FACTS = ("release", "due", "setup", "wait")
+_KINDS = {of.key: of.kind for of in fields_of(Scope.JOB) + fields_of(Scope.OPERATION, *IN_ONE_CELL)} | {
+    "setup": Kind.LENGTH
+}
+"""By role. A setup per order is no rule, but part of the time."""
+_OF_WHOLE_JOBS = [of.key for of in fields_of(Scope.JOB)]
+TIMED_FACTS = [role for role, kind in _KINDS.items() if kind in TIMES]
+DATED_FACTS = [role for role, kind in _KINDS.items() if kind in (Kind.INSTANT, Kind.DUE_DATE)]
 
 
 def spare_columns(document: Document, reading: Reading) -> list[tuple[str, Column]]:
@@ -27,7 +32,11 @@ def spare_columns(document: Document, reading: Reading) -> list[tuple[str, Colum
     for table in document.tables if used and not document.options.is_lenient else ():
         for column in table.columns if table.sheet in used and not table.is_ours else ():
             role = role_in_plant(table, column.title) or ""
-            if role in (*JOB_FACTS, *_STEP_FACTS) and column.key not in reading.columns and is_usable(role, column):
+            if (
+                role in (*JOB_FACTS, *_KINDS, "after", "product")
+                and column.key not in reading.columns
+                and is_usable(role, column)
+            ):
                 found.setdefault((role, table.sheet), column)
     return [(role, column) for (role, _), column in found.items()]
 
@@ -56,14 +65,15 @@ def lines_of(document: Document, reading: Reading) -> list[Line]:
 
 def values_in(role: str, column: Column, clock: Clock) -> list[Any]:
     """None for a blank."""
-    if role in ("release", "due"):
-        times = clock.instants(column, lambda row: role == "due")
-        return [time and max(0, time) for time in times] if role == "release" else times
-    if role in ("setup", "wait"):
+    kind = _KINDS.get(role)
+    if role in DATED_FACTS:
+        times = clock.instants(column, lambda row: kind is Kind.DUE_DATE)
+        return [time and max(0, time) for time in times] if kind is Kind.INSTANT else times
+    if kind is Kind.LENGTH:
         return clock.lengths(column)
     if role in ("quantity", "weight"):
         return list(_amounts(role, column))
-    if role == "pause":
+    if kind is Kind.FLAG:
         return [None if cell in NOTHING else flag for cell, flag in zip(column.cells, read_flags(column), strict=True)]
     return [label if label and (role == "after" or label not in NOTHING) else None for label in column.labels()]
 

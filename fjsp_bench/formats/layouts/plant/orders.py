@@ -1,5 +1,6 @@
 """From a shop of products to one of orders, with all that the plant's further columns and sheets say."""
 
+import dataclasses
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import localcontext
@@ -7,8 +8,9 @@ from statistics import median_low
 from typing import Any, NamedTuple
 
 from ....errors import excerpt, unknown_name
+from ....model.fields import IN_ONE_CELL, Scope, fields_of
 from ....model.instance import Instance, check_size
-from ....model.rules import Key, Rules
+from ....model.rules import Key, Rules, rules_from
 from ....model.soundness import BrokenRule
 from ....model.times import EXACT_ARITHMETIC, Time
 from ...cells.column import NOTHING, Column
@@ -17,7 +19,7 @@ from ...cells.labels import names_worth_keeping
 from ..named import machines_in
 from ..reading import Reading
 from .clock import Clock
-from .facts import TIMED_FACTS, Facts, is_usable, lines_of, spare_columns, values_in
+from .facts import DATED_FACTS, TIMED_FACTS, Facts, is_usable, lines_of, spare_columns, values_in
 from .machines import Machines
 from .settings import Settings
 from .sheets import JOB_FACTS, PlantSheet
@@ -65,9 +67,9 @@ class _Plant:
             column for sheet in sheets for role, column in sheet.columns.items() if role in (*TIMED_FACTS, "time")
         ]
         self._clock = Clock(self._source, *self._settings.units(reading), timed)
-        dated = [column for role, column in columns if role in ("release", "due")] + self._settings.instants
+        dated = [column for role, column in columns if role in DATED_FACTS] + self._settings.instants
         for sheet in self._of_kind("orders", "downtime", "started"):
-            dated += [column for role, column in sheet.columns.items() if role in ("release", "due", "from", "to")]
+            dated += [column for role, column in sheet.columns.items() if role in (*DATED_FACTS, "from", "to")]
         self._clock.find_origin(self._settings.start, dated)
         self._lines = lines_of(document, reading)
         self._facts, self._routing_machines = (
@@ -196,21 +198,21 @@ class _Plant:
 
     def _rules(self) -> Rules:
         facts: dict[str, dict[Any, Any]] = defaultdict(dict)
+        of_jobs, of_steps = fields_of(Scope.JOB), fields_of(Scope.OPERATION, *IN_ONE_CELL)
         for job, (name, order) in enumerate(self._orders.items(), 1):
-            for role in ("release", "due", "weight"):
-                if (value := self._fact(role, order)) is not None:
-                    facts[role][job] = value
+            for of in of_jobs:
+                if (value := self._fact(of.key, order)) is not None:
+                    facts[of.name][job] = value
             for step, key in self._keys[name].items():
-                facts["family"][key], facts["wait"][key] = (
-                    self._family(order, step),
-                    self._fact("wait", order, step) or 0,
-                )
-                if self._fact("pause", order, step) is False:
-                    facts["unbroken"][key] = None
+                for of in of_steps:
+                    if (value := self._fact(of.key, order, step)) is not None:
+                        facts[of.name][key] = value
+                facts["family"][key] = self._family(order, step)
         every = {self._family(_Order(product, {}), step) for product, route in self._routes.items() for step in route}
         own = self._base.rules.with_times(self._clock.of_routing)
-        return Rules(
-            **facts | ({"family": own.family} if own.family else {}),  # type: ignore[arg-type]
+        return dataclasses.replace(
+            rules_from(facts),
+            family=own.family or facts["family"],
             after=self._precedences(),
             calendars=self._machines.calendars(self._clock),
             transport={**own.transport, **self._machines.transport(self._clock)},

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ....errors import excerpt
+from ....model.fields import Scope, fields_of
 from ...cells.column import Column
 from ...cells.document import Document
 from ...cells.numbers import NUMBER
 from ...cells.table import Table
 from ...vocabulary import kind_of_sheet, plant_role_of, role_of
 
-JOB_FACTS = ("quantity", "release", "due", "weight", "family")
+JOB_FACTS = ("quantity", *(of.key for of in fields_of(Scope.JOB)), "family")
 PAIRS = "pairs"
 """Transport if its labels are machines, and else changeovers."""
 _PAIRED = ("changeovers", "transport", PAIRS)

@@ -8,9 +8,10 @@ from typing import Any
 
 from ....errors import InputError, excerpt, unknown_name
 from ....model.calendar import Calendar
+from ....model.fields import Kind, RuleField, Scope, fields_of
 from ....model.instance import Instance, check_size, checked_operation
-from ....model.rules import Key, Rules
-from ....model.soundness import BrokenRule, checked_length, checked_weight
+from ....model.rules import Key, rules_from
+from ....model.soundness import BrokenRule, checked_length, checked_value
 from ....model.times import SECONDS_IN, Time, exact, time_of
 from ...cells.document import Document
 from ...cells.json_text import check_version
@@ -22,10 +23,9 @@ from ..json_parts import listed
 from ..reading import Reading, unsupported
 
 NAMES, RANK = ("shop-json",), TITLED
-_SHOP_KEYS = ("format", "kind", "name", "unit", "start", "now", "machines", "transport", "jobs")
-_MACHINE_KEYS = ("name", "shifts", "closed", "setups")
-_JOB_KEYS = ("name", "release", "due", "weight", "operations")
-_OPERATION_KEYS = ("name", "times", "family", "wait", "pause", "after", "started")
+_SHOP_KEYS = ("format", "kind", "name", "unit", "start", "machines", "jobs")
+_OWN_KEYS = {Scope.MACHINE: ("name", "closed"), Scope.JOB: ("name", "operations"), Scope.OPERATION: ("name", "times")}
+"""Beside those of the rules' fields."""
 
 
 def is_shop_json(content: Any) -> bool:
@@ -41,9 +41,10 @@ def read(document: Document) -> Iterator[Reading]:
 class _Reader:
     def __init__(self, document: Document) -> None:
         self._document, self._content = document, document.value
-        self._rules: dict[str, Any] = defaultdict(dict)
+        self._entries: dict[str, dict[Any, Any]] = defaultdict(dict)
+        self._fields = {scope: fields_of(scope) for scope in Scope}
         check_version(document.source, self._content.get("format", 1), SHOP_FORMAT)
-        self._record(self._content, _SHOP_KEYS)
+        self._record(self._content, (*_SHOP_KEYS, *(of.key for of in fields_of(Scope.SHOP) + fields_of(Scope.PAIR))))
         with self._at('"unit"'):
             given = self._content.get("unit") or document.options.unit
             self._unit: Any = given and (unit_named(_text(given)) or given)
@@ -70,9 +71,10 @@ class _Reader:
             key: value for key, value in given.items() if value is not None and not self._document.options.ignores(key)
         }
 
-    def _named(self, given: Any, kind: str, keys: tuple[str, ...], within: str = "") -> dict[str, dict[str, Any]]:
+    def _named(self, given: Any, scope: Scope, within: str = "") -> dict[str, dict[str, Any]]:
         """Records by their names. One without a name is called by its number."""
         records: dict[str, dict[str, Any]] = {}
+        kind, keys = scope.value, (*_OWN_KEYS[scope], *(of.key for of in fields_of(scope)))
         with self._at(within):
             check_size(len(listed(given, f'"{kind}s"')))
         for number, each in enumerate(given, 1):
@@ -84,30 +86,25 @@ class _Reader:
 
     def shop(self) -> Instance:
         content = self._content
-        machines = self._named(content.get("machines"), "machine", _MACHINE_KEYS)
+        machines = self._named(content.get("machines"), Scope.MACHINE)
         self._machines = {name: number for number, name in enumerate(machines, 1)}
         for number, (name, machine) in enumerate(machines.items(), 1):
             self._read_machine(number, machine, f"machine {excerpt(name)}")
-        with self._at('"transport"'):
-            pairs = _pairs(content.get("transport") or {}, "transport").items()
-            self._rules["transport"] = {
-                (self._machine(one), self._machine(other)): time for (one, other), time in pairs
-            }
-        with self._at('"now"'):
-            self._rules["now"] = self._instant(content.get("now") or 0)
-        jobs = self._named(content.get("jobs"), "job", _JOB_KEYS)
+        self._read_fields(content, Scope.SHOP, None, "")
+        for of in fields_of(Scope.PAIR):
+            with self._at(f'"{of.key}"'):
+                for (one, other), time in _pairs(content.get(of.key) or {}, of.key).items():
+                    self._entries[of.name][self._machine(one), self._machine(other)] = time
+        jobs = self._named(content.get("jobs"), Scope.JOB)
         steps = {
-            name: self._named(job.get("operations"), "operation", _OPERATION_KEYS, f"job {excerpt(name)}")
+            name: self._named(job.get("operations"), Scope.OPERATION, f"job {excerpt(name)}")
             for name, job in jobs.items()
         }
         self._keys = {
             (job, step): (number, at) for number, job in enumerate(jobs, 1) for at, step in enumerate(steps[job], 1)
         }
         for number, (name, job) in enumerate(jobs.items(), 1):
-            for fact, reader in (("release", self._instant), ("due", self._due), ("weight", checked_weight)):
-                if fact in job:
-                    with self._at(f'job {excerpt(name)}, "{fact}"'):
-                        self._rules[fact][number] = reader(job[fact])
+            self._read_fields(job, Scope.JOB, number, f"job {excerpt(name)}, ")
         times = [
             [self._read_operation(job, step, record) for step, record in own.items()] for job, own in steps.items()
         ]
@@ -119,7 +116,7 @@ class _Reader:
                 job_names=names_worth_keeping(list(jobs)),
                 machine_names=names_worth_keeping(list(machines)),
                 operation_names=step_names if any(map(names_worth_keeping, step_names)) else (),
-                rules=Rules(**self._rules),
+                rules=rules_from(self._entries),
                 unit=self._unit,
                 start=self._start,
             )
@@ -134,20 +131,39 @@ class _Reader:
             shifts = self._record(machine.get("shifts", {}), ("period", "open"))
             if "shifts" in machine and len(shifts) < 2:
                 raise InputError('it needs "period" and "open"')
-            self._rules["calendars"][number] = Calendar(
+            self._entries["calendars"][number] = Calendar(
                 shifts.get("period"), listed(shifts.get("open", []), '"open"'), closed
             )
-        with self._at(f'{place}, "setups"'):
-            self._rules["setups"][number] = _pairs(machine.get("setups", {}), "setup")
+        self._read_fields(machine, Scope.MACHINE, number, f"{place}, ")
+
+    def _read_fields(self, record: dict[str, Any], scope: Scope, key: Any, place: str) -> None:
+        """All but a calendar, which has two keys."""
+        for of in self._fields[scope]:
+            if record.get(of.key) is not None and of.kind is not Kind.CALENDAR:
+                with self._at(f'{place}"{of.key}"'):
+                    self._entries[of.name][key] = self._value(of, record[of.key])
+
+    def _value(self, of: RuleField, given: Any) -> Any:
+        match of.kind:
+            case Kind.INSTANT:
+                return self._instant(given)
+            case Kind.DUE_DATE:
+                return self._due(given)
+            case Kind.LABEL:
+                return _text(given)
+            case Kind.FLAG:
+                return _flag(given)
+            case Kind.OPERATIONS:
+                return self._after(given)
+            case Kind.PLACE:
+                return self._started(given)
+            case Kind.LENGTHS:
+                return _pairs(given, of.key.removesuffix("s"))
+        return checked_value(of, given)
 
     def _read_operation(self, job: str, step: str, record: dict[str, Any]) -> Any:
         key, place = self._keys[job, step], f"job {excerpt(job)}, operation {excerpt(step)}"
-        readers = {"family": _text, "wait": _wait, "after": self._after, "started": self._started, "pause": _flag}
-        for fact in record.keys() & readers.keys():
-            with self._at(f'{place}, "{fact}"'):
-                value = readers[fact](record[fact])
-            if fact != "pause" or not value:
-                self._rules["unbroken" if fact == "pause" else fact][key] = value
+        self._read_fields(record, Scope.OPERATION, key, f"{place}, ")
         with self._at(f'{place}, "times"'):
             return checked_operation(
                 {self._machine(name): time for name, time in _object(record.get("times", {})).items()}
@@ -207,10 +223,6 @@ def _flag(given: Any) -> bool:
     if not isinstance(given, bool):
         raise InputError(f"{excerpt(given)} is neither true nor false")
     return given
-
-
-def _wait(given: Any) -> Time:
-    return checked_length("wait", given)
 
 
 def _pairs(given: Any, what: str) -> dict[tuple[str, str], Time]:

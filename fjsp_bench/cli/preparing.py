@@ -1,0 +1,19 @@
+"""The `prepare` command."""
+
+import time
+
+from ..folders import cache_folder
+from ..running.cores import available_cores
+from ..running.preparing import Preparing
+from ..running.registry import enter
+
+
+def prepare() -> None:
+    began = time.monotonic()
+    # Between them, these two use every kernel.
+    all_preparing = [Preparing(enter(name), None, ()) for name in ("auto", "hga")]
+    for preparing in all_preparing:
+        preparing.begin(available_cores(), is_quiet=True)
+    for preparing in all_preparing:
+        preparing.finish()
+    print(f"The kernels are ready after {time.monotonic() - began:.1f} s. The cache is {cache_folder()}")

@@ -1,0 +1,81 @@
+"""Every field of `Rules`, declared once. Checks, scaling, the fingerprint, JSON and the workbook go by this table."""
+
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+
+class Scope(Enum):
+    """What a field says something about, and so what its keys are."""
+
+    SHOP = "shop"
+    JOB = "job"
+    OPERATION = "operation"
+    MACHINE = "machine"
+    PAIR = "pair of machines"
+
+
+class Kind(Enum):
+    """What its values are."""
+
+    INSTANT = auto()
+    """A time from 0 on. A date before the shop's start counts as 0."""
+    DUE_DATE = auto()
+    """A time by which something should end. It may be before 0, and a date without a time is that day's end."""
+    LENGTH = auto()
+    WEIGHT = auto()
+    LABEL = auto()
+    FLAG = auto()
+    """The field is the set of keys whose flag in a file is not the usual one."""
+    OPERATIONS = auto()
+    PLACE = auto()
+    """A machine and a start."""
+    CALENDAR = auto()
+    LENGTHS = auto()
+    """A length for each pair of labels."""
+
+
+class RuleField(NamedTuple):
+    name: str
+    """In `Rules`."""
+    key: str
+    """In `shop-json`, and as a column's role in a workbook."""
+    scope: Scope
+    kind: Kind
+    default: Any = None
+    """A value that says nothing, and is not kept. For a flag, its usual value in a file."""
+    feature: str = ""
+    """The name under which a solver declares that it obeys this field. Empty if the field alone forbids nothing."""
+
+
+FIELDS = (
+    RuleField("release", "release", Scope.JOB, Kind.INSTANT, 0, "release"),
+    RuleField("due", "due", Scope.JOB, Kind.DUE_DATE),
+    RuleField("weight", "weight", Scope.JOB, Kind.WEIGHT, 1),
+    RuleField("family", "family", Scope.OPERATION, Kind.LABEL, ""),
+    RuleField("wait", "wait", Scope.OPERATION, Kind.LENGTH, 0, "wait"),
+    RuleField("unbroken", "pause", Scope.OPERATION, Kind.FLAG, True),
+    RuleField("after", "after", Scope.OPERATION, Kind.OPERATIONS, None, "precedence"),
+    RuleField("started", "started", Scope.OPERATION, Kind.PLACE, None, "started"),
+    RuleField("calendars", "shifts", Scope.MACHINE, Kind.CALENDAR, None, "calendars"),
+    RuleField("setups", "setups", Scope.MACHINE, Kind.LENGTHS, {}, "setups"),
+    RuleField("transport", "transport", Scope.PAIR, Kind.LENGTH, 0, "transport"),
+    RuleField("now", "now", Scope.SHOP, Kind.INSTANT, 0, "started"),
+)
+FEATURES = {
+    "precedence": "a precedence graph",
+    "release": "release dates",
+    "wait": "waiting times",
+    "transport": "transport times",
+    "calendars": "shifts or closed times",
+    "setups": "setup times",
+    "started": "a time `now` or started operations",
+}
+"""The rules that decide whether a schedule is feasible. Due dates and weights enter objectives only."""
+TIMES = (Kind.INSTANT, Kind.DUE_DATE, Kind.LENGTH)
+"""The kinds whose value is one time."""
+IN_ONE_CELL = (*TIMES, Kind.WEIGHT, Kind.LABEL, Kind.FLAG)
+"""The kinds that a workbook holds in a column of the orders or the routings."""
+
+
+def fields_of(scope: Scope, *kinds: Kind) -> list[RuleField]:
+    return [field for field in FIELDS if field.scope is scope and (not kinds or field.kind in kinds)]

@@ -1,0 +1,1 @@
+"""The bounds that need no search. They do not load OR-Tools."""

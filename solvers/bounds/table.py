@@ -1,0 +1,37 @@
+"""Every bound that needs a search. The strategy says which of them a run tries, and for how long."""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+
+from fjsp_bench import Budget
+
+from ..cpsat.engine import Effort, effort_within
+from ..runtime.threads import Workers
+from ..strategy import BoundStep
+from .ends import lift_by_ends
+from .load import lift_by_loads
+from .lower_bound import LowerBound
+from .sequencing import lift_by_sequencing, lift_by_whole_model
+from .ticks import lift_by_ticks
+
+BOUNDS: dict[str, Callable[[LowerBound, Effort, BoundStep], None]] = {
+    "loads": lambda lower, effort, _: lift_by_loads(lower, effort, with_ends=False),
+    "loads with ends": lambda lower, effort, _: lift_by_loads(lower, effort, with_ends=True),
+    "ends of a line": lambda lower, effort, _: lift_by_ends(lower, effort),
+    "ticks": lambda lower, effort, _: lift_by_ticks(lower, effort),
+    "sequencing": lift_by_sequencing,
+    "whole model": lift_by_whole_model,
+}
+
+
+def prover_effort(budget: Budget, share: float, lower: LowerBound, workers: Workers) -> Effort:
+    """It ends when the bound meets the best schedule."""
+    return dataclasses.replace(effort_within(budget, share), should_stop=lambda: workers.halted() or lower.gap <= 0)
+
+
+def lift_in_turn(lower: LowerBound, steps: Sequence[BoundStep], effort: Effort) -> None:
+    clock = effort.seconds_left()
+    for step in steps:
+        own = dataclasses.replace(effort.part(step.share), seconds=step.share * clock(), workers=step.workers)
+        if not effort.should_stop() and own.seconds > 0:
+            BOUNDS[step.bound](lower, own, step)

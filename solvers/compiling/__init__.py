@@ -1,0 +1,1 @@
+"""How kernels are compiled and cached, or run as plain Python."""

@@ -1,0 +1,58 @@
+"""From a kernel's source to machine code. Only this file and `linking` import Numba."""
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.extending import intrinsic, overload
+
+from .cache import KernelCache, kernel_folder
+from .steps import Step, is_raised
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_lock = threading.Lock()
+
+try:
+    from .linking import LinkOnlyCompiler
+
+    _STEP_OPTIONS = {**_OPTIONS, "pipeline_class": LinkOnlyCompiler}
+except ImportError:  # It builds on Numba's internals. Without it, compiling takes twice as long.
+    _STEP_OPTIONS = {**_OPTIONS}
+
+
+def compiled(
+    function: Callable[..., Any], given: tuple[Any, ...], name: str, steps: list[Step], announce: Callable[[], None]
+) -> Any:
+    """The function for arguments like those given. `steps` are those that Numba does not know yet; it is emptied."""
+    with _lock:
+        while steps:
+            _register(steps.pop())
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    if kernel_folder() is not None and hasattr(dispatcher, "_cache"):
+        dispatcher._cache = KernelCache(name, on_miss=announce)
+    else:
+        announce()
+    dispatcher.compile(tuple(map(numba.typeof, given)))
+    return dispatcher
+
+
+def _register(step: Step) -> None:
+    def version(*types: Any) -> Callable[..., Any]:
+        if step.ruled is None or types[0].types[types[0].fields.index("rules")] == numba.none:
+            return step.plain
+        return step.ruled
+
+    overload(step.called, jit_options=_STEP_OPTIONS | step.options, strict=False)(version)
+
+
+def _typed_atomic_load(_: Any, flag: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        return builder.load_atomic(data, "monotonic", 1)
+
+    return numba.uint8(flag), generate
+
+
+_atomic_load = intrinsic(_typed_atomic_load)
+_register(Step(is_raised, lambda flag: _atomic_load(flag), {"forceinline": True}))

@@ -1,0 +1,1 @@
+"""A function for each rule. One whose rule the shop lacks adds nothing."""

@@ -1,0 +1,72 @@
+"""The objectives that depend on times. Those of the loads are in `constraints.loads`."""
+
+from typing import Any
+
+import numpy as np
+
+from ..kernels.clocks import FOREVER
+from ..kernels.rules import (
+    DUE,
+    FLOW_TIME,
+    JOB_RELEASE,
+    LATE_JOBS,
+    MAKESPAN,
+    MAX_LOAD,
+    MAX_TARDINESS,
+    SETUP_TIME,
+    TOTAL_LOAD,
+    WEIGHT,
+)
+from ..kernels.shop import Shop
+from .loading import cp_model
+from .variables import Variables
+
+
+def define_objectives(variables: Variables) -> None:
+    for objective, value in variables.objectives.items():
+        for part in _parts(variables, objective):
+            variables.model.add(part <= value)
+
+
+def _parts(variables: Variables, objective: int) -> list[Any]:
+    """The objective is at least each of these."""
+    if objective in (MAX_LOAD, TOTAL_LOAD):
+        return []
+    if objective == SETUP_TIME:
+        return [cp_model.LinearExpr.sum([machine.setups for machine in variables.machines])]
+    lasts = _last_operations(variables.shop)
+    if objective == MAKESPAN:
+        return [variables.ends[each] for own in lasts for each in own]
+    jobs = variables.shop.rules.job.tolist()
+    origins = [job[JOB_RELEASE if objective == FLOW_TIME else DUE] for job in jobs]
+    counted = [
+        (own, origin, job[WEIGHT]) for own, origin, job in zip(lasts, origins, jobs, strict=True) if origin < FOREVER
+    ]
+    if objective == MAX_TARDINESS:
+        return [variables.ends[each] - due for own, due, _ in counted for each in own]
+    if objective == LATE_JOBS:
+        return [cp_model.LinearExpr.sum([_is_late(variables, own, due) for own, due, _ in counted])]
+    return [cp_model.LinearExpr.sum([weight * _excess(variables, own, origin) for own, origin, weight in counted])]
+
+
+def _last_operations(shop: Shop) -> list[list[int]]:
+    """Of each job."""
+    if shop.rules is None:
+        return [[first - 1] for first in shop.job_first[1:].tolist()]
+    return [own.tolist() for own in np.split(shop.rules.lasts, shop.rules.last_first[1:-1])]
+
+
+def _is_late(variables: Variables, lasts: list[int], due: int) -> Any:
+    is_late = variables.boolean(variables.hint.end[lasts].max() > due)
+    for each in lasts:
+        variables.model.add(variables.ends[each] <= due).only_enforce_if(~is_late)
+    return is_late
+
+
+def _excess(variables: Variables, lasts: list[int], origin: int) -> Any:
+    """Of the job's end over its due date or its release."""
+    most = max(0, variables.windows.latest_end[lasts].max() - origin)
+    excess = variables.integer(0, most, variables.hint.end[lasts].max() - origin)
+    for each in lasts:
+        variables.model.add(variables.ends[each] <= origin + excess)
+    return excess

@@ -1,0 +1,64 @@
+"""Between which times each operation runs, in any schedule that obeys the caps on the objectives."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..compiling.jit import Times, times
+from ..kernels.clocks import FOREVER
+from ..kernels.decoder import Solution
+from ..kernels.earliest import Earliest
+from ..kernels.paths import work_after, work_around
+from ..kernels.rules import FLOW_TIME, LATE_JOBS, MAKESPAN, MAX_TARDINESS, STARTED, TARDINESS
+from ..kernels.shop import Shop, machine_count, owners, shortest_times
+
+
+class Windows(NamedTuple):
+    start: Times
+    """The earliest of each operation."""
+    option_start: Times
+    end: Times
+    """The earliest."""
+    latest_end: Times
+    tail: Times
+    """The least time from its end to the makespan."""
+    free: Times
+    """When each machine has done with its started operations."""
+
+    def near(self, shop: Shop, solution: Solution, kept: NDArray[np.bool_], reach: int) -> "Windows":
+        """The kept operations stay within reach of their times in a solution."""
+        start = np.where(kept, np.maximum(self.start, solution.start - reach), self.start)
+        latest_end = np.where(kept, np.minimum(self.latest_end, solution.end + reach), self.latest_end)
+        option_start = np.maximum(self.option_start, start[owners(shop)])
+        return self._replace(start=start, option_start=option_start, latest_end=latest_end)
+
+
+def windows_of(shop: Shop, caps: dict[int, int]) -> Windows:
+    """`caps` are by objective."""
+    shortest = shortest_times(shop)
+    if shop.rules is None:
+        heads, tails = work_around(shop, shortest)
+        free = times(machine_count(shop))
+        return Windows(heads, heads[owners(shop)], heads + shortest, caps[MAKESPAN] - tails, tails, free)
+    earliest = Earliest(shop)
+    job_ends = _latest_job_ends(shop, earliest.job_ends, caps)
+    latest_end = -work_after(shop, shortest, -job_ends[shop.job])
+    latest_end = np.where(shop.rules.operation[:, STARTED], earliest.ends, latest_end)
+    return Windows(earliest.starts, earliest.option_starts, earliest.ends, latest_end, earliest.tails, earliest.free)
+
+
+def _latest_job_ends(shop: Shop, alone: Times, caps: dict[int, int]) -> Times:
+    """`alone` is when each job would end if it had the shop to itself."""
+    release, due, weight = shop.rules.job.T
+    latest = np.full(len(due), min(shop.rules.horizon, caps.get(MAKESPAN, FOREVER)))
+    if MAX_TARDINESS in caps:
+        latest = np.minimum(latest, due + caps[MAX_TARDINESS])
+    if caps.get(LATE_JOBS) == 0:
+        latest = np.minimum(latest, due)
+    for objective, origin in ((TARDINESS, due), (FLOW_TIME, release)):
+        if objective in caps:
+            spare = caps[objective] - weight @ np.maximum(0, alone - origin)
+            allowed = np.maximum(alone, origin) + spare // np.maximum(1, weight)
+            latest = np.where(weight > 0, np.minimum(latest, allowed), latest)
+    return latest

@@ -1,0 +1,66 @@
+"""From an instance to the arrays that kernels read."""
+
+from typing import Any
+
+import numpy as np
+
+from fjsp_bench import Instance
+
+from ..compiling.jit import Indices
+from .building_rules import build_rules, usable_choices
+from .rules import OBJECTIVES
+from .shop import Shop
+
+
+def build_shop(instance: Instance, objectives: tuple[str, ...] = (), with_rules: bool = False) -> Shop:
+    """`with_rules` gives them even to a shop that needs none."""
+    operations = usable_choices(instance)
+    size = len(operations)
+    option_counts = [len(operation) for operation in operations]
+    machines = np.array([machine - 1 for operation in operations for machine, _ in operation], np.uint32)
+    durations = np.array([time for operation in operations for _, time in operation], np.int64)
+    shortest_first = np.lexsort((durations, np.repeat(np.arange(size), option_counts)))
+    shop = Shop(
+        size=size,
+        **_chains(_offsets([len(job) for job in instance.jobs])),
+        option_first=_offsets(option_counts),
+        option_machine=machines[shortest_first],
+        option_time=durations[shortest_first],
+        slot_first=_offsets(np.bincount(machines).tolist()),
+    )
+    if not (with_rules or needs_rules(instance, objectives)):
+        return shop
+    return shop._replace(rules=build_rules(instance, shop, OBJECTIVES[:3] if _are_usual(objectives) else objectives))
+
+
+def needs_rules(instance: Instance, objectives: tuple[str, ...]) -> bool:
+    return bool(instance.features) or not _are_usual(objectives)
+
+
+def _are_usual(objectives: tuple[str, ...]) -> bool:
+    return objectives == OBJECTIVES[: min(3, len(objectives))]
+
+
+def _offsets(counts: list[int]) -> Indices:
+    return np.cumsum([0, *counts]).astype(np.uint32)
+
+
+def without_rules(shop: Shop) -> Shop:
+    """A relaxation, as rules only tighten. A job is cut wherever an operation need not wait for the one before."""
+    if (rules := shop.rules) is None:
+        return shop
+    targets = np.repeat(np.arange(shop.size), np.diff(rules.pred_first))
+    chained = targets[rules.preds == shop.job_pred[targets]]
+    job_first = np.setdiff1d(np.arange(shop.size + 1), chained).astype(np.uint32)
+    return shop._replace(**_chains(job_first), rules=None)
+
+
+def _chains(job_first: Indices) -> dict[str, Any]:
+    """The fields of a shop that say how its operations form jobs."""
+    size = int(job_first[-1])
+    job_pred = np.arange(-1, size).astype(np.uint32)
+    job_pred[job_first] = size
+    job_succ = np.arange(1, size + 2, dtype=np.uint32)
+    job_succ[job_first[1:] - 1] = job_succ[size] = size
+    job = np.repeat(np.arange(len(job_first) - 1, dtype=np.uint32), np.diff(job_first))
+    return {"job": job, "job_first": job_first, "job_pred": job_pred, "job_succ": job_succ}

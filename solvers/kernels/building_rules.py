@@ -1,0 +1,187 @@
+"""From an instance's rules to the tables that kernels read."""
+
+import math
+from collections import defaultdict
+from graphlib import TopologicalSorter
+from itertools import chain
+
+import numpy as np
+
+from fjsp_bench import Calendar, Instance
+
+from ..compiling.jit import Indices, Times, indices, times
+from .clocks import FOREVER, OPEN_PER_PERIOD, PERIOD, Clocks, build_clocks
+from .rules import (
+    CLOCK,
+    COLUMN,
+    DUE,
+    FAMILY,
+    FIRST_ROW,
+    IS_LAST,
+    JOB_RELEASE,
+    LINK,
+    OBJECTIVES,
+    RELEASE,
+    ROW,
+    STARTED,
+    TURN,
+    UNBROKEN,
+    WAIT,
+    WEIGHT,
+    Rules,
+)
+from .shop import Shop, owners
+
+
+def usable_choices(instance: Instance) -> list[tuple[tuple[int, int], ...]]:
+    """Each operation's machines and times, without those that no feasible schedule has."""
+    rules, choices = instance.effective_rules, [operation for job in instance.jobs for operation in job]
+    if rules.calendars or rules.started:
+        longest = {machine: _longest_shift(own) for machine, own in rules.calendars.items()}
+        for at, key in enumerate(instance.steps()):
+            choices[at] = tuple(
+                (machine, time)
+                for machine, time in choices[at]
+                if (time if key in rules.unbroken else min(time, 1)) <= longest.get(machine, FOREVER)
+                and rules.started.get(key, (machine,))[0] == machine
+            )
+    return choices  # type: ignore[return-value]
+
+
+def _longest_shift(calendar: Calendar) -> int:
+    if calendar.period is None or not calendar.open:
+        return 0 if calendar.period else FOREVER
+    lengths = [end - begin for begin, end in calendar.open]
+    touch = calendar.open[0][0] == 0 and calendar.open[-1][1] == calendar.period
+    return int(max(*lengths, (lengths[0] + lengths[-1]) * touch))
+
+
+def build_rules(instance: Instance, shop: Shop, ranking: tuple[str, ...]) -> Rules:
+    given, size = instance.effective_rules, shop.size
+    firsts = shop.job_first.tolist()
+
+    def index(key: tuple[int, int]) -> int:
+        return int(firsts[key[0] - 1] + key[1] - 1)
+
+    preds: list[list[int]] = [[] if before == size else [before] for before in shop.job_pred[:-1].tolist()]
+    for key, own in given.after.items():
+        preds[index(key)] = list(map(index, own))
+    sources = np.array([before for own in preds for before in own], np.uint32)
+    targets = np.repeat(np.arange(size, dtype=np.uint32), list(map(len, preds)))
+    job = np.tile(np.array([0, FOREVER, 1], np.int64), (len(instance.jobs), 1))
+    for column, values in ((JOB_RELEASE, given.release), (DUE, given.due), (WEIGHT, given.weight)):
+        job[[number - 1 for number in values], column] = list(values.values())
+    operation = times(size, 7)
+    operation[:, RELEASE] = np.maximum(job[shop.job, JOB_RELEASE], int(given.now))
+    families = {family: number for number, family in enumerate(dict.fromkeys(given.family.values()), 1)}
+    for column, facts in (
+        (RELEASE, {key: start for key, (_, start) in given.started.items()}),
+        (WAIT, given.wait),
+        (STARTED, dict.fromkeys(given.started, 1)),
+        (UNBROKEN, dict.fromkeys(given.unbroken, 1)),
+        (FAMILY, {key: families[family] for key, family in given.family.items()}),
+    ):
+        operation[list(map(index, facts)), column] = list(facts.values())
+    operation[:, IS_LAST] = ~np.isin(np.arange(size), sources[shop.job[sources] == shop.job[targets]])
+    operation[:, TURN] = _turns(shop, preds if given.after else None, operation)
+    option, started = indices(len(shop.option_time), 5), np.flatnonzero(operation[:, STARTED])
+    lasts, machines = np.flatnonzero(operation[:, IS_LAST]), len(shop.slot_first) - 1
+    rules = Rules(
+        pred_first=_firsts(targets, size),
+        preds=sources,
+        succ_first=_firsts(sources, size),
+        succs=targets[np.argsort(sources, kind="stable")],
+        operation=operation,
+        option=option,
+        job=job,
+        last_first=_firsts(shop.job[lasts], len(job)),
+        lasts=lasts.astype(np.uint32),
+        first_free=shop.slot_first[:-1] + np.diff(_firsts(shop.option_machine[shop.option_first[started]], machines)),
+        transport=_transport(instance, shop, option),
+        setups=_setups(instance, shop, option, operation, families),
+        clocks=_clocks(instance, shop, option),
+        goal=np.array(list(map(OBJECTIVES.index, ranking)), np.uint32),
+        now=int(given.now),
+        horizon=0,
+        unit=math.gcd(int(np.gcd.reduce(shop.option_time)), *map(int, given.times())) or 1,
+        has_lags=bool(given.wait or given.transport),
+        has_setups=bool(given.setups),
+        has_calendars=bool(option[:, CLOCK].any()),
+        has_all_options="started" not in instance.features and len(option) == sum(map(len, chain(*instance.jobs))),
+    )
+    return rules._replace(horizon=_horizon(instance, shop, rules))
+
+
+def _firsts(groups: Indices, count: int) -> Indices:
+    return np.cumsum([0, *np.bincount(groups, minlength=count)]).astype(np.uint32)
+
+
+def _turns(shop: Shop, preds: list[list[int]] | None, operation: Times) -> Times:
+    order = np.arange(shop.size) if preds is None else list(TopologicalSorter(dict(enumerate(preds))).static_order())
+    started = operation[:, STARTED]
+    starts, takes_time = operation[:, RELEASE] * started, (shop.option_time[shop.option_first[:-1]] > 0) * started
+    return np.argsort(np.lexsort((np.argsort(order), takes_time, starts, 1 - started)))
+
+
+def _transport(instance: Instance, shop: Shop, option: Indices) -> Times:
+    """Link 0 is for the machines without transport."""
+    given, links = instance.effective_rules.transport, indices(instance.machines)
+    linked = sorted({machine - 1 for pair in given for machine in pair})
+    links[linked] = range(1, len(linked) + 1)
+    option[:, LINK], table = links[shop.option_machine], times(len(linked) + 1, len(linked) + 1)
+    for (source, target), time in given.items():
+        table[links[source - 1], links[target - 1]] = time
+    return table
+
+
+def _setups(instance: Instance, shop: Shop, option: Indices, operation: Times, families: dict[str, int]) -> Times:
+    """A table for each machine: row and column 0 are for no family, and the last row for no operation before."""
+    tables, offset, family_of = [times(1)], 1, operation[owners(shop), FAMILY]
+    for machine, given in instance.effective_rules.setups.items():
+        named = dict.fromkeys(family for pair in given for family in pair if family)
+        places = {family: place for place, family in enumerate([*named, ""], 1)}
+        table, place_of = times(len(named) + 2, len(named) + 1), indices(len(families) + 1)
+        table[[places[before] for before, _ in given], [places[after] for _, after in given]] = list(given.values())
+        place_of[[families[family] for family in named]] = range(1, len(named) + 1)
+        own = shop.option_machine == machine - 1
+        option[own, COLUMN] = place_of[family_of[own]]
+        option[own, ROW] = offset + option[own, COLUMN] * table.shape[1]
+        option[own, FIRST_ROW] = offset + places[""] * table.shape[1]
+        tables.append(table.ravel())
+        offset += table.size
+    return np.concatenate(tables)
+
+
+def _clocks(instance: Instance, shop: Shop, option: Indices) -> Clocks:
+    """A machine that is never open has only operations of length 0 left, and needs no clock."""
+    machines: dict[Calendar, list[int]] = defaultdict(list)
+    for machine, calendar in instance.effective_rules.calendars.items():
+        if calendar.period is None or calendar.open:
+            machines[calendar].append(machine - 1)
+    clocks = indices(instance.machines)
+    for clock, own in enumerate(machines.values(), 1):
+        clocks[own] = clock
+    option[:, CLOCK] = clocks[shop.option_machine]
+    return build_clocks(list(machines))
+
+
+def _horizon(instance: Instance, shop: Shop, rules: Rules) -> int:
+    """After the last release, each operation in turn needs at most its longest stay.
+
+    A closed time that begins before the end adds its length, and a new start for the one operation that it meets.
+    """
+    given, setup = instance.effective_rules, times(instance.machines)
+    setup[[machine - 1 for machine in given.setups]] = [max(table.values()) for table in given.setups.values()]
+    period, per_period = (rules.clocks.clock[rules.option[:, CLOCK], column] for column in (PERIOD, OPEN_PER_PERIOD))
+    work, repeats = shop.option_time + setup[shop.option_machine], period != FOREVER
+    pauses = (work // per_period + 1) * (period - per_period) + rules.operation[owners(shop), UNBROKEN] * period
+    stays = np.maximum.reduceat(work + pauses * repeats, shop.option_first[:-1].astype(np.intp))
+    busy = int(stays.sum() + rules.operation[:, WAIT].sum() + shop.size * rules.transport.max())
+    last_release, longest_stay = int(rules.operation[:, RELEASE].max()), int(stays.max())
+    horizon, all_closed_by = last_release + busy, last_release
+    for begin, end in sorted({span for own in given.calendars.values() for span in own.closed}):
+        if begin < horizon and end > last_release:
+            horizon += int(end - begin) + longest_stay
+            all_closed_by = max(all_closed_by, int(end))
+            horizon = min(horizon, all_closed_by + busy)
+    return horizon

@@ -1,0 +1,191 @@
+"""Timing a disjunctive graph, tracing its critical path, and moving an operation in it."""
+
+from ..compiling.jit import Indices, Times, inline, inline_unless, signed, step, unsigned
+from . import ruled_graph
+from .graph import Graph
+from .randomness import Random, below
+from .shop import Plan, Shop
+
+
+@step
+def load_plan(shop: Shop, graph: Graph, plan: Plan) -> None:
+    for machine in range(len(graph.slot_end)):
+        graph.slot_end[machine] = shop.slot_first[machine]
+    for rank in range(shop.size):
+        operation = plan.order[rank]
+        option = plan.option[operation]
+        graph.order[rank], graph.rank[operation] = operation, rank
+        _link(shop, graph, operation, option, graph.slot_end[shop.option_machine[option]])
+    update_times(shop, graph, 0, shop.size - 1)
+
+
+@step
+def save_plan(graph: Graph, plan: Plan) -> None:
+    copy(graph.order, plan.order)
+    copy(graph.option, plan.option)
+
+
+@inline
+def copy(source: Indices | Times, target: Indices | Times) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@inline_unless(ruled_graph.update_times)
+def update_times(shop: Shop, graph: Graph, first_rank: int, last_rank: int) -> None:
+    """Redo the ends from `first_rank` forward and the tails from `last_rank` back."""
+    order, time, end, tail = graph.order, graph.time, graph.end, graph.tail
+    for rank in range(first_rank, shop.size):
+        operation = order[unsigned(rank)]
+        end[operation] = max(end[shop.job_pred[operation]], end[graph.machine_pred[operation]]) + time[operation]
+    for rank in range(last_rank, -1, -1):
+        operation = order[unsigned(rank)]
+        tail[operation] = max(tail[shop.job_succ[operation]], tail[graph.machine_succ[operation]]) + time[operation]
+
+
+@inline_unless(ruled_graph.makespan_of)
+def makespan_of(shop: Shop, graph: Graph) -> int:
+    longest = 0
+    for job in range(len(shop.job_first) - 1):
+        longest = max(longest, graph.tail[shop.job_first[job]])
+    return longest
+
+
+@inline_unless(ruled_graph.trace_critical_path)
+def trace_critical_path(shop: Shop, graph: Graph, makespan: int, random: Random) -> int:
+    """Write a random critical path to `graph.path`, and return its number of operations."""
+    sources = 0
+    for job in range(len(shop.job_first) - 1):
+        graph.displaced[unsigned(sources)] = shop.job_first[job]
+        sources += graph.tail[shop.job_first[job]] == makespan
+    operation, length = graph.displaced[below(random, sources)], 0
+    while True:
+        graph.path[unsigned(length)] = operation
+        length += 1
+        by_job, by_machine = shop.job_succ[operation], graph.machine_succ[operation]
+        if graph.tail[by_job] == graph.tail[by_machine]:
+            if graph.tail[by_job] == 0:
+                return length
+            operation = by_job if below(random, 2) else by_machine
+        else:
+            operation = by_job if graph.tail[by_job] > graph.tail[by_machine] else by_machine
+
+
+@inline_unless(ruled_graph.job_sides)
+def job_sides(shop: Shop, graph: Graph, operation: int, option: int) -> tuple[int, int]:
+    """The head and the tail that its job gives an operation on this option."""
+    return graph.end[shop.job_pred[operation]], graph.tail[shop.job_succ[operation]]
+
+
+@inline_unless(ruled_graph.setup_between)
+def setup_between(shop: Shop, graph: Graph, before: int, after: int) -> int:
+    """As neighbours on their machine. Either may be the sentinel."""
+    return 0
+
+
+@inline
+def first_safe_slot(shop: Shop, graph: Graph, operation: int, machine: int) -> int:
+    """Where the insertion window opens: after all on the machine that end by the time the operation is ready.
+
+    What follows this slot ends later than the job predecessor, or comes later in the order than the operation, so it
+    is no ancestor. What precedes it ends too early, or comes too early in the order, to be a descendant.
+    """
+    ready = job_sides(shop, graph, operation, graph.option[operation])[0]
+    first = signed(shop.slot_first[machine])
+    slot, count = first, graph.slot_end[machine] - first
+    while count > 0:
+        half = count >> 1
+        slot += (count - half) * (graph.end[graph.slots[unsigned(slot + half)]] <= ready)
+        count = half
+    if graph.time[operation] == 0:
+        while slot > first and graph.rank[graph.slots[unsigned(slot - 1)]] >= graph.rank[operation]:
+            slot -= 1
+    return slot
+
+
+@inline
+def detach(shop: Shop, graph: Graph, operation: int) -> None:
+    """Take an operation off its machine and give it no time. Ends and tails are stale until `update_times`."""
+    machine = shop.option_machine[graph.option[operation]]
+    before, after = graph.machine_pred[operation], graph.machine_succ[operation]
+    graph.machine_succ[before], graph.machine_pred[after] = after, before
+    graph.machine_pred[operation] = graph.machine_succ[operation] = shop.size
+    graph.time[operation] = 0
+    graph.slot_end[machine] -= 1
+    for slot in range(graph.slot[operation], graph.slot_end[machine]):
+        moved = graph.slots[unsigned(slot + 1)]
+        graph.slots[slot], graph.slot[moved] = moved, slot
+
+
+@step
+def attach(shop: Shop, graph: Graph, operation: int, option: int, slot: int) -> None:
+    """Put a detached operation in a slot that makes no cycle, and bring order, ends and tails up to date."""
+    first_rank, last_rank = insert(shop, graph, operation, option, slot)
+    update_times(shop, graph, first_rank, last_rank)
+
+
+@inline
+def insert(shop: Shop, graph: Graph, operation: int, option: int, slot: int) -> tuple[int, int]:
+    """As `attach`, but it leaves ends and tails stale, and gives the ranks between which the order has changed."""
+    _link(shop, graph, operation, option, slot)
+    before, after = graph.machine_pred[operation], graph.machine_succ[operation]
+    first_rank = last_rank = graph.rank[operation]
+    if before != shop.size and graph.rank[before] > last_rank:
+        last_rank = graph.rank[before]
+        _carry_along(shop, graph, shop.job_pred, graph.machine_pred, first_rank, last_rank, 1)
+    elif after != shop.size and graph.rank[after] < first_rank:
+        first_rank = graph.rank[after]
+        _carry_along(shop, graph, shop.job_succ, graph.machine_succ, last_rank, first_rank, -1)
+    return first_rank, last_rank
+
+
+@inline
+def move(shop: Shop, graph: Graph, operation: int, option: int, slot: int) -> None:
+    """Move an operation. On its own machine, `slot` is counted with the operation taken out."""
+    detach(shop, graph, operation)
+    attach(shop, graph, signed(operation), signed(option), signed(slot))
+
+
+@inline
+def _link(shop: Shop, graph: Graph, operation: int, option: int, slot: int) -> None:
+    machine = shop.option_machine[option]
+    last = graph.slot_end[machine]
+    before = graph.slots[slot - 1] if slot > shop.slot_first[machine] else shop.size
+    after = graph.slots[slot] if slot < last else shop.size
+    for later in range(last, slot, -1):
+        moved = graph.slots[unsigned(later - 1)]
+        graph.slots[unsigned(later)], graph.slot[moved] = moved, later
+    graph.slot_end[machine] += 1
+    graph.slots[slot], graph.slot[operation] = operation, slot
+    graph.machine_pred[operation], graph.machine_succ[operation] = before, after
+    graph.machine_succ[before] = graph.machine_pred[after] = operation
+    graph.option[operation], graph.time[operation] = option, shop.option_time[option]
+
+
+@inline_unless(ruled_graph.is_marked_by_job)
+def _is_marked_by_job(shop: Shop, graph: Graph, by_job: Indices, operation: int, direction: int) -> int:
+    return unsigned(graph.marked[by_job[operation]])
+
+
+@inline
+def _carry_along(
+    shop: Shop, graph: Graph, by_job: Indices, by_machine: Indices, source: int, target: int, direction: int
+) -> None:
+    """Repair the order between two ranks: the operation at `source`, and all that depend on it, go past `target`."""
+    graph.displaced[0] = graph.order[source]
+    graph.marked[graph.order[source]] = 1
+    carried, free = 1, signed(source)
+    for rank in range(source + direction, target + direction, direction):
+        operation = graph.order[unsigned(rank)]
+        depends = _is_marked_by_job(shop, graph, by_job, operation, direction) | graph.marked[by_machine[operation]]
+        # Both places are written and one counter advances: a branch here would be unpredictable.
+        graph.marked[operation] = depends
+        graph.displaced[unsigned(carried)] = operation
+        graph.order[unsigned(free)], graph.rank[operation] = operation, free
+        carried += signed(depends)
+        free += direction * (1 - signed(depends))
+    for index in range(carried):
+        operation = graph.displaced[index]
+        graph.marked[operation] = 0
+        graph.order[unsigned(free)], graph.rank[operation] = operation, free
+        free += direction

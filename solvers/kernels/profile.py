@@ -1,0 +1,33 @@
+"""The few facts about a shop and its objectives by which methods are chosen."""
+
+from typing import NamedTuple
+
+from fjsp_bench import Instance
+
+from .building import needs_rules
+
+
+class Profile(NamedTuple):
+    jobs: int
+    machines: int
+    operations: int
+    options: int
+    objectives: tuple[str, ...] = ("makespan",)
+    features: tuple[str, ...] = ()
+    has_rules: bool = False
+    """Whether it has features, or other objectives than the makespan and the loads in their usual order."""
+
+    @property
+    def has_choice(self) -> bool:
+        return self.options > self.operations
+
+    @property
+    def flexibility(self) -> float:
+        """The mean number of machines that can run an operation."""
+        return self.options / self.operations
+
+
+def profile_of(instance: Instance, objectives: tuple[str, ...]) -> Profile:
+    options = sum(len(operation) for job in instance.jobs for operation in job)
+    sizes = len(instance.jobs), instance.machines, instance.operations, options
+    return Profile(*sizes, objectives or ("makespan",), instance.features, needs_rules(instance, objectives))

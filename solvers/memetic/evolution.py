@@ -1,0 +1,126 @@
+"""The memetic search's policy. Any number of threads breed children into one population, each at its own speed."""
+
+import dataclasses
+import math
+import threading
+from collections import deque
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiling.jit import NEVER
+from ..kernels.construction import construct
+from ..kernels.shop import Plan
+from ..runtime.incumbent import Incumbent
+from ..runtime.phase_budget import PhaseBudget
+from ..search.local_search import LocalSearch
+from ..search.state import NO_TABU
+from ..search.sweeps.search import LoadPrices, Reheating, SweepAnnealing
+from ..strategy import LOCAL_SEARCHES, Breeding, Sizes
+from .bandit import ChildParameters, ParameterBandit
+from .crossover import CROSSOVERS, jobs_in_turn
+from .population import Individual, Population
+from .runner import SearchRunner
+
+_FOUNDER_NOISE = 0.5
+
+
+class _Searches(NamedTuple):
+    """One thread's."""
+
+    main: LocalSearch
+    sweeps: SweepAnnealing | None
+    reheating: Reheating | None
+
+
+class MemeticSearch:
+    def __init__(self, incumbent: Incumbent, phase: PhaseBudget, floor: Callable[[], int], strategy: Breeding) -> None:
+        """`floor` gives a value at which to stop."""
+        self._incumbent, self._shop, self._phase, self._floor = incumbent, incumbent.shop, phase, floor
+        self._strategy, self._population, self._bandit = strategy, Population(), ParameterBandit()
+        self._begun, self._lock = 0, threading.Lock()
+        self.loads = LoadPrices(self._shop, lambda: incumbent.value)
+        self.suggestions: deque[Plan] = deque([incumbent.best.plan])
+        """Plans to search from before any other."""
+        self.children = self.search_moves = self.sweep_moves = 0
+
+    def work(self, generator: np.random.Generator, until: float = 1.0, children: float = math.inf) -> None:
+        """Breed until this share of the phase's budget is spent, or there have been this many children."""
+        shop, strategy, runner = (
+            self._shop,
+            self._strategy,
+            SearchRunner(self._incumbent, self._phase, self._floor, until),
+        )
+        searches = _Searches(
+            LOCAL_SEARCHES[strategy.local_search](shop, generator),
+            SweepAnnealing(shop, generator, self.loads) if strategy.sweeps else None,
+            Reheating(shop, generator, self.loads) if strategy.reheating else None,
+        )
+        while not runner.is_over() and self.children < children:
+            child = self._bred(runner, searches, generator)
+            if searches.reheating and not runner.is_over():
+                child = self._reheated(runner, searches.reheating, child)
+            with self._lock:
+                self._population.admit(
+                    child, self._sizes().members, strategy.closeness * max(0, 1 - self._phase.progress())
+                )
+                self.children += 1
+        with self._lock:
+            self.sweep_moves += sum(search.moves for search in (searches.sweeps, searches.reheating) if search)
+
+    def _sizes(self) -> Sizes:
+        return self._strategy.sizes(self._shop.size, self._phase.expected(), self.loads.gap(NEVER))
+
+    def _bred(self, runner: SearchRunner, searches: _Searches, generator: np.random.Generator) -> Individual:
+        plan, is_founder = self._next_start(generator)
+        with self._lock:
+            parameters = self._bandit.draw(generator)
+        lengths = 1.0
+        if is_long := is_founder and self._strategy.sweeps_lead(self.loads.gap(NEVER)):
+            parameters = ChildParameters(parameters.tabu, self._strategy.founder_sweep_share, 1.0)
+            lengths = self._strategy.founder_length
+        if searches.sweeps and parameters.sweep_share:
+            plan = self._swept(runner, searches.sweeps, plan, parameters, lengths * parameters.sweep_share)
+            lengths *= 1 - parameters.sweep_share
+        moves = runner.run(searches.main, plan, parameters.tabu, lambda: lengths * self._sizes().child_moves)
+        child = runner.result(searches.main)
+        with self._lock:
+            self.search_moves += moves
+            if self._strategy.learns_parameters and not is_long:
+                self._bandit.learn(parameters, child.fitness[0])
+        return child
+
+    def _swept(
+        self, runner: SearchRunner, sweeps: SweepAnnealing, plan: Plan, parameters: ChildParameters, lengths: float
+    ) -> Plan:
+        def work() -> float:
+            # What a long cooling leaves of the budget would be too short to improve on it.
+            wanted, budget = lengths * self._sizes().child_moves, self._phase.expected()
+            return budget if wanted > self._strategy.longest_cooling * budget > 0 else wanted
+
+        until = runner.until - self._strategy.left_for_tabu * (runner.until - self._phase.progress())
+        sweeps.warmth = parameters.warmth
+        dataclasses.replace(runner, until=until).run(sweeps, plan, parameters.tabu, work)
+        return sweeps.state.best
+
+    def _reheated(self, runner: SearchRunner, reheating: Reheating, child: Individual) -> Individual:
+        if not self._strategy.reheats(child.fitness[0], self._floor(), self.loads.unit):
+            return child
+        moves = self._strategy.reheating_length * self._sizes().child_moves
+        runner.run(reheating, child.plan, NO_TABU, lambda: moves)
+        return runner.result(reheating)
+
+    def _next_start(self, generator: np.random.Generator) -> tuple[Plan, bool]:
+        """And whether it founds a line of its own."""
+        with self._lock:
+            self._begun += 1
+            if self.suggestions:
+                return self.suggestions.popleft(), self._begun == 1
+            if self._begun > self._sizes().members and len(self._population.members) > 1:
+                crossover = CROSSOVERS[self._strategy.crossover]
+                return crossover(self._shop, *self._population.parents(generator), generator), False
+        plan = construct(self._shop, generator, noise=_FOUNDER_NOISE)
+        if self._strategy.founds_job_by_job(self._sizes().members):
+            plan = jobs_in_turn(self._shop, plan, generator)
+        return plan, True

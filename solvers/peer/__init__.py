@@ -1,0 +1,1 @@
+"""PyJobShop, as a contestant."""

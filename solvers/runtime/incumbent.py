@@ -1,0 +1,109 @@
+"""The best schedule of a run, with its start times, and the way between plans and the referee's schedules."""
+
+import threading
+import time
+
+import numpy as np
+
+from fjsp_bench import Budget, Instance, Report, Schedule
+
+from ..compiling.jit import NEVER, Times
+from ..kernels.building import build_shop
+from ..kernels.construction import construct
+from ..kernels.decoder import Solution, timed
+from ..kernels.paths import plan_by
+from ..kernels.shop import Plan, Shop
+
+_LATEST_START = 2**56
+"""Far beyond any horizon, and small enough that sums of times do not overflow."""
+_PUBLISHING_PAUSE = 20
+"""As a multiple of the time that publishing took."""
+
+
+class Incumbent:
+    """Any thread may offer plans; the run's own thread publishes them."""
+
+    def __init__(self, shop: Shop, budget: Budget, report: Report) -> None:
+        self.shop = shop
+        self.solution: Solution | None = None
+        self._report = report
+        self._published: tuple[Solution, Schedule] | None = None
+        self._quiet_until = self._no_offer_until = 0.0
+        self._must_repeat = budget.iterations is not None
+        self.publishing_seconds = 0.0
+        """What the last publishing took."""
+        self._lock = threading.Lock()
+        if budget.start is not None:
+            self.offer(*plan_of(shop, budget.start))
+
+    @property
+    def objectives(self) -> tuple[int, ...]:
+        return (NEVER, NEVER, NEVER) if self.solution is None else self.solution.objectives
+
+    @property
+    def value(self) -> int:
+        """Of the first objective."""
+        return self.objectives[0]
+
+    @property
+    def best(self) -> Solution:
+        assert self.solution is not None, "nothing was offered yet"
+        return self.solution
+
+    def offer(self, plan: Plan, start: Times | None = None) -> None:
+        """With its `start` times, if it has any of its own."""
+        self.keep(timed(self.shop, plan, start))
+
+    def keep(self, solution: Solution) -> None:
+        with self._lock:
+            if solution.objectives < self.objectives:
+                self.solution = solution
+
+    def offer_when_cheap(self, plan: Plan) -> None:
+        """For a plan on the way to a better one: decoding each would take much of a large shop's time."""
+        if (began := time.monotonic()) >= self._no_offer_until or self._must_repeat:
+            self.offer(plan)
+            self._no_offer_until = began + _PUBLISHING_PAUSE * (time.monotonic() - began)
+
+    def publish(self) -> Schedule | None:
+        """Report the best schedule if it is new, and return it."""
+        solution = self.solution
+        if solution is None:
+            return None
+        if self._published is None or self._published[0] is not solution:
+            began = time.monotonic()
+            self._published = solution, schedule_of(self.shop, solution)
+            self._report(self._published[1])
+            self.publishing_seconds = time.monotonic() - began
+            self._quiet_until = began + _PUBLISHING_PAUSE * self.publishing_seconds
+        return self._published[1]
+
+    def publish_when_cheap(self) -> None:
+        """Publish, unless that would spend much of a large shop's time on validation."""
+        if time.monotonic() >= self._quiet_until:
+            self.publish()
+
+
+def initialise(instance: Instance, budget: Budget, report: Report, generator: np.random.Generator) -> Incumbent:
+    """With a first schedule, which is published."""
+    incumbent = Incumbent(build_shop(instance, budget.objectives), budget, report)
+    incumbent.offer(construct(incumbent.shop, generator))
+    incumbent.publish()
+    return incumbent
+
+
+def schedule_of(shop: Shop, solution: Solution) -> Schedule:
+    position, machine = np.arange(shop.size) - shop.job_first[shop.job], shop.option_machine[solution.plan.option]
+    columns = (shop.job + 1, position + 1, machine + 1, solution.start, solution.end)
+    return Schedule(zip(*(column.tolist() for column in columns), strict=True))
+
+
+def plan_of(shop: Shop, schedule: Schedule) -> tuple[Plan, Times]:
+    """The plan and the start times of a feasible schedule."""
+    entries = sorted(schedule.operations)
+    machines = np.array([entry.machine - 1 for entry in entries])
+    option = np.flatnonzero(shop.option_machine == np.repeat(machines, np.diff(shop.option_first))).astype(np.uint32)
+    durations = shop.option_time[option].tolist()
+    order = sorted(range(shop.size), key=lambda operation: (entries[operation].start, durations[operation]))
+    start = np.array([int(min(entry.start, _LATEST_START)) for entry in entries], np.int64)
+    return plan_by(shop, np.argsort(order), option), start

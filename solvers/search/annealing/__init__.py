@@ -1,0 +1,1 @@
+"""Simulated annealing with exact evaluation, for any objective under rules."""

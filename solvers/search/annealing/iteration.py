@@ -1,0 +1,69 @@
+"""Annealing, for shops too large for tails by job, and for objectives that depend on no job's end."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...compiling.jit import inline, kernel
+from ...kernels.randomness import below, uniform
+from ...kernels.ruled_graph import trace_path_to
+from ...kernels.shop import Shop
+from ...kernels.timing import last_of
+from ..state import SearchState
+from .evaluation import Evaluation, example_for_penalties, keep, take_back, try_move
+from .penalties import Penalties
+from .proposals import NO_MOVE, propose
+
+_ADAPTATION = 0.01
+_MOVES_PER_PATH = 6
+
+
+@kernel(lambda shop: (*example_for_penalties(shop), np.zeros(1), 0.0, 0, 0))
+def anneal(
+    shop: Shop,
+    search: SearchState,
+    evaluation: Evaluation,
+    penalties: Penalties,
+    temperature: NDArray[np.float64],
+    heat: float,
+    moves: int,
+    floor: int,
+) -> int:
+    """Try moves until the objective is at `floor`, and return their number.
+
+    The temperature adapts so that the share `heat` of the moves that make things worse is taken.
+    """
+    length = uses = 0
+    for done in range(moves):
+        if evaluation.best[penalties.stage] <= floor:
+            return done
+        if uses <= 0:
+            length = _trace_costly_job(shop, search, evaluation)
+            uses = _MOVES_PER_PATH + length // 8
+        move, uses = NO_MOVE, uses - 1
+        for _ in range(4):
+            move = propose(shop, search.graph, search.random, length) if move[0] < 0 else move
+        if move[0] >= 0:
+            allowed = -temperature[0] * math.log(1 - uniform(search.random))
+            rise = try_move(shop, search, evaluation, penalties, move, allowed)
+            if rise <= allowed and keep(shop, search, evaluation, penalties):
+                temperature[0], uses = max(1e-9, temperature[0] * (1 - _ADAPTATION * (rise > 0))), 0
+            else:
+                take_back(shop, search, evaluation, penalties, move[0])
+                temperature[0] *= 1 + _ADAPTATION * heat / (1 - heat) * (rise > allowed)
+    return moves
+
+
+@inline
+def _trace_costly_job(shop: Shop, search: SearchState, evaluation: Evaluation) -> int:
+    """Mostly; now and then, or if no job costs anything, there is no path and any operation may move."""
+    rules, jobs = shop.rules, len(evaluation.job_penalty)
+    if below(search.random, 16) == 0 and (rules.has_setups or len(shop.option_time) > shop.size):
+        return 0
+    job = below(search.random, jobs)
+    for attempt in range(jobs + 8):
+        if evaluation.job_penalty[job] > 0:
+            return trace_path_to(shop, search.graph, last_of(rules, search.graph.end, job), search.random)
+        job = below(search.random, jobs) if attempt < 8 else (job + 1) * (job + 1 < jobs)
+    return 0

@@ -1,0 +1,47 @@
+"""Annealing, as a local search."""
+
+import numpy as np
+
+from ...kernels.profile import Profile
+from ...kernels.shop import Plan, Shop
+from ..local_search import LocalSearch, Span
+from ..state import TabuParameters, begin
+from .evaluation import evaluate_plan, new_evaluation
+from .iteration import anneal
+from .penalties import penalties_of
+
+_HOT, _COLD = 0.1, 0.005
+"""The share of the worsening moves that is taken, at first and at last."""
+
+
+class PenalisedSearch(LocalSearch):
+    """Lowers one objective of the goal, and holds those before it."""
+
+    def __init__(self, shop: Shop, generator: np.random.Generator, stage: int = 0) -> None:
+        super().__init__(shop, generator)
+        self._evaluation, self._penalties = new_evaluation(shop), penalties_of(shop, stage)
+
+    def begin(self, plan: Plan) -> None:
+        super().begin(plan)
+        evaluate_plan(self._shop, self.state, self._evaluation, self._penalties)
+
+    @property
+    def best(self) -> int:
+        return int(self._evaluation.best[self._penalties.stage])
+
+
+class Annealing(PenalisedSearch):
+    kernels = (anneal, begin, evaluate_plan)
+    anneals = True
+
+    def __init__(self, shop: Shop, generator: np.random.Generator, stage: int = 0) -> None:
+        super().__init__(shop, generator, stage)
+        self._temperature = np.full(1, 0.01 * shop.option_time.mean() + 1e-3)
+
+    @staticmethod
+    def supports(profile: Profile) -> bool:
+        return profile.has_rules
+
+    def advance(self, tabu: TabuParameters, moves: int, floor: int, span: Span) -> int:
+        heat = _HOT * (_COLD / _HOT) ** span[0]
+        return anneal(self._shop, self.state, self._evaluation, self._penalties, self._temperature, heat, moves, floor)

@@ -1,0 +1,1 @@
+"""Tabu search with a tail per job, for objectives of the jobs' ends."""

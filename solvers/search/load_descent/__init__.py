@@ -1,0 +1,1 @@
+"""Iterated local search on the loads, at a fixed makespan."""

@@ -1,0 +1,1 @@
+"""Annealing of a soft makespan in sweeps, for shops without rules."""

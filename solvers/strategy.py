@@ -1,0 +1,236 @@
+"""Which methods a run uses, and for how long. Every threshold that switches between them is here, with its reason.
+
+`choose` is a pure function of the shop's profile and the budget's limits. A run records its result in `details`.
+"""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from fjsp_bench import Budget
+
+from .kernels.profile import Profile
+from .search.annealing.search import Annealing
+from .search.job_tabu.job_tails import width_for
+from .search.job_tabu.search import JobTabuSearch
+from .search.local_search import LocalSearch
+from .search.sweeps.search import FULL_GAP, Reheating, SweepAnnealing
+from .search.tabu.search import TabuSearch
+
+LOCAL_SEARCHES: dict[str, type[LocalSearch]] = {"tabu": TabuSearch, "job tabu": JobTabuSearch, "annealing": Annealing}
+
+MAX_JOB_TAILS = 60_000
+"""Operations times jobs. Beyond this, a tail per job costs more than its estimates gain."""
+WIDE_CHOICE = 1.5
+"""Machines per operation. With setups or closed time, moves are then many and their estimates poor."""
+LARGE_JOB_SHOP, LARGE_FLEXIBLE_SHOP = 250, 600
+"""Operations from which a few long coolings do better than many short tabu searches."""
+MAX_OPTIONS_TO_SEQUENCE = 12_000
+"""Beyond this, CP-SAT's whole model is too large to prove anything in time."""
+MAX_OPTIONS_TO_ASSIGN = 60_000
+"""Beyond this, even the model of the loads takes longer to build than it is worth."""
+MAX_OPTIONS_INTERPRETED = 50_000
+"""Beyond this, a first plan in plain Python takes about as long as compiling."""
+OPTIONS_BUILT_PER_SECOND = 1000
+"""On a budget under a second that cannot build a model at this rate, proving would only hold up the search."""
+TINY = 20
+"""Operations up to which CP-SAT is likely to finish, however wide the gap, so that it is not broken off."""
+LARGE_FOR_REFUTING = 250
+"""Operations from which refuting gives way to the search, if the gap stays wide."""
+LEAST_SECONDS_TO_WEIGH = 0.5
+"""With less, setting up the linear program that prices the machines would cost too much."""
+
+
+class Sizes(NamedTuple):
+    members: int
+    child_moves: int
+
+
+@dataclass(frozen=True)
+class Breeding:
+    """How the memetic search goes. Lengths are multiples of a child's moves."""
+
+    local_search: str
+    crossover: str
+    sweeps: bool
+    reheating: bool
+    is_large: bool
+    learns_parameters: bool
+    """The bandit gains where there are machines to choose, and loses on job shops."""
+    members: int = 0
+    child_moves: int = 0
+    """With 0, this and `members` follow from the budget."""
+    closeness: float = 0.6
+    """Members may be this close at first, as a share of the founders' distance. It falls to 0 with the budget."""
+    full_gap: float = FULL_GAP
+    """Within this of the load bound the machines count as full, and sweeps lead as on a large shop."""
+    founder_length: float = 5
+    founder_sweep_share: float = 0.8
+    """Where sweeps lead."""
+    longest_cooling: float = 0.3
+    """A cooling that needs more than this share of the budget gets all of it."""
+    left_for_tabu: float = 0.03
+    reheating_gap: float = 0.01
+    reheating_gap_in_operations: float = 0.15
+    """Reheating pays within these of the bound: as a share of it, and of a mean operation."""
+    reheating_length: float = 6
+    job_by_job_from: int = 15
+    """A population this large can afford founders that are far from any dispatching rule's plan."""
+
+    def sweeps_lead(self, load_gap: float) -> bool:
+        return self.sweeps and (self.is_large or load_gap < self.full_gap)
+
+    def reheats(self, makespan: int, bound: int, mean_time: float) -> bool:
+        return makespan - bound <= min(self.reheating_gap * bound, max(1, self.reheating_gap_in_operations * mean_time))
+
+    def founds_job_by_job(self, members: int) -> bool:
+        return self.local_search == "job tabu" and members >= self.job_by_job_from
+
+    def sizes(self, operations: int, moves: float, load_gap: float) -> Sizes:
+        """Both grow with the moves that the budget will hold."""
+        moves, breadth = max(1.0, moves), 0.74
+        length = 100 + int(operations * min(200, 1.2 * (moves / operations) ** 0.4))
+        if self.local_search == "job tabu":  # Only crossover changes the order of whole jobs, so children are many.
+            length = 40 + operations // 5
+        elif self.local_search == "annealing":  # Its moves are cheap, and most are taken back.
+            length *= 100
+        elif self.sweeps_lead(load_gap):
+            length, breadth = 2 * length, 0.5
+        length = self.child_moves or length
+        return Sizes(self.members or int(min(40, max(2, breadth * (moves / length) ** 0.45))), length)
+
+
+@dataclass(frozen=True)
+class BoundStep:
+    bound: str
+    """Its name in `bounds.table`."""
+    share: float
+    """Of the time that its thread has left for bounds."""
+    patience: float = 1.0
+    """The share of its own time in which it must show promise."""
+    near: float = 0.0
+    """A gap, as a share of the bound, at which a full proof is worth the rest of its time."""
+    may_give_up: bool = False
+    strong_propagation: bool = False
+    """Measured to refute more where few operations have a choice of machines."""
+    workers: int = 1
+
+
+@dataclass(frozen=True)
+class Strategy:
+    threads: int
+    breeding: Breeding
+    first_share: float
+    """Of the budget, for the first objective."""
+    weights_share: float
+    """Of the proving time, for the linear program that prices the machines."""
+    lead_share: float
+    lead_children: int
+    """The search goes first, for this share or this many children: a schedule tells the bounds where to stop."""
+    proving_share: float
+    """Of the first objective's time."""
+    provers: tuple[tuple[BoundStep, ...], ...]
+    """The bounds that each proving thread tries, in turn."""
+    proves_later_objectives: bool
+    polish_share: float = 0.2
+    polish_moves_per_operation: int = 500
+    """Before CP-SAT gets the later objectives, the search has this share for them, or this many moves."""
+    stage_share: float = 0.6
+    last_stage_share: float = 0.8
+    """Of the time left, for CP-SAT on each later objective. If it fails, the search has the rest."""
+
+    def weights_seconds(self, seconds: float) -> float:
+        return self.weights_share * seconds if self.weights_share else 0.0
+
+
+def choose(profile: Profile, budget: Budget, bound_only: bool = False) -> Strategy:
+    # Threads race, so a budget of iterations, which must repeat exactly, gets only one.
+    threads = budget.threads if budget.iterations is None else 1
+    is_alone, is_tiny = threads == 1, profile.has_rules and profile.operations <= TINY
+    strategy = Strategy(
+        threads=threads,
+        breeding=breeding_for(profile),
+        first_share=0.8 if len(profile.objectives) > 1 else 1.0,
+        weights_share=0.1 if budget.time_limit > LEAST_SECONDS_TO_WEIGH else 0.0,
+        lead_share=0.1 if is_alone or profile.has_rules else 0.03,
+        lead_children=20 if is_alone and not is_tiny else 2,
+        proving_share=0.5 if is_alone and not is_tiny else 0.95,
+        provers=(),
+        proves_later_objectives=profile.options <= MAX_OPTIONS_TO_SEQUENCE,
+    )
+    if bound_only:
+        provers = _provers_alone(profile, threads)
+        return dataclasses.replace(
+            strategy, weights_share=0.2, lead_share=0.03, lead_children=6, proving_share=1.0, provers=provers
+        )
+    if budget.time_limit < min(1.0, profile.options / OPTIONS_BUILT_PER_SECOND):
+        return dataclasses.replace(strategy, weights_share=0.0)
+    steps = _steps_beside_search(profile, budget.time_limit * strategy.first_share * strategy.proving_share, is_tiny)
+    return dataclasses.replace(strategy, weights_share=0.1, provers=(steps,) if steps else ())
+
+
+def breeding_for(profile: Profile) -> Breeding:
+    is_rough = profile.flexibility >= WIDE_CHOICE and bool({"setups", "calendars"} & set(profile.features))
+    has_few_tails = profile.operations * width_for(profile.jobs) <= MAX_JOB_TAILS
+    if TabuSearch.supports(profile):
+        search = "tabu"
+    elif JobTabuSearch.supports(profile) and has_few_tails and not is_rough:
+        search = "job tabu"
+    else:
+        search = "annealing"
+    return Breeding(
+        local_search=search,
+        crossover="jobs" if search == "job tabu" else "start times",
+        sweeps=SweepAnnealing.supports(profile),
+        reheating=Reheating.supports(profile),
+        is_large=profile.operations >= (LARGE_FLEXIBLE_SHOP if profile.has_choice else LARGE_JOB_SHOP),
+        learns_parameters=profile.has_choice,
+    )
+
+
+def answers_before_compiling(profile: Profile) -> bool:
+    return profile.options <= MAX_OPTIONS_INTERPRETED
+
+
+def _steps_beside_search(profile: Profile, seconds: float, is_tiny: bool) -> tuple[BoundStep, ...]:
+    least = min(0.15, 1 / max(1.0, seconds))  # A smaller share of a short budget would go to building the model.
+    sequencing = BoundStep(
+        "sequencing",
+        1.0,
+        patience=0.15,
+        near=0.03,
+        may_give_up=profile.operations >= LARGE_FOR_REFUTING,
+        strong_propagation=profile.flexibility < 2,
+    )
+    whole = BoundStep("whole model", 1.0) if is_tiny else BoundStep("whole model", 0.6, patience=0.2, near=0.15)
+    loads = BoundStep("loads", max(0.02, least)), BoundStep("loads with ends", max(0.08, least))
+    return _that_apply(profile, *loads, BoundStep("ends of a line", 0.13), sequencing, whole, BoundStep("ticks", 0.4))
+
+
+def _provers_alone(profile: Profile, threads: int) -> tuple[tuple[BoundStep, ...], ...]:
+    """A second thread sequences from the start. The first then propagates more, so as not to repeat its work."""
+    first = _that_apply(
+        profile,
+        BoundStep("loads", 0.15),
+        BoundStep("loads with ends", 0.5),
+        BoundStep("ends of a line", 0.7),
+        BoundStep("ticks", 0.7),
+        BoundStep("sequencing", 1.0, strong_propagation=True),
+        BoundStep("whole model", 1.0, workers=threads),
+    )
+    return tuple(steps for steps in (first, _that_apply(profile, BoundStep("sequencing", 1.0)))[:threads] if steps)
+
+
+def _that_apply(profile: Profile, *steps: BoundStep) -> tuple[BoundStep, ...]:
+    """Rules only tighten, so the relaxations of the makespan serve a shop with rules too."""
+    is_makespan, can_sequence = profile.objectives[0] == "makespan", profile.options <= MAX_OPTIONS_TO_SEQUENCE
+    can_assign = is_makespan and profile.has_choice and profile.options <= MAX_OPTIONS_TO_ASSIGN
+    applies = {
+        "loads": can_assign,
+        "loads with ends": can_assign,
+        "ends of a line": can_assign and can_sequence,
+        "ticks": is_makespan and can_sequence,
+        "sequencing": can_sequence and not profile.has_rules,
+        "whole model": can_sequence and profile.has_rules,
+    }
+    return tuple(step for step in steps if applies[step.bound])
