@@ -15,6 +15,7 @@ from fjsp_bench.catalogue.lookup import shop_in
 from fjsp_bench.catalogue.manifest import CLAIM, WEAK, Entry
 from fjsp_bench.formats.writing.delimited import format_delimited
 
+INSTANCES = Path(__file__).parents[1] / "instances"
 CREDIT = "# Published bounds, with their sources. fjsp_bench/catalogue/collections.py credits each collection.\n"
 JOB_SHOP_FAMILIES = {
     "FisherThompson1963": "fisher-thompson",
@@ -59,9 +60,7 @@ def sources_of(collection: str, text: str) -> tuple[str, str]:
 def standing_of(collection: str, known: dict[str, str]) -> str | None:
     if "best known of Naderi" in known["source"]:
         return CLAIM
-    # Albrecht et al. (2026) report better values than JSPLib's for all ten of that size.
-    is_outdated = known["name"].startswith("tai_100_1000_")
-    return WEAK if is_outdated or collection in ("sd1", "sd2", "dafjs-yfjs") else None
+    return WEAK if collection in ("sd1", "sd2", "dafjs-yfjs") else None
 
 
 def entry_of(root: Path, collection: str, known: dict[str, str]) -> Entry:
@@ -97,14 +96,23 @@ def entry_of(root: Path, collection: str, known: dict[str, str]) -> Entry:
     return entry._replace(fingerprint=shop.fingerprint)
 
 
+def with_newer(entry: Entry, newer: list[dict[str, str]]) -> Entry:
+    """Makespans that were published after the collection's commit."""
+    for row in newer:
+        if (row["instance"], row["side"]) == (entry.name, "upper") and int(row["value"]) < entry.best_known:
+            entry = entry._replace(best_known=int(row["value"]), best_known_source=row["source"])
+    return entry
+
+
 if __name__ == "__main__":
     mirror = Path(sys.argv[1])
+    newer = list(csv.DictReader((INSTANCES / "newer-bounds.csv").read_text("utf-8").splitlines()))
     entries = [
-        entry_of(mirror, name, known)
+        with_newer(entry_of(mirror, name, known), newer)
         for name in COLLECTIONS
         if name != FJSPLIB
         for known in csv.DictReader((mirror / f"known/{name}.csv").read_text("utf-8").splitlines())
     ]
     titles = [title for title in Entry._fields if not title.endswith("_date")]
     rows = [titles, *([getattr(entry, title) for title in titles] for entry in entries)]
-    (Path(__file__).parents[1] / "instances/collections.csv").write_text(CREDIT + format_delimited(rows), "utf-8")
+    (INSTANCES / "collections.csv").write_text(CREDIT + format_delimited(rows), "utf-8")

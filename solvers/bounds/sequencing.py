@@ -3,7 +3,7 @@
 import dataclasses
 
 from ..compiling.jit import NEVER
-from ..cpsat.engine import NOTHING_PROVEN, Effort
+from ..cpsat.engine import NOTHING_PROVEN, STRONG_PROPAGATION, Effort
 from ..cpsat.limits import limits_for
 from ..cpsat.model import ScheduleModel
 from ..cpsat.refutation import find_within
@@ -45,7 +45,7 @@ def lift_by_sequencing(lower: LowerBound, effort: Effort, step: BoundStep) -> No
     """
     patience, leap_within, may_give_up = step.patience, step.near, step.may_give_up
     if step.strong_propagation:
-        effort = dataclasses.replace(effort, settings={"use_strong_propagation_in_disjunctive": True})
+        effort = dataclasses.replace(effort, settings=STRONG_PROPAGATION)
     left, stride, last_cost, has_succeeded, is_dear = 1.0, 1, 0.0, False, False
     while lower.gap > 0 and left > _LEAST_SHARE and not effort.should_stop():
         if is_dear and lower.gap <= leap_within * lower.value:

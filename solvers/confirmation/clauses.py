@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 
 from fjsp_bench import Instance
 
-from .sat import SatSolver
+from .sat import SatSolver, solvers
 from .steps import Rows, Step, by_machine, fitting, steps_of
 
 _MAX_PAIRS = 150_000
@@ -53,11 +53,14 @@ def schedule_within(instance: Instance, makespan: int) -> Rows | Literal["too la
     coarse = fitting(steps_of(instance, unit), makespan // unit)
     if not all(step.times for step in coarse):
         return None
-    formula = _Formula(solver := SatSolver(), coarse, makespan // unit)
-    while (true := solver.solve(formula.decisions())) is not None:
-        if rows := formula.timed(true, exact, makespan):
-            return rows
-    return None
+    for solver in solvers():
+        formula = _Formula(solver, coarse, makespan // unit)
+        for true in solver.solutions(formula.decisions()):
+            if true is None:
+                return None
+            if rows := formula.timed(true, exact, makespan):
+                return rows
+    raise AssertionError("the last solver goes on until it has an answer")
 
 
 class _Formula:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from fjsp_bench import Budget, Instance
 
 from ..runtime.child import Unanswered, borrowed_child
-from .sat import ENGINE
+from .sat import engine_name
 from .steps import Rows
 
 _LOADS_SHARE = 0.25
@@ -43,5 +43,5 @@ def second_opinion(instance: Instance, makespan: int, budget: Budget, is_moot: C
             return Opinion("none: the shop is too large for the SAT solver")
         if rows and unknown:
             return Opinion(f"the second engines do not know these rules: {', '.join(unknown)}")
-        return Opinion(f"{ENGINE}, on the whole shop", rows is None, rows)
+        return Opinion(f"{engine_name()}, on the whole shop", rows is None, rows)
     return Opinion("none in the time")

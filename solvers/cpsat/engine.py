@@ -19,6 +19,7 @@ WORK_PER_ITERATION = 0.1
 """In CP-SAT's deterministic seconds."""
 LEAST_WORK = 1e-4
 """What a search counts for at least, so that a budget of work ends any number of them."""
+STRONG_PROPAGATION = {"use_strong_propagation_in_disjunctive": True}
 TRUSTED_SUM = 2**29
 """The most that all times in a model add up to. From single times of about 2**31, CP-SAT 9.15 proves false optima."""
 

@@ -1,5 +1,6 @@
 """The one CP-SAT model. A shop without rules is the case in which no rule's function adds anything."""
 
+import dataclasses
 from collections.abc import Callable
 from typing import Any
 
@@ -14,7 +15,7 @@ from .constraints.loads import limit_loads
 from .constraints.machines import keep_order, run_one_at_a_time
 from .constraints.precedence import allow_for_transport, keep_precedences
 from .constraints.setups import allow_for_setups
-from .engine import TRUSTED_SUM, Answer, Effort, search
+from .engine import STRONG_PROPAGATION, TRUSTED_SUM, Answer, Effort, search
 from .loading import cp_model
 from .objectives import define_objectives
 from .variables import Variables
@@ -30,6 +31,8 @@ CONSTRAINTS: dict[Callable[[Variables], None], tuple[str, ...]] = {
 """Each with the features that it states."""
 IN_THE_WINDOWS = ("release", "started")
 """The features that only narrow the variables' ranges."""
+_LONG_TIME = 10_000
+"""In ticks. On longer times, CP-SAT's usual propagation can push two starts apart a few ticks at a time, for long."""
 
 
 class AssignmentModel(Variables):
@@ -78,6 +81,13 @@ class ScheduleModel(AssignmentModel):
             constrain(self)
         define_objectives(self)
         self._start_places = [start.index for start in self.starts]
+
+    def search(
+        self, effort: Effort, on_solution: Callable[[Times], None], on_bound: Callable[[int], None] | None = None
+    ) -> Answer:
+        if self.shop.option_time.mean() > _LONG_TIME:
+            effort = dataclasses.replace(effort, settings=STRONG_PROPAGATION | effort.settings)
+        return super().search(effort, on_solution, on_bound)
 
     def plan_in(self, values: Times) -> tuple[Plan, Times]:
         """And its start times, which are real unless times were rounded."""

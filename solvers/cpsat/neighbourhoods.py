@@ -18,9 +18,10 @@ from .model import ScheduleModel
 from .variables import OutOfTime, Restriction
 
 _FIRST_SIZE, _LEAST_SIZE, _GROWTH = 20, 4, 1.15
-_LEAST_SECONDS, _SECONDS_PER_OPERATION = 0.3, 1e-3
+_LEAST_SECONDS, _SECONDS_PER_OPERATION = 0.15, 5e-4
+_LIGHT_PRESOLVE = {"cp_model_probing_level": 0, "symmetry_level": 0, "max_presolve_iterations": 1}
 _LEAST_WORK = 0.01
-_LEAST_REACH = 3
+_LEAST_REACH = 2
 """In the longest stays of an operation."""
 
 
@@ -46,11 +47,11 @@ NEIGHBOURHOODS = (time_window, some_machines, some_jobs)
 
 
 def restriction_to(shop: Shop, best: Solution, free: Times) -> Restriction:
-    """The kept operations may move by about the share of the schedule that is free, which keeps the model small."""
+    """Operations may move by about the share of the schedule that is free, which keeps the model small."""
     kept = np.ones(shop.size, bool)
     kept[free] = False
     options = np.union1d(best.plan.option, np.flatnonzero(~kept[owners(shop)])).astype(np.uint32)
-    reach = max(_LEAST_REACH * int((best.end - best.start).max()), 2 * int(best.end.max()) * len(free) // shop.size)
+    reach = max(_LEAST_REACH * int((best.end - best.start).max()), int(best.end.max()) * len(free) // shop.size)
     return Restriction(options, kept, reach)
 
 
@@ -84,7 +85,9 @@ class NeighbourhoodSearch:
         with suppress(OutOfTime):
             problem = ScheduleModel(shop, floors, caps, effort.should_stop, best, restriction)
             problem.minimise(stage)
-            effort = dataclasses.replace(effort, workers=1, seed=int(generator.integers(2**31)))
+            effort = dataclasses.replace(
+                effort, workers=1, seed=int(generator.integers(2**31)), settings=_LIGHT_PRESOLVE
+            )
             answer = problem.search(without_lp(effort), lambda values: incumbent.offer(*problem.plan_in(values)))
         size = self._sizes[kind] * (_GROWTH if answer.finished else 1 / _GROWTH)
         self._sizes[kind] = min(shop.size, max(_LEAST_SIZE, size))

@@ -220,6 +220,8 @@ class Variables:
             self.model.add(self.chosen[option] == 0)
         machine.ranges[option] = low, max(low, high)
         if machine.clock is None and len(self.options_of[operation]) == 1:
+            if low > self.heads[operation]:  # A restriction has taken away the machine on which it could start first.
+                self.model.add(self.starts[operation] >= low)
             return self.starts[operation]
         start = self.integer(*machine.ranges[option], machine.on_clock(self.hint.start[operation]))
         if machine.clock is None:

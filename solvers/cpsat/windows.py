@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiling.jit import Times, times
+from ..compiling.jit import NEVER, Times, times
 from ..kernels.clocks import FOREVER
 from ..kernels.decoder import Solution
 from ..kernels.earliest import Earliest
@@ -27,9 +27,16 @@ class Windows(NamedTuple):
     """When each machine has done with its started operations."""
 
     def near(self, shop: Shop, solution: Solution, kept: NDArray[np.bool_], reach: int) -> "Windows":
-        """The kept operations stay within reach of their times in a solution."""
-        start = np.where(kept, np.maximum(self.start, solution.start - reach), self.start)
-        latest_end = np.where(kept, np.minimum(self.latest_end, solution.end + reach), self.latest_end)
+        """Kept operations stay within reach of their times in a solution, and free ones within thrice that.
+
+        Those that end before any free one can start stay put.
+        """
+        is_past = solution.end < solution.start[~kept].min(initial=NEVER) - 3 * reach
+        slack = np.where(is_past, 0, np.where(kept, reach, 3 * reach))
+        start, latest_end = (
+            np.maximum(self.start, solution.start - slack),
+            np.minimum(self.latest_end, solution.end + slack),
+        )
         option_start = np.maximum(self.option_start, start[owners(shop)])
         return self._replace(start=start, option_start=option_start, latest_end=latest_end)
 

@@ -81,7 +81,7 @@ def order_crossover(
     name_operations(shop, mother.sequence, scratch)
     for position in range(shop.size):
         operation = scratch.operations[position]
-        scratch.kept[operation] = first <= position <= last
+        scratch.kept[operation] = int(first <= position <= last)
         child.sequence[position] = mother.sequence[position]
         child.machines[operation] = mother.machines[operation]
     position = 0

@@ -43,7 +43,7 @@ class Evolution:
     """A population, best first. All chance comes from one generator here, so threads do not change the result."""
 
     def __init__(self, settings: Settings, incumbent: Incumbent, workers: Workers, threads: int, seed: int) -> None:
-        self._settings, self._incumbent, self._crew = settings, incumbent, workers
+        self._settings, self._incumbent, self._workers = settings, incumbent, workers
         self._shop = incumbent.shop
         self._generator = np.random.default_rng(seed)
         self._benches = [new_workbench(self._shop, workers.halt) for _ in range(threads)]
@@ -123,13 +123,13 @@ class Evolution:
 
         batch = min(32, 1 + count // (8 * len(self._benches)))
         batches = [(first, min(first + batch, count)) for first in range(0, count, batch)]
-        self._crew.run(make, batches)
+        self._workers.run(make, batches)
         if not made.any() and self._incumbent.solution is None:
             make(0, batches[0])  # However short the budget, there is a schedule.
         if made.any():
             rows = np.flatnonzero(made)
             self._offer(candidates, rows[np.lexsort(candidates.fitness[rows].T[::-1])[0]])
-        return None if self._crew.halt[0] else candidates
+        return None if self._workers.halt[0] else candidates
 
     def _offer(self, candidates: Population, row: int) -> None:
         if tuple(candidates.fitness[row]) < self._incumbent.objectives:

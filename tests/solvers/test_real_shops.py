@@ -51,10 +51,12 @@ def test_the_bound_sees_setups_releases_and_closed_time():
     )
 
 
-def test_times_too_large_for_cpsat_give_a_schedule_and_no_false_proof():
+def test_times_too_large_for_cpsat_are_enumerated_or_else_get_no_proof():
     jobs = [[{1: 3 * 10**9 + 1}, {2: 10**9}], [{1: 10**9 + 7}, {2: 4 * 10**9}]]
     run = solve(Instance(jobs, rules=Rules(release={1: 1})), "cpsat", objective="flow_time")
-    assert run.lower_bound < run.flow_time == 11 * 10**9 + 13 and run.status == "feasible"
+    assert run.lower_bound == run.flow_time == 11 * 10**9 + 13
+    run = solve(Instance(jobs * 3, rules=Rules(release={1: 1})), "cpsat", objective="flow_time", iterations=1)
+    assert run.lower_bound < run.flow_time and run.status == "feasible"
 
 
 def test_the_search_beats_every_dispatching_rule():
@@ -72,7 +74,7 @@ def test_confirm_covers_precedences_and_says_what_it_does_not():
     assembly = Instance(jobs, rules=Rules(after={(2, 2): [(2, 1), (1, 2)], (3, 1): [(1, 1)]}))
     with_transport = generate(5, 3, (3, 3), 1, (5, 30), 2, ["transport"])
     for shop, verdict, engine in (
-        (assembly, "confirmed", "Glucose"),
+        (assembly, "confirmed", "on the whole shop"),
         (with_transport, "unknown", "do not know these rules: transport"),
     ):
         second = confirm(shop, solve(shop, "cpsat").schedule, Terms(time_limit=2), Progress(False))

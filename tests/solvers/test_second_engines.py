@@ -2,6 +2,7 @@ import pytest
 from fjsp_solvers.confirmation import clauses
 from fjsp_solvers.confirmation.clauses import schedule_within
 from fjsp_solvers.confirmation.opinion import second_opinion
+from fjsp_solvers.confirmation.sat import engine_name
 from hypothesis import given
 from support.shops import all_objectives, optimum, tiny_shops
 from support.trials import random_shop
@@ -38,4 +39,4 @@ def test_the_loads_never_rule_out_the_optimum_and_often_what_is_below():
         below = second_opinion(shop, best - 1, Budget(time_limit=600), lambda: False)
         assert below.is_ruled_out
         engines.append(below.engine.partition(",")[0])
-    assert set(engines) == {"HiGHS", "Glucose"}
+    assert set(engines) == {"HiGHS", engine_name()}

@@ -1,7 +1,7 @@
 """Neighbours on a machine are a setup apart, on its working clock."""
 
 from collections.abc import Iterator
-from itertools import combinations, pairwise, permutations, product
+from itertools import combinations, pairwise, permutations
 from typing import Any
 
 import numpy as np
@@ -88,12 +88,18 @@ class _Setups:
         """Any two, except that the options which a neighbourhood keeps follow each other in their order only."""
         kept = kept_on(self._variables, self._machine)
         free = sorted(set(self._machine.open) - set(kept))
-        self._variables.checkpoint(2 * (len(free) + 1) * (len(free) + 2 * len(kept)))
-        if kept:
-            yield from pairwise([None, *kept, None])
-        yield from permutations([None, *free], 2)
-        yield from product(free, kept)
-        yield from product(kept, free)
+        self._variables.checkpoint(2 * len(free) ** 2)
+        yield from permutations(free if kept else [None, *free], 2)
+        for before, after in pairwise([None, *kept, None]) if kept else ():
+            fitting = [each for each in free if self._may_follow(before, each) and self._may_follow(each, after)]
+            self._variables.checkpoint(4 * len(fitting))
+            yield before, after
+            yield from ((before, each) for each in fitting)
+            yield from ((each, after) for each in fitting)
+
+    def _may_follow(self, before: int | None, after: int | None) -> bool:
+        ranges = self._machine.ranges
+        return before is None or after is None or ranges[before][0] + self._variables.times[before] <= ranges[after][1]
 
     def _has_no_shortcuts(self) -> bool:
         """Whether no operation between two others takes less time, with its setups, than their own setup."""

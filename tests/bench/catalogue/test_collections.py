@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from support.commands import cli
+from support.shops import ROOT
 
 from fjsp_bench import InputError, read, solve, validate
 from fjsp_bench.catalogue import lookup, manifest
@@ -33,6 +34,9 @@ def test_values_are_the_published_ones_and_files_have_their_fingerprints(collect
     lines = Path(os.environ["FJSP_BENCH_COLLECTIONS_MIRROR"], f"known/{collection}.csv").read_text("utf-8").splitlines()
     listed = [(row["sha256"], int(row["lower_bound"] or 0), int(row["upper_bound"])) for row in csv.DictReader(lines)]
     own = list(entries(collection).values())
+    newer = csv.DictReader((ROOT / "instances/newer-bounds.csv").read_text("utf-8").splitlines())
+    lowered = {entries()[row["instance"]].sha256: int(row["value"]) for row in newer if row["side"] == "upper"}
+    listed = [(checksum, lower, lowered.get(checksum, upper)) for checksum, lower, upper in listed]
     assert [(entry.sha256, entry.lower_bound or 0, entry.best_known) for entry in own] == listed
     for entry in random.Random(1).sample([entry for entry in own if entry.fingerprint and entry.operations < 5000], 12):
         shop = read(entry.name)

@@ -21,7 +21,7 @@ def test_an_optimal_schedule_is_confirmed(plan, threads):
     plan(ACTIVE)
     ended = cli(f"confirm plan.csv --instance shop.fjs --threads {threads} --format json")
     assert (ended.code, ended.json["verdict"], ended.json["better"]) == (0, "confirmed", None)
-    assert ended.json["engine"].startswith(("HiGHS", "Glucose"))
+    assert ended.json["engine"].startswith(("HiGHS", "Kissat", "Glucose"))
 
 
 @pytest.mark.parametrize(
