@@ -6,6 +6,8 @@ from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
 from pathlib import Path
 
+from measuring import measure
+
 from fjsp_bench.reporting.tables import Column, Table, render
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
@@ -24,6 +26,7 @@ def findings(seed: int) -> list[tuple[str, str]]:
 
 if __name__ == "__main__":
     shops, jobs = [*map(int, sys.argv[1:]), *(20_000, 2)[len(sys.argv) - 1 :]]
+    measure("prepare")  # Or `auto` would answer from CP-SAT alone.
     with ProcessPoolExecutor(jobs) as pool:
         counts = Counter(each for found in pool.map(findings, range(shops), chunksize=50) for each in found)
     rows = []

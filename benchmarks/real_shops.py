@@ -18,6 +18,7 @@ THREADS = 2
 
 
 def brute(shops: int = 2000) -> None:
+    measure("prepare")  # Or `auto` would answer from CP-SAT alone.
     sys.path.append(str(ROOT / "tests"))
     trial = partial(import_module("support.real_shops").trial, ("cpsat", "auto", "bound", "pyjobshop"))
     with ProcessPoolExecutor(int(os.environ.get("JOBS", THREADS))) as pool:
