@@ -54,19 +54,20 @@ def table(title: str, rows: list[dict[str, Any]], *notes: str) -> Table:
 
 
 def cold(installs: Sequence[Install], _: Path) -> Table:
+    def seconds(install: Install, command: str) -> float:
+        with tempfile.TemporaryDirectory() as cache:
+            began, words = time.monotonic(), [install.python, "-P", "-m", "fjsp_bench", *command.split()]
+            subprocess.run(words, env=os.environ | {"FJSP_BENCH_CACHE": cache}, capture_output=True, check=True)
+            return time.monotonic() - began
+
     rows = []
     for command in COLD_COMMANDS:
-        seconds = []
-        for install in installs:
-            with tempfile.TemporaryDirectory() as cache:
-                began, words = time.monotonic(), [install.python, "-P", "-m", "fjsp_bench", *command.split()]
-                subprocess.run(words, env=os.environ | {"FJSP_BENCH_CACHE": cache}, capture_output=True, check=True)
-                seconds.append(time.monotonic() - began)
-        this, other = seconds
+        runs = [[seconds(install, command) for install in installs] for _ in range(3)]
+        this, other = map(median, zip(*runs, strict=True))
         rows.append(
             {"command": command, "this": f"{this:.1f} s", "other": f"{other:.1f} s", "ratio": f"{this / other:.2f}"}
         )
-    return table("With an empty cache", rows, "Wall time of the whole command, once each.")
+    return table("With an empty cache", rows, "Wall time of the whole command: the median of three runs.")
 
 
 def moves(installs: Sequence[Install], folder: Path) -> Table:

@@ -18,7 +18,7 @@ from ..runtime.preparation import Needed, Prepared, needed
 from ..runtime.threads import Workers
 from ..search.annealing.search import Annealing
 from ..search.load_descent.search import LOAD_KERNELS
-from ..search.sweeps.search import Reheating, SweepAnnealing
+from ..search.sweeps.search import SweepAnnealing
 from ..strategy import LOCAL_SEARCHES, Breeding, Strategy, breeding_for, choose
 from .evolution import MemeticSearch
 from .later_objectives import lower_later_objectives
@@ -31,15 +31,13 @@ class Searching(Prepared):
 
     def kernels(self, profile: Profile | None) -> list[Needed]:
         if profile is None:
-            plain = (*SweepAnnealing.kernels, *Reheating.kernels, *LOAD_KERNELS)
+            plain = (*SweepAnnealing.kernels, *LOAD_KERNELS)
             ruled = [kernel for search in LOCAL_SEARCHES.values() for kernel in search.kernels]
             return needed(ruled, True) + needed(plain, False) + super().kernels(None)
         breeding = self.breeding(profile)
         kernels = [*LOCAL_SEARCHES[breeding.local_search].kernels]
-        if breeding.sweeps:
+        if breeding.sweeps or breeding.reheating:
             kernels += SweepAnnealing.kernels
-        if breeding.reheating:
-            kernels += Reheating.kernels
         if len(profile.objectives) > 1:
             kernels += Annealing.kernels if profile.has_rules else LOAD_KERNELS
         return needed(kernels, profile.has_rules) + super().kernels(profile)

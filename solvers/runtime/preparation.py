@@ -177,6 +177,10 @@ def compile_to_cache(name: str, has_rules: bool) -> None:
         wanted.load(announce=lambda: None)
 
 
+# CPython maps and unmaps a 16 KiB chunk of its stack whenever a recursion crosses a chunk's end, which is an eighth of
+# the time to compile. A frame this large makes it take one chunk that holds all the frames above.
+compile_to_cache.__code__ = compile_to_cache.__code__.replace(co_stacksize=2**16 + 1)
+
 _queue = _CompileQueue()
 atexit.register(_queue.stop)
 if hasattr(os, "register_at_fork"):

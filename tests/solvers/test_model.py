@@ -86,7 +86,8 @@ def test_a_neighbourhood_holds_the_best_schedule_and_keeps_the_order_of_the_rest
             shop, least_values(shop), caps_at(shop, best.objectives, 0), lambda: False, best, restriction
         )
         problem.minimise(0)
-        assert problem.search(Effort(60, lambda: False), (found := []).append).finished
+        found = []
+        assert problem.search(Effort(60, lambda: False), found.append).finished
         new = timed(shop, *problem.plan_in(found[-1]))
         assert new.objectives[0] <= best.objectives[0] and validate(schedule_of(shop, new), instance).feasible
         improved += new.objectives[0] < best.objectives[0]

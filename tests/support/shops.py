@@ -63,6 +63,3 @@ def front(instance):
     return sorted(
         p for p in points if not any(q != p and all(a <= b for a, b in zip(q, p, strict=True)) for q in points)
     )
-
-
-

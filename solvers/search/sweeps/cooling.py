@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiling.jit import inline, kernel, signed, step, unsigned
+from ...compiling.jit import inline, signed, step, unsigned
 from ...kernels.graph_steps import copy
-from ...kernels.randomness import below, new_random
-from ...kernels.shop import Plan, Shop, new_plan
-from .cut import MOVES, REACH, WRITTEN, Cut, SweepView, new_cut, place, reverse_sweep, soft_makespan, view_of
+from ...kernels.randomness import below
+from ...kernels.shop import Plan, Shop
+from .cut import MOVES, REACH, WRITTEN, Cut, SweepView, place, reverse_sweep, soft_makespan, view_of
 from .moves import Removed, SweepMove, make, weigh_machine, weigh_places
 from .soft_times import HEADROOM, SOFTNESS, soft_max, weight
 
@@ -38,11 +38,7 @@ class _AnnealingState(NamedTuple):
     machines_weighed: int
 
 
-def example_for_cooling(shop: Shop) -> tuple[Shop, Cut, Cooling]:
-    return shop, new_cut(shop, np.zeros(1, np.float32), new_random()), Cooling(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0)
-
-
-@kernel(lambda shop: (*example_for_cooling(shop), (0.0, 0.0), 0, new_plan(shop), 0, 0))
+@step
 def cool(
     shop: Shop,
     cut: Cut,

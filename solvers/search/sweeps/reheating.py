@@ -4,12 +4,15 @@ Warming the whole shop would lose the fit of all machines in order to mend that 
 """
 
 import math
+from typing import Any
+
+import numpy as np
 
 from ...compiling.jit import NEVER, inline, kernel, signed
-from ...kernels.randomness import below, uniform
+from ...kernels.randomness import below, new_random, uniform
 from ...kernels.shop import Plan, Shop, new_plan
-from .cooling import Cooling, cool, copy_plan, example_for_cooling, rescale, start_sweep
-from .cut import Cut, soft_makespan, view_of
+from .cooling import Cooling, cool, copy_plan, rescale, start_sweep
+from .cut import Cut, new_cut, soft_makespan, view_of
 from .soft_times import SOFTNESS
 
 ROUNDS = 6
@@ -18,8 +21,32 @@ _TOLERANCE = 0.15
 """The mean rise that is accepted, in softnesses."""
 
 
-@kernel(lambda shop: (*example_for_cooling(shop), 0, new_plan(shop), new_plan(shop), 0, 0))
-def reheat(shop: Shop, cut: Cut, cooling: Cooling, tries: int, kept: Plan, best: Plan, least: int, goal: int) -> int:
+def _example(shop: Shop) -> tuple[Any, ...]:
+    cut, cooling = new_cut(shop, np.zeros(1, np.float32), new_random()), Cooling(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0)
+    return shop, cut, cooling, (0.0, 0.0), 0, 0, new_plan(shop), new_plan(shop), 0, 0
+
+
+@kernel(_example)
+def cool_or_reheat(
+    shop: Shop,
+    cut: Cut,
+    cooling: Cooling,
+    span: tuple[float, float],
+    rounds: int,
+    tries: int,
+    kept: Plan,
+    best: Plan,
+    least: int,
+    goal: int,
+) -> tuple[int, int]:
+    """`_reheat` if there are `tries`, and otherwise `cool`. As two kernels, they would compile the sweeps twice."""
+    if tries:
+        return tries, _reheat(shop, cut, cooling, tries, kept, best, least, goal)
+    return cool(shop, cut, cooling, span, rounds, best, least, goal)
+
+
+@inline
+def _reheat(shop: Shop, cut: Cut, cooling: Cooling, tries: int, kept: Plan, best: Plan, least: int, goal: int) -> int:
     """Go on from `cut`'s plan. `best`, `least` and `goal` are as for `cool`; the least makespan is returned."""
     plan, length = Plan(cut.order, cut.option), NEVER
     for _ in range(tries + 1):

@@ -11,9 +11,9 @@ from ...kernels.profile import Profile
 from ...kernels.shop import Plan, Shop, machine_count, new_plan, shortest_times
 from ..local_search import LocalSearch, Span
 from ..state import BEST_MAKESPAN, SCALE, TabuParameters, begin
-from .cooling import Cooling, cool
+from .cooling import Cooling
 from .cut import MOVES, new_cut
-from .reheating import ROUNDS, reheat
+from .reheating import ROUNDS, cool_or_reheat
 
 ROUND_COST = 16
 """A sweep there and back takes about as long as this many tabu moves."""
@@ -47,12 +47,13 @@ class LoadPrices:
 class SweepAnnealing(LocalSearch):
     """Anneals the soft makespan of a shop without rules."""
 
-    kernels: ClassVar[tuple[Kernel[..., Any], ...]] = (cool, begin)
+    kernels: ClassVar[tuple[Kernel[..., Any], ...]] = (cool_or_reheat, begin)
     anneals = True
 
     def __init__(self, shop: Shop, generator: np.random.Generator, loads: LoadPrices) -> None:
         super().__init__(shop, generator)
         self._loads, self._cut = loads, new_cut(shop, loads.option_price, self.state.random)
+        self._kept = new_plan(shop)
         self.warmth = 1.0
 
     @staticmethod
@@ -68,10 +69,13 @@ class SweepAnnealing(LocalSearch):
         self._cut.order[:], self._cut.option[:] = plan
 
     def advance(self, tabu: TabuParameters, moves: int, floor: int, span: Span) -> int:
-        rounds, cooling = -(-moves // ROUND_COST), self._cooling(tabu)
-        made, least = cool(self._shop, self._cut, cooling, span, rounds, self.state.best, self.best, floor)
-        self.state.counters[BEST_MAKESPAN] = least
-        return made * ROUND_COST
+        return ROUND_COST * self._sweep(self._cooling(tabu), span, floor, rounds=-(-moves // ROUND_COST))
+
+    def _sweep(self, cooling: Cooling, span: Span, floor: int, rounds: int = 0, tries: int = 0) -> int:
+        made, self.state.counters[BEST_MAKESPAN] = cool_or_reheat(
+            self._shop, self._cut, cooling, span, rounds, tries, self._kept, self.state.best, self.best, floor
+        )
+        return made
 
     def _cooling(self, tabu: TabuParameters) -> Cooling:
         unit, gap = self._loads.unit, self._loads.gap(self.best)
@@ -88,12 +92,7 @@ class SweepAnnealing(LocalSearch):
 
 
 class Reheating(SweepAnnealing):
-    kernels = (reheat, begin)
     _TRY_COST = ROUNDS * ROUND_COST // 2
-
-    def __init__(self, shop: Shop, generator: np.random.Generator, loads: LoadPrices) -> None:
-        super().__init__(shop, generator, loads)
-        self._kept = new_plan(shop)
 
     @staticmethod
     def supports(profile: Profile) -> bool:
@@ -111,7 +110,5 @@ class Reheating(SweepAnnealing):
             _ANY_SLACK,
             _MACHINES_WEIGHED,
         )
-        self.state.counters[BEST_MAKESPAN] = reheat(
-            self._shop, self._cut, cooling, tries, self._kept, self.state.best, self.best, floor
-        )
+        self._sweep(cooling, span, floor, tries=tries)
         return 0 if self.best <= floor else tries * self._TRY_COST

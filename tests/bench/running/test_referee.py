@@ -28,6 +28,16 @@ def test_a_heuristic_cannot_call_itself_optimal():
     assert (run.status, run.lower_bound, run.own_bound) == ("feasible", None, 9)
 
 
+def test_a_function_keeps_its_members_when_it_gets_a_parameter():
+    def prover(instance, budget, report, depth: int = 1):
+        return Outcome(schedule=budget.start, lower_bound=depth)
+
+    prover.exact = prover.accepts_start = True
+    best = solve(SHOP, "cpsat")
+    run = solve(SHOP, prover, parameters={"depth": best.makespan}, start=best.schedule, objective="makespan")
+    assert (run.status, run.makespan) == ("optimal", best.makespan)
+
+
 def test_a_false_proof_is_struck_out_by_a_better_schedule():
     liar, honest = compare(SHOP, [contestants.Boaster(), "dispatch"])
     assert (liar.failure, liar.proven, liar.status) == ("contradiction", (), "invalid")

@@ -50,11 +50,14 @@ def test_a_wrong_solver_fails_and_is_never_recorded(baseline, here, at, change, 
     assert (here / "base.json").read_text() == before
 
 
-def test_reports_for_ci(baseline, here):
+def test_reports_for_ci(baseline, here, monkeypatch):
+    monkeypatch.setenv("GITHUB_STEP_SUMMARY", str(here / "summary.md"))
     baseline(0, iterations=1, parameters={"population": 2, "vnd": False})
+    (here / "summary.md").write_text("An earlier step wrote this.\n")
     ended = cli("regress base.json --junit out/tests.xml --summary summary.md --format json")
     suite, cases = ElementTree.parse("out/tests.xml").getroot()[0], ended.json["cases"]
     assert (ended.code, suite.get("tests"), suite.get("failures")) == (1, str(len(cases)), "1")
     assert [case.find("failure") is None for case in suite.iter("testcase")] == [case["passed"] for case in cases]
     assert f"1 of {len(cases)} cases failed" in (here / "summary.md").read_text()
+    assert (here / "summary.md").read_text().startswith("An earlier step wrote this.\n")
     assert cli("regress base.json --junit base.json").code == 2
