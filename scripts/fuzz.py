@@ -1,7 +1,7 @@
 """Fuzz the readers with atheris: any outcome but a result or an InputError is a fault.
 
 Usage: fuzz.py CORPUS_FOLDER -max_total_time=600. The seeds are the tests' samples of every layout. An input that begins
-with a byte from 1 to 3 is packed into a container first, as blind changes to a zip would only break its checksums.
+with a byte from 1 to 4 is packed into a container first, as blind changes to a zip would only break its checksums.
 """
 
 import io
@@ -34,10 +34,17 @@ with atheris.instrument_imports(include=["fjsp_bench"]):
 TESTS = Path(__file__).parents[1] / "tests"
 sys.path += [str(TESTS), str(TESTS / "bench/formats")]
 shops, schedules, cells, files = map(import_module, ("test_layouts", "test_schedules", "test_cells", "support.files"))
-real_shops = import_module("support.real_shops")
+real_shops, asking = map(import_module, ("support.real_shops", "test_asking"))
 SHEET = "xl/worksheets/sheet1.xml"
 with zipfile.ZipFile(TESTS / "samples/misread/uncalculated-formula.xlsx") as book:
     PARTS = {name: book.read(name) for name in book.namelist()}
+READING = """format = 1
+options = {unit = "h", dates = "dmy"}
+columns = {Zone = "ignore"}
+values = {priority = {HIGH = 3, low = 1}, qty = {"" = 1}}
+tables = {stops = {kind = "downtime"}, routings = {columns = {"Queue hrs before" = "wait"}}}
+"""
+TABLE_NAMES = ("orders", "b", "machines", "shifts", "holidays", "changeovers", "g", "h", "i")
 OPTIONS = [
     ReadOptions(),
     ReadOptions(input_format="flowshop"),
@@ -72,6 +79,9 @@ def seeds() -> list[bytes]:
     ):
         with zipfile.ZipFile(io.BytesIO(container())) as tables:
             texts.append("\3" + "\3".join(tables.read(name).decode() for name in tables.namelist()))
+    texts.append(f"\4{READING}")
+    for folder in filter(Path.is_dir, TESTS.glob("samples/unread/*")):
+        texts.append("\3" + "\3".join(table.read_text() for table in sorted(folder.glob("*.csv"))))
     samples = [path.read_bytes() for path in TESTS.glob("samples/*/*") if path.suffix in (".csv", ".txt", ".json")]
     return [*(text.encode() for text in texts), *samples, b"\1" + PARTS[SHEET]]
 
@@ -81,9 +91,12 @@ def packed(data: bytes) -> bytes:
     if kind == b"\1":
         return bytes(files.archive(PARTS | {SHEET: rest}))
     if kind == b"\2":
-        return bytes(cells.ods(rest.decode("utf-8", "replace")))
+        return bytes(files.ods(rest.decode("utf-8", "replace")))
     if kind == b"\3":
-        return bytes(files.archive({f"{at}.csv": table for at, table in enumerate(rest.split(b"\3")[:9])}))
+        tables = zip(TABLE_NAMES, rest.split(b"\3"), strict=False)
+        return bytes(files.archive({f"{name}.csv": table for name, table in tables}))
+    if kind == b"\4":
+        return bytes(files.archive(asking.TABLES | {"reading.toml": rest}))
     return data
 
 

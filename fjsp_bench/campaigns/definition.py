@@ -77,7 +77,7 @@ def _table(key: str, value: Any) -> dict[str, Any]:
 class _Expansion:
     def __init__(self, content: dict[str, Any], folder: Path) -> None:
         self._content, self._folder = content, folder
-        self._options = read_options(_table("read", content.get("read", {})))
+        self._options = read_options(_table("read", content.get("read", {})), folder)
         self._shops: dict[tuple[str, ...], list[Shop]] = {}
         self._identities: dict[str, str] = {}
 

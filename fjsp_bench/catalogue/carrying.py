@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from ..errors import excerpt
-from ..formats.cells.labels import tidy
+from ..formats.cells.labels import meant_among, tidy
 from ..formats.layouts.draft import Draft, Entries
 from ..formats.layouts.matching import matched
 from ..model.instance import Instance
@@ -62,7 +62,7 @@ def _number(known: dict[str, int], name: str | None, label: str) -> int:
     """By name where both sides have one; 0 if there is none such."""
     if not known or name is None:
         return int(name or label) if (name or label).isdecimal() else 0
-    return known.get(name) or known.get(tidy(name), 0)
+    return known.get(name) or known.get(meant_among(known, tidy(name)), 0)
 
 
 def _by_names(draft: Draft, entries: Entries, shop: Instance) -> Iterator[tuple[int, Key, int, Time]]:
@@ -90,7 +90,8 @@ def _by_names(draft: Draft, entries: Entries, shop: Instance) -> Iterator[tuple[
 
 def _by_labels(draft: Draft, entries: Entries, shop: Instance) -> Iterator[tuple[int, Key, int, Time]]:
     """Anyone's table. If its jobs go by names, those that the shop lacks are left out before it is matched."""
-    kept = [at for at, job in enumerate(entries.jobs) if job in shop.job_names]
+    names = set(shop.job_names)
+    kept = [at for at, job in enumerate(entries.jobs) if meant_among(names, job) in names]
     if not kept or len(kept) == len(entries.jobs) or entries.counts_from_one:
         rows, kept = next(iter(draft.candidates(shop))).rows, list(range(len(entries.jobs)))
     else:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 from ..errors import InputError, excerpt
 from ..formats.cells.source import Source
-from ..formats.choice.shops import parse_instance, read_shop
+from ..formats.choice.shops import inquire, parse_instance, read_shop
 from ..formats.layouts.reading import Reading
 from ..formats.layouts.shops.fjsplib import parse_fjsplib
 from ..formats.options import ReadOptions
@@ -113,10 +113,26 @@ def load_one(selector: InstanceLike, options: ReadOptions, folder: Path = Path()
     return _load(selector, options)
 
 
-def load_explained(selector: str, options: ReadOptions) -> Reading:
-    """With how its file was understood."""
+def load_explained(selector: str, options: ReadOptions, saved_at: Path | None = None) -> Reading:
+    """With how its file was understood. That is saved as a reading file, even if questions are open."""
     place = _only_place(selector, Path())
-    return read_shop(place, options) if isinstance(place, Path) else _read_named(place)
+    if not isinstance(place, Path):
+        if saved_at:
+            raise InputError(f"{selector} is no file of yours, so there is no reading to save")
+        return _read_named(place)
+    inquiry = inquire(place, options)
+    if saved_at:
+        from ..formats.saving import save_reading
+
+        save_reading(saved_at, inquiry)
+    return inquiry.settled()
+
+
+def file_behind(selector: InstanceLike, folder: Path) -> Path | Any | None:
+    """A path or DataFrames. None for a name, or a shop that is already read."""
+    if not isinstance(selector, str | os.PathLike):
+        return selector if is_frame(selector) else None
+    return place if isinstance(place := _only_place(selector, folder), Path) else None
 
 
 def _only_place(selector: str | os.PathLike[str], folder: Path) -> Path | str:

@@ -1,9 +1,7 @@
 """Finding the instance that a schedule was made for, and refusing another."""
 
-import dataclasses
 import math
 import os
-from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -11,10 +9,10 @@ from typing import Any
 
 from ..collector import collector_paused
 from ..errors import InputError
-from ..formats.cells.document import Document
+from ..formats.cells.document import Document, with_saved
 from ..formats.cells.source import Source
+from ..formats.choice.earlier import other_readings
 from ..formats.choice.schedules import chosen_reading, draft_of
-from ..formats.choice.shops import read_instance
 from ..formats.layouts.draft import Candidate, Draft
 from ..formats.options import ReadOptions
 from ..model.instance import Instance
@@ -24,14 +22,14 @@ from ..validation.feasibility import inspect
 from ..validation.machine_orders import CyclicOrders, earliest_schedule
 from .built_in import built_in
 from .collections import FJSPLIB
-from .lookup import InstanceLike, load_named, load_one
+from .lookup import InstanceLike, file_behind, load_named, load_one
 from .manifest import named, of_problem
 
 _FINGERPRINT_LENGTH = 32
 
 
 def read_draft(path: Path | Any, options: ReadOptions) -> Draft:
-    return draft_of(Document.open(path, options))
+    return draft_of(Document.open(path, with_saved(options, path)))
 
 
 def draft_for(instance: Instance | None, schedule: Schedule, header: dict[str, Any]) -> Draft:
@@ -49,7 +47,7 @@ def pair_file(path: Path, instance: InstanceLike | None, options: ReadOptions) -
 def pair_written(written: Draft, instance: InstanceLike | None) -> tuple[Instance, Schedule]:
     shop = shop_for(written, instance)
     if shop is None:
-        raise written.source.error("cannot tell which instance it is for; give --instance")
+        raise written.fault or written.source.error("cannot tell which instance it is for; give --instance")
     return shop, match_schedule(written, shop)
 
 
@@ -76,20 +74,20 @@ def _faults(instance: Instance, candidate: Candidate) -> int:
         return 1
 
 
-def as_stored(read: Callable[[ReadOptions], Instance], options: ReadOptions, fingerprint: str) -> Instance:
-    """What was stored with a fingerprint still opens if its shop's file has parts that were then left out."""
+def as_stored(selector: InstanceLike, options: ReadOptions, fingerprint: str, folder: Path = Path()) -> Instance:
+    """What was stored with a fingerprint still opens if its shop's file was then read in another way."""
     try:
-        if (shop := read(options)).fingerprint == fingerprint or len(fingerprint) != _FINGERPRINT_LENGTH:
+        shop, fault = load_one(selector, options, folder), None
+        if shop.fingerprint == fingerprint or len(fingerprint) != _FINGERPRINT_LENGTH:
             return shop
-        fault = None
     except InputError as error:
         fault = error
     with suppress(InputError):
-        if fingerprint and (earlier := read(dataclasses.replace(options, is_lenient=True))).fingerprint == fingerprint:
-            note(
-                f"{earlier.name} is read as it was when this was stored, with some of its file left out; solve it anew"
-            )
-            return earlier
+        place = file_behind(selector, folder) if fingerprint else None
+        for other in () if place is None else other_readings(place, options):
+            if other.fingerprint == fingerprint:
+                note(f"{other.name} is read as it was when this was stored, which may leave some of its file out")
+                return other
     if fault:
         raise fault
     return shop
@@ -108,7 +106,7 @@ def _certificate(written: Draft, instance: Instance) -> Any:
 def shop_for(written: Draft, instance: InstanceLike | None) -> Instance | None:
     source, name, fingerprint = written.source, written.origin("instance"), written.origin("fingerprint")
     if instance is not None:
-        shop: Instance | None = as_stored(partial(load_one, instance), source.options, fingerprint)
+        shop: Instance | None = as_stored(instance, source.options, fingerprint)
     else:
         beside = Path(source.name).parent
         files = [beside / file for file in (written.origin("instance_file"), name) if file]
@@ -121,9 +119,7 @@ def shop_for(written: Draft, instance: InstanceLike | None) -> Instance | None:
             ),
             None,
         )
-        shop = (
-            as_stored(partial(read_instance, file), source.options, fingerprint) if file else _named(name, fingerprint)
-        )
+        shop = as_stored(file, source.options, fingerprint) if file else _named(name, fingerprint)
     if shop is not None:
         with source.blamed():
             _check_origin(shop, name, fingerprint)

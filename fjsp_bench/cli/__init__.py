@@ -11,30 +11,42 @@ from ..notes import logger
 from ..running.interrupts import stop_as_on_ctrl_c
 from .app import Command, new_app, say
 
-COMMANDS = {
-    "compare": Command("solving", "Run exact solvers beside heuristics, validated, with gaps."),
-    "solve": Command("solving", "Find one schedule."),
-    "reschedule": Command("rescheduling", "Keep what has started, and solve the rest again."),
-    "validate": Command("checking", "Judge a schedule: every violation, and its real objectives."),
-    "confirm": Command("proving", "Ask a second engine whether any schedule is better in the first objective."),
-    "bound": Command("proving", "Prove a lower bound on the first objective."),
-    "pareto": Command("fronts", "Find the trade-off front of makespan, max load and total load."),
-    "bench": Command("campaigns", "Run instances x solvers x seeds, resumably."),
-    "report": Command("campaigns", "Turn stored runs into tables, statistics and an HTML page."),
-    "regress": Command("regressing", "Fail if a solver got worse or wrong."),
-    "gantt": Command("files", "Draw a schedule, with its critical path or its violations."),
-    "convert": Command("files", "Write an instance or a schedule in another format."),
-    "template": Command("files", "Write an example plant to fill in, with a line of help on each sheet."),
-    "examples": Command("files", "Write the example solvers, campaign and notebook."),
-    "generate": Command("files", "Make a random instance."),
-    "info": Command(
-        "listing", "Show an instance's size, fingerprint and published bounds, and how its file was understood."
-    ),
-    "instances": Command("listing", "List the instances that have a name, with their published bounds."),
-    "solvers": Command("listing", "List the solvers, or one solver's parameters."),
-    "prepare": Command("preparing", "Compile all of the built-in solvers' kernels now, as for an image or CI."),
-    "fetch": Command("listing", "Put catalogue instances in the cache, for use offline."),
+_GROUPS = {
+    "Planning": {
+        "solve": ("solving", "Find one schedule."),
+        "reschedule": ("rescheduling", "Keep what has started, and solve the rest again."),
+        "gantt": ("files", "Draw a schedule, with its critical path or its violations."),
+        "template": ("files", "Write an example plant to fill in, with a line of help on each sheet."),
+    },
+    "Judging and proving": {
+        "validate": ("checking", "Judge a schedule: every violation, and its real objectives."),
+        "bound": ("proving", "Prove a lower bound on the first objective."),
+        "confirm": ("proving", "Ask a second engine whether any schedule is better in the first objective."),
+        "pareto": ("fronts", "Find the trade-off front of makespan, max load and total load."),
+    },
+    "Comparing solvers": {
+        "compare": ("solving", "Run exact solvers beside heuristics, validated, with gaps."),
+        "bench": ("campaigns", "Run instances x solvers x seeds, resumably."),
+        "report": ("campaigns", "Turn stored runs into tables, statistics and an HTML page."),
+        "regress": ("regressing", "Fail if a solver got worse or wrong."),
+        "solvers": ("listing", "List the solvers, or one solver's parameters."),
+    },
+    "Shops and files": {
+        "info": (
+            "listing",
+            "Show an instance's size, fingerprint and published bounds, and how its file was understood.",
+        ),
+        "convert": ("files", "Write an instance or a schedule in another format."),
+        "generate": ("files", "Make a random instance."),
+        "instances": ("listing", "List the instances that have a name, with their published bounds."),
+        "fetch": ("listing", "Put catalogue instances in the cache, for use offline."),
+    },
+    "Setting up": {
+        "examples": ("files", "Write the example solvers, campaign and notebook."),
+        "prepare": ("preparing", "Compile all of the built-in solvers' kernels now, as for an image or CI."),
+    },
 }
+COMMANDS = {name: Command(*own, group) for group, commands in _GROUPS.items() for name, own in commands.items()}
 
 
 def app_for(words: Sequence[str]) -> typer.Typer:

@@ -10,7 +10,7 @@ from importlib import import_module
 from typing import Annotated, Any, NamedTuple
 
 import typer
-from typer.core import TyperGroup
+from typer.core import TyperCommand, TyperGroup
 
 from ..errors import InputError
 from ..notes import printable
@@ -23,16 +23,39 @@ is_wide = ContextVar("is_wide", default=False)
 class _Commands(TyperGroup):
     words: Sequence[str] = ()
     """The command line, for an error that says what to try next."""
+    listed: Mapping[str, "Command"] = {}
 
     def parse_args(self, context: Any, words: list[str]) -> list[str]:
         _Commands.words = list(words)
         return super().parse_args(context, words)
+
+    def format_commands(self, context: Any, formatter: Any) -> None:
+        for group in dict.fromkeys(command.group for command in self.listed.values()):
+            with formatter.section(group):
+                formatter.write_dl([(name, own.about) for name, own in self.listed.items() if own.group == group])
+
+
+class _WithReadingApart(TyperCommand):
+    def format_options(self, context: Any, formatter: Any) -> None:
+        from ..formats.options import PUBLIC_OPTIONS
+
+        of_reading = {option.name for option in PUBLIC_OPTIONS}
+        groups: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": [], "Options for reading files": []}
+        for parameter in self.get_params(context):
+            if record := parameter.get_help_record(context):
+                group = "Options for reading files" if parameter.name in of_reading else "Options"
+                groups["Arguments" if parameter.param_type_name == "argument" else group].append(record)
+        for title, records in groups.items():
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl(records)
 
 
 class Command(NamedTuple):
     module: str
     """Which has a function of the command's name."""
     about: str
+    group: str
 
 
 def _print_version(wanted: bool) -> None:
@@ -60,9 +83,11 @@ def new_app(commands: Mapping[str, Command], wanted: str) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
     app.callback()(_root)
-    for name, (module, about) in commands.items():
+    _Commands.listed = commands
+    for name, (module, about, _) in commands.items():
         if name == wanted:
-            app.command(name, help=about)(_as_command(getattr(import_module(f".{module}", __package__), name)))
+            function = getattr(import_module(f".{module}", __package__), name)
+            app.command(name, help=about, cls=_WithReadingApart)(_as_command(function))
         else:
             app.command(name, help=about)(lambda: None)
     return app
@@ -97,8 +122,9 @@ def _as_command(function: Callable[..., int | None]) -> Callable[..., None]:
         except InputError as error:
             for line in f"error: {error}".splitlines():
                 say(printable(line))
-            for advice in getattr(error, "advice", ()):
-                print("try:", printable(shlex.join(["fjsp-bench", *_Commands.words, *advice])), file=sys.stderr)
+            for answer in getattr(error, "answers", ()):
+                lead = "try:" if answer in getattr(error, "advice", ()) else "only if it is true of your shop:"
+                print(lead, printable(shlex.join(["fjsp-bench", *_Commands.words, *answer])), file=sys.stderr)
             code = BAD_INPUT
         except KeyboardInterrupt:
             print("interrupted", file=sys.stderr)

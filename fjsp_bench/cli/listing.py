@@ -2,9 +2,10 @@
 
 import dataclasses
 import inspect
+from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument
+from typer import Argument, Option
 
 from ..catalogue.built_in import built_in
 from ..catalogue.collections import COLLECTIONS, EDITION, FJSPLIB
@@ -28,8 +29,19 @@ Selectors = Annotated[
 ]
 
 
-def info(instance: flags.OneInstance, *, style: flags.Format = Style.table, options: ReadOptions) -> None:
-    shop = (reading := load_explained(instance, options)).instance
+SavedReading = Annotated[
+    Path | None, Option(help="Write the answers so far to this file, with the open questions as lines to fill in.")
+]
+
+
+def info(
+    instance: flags.OneInstance,
+    *,
+    save_reading: SavedReading = None,
+    style: flags.Format = Style.table,
+    options: ReadOptions,
+) -> None:
+    shop = (reading := load_explained(instance, options, save_reading)).instance
     same = (each for each in of_problem(shop.fingerprint) if each.name == shop.name)
     entry = next(same, None) or reference_for(shop.fingerprint)
     content = {

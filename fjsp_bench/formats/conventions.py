@@ -7,6 +7,10 @@ from ..notes import printable
 TABLE_FORMAT = 1
 SHOP_FORMAT = 1
 PLANT_FORMAT = 1
+READING_FORMAT = 1
+READING_FILE = "reading.toml"
+"""In a folder or a zip, it is used unasked."""
+OPEN_ANSWER, LEFT_OUT = "?", "ignore"
 MARKER = re.compile(r"# fjsp-bench ([a-z]+) format ([0-9]{1,9})")
 _FORMULA = re.compile(r"'*\s*[=+\-@\uff1d\uff0b\uff0d\uff20].")
 # An Excel that splits at semicolons would see a new cell here, quotes or no quotes.

@@ -1,19 +1,26 @@
 """What a user can say about a file where its content leaves a doubt."""
 
-from collections.abc import Mapping
+import dataclasses
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import cached_property
-from typing import Any
+from pathlib import Path
+from typing import Any, Self
 
 from ..errors import InputError, excerpt, unknown_name
 from ..model.times import SECONDS_IN
 from ..parameters import Checked, converted_parameters, parameter
-from .vocabulary import ROLES, role_of
+from .vocabulary import ROLES, TABLE_KINDS, role_of
+
+REPEATABLE = ("column", "ignore", "value", "table")
+_OFFSET = re.compile(r"(?:UTC|GMT|Z)?(?:([-+])([01]?[0-9]):?([0-5][0-9])?)?\Z", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class ReadOptions(Checked):
+    reading: str | None = parameter(None, "A file of answers, as `info --save-reading` writes it.")
     input_format: str | None = parameter(
         None, "Read the instance as this layout, such as fjsplib, jobshop or flowshop."
     )
@@ -25,27 +32,35 @@ class ReadOptions(Checked):
     sheet: str | None = parameter(None, "Read only this sheet of the workbook.")
     column: list[str] | None = parameter(None, "ROLE=TITLE: what a column holds, such as job=Part. Repeatable.")
     ignore: list[str] | None = parameter(None, "Leave out the column, sheet, file or key of this name. Repeatable.")
+    value: list[str] | None = parameter(None, "TITLE:OLD=NEW: replace cells, such as priority:HIGH=3. Repeatable.")
+    table: list[str] | None = parameter(None, "KIND=NAME: what a sheet holds, such as downtime=Stops. Repeatable.")
     pick: str | None = parameter(None, "Which of a file's instances, by name or number.")
     unit: str | None = parameter(None, "The unit of times that state none.", one_of=tuple(SECONDS_IN))
     dates: str | None = parameter(None, "Whether 03/04/2027 has the day or the month first.", one_of=("dmy", "mdy"))
     start_date: str | None = parameter(None, "The date and time of time 0, such as 2027-01-04 or 2027-01-04T06:00.")
+    time_zone: str | None = parameter(None, "Convert times that name a zone to this one, such as UTC or +01:00.")
     round: int | None = parameter(None, "Round times to this many decimals.", between=(0, 6))
     hidden: str | None = parameter(None, "Hidden rows, columns and sheets.", one_of=("read", "skip"))
     repeats: str | None = parameter(None, "Rows that repeat a job's step.", one_of=("once", "separate"))
     schedule_reading: int | None = parameter(None, "Which reading of a schedule without titles.", between=(1, 1000))
-    is_lenient: bool = field(default=False, kw_only=True)
-    """Leave out whatever format 1's readers left out. Only for finding the shop that has a stored fingerprint."""
+    release: int = field(default=3, kw_only=True)
+    """Read as the first or the second release did. Only for finding the shop that has a stored fingerprint."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for key in ("column", "ignore"):
+        for key in REPEATABLE:
             given: Any = getattr(self, key) or []
-            if isinstance(given, Mapping) and key == "column":
-                given = [f"{role}={title}" for role, title in given.items()]
+            if isinstance(given, Mapping) and key != "ignore":
+                given = [f"{left}={right}" for left, right in given.items()]
             vars(self)[key] = [given] if isinstance(given, str) else given
             if not isinstance(listed := getattr(self, key), list | tuple) or {*map(type, listed)} - {str}:
                 raise InputError(f"{key} must be a text or a list of texts, not {excerpt(given)}")
-        _ = self.roles_by_title
+        _ = self._roles, self._kinds
+        for given in self.value or ():
+            if ":" not in given.rpartition("=")[0]:
+                raise InputError(f"--value needs TITLE:OLD=NEW, such as priority:HIGH=3, not {excerpt(given)}")
+        if self.time_zone is not None and offset_in(self.time_zone) is None:
+            raise InputError(f"time_zone is UTC or an offset such as +01:00, not {excerpt(self.time_zone)}")
         try:
             if self.start_date is not None and datetime.fromisoformat(self.start_date).tzinfo:
                 raise ValueError
@@ -53,37 +68,92 @@ class ReadOptions(Checked):
             raise InputError(f"start_date is a local date such as 2027-01-04, not {excerpt(self.start_date)}") from None
 
     @cached_property
-    def roles_by_title(self) -> dict[str, str]:
+    def _roles(self) -> dict[str, str]:
         roles = {}
-        for given in self.column or ():
-            word, equals, title = given.partition("=")
-            if not equals:
-                raise InputError(f"--column needs ROLE=TITLE, such as job=Part, not {excerpt(given)}")
+        for word, title in _pairs(self.column, "--column needs ROLE=TITLE, such as job=Part"):
             if (role := word if word in ROLES else role_of(word)) is None:
                 raise unknown_name("role", word, ROLES)
             roles[_folded(title)] = role
         return roles
 
-    def role_given_to(self, title: str) -> str | None:
-        return self.roles_by_title.get(_folded(title))
+    @cached_property
+    def _kinds(self) -> dict[str, str]:
+        pairs = _pairs(self.table, "--table needs KIND=NAME, such as downtime=Stops")
+        for kind in {kind for kind, _ in pairs} - {*TABLE_KINDS}:
+            raise unknown_name("kind of table", kind, TABLE_KINDS)
+        return {_folded(name): kind for kind, name in pairs}
+
+    @cached_property
+    def _ignored(self) -> set[str]:
+        return set(map(_folded, self.ignore or ()))
+
+    def role_given_to(self, title: str, table: str = "") -> str | None:
+        """`Table!Title` names one table's column, and a bare title that of any table."""
+        if not self._roles:
+            return None
+        return self._roles.get(_folded(f"{table}!{title}")) or self._roles.get(_folded(title))
+
+    def kind_given_to(self, table: str) -> str | None:
+        return self._kinds.get(_folded(table))
 
     def ignores(self, *names: str) -> bool:
-        return not {*map(_folded, self.ignore or ())}.isdisjoint(map(_folded, names))
+        return bool(self._ignored) and not self._ignored.isdisjoint(map(_folded, names))
+
+    def replacements(self, title: str, table: str) -> dict[str, str]:
+        """By the old cell, in lower case."""
+        found = {}
+        for left, _, new in (given.rpartition("=") for given in self.value or ()):
+            for prefix in (_folded(f"{title}:"), _folded(f"{table}!{title}:")):
+                if _folded(left).startswith(prefix):
+                    found[_folded(left).removeprefix(prefix).strip()] = new.strip()
+        return found
+
+    def with_words(self, words: Sequence[str]) -> Self:
+        """With more flags, as they would stand in a command."""
+        changes: dict[str, Any] = {key: list(getattr(self, key)) for key in REPEATABLE}
+        for flag, value in zip(words[::2], words[1::2], strict=True):
+            key = flag.removeprefix("--").replace("-", "_")
+            changes[key] = [*changes[key], value] if key in REPEATABLE else value
+        return dataclasses.replace(self, **converted_parameters(ReadOptions, changes))
+
+    def over(self, saved: Self) -> Self:
+        """These options, and those of `saved` where these are silent."""
+        changes: dict[str, Any] = {key: [*getattr(saved, key), *getattr(self, key)] for key in REPEATABLE}
+        unset = [option.name for option in PUBLIC_OPTIONS if getattr(self, option.name) is None]
+        return dataclasses.replace(self, **{key: getattr(saved, key) for key in unset} | changes)
+
+
+def _pairs(given: Sequence[str] | None, usage: str) -> list[tuple[str, str]]:
+    for each in given or ():
+        if "=" not in each:
+            raise InputError(f"{usage}, not {excerpt(each)}")
+    return [each.partition("=")[::2] for each in given or ()]
 
 
 def _folded(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
+def offset_in(zone: str) -> timedelta | None:
+    """From UTC."""
+    if not zone or not (match := _OFFSET.match(zone)):
+        return None
+    return timedelta(hours=int(match[2] or 0), minutes=int(match[3] or 0)) * (-1 if match[1] == "-" else 1)
+
+
 PUBLIC_OPTIONS = [option for option in fields(ReadOptions) if option.metadata]
 
 
-def read_options(given: Mapping[str, Any]) -> ReadOptions:
-    names = [option.name for option in PUBLIC_OPTIONS]
+def read_options(given: Mapping[str, Any], folder: Path = Path()) -> ReadOptions:
+    """A reading file is sought in `folder`."""
+    names, texts = [option.name for option in PUBLIC_OPTIONS], {}
     for name in given:
         if name not in names:
             raise unknown_name("option", name, names)
-    numbered = {"pick": str(given["pick"])} if type(given.get("pick")) is int else {}
+    if type(given.get("pick")) is int:
+        texts["pick"] = str(given["pick"])
     if isinstance(given.get("start_date"), date):
-        numbered["start_date"] = given["start_date"].isoformat()
-    return ReadOptions(**converted_parameters(ReadOptions, {**given, **numbered}))
+        texts["start_date"] = given["start_date"].isoformat()
+    if isinstance(given.get("reading"), str | Path):
+        texts["reading"] = str(folder / given["reading"])
+    return ReadOptions(**converted_parameters(ReadOptions, {**given, **texts}))

@@ -34,19 +34,21 @@ _SYNONYMS = {
 _PLANT_SYNONYMS = {
     "job": "order job workorder productionorder wo lot demand auftrag pedido trabajo commessa 订单",
     "product": "product sku item part article route routing artikel produkt teil producto produto produit 产品",
-    "quantity": "quantity qty pieces batchsize lotsize orderquantity orderqty duequantity productnum menge stuckzahl "
-    "cantidad quantidade quantite 数量",
+    "quantity": "quantity qty pieces orderquantity orderqty duequantity productnum menge stuckzahl "
+    "cantidad quantidade quantite 数量 units batchsize lotsize",
     "release": "release arrival earlieststart ready availablefrom minstart notbefore freigabe llegada 到达",
     "due": "due deadline delivery dueby liefertermin termin fechadeentrega entrega echeance prazo 交期 交货期",
     "weight": "weight priority prio gewichtung prioritat prioridad prioridade priorite 权重 优先级",
     "family": "family setupfamily setupgroup setupclass productfamily jobtype producttype familie familia famille",
     "setup": "setup changeover rustzeit ruestzeit preparacion 准备",
     "wait": "wait waiting lag timelag queue liegezeit wartezeit espera",
+    "outside": "outside subcontract subcontracted outsourced external fremdfertigung",
     "pause": "pause canpause maypause pausable preemptive interruptible",
     "after": "after predecessor predecessorstep precededby dependson vorganger 紧前工序",
     "group": "group machinegroup resourcegroup machinetype equtype workcentergroup gruppe grupo groupe",
     "calendar": "calendar shiftmodel shiftpattern shiftplan kalender calendario calendrier",
-    "day": "day weekday wochentag dia jour",
+    "count": "count copies anzahl",
+    "day": "day weekday working workday wochentag dia jour date datum fecha",
     "period": "period",
     "needs": "needs requires component needsorder",
     "needed_step": "needsstep",
@@ -71,6 +73,7 @@ _SHEETS = {
     "transport": "transport|travel|transfer|movement|distance",
     "started": "^started$",
 }
+TABLE_KINDS = (*_SHEETS, "components", "settings")
 _WEEKDAYS = (
     "monday montag lunes lundi segunda 周一",
     "tuesday dienstag martes mardi terca 周二",
@@ -88,10 +91,10 @@ _DAY_SETS = {
     "weekdays": range(5),
     "weekend": range(5, 7),
 }
-ROLES = (*_SYNONYMS, *(role for role in _PLANT_SYNONYMS if role not in ("job", "from", "to", "setting", "value")))
+ROLES = (*_SYNONYMS, *(role for role in _PLANT_SYNONYMS if role not in ("job", "setting", "value")))
 _RANKS = {role: {word: rank for rank, word in enumerate(words.split())} for role, words in _SYNONYMS.items()}
 _DECORATION = re.compile(
-    r"^(?:assigned|selected|planned|scheduled|tiempode|horade|idd[aeo]|id|加工)"
+    r"^(?:assigned|selected|planned|scheduled|shift|tiempode|horade|idd[aeo]|id|加工)"
     r"|(?:id|idx|index|no|nr|num|number|nummer|code|datetime|time|date|at|s|编号|号|时间)$"
 )
 _NAME = re.compile(r"(?:name|nome|nombre|名称|名)$")
@@ -103,12 +106,23 @@ _UNIT_WORDS = {
     "d": "d day days tag tage dia dias jour jours 天",
 }
 _UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
-_UNIT_AT_END = re.compile(r"(?:[(\[]\s*(?:in )?(\w+)\.?(?: ?/ ?\w+| per \w+)?\s*[)\]]|(?:[,_/ ] ?| in )(\w{1,8}))\s*$")
+_UNIT_AT_END = re.compile(
+    r"(?:[(\[]\s*(?:in )?(\w+)\.?(?: ?/ ?\w+| per \w+)?\s*[)\]]|(?:[,_/ ] ?| in )([^\W_]{1,8}))\s*$"
+)
+_PER = re.compile(
+    r"(?:[ _-]+(?:per|pro|por|par|je)[ _-]+| ?/ ?)"
+    r"(?:(piece|pce?|unit|part|item|ea|each|stk|st[uü]ck|pieza|unidad|pi[eè]ce)"
+    r"|batch|order|lot|job|auftrag|los|lote)s?\.?(?=[)\]]?\s*$)",
+    re.IGNORECASE,
+)
+_RATE = re.compile(
+    r"(?:pcs?|pieces|units|parts|qty|stk|st[uü]ck)(?:[ _-]+(?:per|pro)[ _-]+| ?/ ?)([^\W_]+)", re.IGNORECASE
+)
 
 _FEATURES = {
     "setup times": "setup|changeover|switchtime|sequencedependen|rustzeit|ruestzeit|preparacion|换型|准备时间",
     "a precedence graph": "predeces|successor|precedence|dependson|vorganger|ordergraph|^after$|^needs$|紧前",
-    "release dates": "release|arrival|earlieststart|readytime|readydate|availablefrom|minstart|notbefore|到达",
+    "release dates": "release|^arrival|earlieststart|readytime|readydate|availablefrom|minstart|notbefore|到达",
     "transport times": "transport(?:time|$)|traveltime|transfertime|movementtime|movetime|运输",
     "waiting times": "timelag|queuetime|waittime|waitingtime|^wait$|^lag$",
     "downtime": "downtime|unavailab|breakdown|maintenance(?:start|window|period)",
@@ -116,14 +130,15 @@ _FEATURES = {
     "quantities": "^(?:quantity|qty|batchsize|lotsize|cantidad|menge|pieces$|demandunits|productnum$|数量)|duequantity",
 }
 LACKING = {
-    "workers or tools": "^(?:workers?|operators?|tools?|fixtures?)(?:id|type|name|availability)?$",
+    "workers or tools": "^(?:workers?|operators?|tools?|fixtures?)(?:id|type|name|availability|needed|required)?$"
+    "|qualification|^skills?",
     "batching": "^batch(?:ing|capacity)?$|maxbatch|(?:min|max)lotsize|equipmentmode",
     "blocking": "^blocking$|buffer(?:size|capacity)",
     "no-wait or longest waits": "nowait|qtime|max(?:imum)?(?:wait|lag|queue)",
     "hard deadlines": "harddeadline|latest(?:end|finish|start)",
     "machine speeds": "runspeed|^speed$|efficiency",
     "random failures": "hazard|mtbf|machinefailure",
-    "capacities by period": "hoursavailable|hoursperperiod|machinecapacity",
+    "capacities by period": "hoursavailable|hoursper(?:period|shift|day|week)|shiftsper|machinecapacity",
 }
 _HARMLESS = re.compile(
     r"(?:total|totals|totaltime|sum|summe|min|max|mean|average|notes?|notas?|comments?|remarks?|descri\w+|name|nome"
@@ -142,9 +157,12 @@ _COUNT = re.compile(
 _MEASURE_WORDS = (
     "time times start date day days week hour hours min minutes before after queue wait delay lag earliest latest cost "
     "price qty quantity amount count size batch duration rate speed capacity due ready "
-    "available zeit tiempo fecha datum tempo temps 时间 日期 数量"
+    "available availability utilization utilisation yield scrap oee zeit tiempo fecha datum tempo temps 时间 日期 数量"
 )
 _MEASURES = frozenset(_MEASURE_WORDS.split())
+_HINTS = dict.fromkeys(("available", "earliest"), "release") | dict.fromkeys(("promised", "ship", "requested"), "due")
+_URGENCIES = ("low niedrig baja basse", "normal medium", "high hoch alta haute", "urgent rush critical eilig")
+_LABELS = ("job", "product", "operation", "machine", "group", "family", "unit", "setting", "value")
 TOTALS = frozenset(("total", "totals", "sum", "summe", "suma", "gesamt", "合计"))
 YES = frozenset(("yes", "y", "true", "1", "x", "ja", "si", "sí", "oui", "sim", "是"))
 NO = frozenset(("", "no", "n", "false", "0", "-", "nein", "non", "não", "否"))
@@ -156,9 +174,23 @@ def _bare(text: str) -> str:
 
 
 @lru_cache(maxsize=4096)
+def _without_per(title: str) -> str:
+    """Its words apart, and without an ending such as `per piece`. A rate, as in `Run (pcs/h)`, is a speed."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", title[:100]))
+    return "speed" if (rate := _RATE.search(text)) and unit_named(rate[1]) else _PER.sub("", text)
+
+
+@lru_cache(maxsize=4096)
+def per_what(title: str) -> str | None:
+    """`piece` for `Run (min/pc)`, and `order` for `setup_hours_per_batch`."""
+    per = _PER.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[:100]))
+    return None if per is None else "piece" if per[1] else "order"
+
+
+@lru_cache(maxsize=4096)
 def plain_title(title: str) -> str:
-    """Without case, accents, punctuation or a unit."""
-    text = unicodedata.normalize("NFKC", title[:100])
+    """Without case, accents, punctuation, a unit or `per piece`."""
+    text = _without_per(title)
     if (unit := _UNIT_AT_END.search(text)) and unit.start() and len(unit[2] or "") > 0 and unit_named(unit[2]):
         text = text[: unit.start()] if len(unit[2]) > 1 or role_of(text[: unit.start()]) else text
     return _bare(re.sub(r"[(\[][^)\]]*[)\]]\s*$", "", text))
@@ -170,9 +202,9 @@ def unit_named(word: str) -> str | None:
 
 def unit_in(title: str) -> str | None:
     """As in `Run (min)`, `time_h` or `Minutes`. A lone letter after a name, as in `Saw H`, is part of the name."""
-    if end := _UNIT_AT_END.search(text := unicodedata.normalize("NFKC", title[:100])):
+    if end := _UNIT_AT_END.search(text := _without_per(title)):
         return unit_named(end[1] or end[2]) if end[1] or len(end[2]) > 1 or role_of(text[: end.start()]) else None
-    return unit_named(title) if len(title) > 3 else None
+    return unit_named(text) if len(text) > 3 else None
 
 
 def find_roles(titles: Sequence[str]) -> dict[str, int]:
@@ -215,9 +247,36 @@ def feature_of(title: str) -> str:
     return next((feature for feature, pattern in known if re.search(pattern, plain_title(title))), "")
 
 
+@lru_cache(maxsize=4096)
 def plant_role_of(title: str) -> str | None:
-    plain = plain_title(title)
-    return _PLANT_ROLES.get(plain) or _PLANT_ROLES.get(_DECORATION.sub("", plain))
+    """`From material` is a `from`, whatever follows."""
+    plain, words = plain_title(title), words_in(title)
+    ends = words[0] if len(words) == 2 and words[0] in ("from", "to") else None
+    return _PLANT_ROLES.get(plain) or _PLANT_ROLES.get(_DECORATION.sub("", plain)) or ends
+
+
+def rank_in_plant(title: str) -> int:
+    """Of two titles with one role, the lower is the likelier. A batch is the quantity only if nothing else is."""
+    return {"units": 1, "batchsize": 2, "lotsize": 2}.get(plain_title(title), 0)
+
+
+def roles_hinted_by(title: str) -> list[str]:
+    """The roles of its single words, as `release` for `Material available`."""
+    words = [word for word in words_in(_without_per(title)) if len(word) > 2 and not unit_named(word)]
+    roles = (_HINTS.get(word) or plant_role_of(word) or role_of(word) for word in words)
+    return [role for role in roles if role]
+
+
+def may_be_a_rule(title: str) -> bool:
+    """Whether any of its words suggests that a column or sheet of this name could change a plan."""
+    if not {"cost", "price"}.isdisjoint(words_in(title)):
+        return False
+    roles = set(roles_hinted_by(title)) - set(_LABELS)
+    return bool(roles or feature_of(title) or kind_of_sheet(title) or measures_in(title) or is_a_limit(title))
+
+
+def is_a_limit(title: str) -> bool:
+    return bool(re.search("max|limit|latest|buffer|qtime|capacit", plain_title(title)))
 
 
 def kind_of_sheet(name: str) -> str | None:
@@ -225,22 +284,22 @@ def kind_of_sheet(name: str) -> str | None:
     return next((kind for kind, pattern in reversed(_SHEETS.items()) if re.search(pattern, plain_title(name))), None)
 
 
-def days_in(text: str) -> list[int] | None:
-    """As in `Mon-Fri`, `Sat, Sun` or `1-5`; Monday is 0."""
+def days_in(text: str, first: int = 1) -> list[int] | None:
+    """As in `Mon-Fri`, `Sat, Sun` or `1-5`, where Monday is written as `first`. In the answer, Monday is 0."""
     if _bare(text) in _DAY_SETS:
         return list(_DAY_SETS[_bare(text)])
     days: list[int] = []
-    for part in re.split(r"\s*[,;/&+]\s*|(?<![-\u2013])\s+(?![-\u2013])", text.replace(" to ", "-").strip()):
-        ends = [_weekday(_bare(word)) for word in re.split("[-\u2013]", part)]
+    for part in re.split(r"\s*[,;/&+|]\s*|(?<![-\u2013])\s+(?![-\u2013])", text.replace(" to ", "-").strip()):
+        ends = [_weekday(_bare(word), first) for word in re.split("[-\u2013]", part)]
         if len(ends) > 2 or -1 in ends:
             return None
         days += [(ends[0] + later) % 7 for later in range((ends[-1] - ends[0]) % 7 + 1)]
     return days
 
 
-def _weekday(word: str) -> int:
-    if word in tuple("1234567"):
-        return int(word) - 1
+def _weekday(word: str, first: int) -> int:
+    if word in [str(first + day) for day in range(7)]:
+        return int(word) - first
     for language in range(6) if len(word) > 1 else ():
         fitting = [
             day
@@ -255,6 +314,16 @@ def _weekday(word: str) -> int:
 def is_harmless(title: str) -> bool:
     """Totals, remarks and the like: no schedule's makespan or loads depend on them."""
     return bool(_HARMLESS.match(plain_title(title))) and (bool(plain_title(title)) or title in ("", "#"))
+
+
+def is_remark(title: str) -> bool:
+    """Harmless to every objective, as a due date or a weight is not."""
+    return (
+        is_harmless(title)
+        and not feature_of(title)
+        and (plant_role_of(title) != "weight" or is_a_mass(title))
+        and not plain_title(title).startswith(("due", "deadline"))
+    )
 
 
 def is_about_the_file(key: str) -> bool:
@@ -281,3 +350,18 @@ def kind_of_block(name: str) -> str | None:
         return "times"
     routes = ("machine", "position")
     return "machines" if any(role_of(word) in routes or word.startswith("rout") for word in words) else None
+
+
+def is_a_mass(title: str) -> bool:
+    return not {"kg", "g", "lb", "lbs", "t"}.isdisjoint(words_in(title))
+
+
+def urgency_of(word: str) -> int:
+    """A weight to offer for a priority in words."""
+    return next((weight for weight, words in enumerate(_URGENCIES, 1) if _bare(word) in words.split()), 2)
+
+
+def is_a_start(title: str) -> bool:
+    """As `Relative Start`, but not the start of something else, nor a bound on one."""
+    hinted = roles_hinted_by(title)
+    return hinted == ["start"] and plant_role_of(title) is None and not is_a_limit(title)

@@ -1,7 +1,7 @@
 """A flexible job shop. An `Instance` that exists is valid."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -79,6 +79,8 @@ class Instance(Presented):
         vars(self)["scale"] = _scale(operations, self.rules)
         if self.rules:
             soundness.check_feasible(self)
+            if max(self.rules.weight.values(), default=1) * _weight_scale(self) > limits.MAX_WEIGHT:
+                raise InputError(f"a weight is over the limit of {limits.MAX_WEIGHT:,} of the weights' last decimal")
             _check_horizon(
                 max(soundness.horizon(self), max(times := self.rules.times()), -min(times)),
                 self.scale,
@@ -133,13 +135,26 @@ def changed(instance: Instance, **changes: Any) -> Instance:
 
 
 def in_ticks(instance: Instance) -> Instance:
-    """The same shop with whole times, as solvers get it."""
-    if (scale := instance.scale) == 1:
+    """The same shop with whole times and whole weights, as solvers get it."""
+    scale, weight_scale = instance.scale, _weight_scale(instance)
+    if scale == weight_scale == 1:
         return instance
     jobs = [[{machine: time * scale for machine, time in step} for step in job] for job in instance.jobs]
-    return changed(
-        instance, jobs=jobs, rules=instance.rules.with_times(lambda time: time * scale), unit=None, start=None
-    )
+    rules = instance.rules.with_times(lambda time: time * scale)
+    weights = {job: rules.weight.get(job, 1) * weight_scale for job in range(1, len(jobs) + 1)}
+    return changed(instance, jobs=jobs, rules=replace(rules, weight=weights), unit=None, start=None)
+
+
+def scale_of(objective: str, instance: Instance) -> int:
+    """The objective's value in ticks, for each of the shop's own units. A count is the same in any unit."""
+    if objective == "late_jobs":
+        return 1
+    return instance.scale * (_weight_scale(instance) if objective in ("tardiness", "flow_time") else 1)
+
+
+def _weight_scale(instance: Instance) -> int:
+    scale: int = 10 ** max(map(decimals, instance.rules.weight.values()), default=0)
+    return scale
 
 
 def label(kind: str, number: int, names: tuple[str, ...]) -> str:

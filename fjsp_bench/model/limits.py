@@ -24,6 +24,7 @@ MAX_FAMILY_PAIRS = 25_000_000
 MAX_LINKED = 2_000
 MAX_STRETCHES = 1_000_000
 MAX_WEIGHT = 1_000_000
+MAX_WEIGHT_DECIMALS = 3
 
 
 def check_counts(*counts: tuple[int, int, str]) -> None:

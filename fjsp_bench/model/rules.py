@@ -22,7 +22,7 @@ class Rules:
     """The operations that must end first, where that is not just the one before in the job."""
     release: Mapping[int, Time] = field(default_factory=dict)
     due: Mapping[int, Time] = field(default_factory=dict)
-    weight: Mapping[int, int] = field(default_factory=dict)
+    weight: Mapping[int, Time] = field(default_factory=dict)
     wait: Mapping[Key, Time] = field(default_factory=dict)
     transport: Mapping[tuple[int, int], Time] = field(default_factory=dict)
     calendars: Mapping[int, Calendar] = field(default_factory=dict)

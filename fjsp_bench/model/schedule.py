@@ -49,11 +49,6 @@ def ranking(minimised: tuple[str, ...]) -> tuple[str, ...]:
     return OBJECTIVES if minimised == OBJECTIVES[: len(minimised)] else minimised
 
 
-def scale_of(objective: str, scale: int) -> int:
-    """A count is the same in any unit of time."""
-    return 1 if objective == "late_jobs" else scale
-
-
 def describe_objectives(objectives: tuple[Time, ...]) -> str:
     return f"({', '.join(map(show, objectives))})"
 

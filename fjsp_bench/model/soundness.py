@@ -11,7 +11,7 @@ from . import limits
 from .calendar import ALWAYS_OPEN, Calendar
 from .fields import FIELDS, Kind, RuleField, Scope
 from .rules import NO_RULES, Key, Rules, rules_from
-from .times import Time, exact, show
+from .times import Time, decimals, exact, show
 
 if TYPE_CHECKING:
     from .instance import Instance
@@ -25,6 +25,10 @@ class BrokenRule(InputError):
     def __init__(self, shop: "Instance", key: Key, fault: str) -> None:
         super().__init__(f"{shop.label(key)} {fault}")
         self.key = key
+
+
+class Cycle(BrokenRule):
+    """Its `key` is an operation whose given predecessors close the cycle."""
 
 
 def tidied(shop: "Instance", given: Rules) -> Rules:
@@ -90,9 +94,10 @@ def checked_length(what: str, value: Any) -> Time:
     return time
 
 
-def checked_weight(value: Any) -> int:
-    if not isinstance(weight := exact(value), int) or not 0 <= weight <= limits.MAX_WEIGHT:
-        raise InputError(f"a weight is a whole number from 0 to {limits.MAX_WEIGHT:,}, not {show(weight)}")
+def checked_weight(value: Any) -> Time:
+    if not 0 <= (weight := exact(value)) <= limits.MAX_WEIGHT or decimals(weight) > limits.MAX_WEIGHT_DECIMALS:
+        span = f"from 0 to {limits.MAX_WEIGHT:,} with at most {limits.MAX_WEIGHT_DECIMALS} decimals"
+        raise InputError(f"a weight is a number {span}, not {show(weight)}")
     return weight
 
 
@@ -151,7 +156,7 @@ def in_precedence_order(shop: "Instance") -> list[Key]:
     except CycleError as error:
         steps = list(map(shop.label, cycle := error.args[1]))
         blamed = next(key for key in cycle if key in shop.rules.after)
-        raise BrokenRule(shop, blamed, f"is in a cycle: {in_sequence(steps, _CYCLE_STEPS_NAMED)}") from None
+        raise Cycle(shop, blamed, f"is in a cycle: {in_sequence(steps, _CYCLE_STEPS_NAMED)}") from None
 
 
 def check_feasible(shop: "Instance") -> None:

@@ -2,8 +2,8 @@
 
 import dataclasses
 
-from ..model.instance import Instance
-from ..model.schedule import Score, describe_objectives, ranking, scale_of
+from ..model.instance import Instance, scale_of
+from ..model.schedule import Score, describe_objectives, ranking
 from ..model.times import from_ticks, show
 from ..validation.certificates import Unsound, certified_bound
 from .protocol import Outcome
@@ -17,7 +17,7 @@ def with_claims(run: Run, instance: Instance, is_exact: bool, outcome: Outcome, 
         certified = certified_bound(instance, outcome.certificate) if is_certified else None
     except Unsound as fault:
         return failed(run, "invalid", f"it gave a false certificate: {fault}")
-    scale = scale_of(run.minimised[0], instance.scale)
+    scale = scale_of(run.minimised[0], instance)
     bound = certified if outcome.lower_bound is None else from_ticks(outcome.lower_bound, scale)
     claimed = len(outcome.proven) if returned else 0
     if returned and claimed and (bound is None or bound < returned[0]):

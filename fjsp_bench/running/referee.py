@@ -12,9 +12,9 @@ from typing import Any
 
 from ..catalogue.manifest import best_known
 from ..errors import InputError
-from ..model.instance import Instance, in_ticks
+from ..model.instance import Instance, in_ticks, scale_of
 from ..model.limits import MAX_NUMBER
-from ..model.schedule import ALL_OBJECTIVES, OBJECTIVES, Schedule, Score, ranking, scale_of
+from ..model.schedule import ALL_OBJECTIVES, OBJECTIVES, Schedule, Score, ranking
 from ..model.soundness import horizon
 from ..model.times import EXACT_ARITHMETIC, Time, exact, from_ticks
 from ..notes import note
@@ -145,7 +145,8 @@ def check_sums(instance: Instance, objectives: tuple[str, ...]) -> None:
     """A sum over jobs must stay within the numbers that kernels and schedule files hold."""
     if {"tardiness", "flow_time"} & set(objectives):
         weight = sum(instance.rules.weight.get(job, 1) for job in range(1, len(instance.jobs) + 1))
-        if weight * (horizon(instance) - min([0, *instance.rules.due.values()])) * instance.scale > MAX_NUMBER:
+        longest = horizon(instance) - min([0, *instance.rules.due.values()])
+        if weight * longest * scale_of("tardiness", instance) > MAX_NUMBER:
             raise InputError(f"the weighted sum could pass {MAX_NUMBER:,}; use smaller weights or a coarser unit")
 
 
@@ -191,7 +192,7 @@ def _plain_value(value: Any) -> Any:
 
 
 def _in_units(score: Score, names: tuple[str, ...], instance: Instance) -> Score:
-    return tuple(from_ticks(value, scale_of(name, instance.scale)) for name, value in zip(names, score, strict=True))
+    return tuple(from_ticks(value, scale_of(name, instance)) for name, value in zip(names, score, strict=True))
 
 
 def _start_in_ticks(instance: Instance, contestant: Contestant, start: Schedule) -> Schedule:

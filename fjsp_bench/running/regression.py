@@ -1,11 +1,9 @@
 """A baseline of results under iteration budgets, and the check that no solver has got worse or wrong."""
 
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ..catalogue.built_in import PLANT, built_in
-from ..catalogue.lookup import load_one
 from ..catalogue.pairing import as_stored
 from ..errors import InputError, excerpt, unknown_name
 from ..formats.cells.json_text import check_version, parse_json
@@ -94,8 +92,8 @@ def _prepare(case: Any, folder: Path, update: bool) -> tuple[Instance, Contestan
     if not isinstance(case.get("read", {}), dict):
         raise InputError("read is an object of reading options")
     terms = agree_terms(None, case["iterations"], 1, case.get("seed", 0), case.get("objective", "lexicographic"))
-    read = partial(load_one, case["instance"], folder=folder)
-    instance = as_stored(read, read_options(case.get("read", {})), str(case.get("fingerprint", "")) * (not update))
+    fingerprint = "" if update else str(case.get("fingerprint", ""))
+    instance = as_stored(case["instance"], read_options(case.get("read", {}), folder), fingerprint, folder)
     if not update and case.get("fingerprint", instance.fingerprint) != instance.fingerprint:
         raise InputError(f"{case['instance']} has changed since it was recorded; --update records it anew")
     if not update and terms.objectives[0] not in case:

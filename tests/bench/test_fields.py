@@ -69,7 +69,7 @@ def test_it_is_checked(field):
         with pytest.raises(InputError, match="which the shop does not have"):
             with_entry(field, UNKNOWN[field.scope], sample(field)[1])
     if field.kind in (*HAS_TIMES, Kind.WEIGHT) and field.kind not in (Kind.DUE_DATE, Kind.CALENDAR):
-        with pytest.raises(InputError, match=r"negative|whole number"):
+        with pytest.raises(InputError, match=r"negative|from 0"):
             with_entry(field, *sample(field, -1))
 
 

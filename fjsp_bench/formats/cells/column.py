@@ -8,8 +8,9 @@ from typing import Self
 
 from ...errors import InputError, excerpt
 from ...model.times import Time
-from .labels import tidy
-from .numbers import NumberReader
+from ..vocabulary import is_a_limit
+from .labels import as_number, tidy
+from .numbers import NUMBER, NumberReader
 from .sheet import UNCALCULATED, Sheet
 from .source import Advice, LocatedError
 
@@ -36,6 +37,33 @@ class Column:
         """The same for every selection of its rows."""
         return self.sheet, self.at
 
+    @property
+    def given_role(self) -> str | None:
+        return self.sheet.role_given_to(self.title)
+
+    @property
+    def ignored(self) -> Advice:
+        return "--ignore", self.sheet.address(self.title)
+
+    def taken_as(self, role: str) -> Advice:
+        return "--column", f"{role}={self.sheet.address(self.title)}"
+
+    def replaced(self, old: str, new: str) -> Advice:
+        return "--value", f"{self.sheet.address(self.title)}:{old}={new}"
+
+    @cached_property
+    def filled(self) -> list[str]:
+        """Its different cells that say something, in order."""
+        return [cell for cell in dict.fromkeys(self.cells) if cell not in NOTHING]
+
+    @property
+    def is_numeric(self) -> bool:
+        return bool(self.filled) and all(map(NUMBER.match, self.filled))
+
+    @property
+    def examples(self) -> str:
+        return ", ".join(map(excerpt, self.filled[:3])) + ", ..." * (len(self.filled) > 3)
+
     @cached_property
     def values(self) -> dict[str, None]:
         """Its different cells, in order. A spreadsheet's error among them stops the read."""
@@ -51,7 +79,8 @@ class Column:
 
     @property
     def says_nothing(self) -> bool:
-        return all(cell in NOTHING or cell in ("0", "[]") for cell in set(self.cells))
+        """A limit of 0 is the strictest of all."""
+        return {*self.filled} <= {"[]", *["0"] * (not is_a_limit(self.title))}
 
     def error(self, row: int | None, message: str, *advice: Advice) -> LocatedError:
         """At a row, counted from 0 below the header, or at the title."""
@@ -70,9 +99,14 @@ class Column:
             self, cells=[self.cells[row] for row in rows], lines=[self.lines[row] for row in rows]
         )
 
-    def labels(self, what: str = "", repeats: bool = False) -> list[str]:
-        """With `what`, none may be missing. With `repeats`, a blank stands for the label above it."""
+    def labels(self, what: str = "", repeats: bool = False, are_numbers: bool = False) -> list[str]:
+        """With `what`, none may be missing. With `repeats`, a blank stands for the label above it.
+
+        With `are_numbers`, as for steps, `010` is `10`.
+        """
         tidied = {cell: tidy(cell) for cell in self.values}
+        if are_numbers or self.sheet.source.options.release < 3:
+            tidied = {cell: as_number(label) for cell, label in tidied.items()}
         labels = list(map(tidied.__getitem__, self.cells))
         if "" in tidied:
             for row in range(1, len(labels)) if repeats else ():

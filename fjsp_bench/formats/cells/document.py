@@ -1,28 +1,32 @@
 """Whatever the user points to, opened: a text, a JSON value, or the named tables of a workbook, folder or archive."""
 
 import copy
+import dataclasses
 import os
 import re
-from collections.abc import Collection, Sequence
-from functools import cached_property
+from collections.abc import Callable, Collection, Sequence
+from functools import cached_property, partial
 from pathlib import Path, PurePath
 from typing import Any, Self
 
 from ...errors import excerpt
 from ...model import limits
+from ..conventions import READING_FILE
 from ..options import ReadOptions
 from . import delimited, workbook
 from .archive import MAX_MEMBERS, is_content, members_of, open_archive, reading_container
+from .header import table_in
 from .literals import value_in
 from .records import holds_records, sheet_of_records
+from .saved_options import options_in
 from .sheet import Sheet
 from .source import LocatedError, Source
-from .table import Table, table_in
+from .table import Table
 from .tokens import Tokens
 
 _TABLE_SUFFIXES = (".csv", ".tsv")
 _NO_DATA = re.compile(
-    r"(?:readme|licen[cs]e|notes?)\b.*|.*\.(?:md|pdf|png|jpe?g|svg|html|docx?|py|ipynb)", re.IGNORECASE
+    r"(?:readme|licen[cs]e|notes?)\b.*|.*\.(?:md|pdf|png|jpe?g|svg|html|docx?|py|ipynb|toml)", re.IGNORECASE
 )
 
 
@@ -68,7 +72,19 @@ class Document:
         document.name = path.resolve().name
         return document
 
+    @classmethod
+    def opener(cls, path: Path | Any) -> Callable[[ReadOptions], Self]:
+        """For opening it under several options. A file is read once, as it may be a pipe."""
+        if not isinstance(path, Path) or os.path.isdir(path):
+            return partial(cls.open, path)
+        source = Source.open(path)
+        return lambda options: cls(source.with_options(options))
+
     def _take(self, files: Sequence[Source]) -> None:
+        for saved in [file for file in files if PurePath(file.name).name == READING_FILE][:1]:
+            self.options = self.options.over(options_in(saved))
+            for file in (self.source, *files):
+                file.options = self.options
         by_name = {PurePath(file.name).name: file for file in files}
         kept = {name: file for name, file in by_name.items() if _is_data(name, self.options)} or by_name
         if len(by_name) < len(files):
@@ -115,6 +131,12 @@ class Document:
     @cached_property
     def tables(self) -> list[Table]:
         """Every sheet of a workbook or folder has one, if only without a header."""
+        tables = self._tables()
+        for file in self.files:
+            file.has_several_tables = len(tables) > 1
+        return tables
+
+    def _tables(self) -> list[Table]:
         if self._sheets is not None:
             return [table_in(sheet) or Table(sheet) for sheet in self._sheets]
         if self.value is not None:
@@ -128,8 +150,17 @@ class Document:
                 tables.append(table)
             elif not self.is_text:
                 whole = Sheet(file, file.stem, lambda file=file: ((at, [line]) for at, line in file.lines()), "file")  # type: ignore[misc]
-                tables.append(Table(splits[0] if splits else whole))
+                tables.append(table_in(whole) or Table(splits[0] if splits else whole))
         return tables
+
+
+def with_saved(options: ReadOptions, path: Path | Any) -> ReadOptions:
+    """With the answers of the reading file that they name, or else of the one in this folder."""
+    if options.reading:
+        return dataclasses.replace(options, reading=None).over(options_in(Source.open(Path(options.reading))))
+    if isinstance(path, Path) and os.path.isfile(path / READING_FILE):
+        return options.over(options_in(Source.open(path / READING_FILE)))
+    return options
 
 
 def _is_data(name: str, options: ReadOptions) -> bool:

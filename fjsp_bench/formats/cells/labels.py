@@ -2,28 +2,42 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Container, Iterable, Sequence
 from decimal import Decimal
 from functools import lru_cache
 
-_WHOLE = re.compile(r"0*([0-9]{1,15})(?:[.,]0+)?\Z")
+_WHOLE = re.compile(r"([0-9]{1,30})[.,]0+\Z")
 _DECIMAL = re.compile(r"-?[0-9]{1,15}(?:[.,][0-9]{1,15})?\Z")
 _EXPONENT = re.compile(r"[0-9](?:[.,][0-9]{1,15})?[eE]\+[01]?[0-9]\Z")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _DIGITS = re.compile(r"([0-9]{1,15})")
+_MAX_PADDING = 20
 
 
 @lru_cache(maxsize=4096)
 def tidy(label: str) -> str:
-    """`010`, `10.0` and `1E+01` are the label `10`; an accent is the same however it is encoded."""
+    """`10.0` and `1E+01` are the label `10`, but `010` is not; an accent is the same however it is encoded."""
     if not label.isascii():
         label = unicodedata.normalize("NFC", label).translate(_FULL_WIDTH)
-    if label[:1].isdigit() and (label[0] == "0" or not label.isdigit()):
+    if label[:1].isdigit() and not label.isdigit():
         if _EXPONENT.match(label):
             label = f"{Decimal(label.replace(',', '.')):f}"
         if whole := _WHOLE.match(label):
             return whole[1]
     return label
+
+
+def as_number(label: str) -> str:
+    return (label.lstrip("0") or "0") if label.isdigit() else label
+
+
+def meant_among(names: Container[str], label: str) -> str:
+    """The label, or the one name that differs from it in leading zeros alone, which spreadsheets drop."""
+    if label in names or not label.isdigit():
+        return label
+    number = as_number(label)
+    alike = [name for width in range(len(number), _MAX_PADDING) if (name := number.zfill(width)) in names]
+    return alike[0] if len(alike) == 1 else label
 
 
 def look_alikes(labels: Iterable[str]) -> tuple[str, str] | None:

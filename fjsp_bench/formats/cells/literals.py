@@ -28,7 +28,8 @@ def value_in(source: Source) -> Any:
             if first.startswith("[") and "not valid JSON" in str(error) and _is_a_list_per_line(source):
                 return None
             raise
-    if "=" in first and ";" in source.text and (assigned := _minizinc_data(source)):
+    is_csv = first.lower().startswith(("sep=", '"sep='))
+    if "=" in first and ";" in source.text and not is_csv and (assigned := _minizinc_data(source)):
         return assigned
     return _python_value(source) if _OPENING.match(first) else None
 

@@ -39,10 +39,10 @@ def sections_of(source: Source) -> list[tuple[str, Source]]:
         sections.append((name, (text.count("\n", 0, start.start()), body)))
     if len({name for name, _ in sections}) == 1:
         sections = [("", section) for _, section in sections]
-    return [(name, _Section(source, *section)) for name, section in sections]
+    return [(name, Section(source, *section)) for name, section in sections]
 
 
-class _Section(Source):
+class Section(Source):
     def __init__(self, whole: Source, lines_before: int, body: str) -> None:
         super().__init__(whole.name, b"\n", whole.options)
         self._lines_before, self._body = lines_before, body

@@ -26,6 +26,16 @@ class Sheet:
     margin: int = 0
     """The blank columns on the left, which the rows leave out."""
 
+    def role_given_to(self, title: str) -> str | None:
+        return self.source.options.role_given_to(title, self.name)
+
+    def ignores(self, title: str) -> bool:
+        return self.source.options.ignores(title, f"{self.name}!{title}")
+
+    def address(self, title: str) -> str:
+        """How an option names one of its columns."""
+        return f"{self.name}!{title}" if self.source.has_several_tables else title
+
     def error(self, message: str, line: int | None = None, column: int | None = None, *advice: Advice) -> LocatedError:
         return self.source.error(message, self._place(line, column), *advice)
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
+from itertools import takewhile
 from pathlib import Path
 from typing import Self, TypeAlias
 
@@ -35,11 +36,31 @@ Advice: TypeAlias = Sequence[str]
 
 
 class LocatedError(InputError):
-    """An error whose message already names its file. Each piece of `advice` is one way to go on."""
+    """An error whose message names its file. Each piece of `advice` is one way to go on, the likeliest first."""
 
     def __init__(self, message: str, *advice: Advice) -> None:
         super().__init__(message)
         self.advice = advice
+        self.answers = advice
+        """All that would settle it, also those that are not advised."""
+
+    def settled_by(self, *answers: Advice) -> Self:
+        """For answers that drop a rule or make up a value. Only the user can give those, so none is advised."""
+        self.answers = (*self.advice, *answers)
+        return self
+
+
+class Questions(LocatedError):
+    """Several at once. Its one piece of advice is the likeliest answer to each that has any."""
+
+    def __init__(self, each: Sequence[LocatedError], message: str = "") -> None:
+        # What was found under a mere guess at a role is no better than that guess.
+        sound = takewhile(lambda one: one.advice or all("--column" not in own for own in one.answers[:1]), each)
+        words = [word for question in sound for advice in question.advice[:1] for word in advice]
+        super().__init__(message or str(each[0]), *[words] * bool(words))
+        self.each = each
+        assumed = [word for question in each for answer in question.answers[:1] for word in answer]
+        self.settled_by(*[assumed] * (assumed != words and all(question.answers for question in each)))
 
 
 class HoldsSchedule(LocatedError):
@@ -53,6 +74,8 @@ class Source:
         self.name, self.content, self.options = name, content, options or ReadOptions()
         self.is_not_western = False
         """Known once the text is decoded: its letters beyond ASCII are then wrong."""
+        self.has_several_tables = False
+        """Whether it is, or is part of, a document in which an option must say which table it is for."""
         self._noted: set[str] = set()
         if len(content) > MAX_FILE_BYTES:
             raise self.error(f"the file is over the limit of {MAX_FILE_BYTES // 2**20} MiB")
@@ -65,6 +88,9 @@ class Source:
         except OSError as error:
             raise LocatedError(f"{path}: cannot read it: {error.strerror}") from None
         return cls(str(path), content, options)
+
+    def with_options(self, options: ReadOptions) -> "Source":
+        return Source(self.name, self.content, options)
 
     @property
     def stem(self) -> str:

@@ -1,10 +1,11 @@
 """Workbooks as sheets of text. A formula counts by its saved value, and a merged value stands in all its cells."""
 
 import io
+import re
 import unicodedata
 import zipfile
 from collections.abc import Iterable, Iterator
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from ...errors import unknown_name
@@ -14,6 +15,10 @@ from .ods_marks import marks_in_ods
 from .sheet import Row, Sheet
 from .source import Source
 from .xlsx_marks import marks_in_xlsx
+
+_DAY_ZERO, _FIRST_DATE = datetime(1899, 12, 31), datetime(1900, 3, 1)
+"""Between these, a spreadsheet's date is a length of time, such as 24:00."""
+_ISO_LENGTH = re.compile(r"PT([0-9]{1,7})H([0-9]{2})M([0-9]{2}(?:\.[0-9]{1,9})?)S\Z")
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:
@@ -84,18 +89,31 @@ def _text(value: Any) -> str:
         text = f"{value:.15g}"  # The digits that a spreadsheet keeps.
         # A fourth decimal keeps 1.125 from looking like a number with a thousands separator.
         return text + "0" if text[-4:-3] == "." else text
-    if isinstance(value, time):
-        value = datetime.combine(datetime.min, value) - datetime.min
-    if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
-    if isinstance(value, datetime):
-        return (value + timedelta(microseconds=500)).isoformat(" ", "milliseconds").removesuffix(".000")
+    if isinstance(value, date | time | timedelta):
+        return _time_text(value)
     text = str(int(value) if isinstance(value, bool) else value)
+    if text.startswith("PT") and (parts := _ISO_LENGTH.match(text)):
+        return _time_text(timedelta(hours=int(parts[1]), minutes=int(parts[2]), seconds=float(parts[3])))
     if not text.isascii():
         text = " ".join(text.replace("\u200b", "").split())
         text = plain if (plain := unicodedata.normalize("NFKC", text)).replace(".", "").isdecimal() else text
     return text.strip()
+
+
+def _time_text(value: date | time | timedelta) -> str:
+    """The same whichever library read it. No workbook can tell a midnight from a whole day."""
+    if isinstance(value, time):
+        value = datetime.combine(_DAY_ZERO, value, None)
+    if isinstance(value, date):
+        moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+        if moment.year < 9999:
+            moment += timedelta(microseconds=500)
+        if moment.tzinfo or not _DAY_ZERO <= moment < _FIRST_DATE:
+            text = moment.isoformat(" ", "milliseconds").replace(".000", "")
+            return text.removesuffix(" 00:00:00")
+        value = moment - timedelta(microseconds=500) - _DAY_ZERO
+    minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
+    return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
 
 
 def as_sheet(source: Source, name: str, values: list[list[Any]], marks: Marks) -> list[Sheet]:

@@ -6,50 +6,48 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ...errors import excerpt
+from ..cells.column import Column
 from ..cells.document import Document
-from ..cells.source import LocatedError
+from ..cells.source import LocatedError, Questions
 from ..cells.table import Table
-from ..layouts.json_parts import says_nothing
-from ..layouts.reading import Reading, unsupported
-from ..vocabulary import LACKING, counted_by, feature_of, is_about_the_file, is_harmless, role_of
+from ..layouts.json_parts import key_question, says_nothing
+from ..layouts.reading import Reading, left_over, not_understood
+from ..vocabulary import LACKING, counted_by, feature_of, is_about_the_file, is_remark, plant_role_of, role_of
+from .likeliest import column_question, table_question
 
 _SETTING = re.compile(r"\W*([^\W\d][\w ]{1,30}?)\s*[:=,;\t]\s*[0-9]")
+_TOGETHER = re.compile(r" ?[+&/] ?| and | und ")
 
 
 class _Leftover(NamedTuple):
     name: str
-    is_harmless: bool
-    error: LocatedError
+    question: LocatedError | None = None
+    """None if it is harmless."""
 
 
 def account_for(document: Document, reading: Reading) -> None:
-    """Raises at the first part that is neither used nor harmless. The harmless ones are listed in the reading."""
-    for leftover in sorted(
-        _leftovers(document, reading),
-        key=lambda each: (feature_of(each.name) not in LACKING, not feature_of(each.name)),
-    ):
-        if not (leftover.is_harmless or document.options.is_lenient):
-            raise leftover.error
-        reading.left_out += [excerpt(leftover.name)] * bool(leftover.name)
+    """Asks about all that is neither used nor harmless, the rules first. The harmless is listed in the reading."""
+    leftovers = list(_leftovers(document, reading))
+    leftovers.sort(key=lambda each: (feature_of(each.name) not in LACKING, not feature_of(each.name)))
+    if questions := [each.question for each in leftovers if each.question] + [*_joint_machines(document, reading)]:
+        raise Questions(questions)
+    reading.left_out += [excerpt(each.name) for each in leftovers if each.name]
     reading.left_out += map(excerpt, document.options.ignore or ())
     _check_counts(document, reading)
 
 
 def refuse_features(document: Document, only_tables: bool = False) -> None:
     """Where a file cannot be read, a feature that we lack is the truest cause."""
+    questions = []
     for table in document.tables:
         if len(document.tables) > 1 and feature_of(table.sheet.name) in LACKING and table.first_row:
-            raise _table(table).error
-    for table in [] if only_tables else document.tables:
-        if table.has_header and not table.is_ours and not table.is_spaced and any(map(feature_of, table.titles)):
-            for leftover in _columns(table, set()):
-                if feature_of(leftover.name) in LACKING and not leftover.is_harmless:
-                    raise leftover.error
-
-
-def _fault(kind: str, name: str, feature: str) -> str:
-    subject = f"the {kind} {excerpt(name)}"
-    return unsupported(subject, feature) if feature else f"{subject} is not understood"
+            questions.append(table_question(table))
+        elif table.has_header and not (only_tables or table.is_ours or table.is_spaced):
+            columns = table.columns if any(feature_of(title) in LACKING for title in table.titles) else ()
+            lacking = [each for each in columns if feature_of(each.title) in LACKING and not each.given_role]
+            questions += [column_question(table, each, ()) for each in lacking if not each.says_nothing]
+    if questions:
+        raise Questions(questions)
 
 
 def _leftovers(document: Document, reading: Reading) -> Iterator[_Leftover]:
@@ -62,62 +60,79 @@ def _leftovers(document: Document, reading: Reading) -> Iterator[_Leftover]:
         for table in document.tables:
             if table.sheet in used_sheets:
                 yield from _settings(document, [(line, "\t".join(cells)) for line, cells in table.above])
-                yield from _columns(table, {at for sheet, at in reading.columns if sheet is table.sheet})
+                yield from _columns(table, reading)
             elif table.sheet.kind != "key" and table.sheet not in reading.rivals:
-                yield _table(table)
+                yield _Leftover(table.sheet.name, None if _is_harmless_table(table) else table_question(table))
 
 
 def _settings(document: Document, title: list[tuple[int, str]]) -> Iterator[_Leftover]:
     """A title is harmless, unless it is a line such as `Setup time: 10`."""
     for line, text in title:
         if (setting := _SETTING.match(text)) and feature_of(name := setting[1]) and not document.options.ignores(name):
-            message = f"{_fault('line', name, feature_of(name))}; --ignore leaves it out"
-            yield _Leftover(name, False, document.source.error(message, line, ("--ignore", name)))
+            error = document.source.error(f"{not_understood('line', name)}; --ignore leaves it out", line)
+            yield _Leftover(name, left_over(error, name, ("--ignore", name)))
 
 
-def _columns(table: Table, used: set[int]) -> Iterator[_Leftover]:
+def _columns(table: Table, reading: Reading) -> Iterator[_Leftover]:
+    used = {at: meaning for (sheet, at), (_, meaning) in reading.columns.items() if sheet is table.sheet}
     for column in table.columns:
-        if column.at not in used:
-            title, feature = column.title, feature_of(column.title)
-            remedy = "--ignore leaves it out" + ("" if feature else ", and --column ROLE=TITLE says what it holds")
-            error = column.error(None, f"{_fault('column', title, feature)}; {remedy}", ("--ignore", title))
-            if not title and (stray := next(filter(None, column.cells), "")) and column.at > min(used, default=0):
-                yield _Leftover(
-                    "", False, column.error_at(stray, f"leftover value {excerpt(stray)}: its column has no title")
-                )
-            # Beside the steps' numbers, an operation's name only says what the step is.
-            is_label = role_of(title) == "operation" or (not feature and is_harmless(title))
-            is_all_there = "availab" in title.casefold() and {cell.casefold() for cell in column.cells} <= {
-                "true",
-                "yes",
-            }
-            yield _Leftover(title, is_label or is_all_there or column.says_nothing, error)
+        if column.at in used:
+            continue
+        if not column.title and (stray := next(filter(None, column.cells), "")) and column.at > min(used):
+            yield _Leftover("", column.error_at(stray, f"leftover value {excerpt(stray)}: its column has no title"))
+        elif _is_harmless_column(column, reading):
+            yield _Leftover(column.title)
+        else:
+            yield _Leftover(column.title, column_question(table, column, used.values()))
 
 
-def _table(table: Table) -> _Leftover:
-    sheet = table.sheet
-    feature = next(filter(None, map(feature_of, [sheet.name, *table.titles[:50]])), "")
-    rows = [cells for _, cells in sheet.rows()]
-    is_prose = all(sum(map(bool, cells)) < 2 and not re.fullmatch(r"[-\d\s.,;:]*", "".join(cells)) for cells in rows)
-    has_no_rows = table.has_header and not table.first_row
-    harmless = has_no_rows or (not feature and (is_prose or is_harmless(sheet.name)))
-    error = sheet.source.error(
-        f"{_fault(sheet.kind, sheet.name, feature)}; --ignore leaves it out", "", ("--ignore", sheet.name)
-    )
-    return _Leftover(sheet.name, harmless, error)
+def _is_harmless_column(column: Column, reading: Reading) -> bool:
+    if column.says_nothing or not column.title:
+        return True
+    if column.given_role:
+        return False
+    if plant_role_of(column.title) == "weight" and not reading.instance.rules.due and not column.is_numeric:
+        return True  # Nothing can be late.
+    is_all_there = "availab" in column.title.casefold() and {*map(str.casefold, column.filled)} <= {"true", "yes"}
+    # Beside the steps' numbers, an operation's name only says what the step is.
+    return is_remark(column.title) or is_all_there or role_of(column.title) == "operation"
+
+
+def _is_harmless_table(table: Table) -> bool:
+    if table.has_header and not table.first_row:
+        return True
+    if any(map(feature_of, [table.sheet.name, *table.titles[:50]])):
+        return False
+    rows = (cells for _, cells in table.sheet.rows())
+    is_prose = all(sum(map(bool, cells)) < 2 and not re.fullmatch(r"[-\d\s.,;:/]*", "".join(cells)) for cells in rows)
+    is_list_of_names = table.has_header and all(title and is_remark(title) for title in table.titles[1:])
+    return is_prose or (is_list_of_names and "job" in table.roles) or is_remark(table.sheet.name)
 
 
 def _keys(document: Document, reading: Reading) -> Iterator[_Leftover]:
     for key, value in document.value.items():
-        if key not in reading.keys:
-            feature = feature_of(key)
-            is_count = isinstance(value, int | Decimal) and (bool(counted_by(key)) or key in ("n", "m"))
-            is_remark = not feature and (isinstance(value, str) or is_about_the_file(key))
-            error = document.source.error(
-                f"{_fault('key', key, feature)}; --ignore leaves it out", "", ("--ignore", key)
-            )
-            if not is_count:
-                yield _Leftover(key, is_remark or says_nothing(value), error)
+        is_count = isinstance(value, int | Decimal) and (bool(counted_by(key)) or key in ("n", "m"))
+        if key not in reading.keys and not is_count:
+            is_about = is_about_the_file(key) and plant_role_of(key) not in ("due", "weight")
+            is_harmless = (not feature_of(key) and (isinstance(value, str) or is_about)) or says_nothing(value, key)
+            yield _Leftover(key, None if is_harmless else key_question(document, key))
+
+
+def _joint_machines(document: Document, reading: Reading) -> Iterator[LocatedError]:
+    """`Saw+Mill` beside `Saw` is hardly a third machine, unless a list of the machines has it."""
+    keys = [key for key, (_, meaning) in reading.columns.items() if meaning == "machine"]
+    names = set(reading.instance.machine_names)
+    for name in sorted(names) if reading.layout == "routing" and len(keys) == 1 else ():
+        parts = _TOGETHER.split(name)
+        if len(parts) > 1 and (any if "+" in name else all)(part in names for part in parts):
+            column = next(each for table in document.tables for each in table.columns if each.key == keys[0])
+            if name in column.values and not column.is_ours:
+                answers = column.replaced(name, ";".join(parts)), column.replaced(name, " ".join(parts))
+                message = (
+                    f"{excerpt(name)} may mean several machines at once, which is not supported. If either will do, "
+                    f"give --value '{answers[0][1]}'; if it is one more machine, --value '{answers[1][1]}'"
+                )
+                yield column.error_at(name, message).settled_by(*answers)
 
 
 def _check_counts(document: Document, reading: Reading) -> None:

@@ -11,6 +11,8 @@ from ..cells.source import LocatedError
 from ..layouts import BARE, TITLED, layouts_of
 from ..layouts.draft import Candidate, Draft
 from ..layouts.fitting import share_that_fits
+from ..layouts.missing import missing_column
+from .logs import listed_in_log
 
 _FEW = 4
 
@@ -23,14 +25,34 @@ def draft_of(document: Document) -> Draft:
             raise source.error("this holds several schedules; give one of them")
         if "precedences" in content or content.get("kind") == "shop":
             raise source.error("this is an instance, where a schedule belongs")
-    with source.blamed():
+    try:
+        draft = _as_a_whole(document)
+    except LocatedError as fault:
+        if not _may_be_a_log(document):
+            raise
+        draft = Draft(source, partial(_raise, fault), fault=fault)
+    draft.document = document if _may_be_a_log(document) else None
+    return draft
+
+
+def _may_be_a_log(document: Document) -> bool:
+    is_one_text = document.is_plain_text or (not document.is_text and len(document.tables) == 1)
+    return is_one_text and not any("schedule_format" in table.titles for table in document.tables)
+
+
+def _raise(fault: LocatedError, _: Instance) -> Iterator[Candidate]:
+    raise fault
+
+
+def _as_a_whole(document: Document) -> Draft:
+    with document.source.blamed():
         for rank in (TITLED, BARE):
             drafts: list[Draft] = [
                 draft for layout in layouts_of("schedules") if rank == layout.RANK and (draft := layout.read(document))
             ]
             if drafts and rank == TITLED:
                 return drafts[0]
-    return Draft(source, partial(_pooled, document, drafts), drafts[0].header)
+    return Draft(document.source, partial(_pooled, document, drafts), drafts[0].header)
 
 
 def _pooled(document: Document, drafts: list[Draft], shop: Instance) -> Iterator[Candidate]:
@@ -41,8 +63,7 @@ def _pooled(document: Document, drafts: list[Draft], shop: Instance) -> Iterator
         )
     ):
         missing = "job" if not table.roles.keys() & {"job", "operation"} else "machine"
-        advice = (("--column", f"{missing}={title}") for title in table.titles_without_role[:3])
-        raise table.error(f"the {missing} column is missing; --column {missing}=TITLE names it", *advice)
+        raise missing_column(table, missing, "a schedule has job, operation, machine and start")
     yield from found
 
 
@@ -50,14 +71,22 @@ def _pooled(document: Document, drafts: list[Draft], shop: Instance) -> Iterator
 def chosen_reading(draft: Draft, shop: Instance, faults_of: Callable[[Candidate], int]) -> Candidate:
     """`faults_of` counts a reading's violations. Of those that the shop bears out, the one with the fewest is taken."""
     source = draft.source
+
+    def in_a_log(least_listings: int) -> list[Candidate]:
+        if draft.document is None:
+            return []
+        readings_of = lambda passage: _readings(_as_a_whole(passage), shop)  # noqa: E731
+        return listed_in_log(draft.document, shop, readings_of, faults_of, least_listings)
+
     try:
-        with source.blamed():
-            candidates = list(draft.candidates(shop))
+        candidates = _readings(draft, shop)
+        if len(candidates[0].rows) >= 2 * shop.operations:
+            candidates = in_a_log(least_listings=2) or candidates
     except LocatedError:
         if source.is_not_western:
             raise encoding_question(source) from None
-        raise
-    candidates = _borne_out(draft, shop, candidates)
+        if not (candidates := in_a_log(least_listings=1)):
+            raise
     chosen, wanted = candidates[0], source.options.schedule_reading
     if wanted is not None and wanted > len(candidates):
         raise source.error(f"it has {len(candidates)} readings, so --schedule-reading cannot be {wanted}")
@@ -70,6 +99,11 @@ def chosen_reading(draft: Draft, shop: Instance, faults_of: Callable[[Candidate]
     for remark in (*[f"read as {chosen.about}"] * bool(chosen.about), *chosen.notes):
         source.note(remark)
     return chosen
+
+
+def _readings(draft: Draft, shop: Instance) -> list[Candidate]:
+    with draft.source.blamed():
+        return _borne_out(draft, shop, list(draft.candidates(shop)))
 
 
 def _borne_out(draft: Draft, shop: Instance, candidates: list[Candidate]) -> list[Candidate]:

@@ -7,12 +7,13 @@ from typing import Any
 from ...collector import collector_paused
 from ...errors import excerpt, unknown_name
 from ...model.instance import Instance
-from ..cells.document import Document, picked
+from ..cells.document import Document, picked, with_saved
 from ..cells.encodings import encoding_question
 from ..cells.sections import sections_of
 from ..cells.source import HoldsSchedule, LocatedError, Source
 from ..cells.table import Table
 from ..layouts import BARE, TITLED, layouts_of
+from ..layouts.missing import missing_column
 from ..layouts.plant.orders import with_plant
 from ..layouts.plant.sheets import plant_sheets
 from ..layouts.reading import Reading
@@ -21,6 +22,7 @@ from ..layouts.shops.shop_json import is_shop_json
 from ..options import ReadOptions
 from ..vocabulary import counted_by
 from .accounts import account_for, refuse_features
+from .questions import Inquiry, inquiry_into
 
 _EXPECTED = "a header with job, step, machine and time, or with job, operation and a column per machine"
 
@@ -30,24 +32,27 @@ def read_instance(path: Path, options: ReadOptions | None = None) -> Instance:
 
 
 def parse_instance(source: Source, files: Sequence[Source] = ()) -> Instance:
+    def opened(options: ReadOptions) -> Document:
+        return Document(source.with_options(options), [file.with_options(options) for file in files])
+
     with collector_paused():
-        return _understood(Document(source, files)).instance
+        return inquiry_into(opened, understood, source.options, source.name).settled().instance
+
+
+def read_shop(path: Path | Any, options: ReadOptions) -> Reading:
+    return inquire(path, options).settled()
 
 
 @collector_paused()
-def read_shop(path: Path | Any, options: ReadOptions) -> Reading:
-    return _understood(Document.open(path, options))
+def inquire(path: Path | Any, options: ReadOptions) -> Inquiry:
+    name = str(path) if isinstance(path, Path) else "DataFrame"
+    return inquiry_into(Document.opener(path), understood, with_saved(options, path), name)
 
 
-def _understood(document: Document) -> Reading:
+def understood(document: Document) -> Reading:
     with document.source.blamed():
         try:
-            sheets = plant_sheets(document)
-            rest = document.without([sheet.table for sheet in sheets]) if sheets else document
-            if sheets and not rest.tables:
-                raise document.source.error(f"a plant needs a routing, with {_EXPECTED}")
-            reading = with_plant(rest, _chosen(rest), sheets)
-            account_for(document, reading)
+            reading = _chosen(document) if document.options.release == 1 else _as_plant(document)
         except LocatedError as error:
             _ask_for_encoding(document)
             if len(document.tables) > 1 and not isinstance(error, HoldsSchedule):
@@ -63,9 +68,19 @@ def _understood(document: Document) -> Reading:
     return reading
 
 
+def _as_plant(document: Document) -> Reading:
+    sheets = plant_sheets(document)
+    rest = document.without([sheet.table for sheet in sheets]) if sheets else document
+    if sheets and not rest.tables:
+        raise document.source.error(f"there is no routing: a plant needs {_EXPECTED}")
+    reading = with_plant(rest, _chosen(rest), sheets)
+    account_for(document, reading)
+    return reading
+
+
 def _ask_for_encoding(document: Document) -> None:
     for file in document.files:
-        if file.is_not_western and not document.options.is_lenient:
+        if file.is_not_western:
             raise encoding_question(file) from None
 
 
@@ -116,36 +131,47 @@ def _refuse_schedules(document: Document) -> None:
 
 
 def _among(document: Document, readings: list[Reading], faults: list[tuple[str, LocatedError]], rank: int) -> Reading:
-    certain = [reading for reading in readings if reading.is_certain or document.options.input_format]
-    # A reading that takes in all the tables of another, and more, explains the file better.
-    tables = [{*reading.keys, *(sheet.name for sheet, _ in reading.columns)} for reading in certain]
-    certain = [
-        reading for reading, own in zip(certain, tables, strict=True) if not any(own < other for other in tables)
-    ]
-    if len(certain) == 1 or (certain and not any(tables) and len({reading.instance for reading in certain}) == 1):
+    certain = _fullest([reading for reading in readings if reading.is_certain or document.options.input_format])
+    are_alike = not any(map(_tables_of, certain)) and len({reading.instance for reading in certain}) == 1
+    if len(certain) == 1 or are_alike:
         return certain[0]
     if rank == TITLED:
         refuse_features(document, only_tables=bool(readings))
     if len({reading.layout for reading in certain}) == 1:
-        names = [
-            next(iter(reading.columns))[0].name if reading.columns else "".join(reading.keys) for reading in certain
-        ]
-        if document.options.pick is None:
-            message = f"{' and '.join(map(excerpt, names[:20]))} each hold a shop; --pick or --sheet decides"
-            raise document.source.error(message, "", *(("--pick", name) for name in names[:3]))
-        chosen = certain[picked(document.source, names)]
-        chosen.rivals = {sheet for reading in certain if reading is not chosen for sheet, _ in reading.columns}
-        return chosen
+        return _picked(document, certain)
     offers = list({reading.layout: reading for reading in certain or readings}.values())
     advice = [("--input-format", reading.layout) for reading in offers]
     asks = "; ".join(f"--input-format {reading.layout} reads it as {reading.about}" for reading in offers)
-    # FJSPLIB's reader takes any numbers, so its complaint counts last.
-    faults = sorted(faults, key=lambda fault: fault[0] == "fjsplib")
     if faults and not certain and (rank == TITLED or not offers or offers[0].layout == "jobshop"):
-        if offers:
-            raise LocatedError(f"{faults[0][1]}; otherwise, {asks}", *faults[0][1].advice, *advice)
-        raise faults[0][1]
+        # FJSPLIB's reader takes any numbers, so its complaint counts last.
+        _, fault = min(faults, key=lambda fault: fault[0] == "fjsplib")
+        if not offers:
+            raise fault
+        # A reading that only the fault leaves standing is no advice.
+        raise LocatedError(f"{fault}; otherwise, {asks}", *fault.advice).settled_by(
+            *fault.answers[len(fault.advice) :], *advice
+        )
     raise document.source.error(f"the file does not say which shop it means: {asks}", "", *advice)
+
+
+def _tables_of(reading: Reading) -> set[str]:
+    return {*reading.keys, *(sheet.name for sheet, _ in reading.columns)} - {""}
+
+
+def _fullest(readings: list[Reading]) -> list[Reading]:
+    """A reading that takes in all the tables of another, and more, explains the file better."""
+    tables = list(map(_tables_of, readings))
+    return [each for each, own in zip(readings, tables, strict=True) if not any(own < other for other in tables)]
+
+
+def _picked(document: Document, shops: list[Reading]) -> Reading:
+    names = [next(iter(each.columns))[0].name if each.columns else "".join(each.keys) for each in shops]
+    if document.options.pick is None:
+        message = f"{' and '.join(map(excerpt, names[:20]))} each hold a shop; --pick or --sheet decides"
+        raise document.source.error(message, "", *(("--pick", name) for name in names[:3]))
+    chosen = shops[picked(document.source, names)]
+    chosen.rivals = {sheet for each in shops if each is not chosen for sheet, _ in each.columns}
+    return chosen
 
 
 def _unknown(document: Document) -> LocatedError:
@@ -153,10 +179,13 @@ def _unknown(document: Document) -> LocatedError:
     if wanted:
         return source.error(f"it does not have the layout {wanted}")
     if document.value is not None and not document.tables:
-        return source.error('an instance in JSON has a list of "jobs", or lists of "operations" and "precedences"')
+        keys = f" with {', '.join(map(excerpt, [*document.value][:10]))}" if isinstance(document.value, dict) else ""
+        return source.error(
+            f'unknown layout of data{keys}: a shop has a list of "jobs", lists of "operations" and "precedences", '
+            "or a matrix of times and one of machines"
+        )
     if table := next((each for each in document.tables if each.has_header and not each.is_spaced), None):
         called = {"job": "job", "machine": "machine", "duration": "time"}
         missing = [name for role, name in called.items() if role not in table.roles] or ["step"]
-        message = f"the {missing[0]} column is missing: a shop has {_EXPECTED}; --column ROLE=TITLE names a column"
-        return table.error(message, *(("--column", f"{missing[0]}={title}") for title in table.titles_without_role[:3]))
+        return missing_column(table, missing[0], f"a shop has {_EXPECTED}")
     return source.error(f"no known format: it has no line `jobs machines`, nor {_EXPECTED}")

@@ -10,6 +10,7 @@ from ...model import limits
 from ...model.instance import Instance
 from ...model.schedule import ALL_OBJECTIVES, OBJECTIVES
 from ...model.times import Time, exact
+from ..cells.document import Document
 from ..cells.labels import tidy
 from ..cells.numbers import NumberReader
 from ..cells.source import LocatedError, Source
@@ -40,6 +41,10 @@ class Draft:
     """Where titles say what each value is."""
     header_is_for_all: bool = True
     """False where it is the first row of further columns, which may be about that row alone."""
+    document: Document | None = None
+    """Where the schedule may be only a passage of the file, which the shop must tell."""
+    fault: LocatedError | None = None
+    """Why the file as a whole is no schedule."""
 
     def claims(self, shop: Instance | None = None) -> dict[str, Time]:
         """Others define a tardiness or a flow time in their own ways, so those count only if the file is about them."""

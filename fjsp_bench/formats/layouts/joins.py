@@ -1,39 +1,92 @@
-"""Tables that refer to each other by ids, as one wide table."""
+"""Tables that refer to each other, as one wide table."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ...errors import excerpt
+from ...model.instance import check_size
 from ..cells.column import Column
+from ..cells.labels import as_number
 from ..cells.table import Table
 from ..vocabulary import plain_title, role_of
 
+_LABELS = ("job", "operation", "position", "machine")
+_WANTED = {"job", "machine", "duration"}
+
+
+class _Link(NamedTuple):
+    """Columns of ours, and those of another table that hold the same labels."""
+
+    ours: list[Column]
+    theirs: list[Column]
+    about: str
+
 
 def joined(main: Table, others: Sequence[Table]) -> tuple[dict[str, Column], list[Column]]:
-    """The main table's columns by role, with those that the others add to its rows; and the others' ids."""
-    roles, ids, waiting = dict(main.by_role), list[Column](), list(others)
-    while found := next(((table, link) for table in waiting if (link := _link(table, roles))), None):
-        table, (role, key) = found
+    """The main table's columns by role, with those that the others add to its rows; and the columns that link them.
+
+    A link table, such as one of operations and their machines, may make several rows of one.
+    """
+    roles, own, ids, waiting = dict(main.by_role), main.columns, list[Column](), list(others)
+    while found := next(((table, link) for table in waiting if (link := _link(table, roles, own))), None):
+        table, link = found
         waiting.remove(table)
-        rows, referring = {label: row for row, label in enumerate(key.labels("id"))}, roles[role].labels(repeats=True)
-        if unknown := [label for label in referring if label not in rows]:
-            raise roles[role].error(
-                referring.index(unknown[0]), f"{excerpt(unknown[0])} is not in {excerpt(table.sheet.name)}"
-            )
-        if role != "machine" and (unused := rows.keys() - set(referring)):
-            raise key.error(rows[min(unused)], f"the {role} {excerpt(min(unused))} has no machine and time")
-        picked = [rows[label] for label in referring]
-        roles = {own: column.picked(picked) for own, column in table.by_role.items() if column is not key} | roles
-        ids.append(key)
+        ours, theirs = _matching_rows(table, link)
+        if len(ours) > len(link.ours[0].cells):
+            roles, own = {role: each.picked(ours) for role, each in roles.items()}, [each.picked(ours) for each in own]
+        added = {role: each.picked(theirs) for role, each in table.by_role.items() if each not in link.theirs}
+        roles = added | roles
+        ids += [*link.theirs, *(each for each in link.ours if each.key not in {one.key for one in roles.values()})]
     return roles, ids
 
 
-def _link(table: Table, roles: dict[str, Column]) -> tuple[str, Column] | None:
-    """The column that tells the table's rows apart, if we have one in that role."""
-    keys = {role: table.by_role.get(role) for role in ("operation", "job", "machine")}
-    if own := next((column for column in table.columns if plain_title(column.title) == "id"), None):
-        keys[role_of(table.sheet.name) or ""] = own
-    for role, key in keys.items():
-        if key and role in roles and key.cells and len(set(key.cells)) == len(key.cells):
-            # A table that repeats what we have is another routing, not a list to look things up in.
-            return (role, key) if not (table.roles.keys() - {role}) & roles.keys() else None
-    return None
+def _keys(columns: list[Column]) -> list[tuple[str, ...]]:
+    return list(zip(*(column.labels("id", repeats=True) for column in columns), strict=True))
+
+
+def _matching_rows(table: Table, link: _Link) -> tuple[list[int], list[int]]:
+    ours, theirs = _keys(link.ours), _keys(link.theirs)
+    if not set(ours) <= set(theirs):  # A spreadsheet may have dropped the leading zeros of one side.
+        bare = [[tuple(map(as_number, key)) for key in side] for side in (ours, theirs)]
+        if all(len(set(keys)) == len(set(side)) for keys, side in zip(bare, (ours, theirs), strict=True)):
+            ours, theirs = bare
+    rows = defaultdict(list)
+    for row, key in enumerate(theirs):
+        rows[key].append(row)
+    for row, key in enumerate(ours):
+        if key not in rows:
+            raise link.ours[0].error(row, f"{excerpt(', '.join(key))} is not in {excerpt(table.sheet.name)}")
+    if link.about != "machine" and (unused := rows.keys() - set(ours)):
+        message = f"the {link.about} {excerpt(', '.join(min(unused)))} has no machine and time"
+        raise link.theirs[0].error(rows[min(unused)][0], message)
+    check_size(alternatives=sum(len(rows[key]) for key in ours))
+    return [row for row, key in enumerate(ours) for _ in rows[key]], [other for key in ours for other in rows[key]]
+
+
+def _link(table: Table, roles: dict[str, Column], own: list[Column]) -> _Link | None:
+    if not table.first_row or table.roles.keys() >= {"start", "end"}:
+        return None
+    theirs, adds = dict(table.by_role), table.roles.keys() & _WANTED - roles.keys()
+    if column := next((each for each in table.columns if plain_title(each.title) == "id"), None):
+        theirs[role_of(table.sheet.name) or ""] = column
+    # A table that repeats more of what we have than labels is another routing, not a list to look things up in.
+    if not (shared := [role for role in theirs if role in roles]) or not set(shared) <= set(_LABELS):
+        return _link_by_values(table, own) if adds and not shared else None
+    link = _Link([roles[role] for role in shared], [theirs[role] for role in shared], shared[-1])
+    is_list = len(set(zip(*(each.cells for each in link.theirs), strict=True))) == len(link.theirs[0].cells)
+    return (
+        link if (is_list and (adds or len(shared) == 1)) or (adds and "machine" in adds and shared != ["job"]) else None
+    )
+
+
+def _link_by_values(table: Table, own: list[Column]) -> _Link | None:
+    """A column whose names all lie in one that tells our rows apart refers to it. Numbers would by chance."""
+    keys = [each for each in own if len(each.filled) == len(each.cells) and not each.is_numeric]
+    links = [
+        _Link([key], [column], "operation")
+        for key in keys
+        for column in table.columns
+        if column.filled and set(column.filled) <= set(key.filled)
+    ]
+    return links[0] if len(links) == 1 else None

@@ -4,8 +4,9 @@ from typing import Any
 
 from ...errors import InputError, excerpt
 from ..cells.document import Document
-from ..vocabulary import feature_of, is_harmless
-from .reading import unsupported
+from ..cells.source import LocatedError
+from ..vocabulary import is_a_limit, is_remark
+from .reading import left_over, not_understood
 
 
 def listed(value: Any, what: str) -> list[Any]:
@@ -21,23 +22,19 @@ def fields_of(document: Document, record: Any, keys: tuple[str, ...], optional: 
         raise InputError(f"{excerpt(record)} needs the keys {', '.join(keys)}") from None
     if len(record) > len(keys) + (optional in record):
         for key in sorted(record.keys() - {*keys, optional}):
-            if not (
-                says_nothing(record[key])
-                or is_harmless(key)
-                or document.options.ignores(key)
-                or document.options.is_lenient
-            ):
-                fault = (
-                    unsupported(excerpt(key), feature_of(key))
-                    if feature_of(key)
-                    else f"the key {excerpt(key)} is not understood"
-                )
-                raise document.source.error(f"{fault}; --ignore leaves it out", "", ("--ignore", key))
+            if not (says_nothing(record[key], key) or is_remark(key) or document.options.ignores(key)):
+                raise key_question(document, key)
     return values
 
 
-def says_nothing(value: Any) -> bool:
-    """Null, 0 or empty, or a collection of such."""
+def key_question(document: Document, key: str) -> LocatedError:
+    return left_over(
+        document.source.error(f"{not_understood('key', key)}; --ignore leaves it out"), key, ("--ignore", key)
+    )
+
+
+def says_nothing(value: Any, key: str) -> bool:
+    """Null, 0 or empty, or a collection of such. A limit of 0 is the strictest of all."""
     if isinstance(value, list | dict):
-        return all(map(says_nothing, value.values() if isinstance(value, dict) else value))
-    return not value
+        return all(says_nothing(each, key) for each in (value.values() if isinstance(value, dict) else value))
+    return value in (None, "") or (not value and not is_a_limit(key))

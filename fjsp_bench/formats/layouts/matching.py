@@ -11,6 +11,7 @@ from typing import Any
 
 from ...errors import excerpt
 from ...model.instance import Instance
+from ..cells.labels import as_number
 from ..vocabulary import role_of, words_in
 from .draft import Candidate, Entries
 from .fitting import may_last
@@ -93,7 +94,12 @@ def _numbers_in_series(kind: str, labels: set[str]) -> dict[str, int]:
 
 def _numbers_by_name(names: Sequence[str]) -> dict[str, int]:
     folded = {name.casefold(): number for number, name in enumerate(names, 1)}
-    return (folded if len(folded) == len(names) else {}) | {name: number for number, name in enumerate(names, 1)}
+    bare = {as_number(name): number for number, name in enumerate(names, 1)}
+    return (
+        (folded if len(folded) == len(names) else {})
+        | (bare if len(bare) == len(names) else {})
+        | {name: number for number, name in enumerate(names, 1)}
+    )
 
 
 class _Matcher:
@@ -169,7 +175,8 @@ class _Matcher:
         if not any(names) or (self._base is not None and all(label.isdigit() for label in labels)):
             return None
         numbers = [
-            known.get(label) or known.get(label.casefold(), 0) for label, known in zip(labels, names, strict=True)
+            known.get(label) or known.get(as_number(label.casefold()), 0)
+            for label, known in zip(labels, names, strict=True)
         ]
         return numbers if all(numbers) else None
 
@@ -180,7 +187,9 @@ class _Matcher:
             numbers = _numbers_in_series(kind, set(labels)) or numbers
         if len(numbers) == len(matches) and not any(names):
             return [numbers[label] for label in labels]
-        is_name = [label in known or label.casefold() in known for label, known in zip(labels, names, strict=True)]
+        is_name = [
+            label in known or as_number(label.casefold()) in known for label, known in zip(labels, names, strict=True)
+        ]
         if len(numbers) == len(matches) and (
             self._base is not None or 2 * sum(is_name) <= len(labels) or self._few(numbers)
         ):

@@ -9,7 +9,7 @@ from ...errors import excerpt
 from ...model.instance import Instance
 from ...model.times import Time
 from ..cells.document import Document
-from ..cells.labels import look_alikes, names_worth_keeping, numbered_order, tidy
+from ..cells.labels import as_number, look_alikes, names_worth_keeping, numbered_order, tidy
 from .numbered import numbered_shop
 
 Steps: TypeAlias = dict[str, dict[str, Time]]
@@ -86,6 +86,10 @@ def _refuse_typing_slips(document: Document, jobs: dict[str, Steps], machines: l
         if not "".join(labels).isdigit() and (pair := look_alikes(labels)):
             names = " and ".join(map(excerpt, pair))
             raise document.source.error(f"{names} may be one {kind} or two; spell them alike, or tell them apart")
+    if len(numbers := {as_number(name): name for name in machines}) < len(machines):
+        one = next(name for name in machines if numbers[as_number(name)] != name)
+        names = f"{excerpt(one)} and {excerpt(numbers[as_number(one)])}"
+        raise document.source.error(f"{names} may be one machine or two; spell them alike, or tell them apart")
     for kind, labels in (("job", jobs), ("machine", machines)):
         if absent := _ABSENT.intersection(labels):
             raise document.source.error(f"{excerpt(min(absent))} stands where a {kind} belongs")

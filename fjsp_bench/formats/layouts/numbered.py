@@ -60,3 +60,16 @@ def is_arc_list(tokens: Tokens) -> bool:
     if not int(header[0]) or len(tokens.line_starts) != 1 + arcs + int(header[0]):
         return False
     return all(len(tokens.line(index)) == 2 for index in range(1, arcs + 1)) and len(tokens.line(arcs + 1)) > 2
+
+
+def share_like_fjsplib(tokens: Tokens) -> float:
+    """Of the first lines, those on which the counts of operations and of machines add up to the line's length."""
+    lines = [tokens.line(index) for index in range(1, min(len(tokens.line_starts), 50))]
+    return sum(map(_counts_add_up, lines)) / len(lines) if lines else 1.0
+
+
+def _counts_add_up(words: list[str]) -> bool:
+    at = operations = 1
+    while at < len(words) and words[at].isdecimal() and len(words[at]) < 6 and int(words[at]):
+        at, operations = at + 1 + 2 * int(words[at]), operations + 1
+    return at == len(words) and words[0] == str(operations - 1)

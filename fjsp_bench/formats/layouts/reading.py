@@ -10,7 +10,8 @@ from ...model.instance import Instance
 from ...model.times import show_moment
 from ..cells.column import Column
 from ..cells.sheet import Sheet
-from ..vocabulary import LACKING
+from ..cells.source import Advice, LocatedError
+from ..vocabulary import LACKING, feature_of, may_be_a_rule
 
 
 class Line(NamedTuple):
@@ -113,3 +114,15 @@ def unsupported(subject: str, feature: str) -> str:
     if feature in LACKING:
         return f"{subject} gives {feature}, which fjsp-bench does not support and will not silently leave out"
     return f"{subject} gives {feature}, but not in a form that is understood; `fjsp-bench template` writes one that is"
+
+
+def not_understood(kind: str, name: str) -> str:
+    subject = f"the {kind} {excerpt(name)}"
+    return unsupported(subject, feature) if (feature := feature_of(name)) else f"{subject} is not understood"
+
+
+def left_over(error: LocatedError, name: str, ignoring: Advice, looks_like_a_rule: bool = False) -> LocatedError:
+    """Leaving something out is advised only if nothing suggests that it is a rule."""
+    return (
+        error.settled_by(ignoring) if looks_like_a_rule or may_be_a_rule(name) else LocatedError(str(error), ignoring)
+    )

@@ -2,7 +2,7 @@ import datetime
 from decimal import Decimal
 
 import pytest
-from support.files import archive, parse, workbook
+from support.files import ods, parse, workbook
 
 from fjsp_bench import InputError
 
@@ -65,22 +65,6 @@ def test_a_hidden_sheet_is_accounted_for_like_any_other():
 
 def test_an_error_among_the_notes_does_no_harm():
     assert times_of(parse(workbook([[*HEADER, "Notes"], ["A", 1, "Saw", 3, "#N/A"]]))) == [3]
-
-
-def ods(rows):
-    spaces = " ".join(
-        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table", "text")
-    )
-    body = f'<office:body><office:spreadsheet><table:table table:name="Plan">{rows}</table:table></office:spreadsheet></office:body>'
-    manifest = '<manifest:manifest xmlns:manifest="urn:oasis:names:tc:opendocument:xmlns:manifest:1.0"/>'
-    content = f'<office:document-content {spaces} xmlns:calcext="urn:x">{body}</office:document-content>'
-    return archive(
-        {
-            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
-            "META-INF/manifest.xml": manifest,
-            "content.xml": content,
-        }
-    )
 
 
 def ods_row(values, more="", last=""):

@@ -45,7 +45,6 @@ TEXTS = {
     "pairs with a description": "+++++\ninstance one\n+++++\nA small 4x3 instance\n4 3\n" + PAIRS + "+++++ EOF +++++\n",
     "taillard": TAILLARD,
     "blocks under comments": f"4 3\n# Machine sequences\n{lines(FROM_0)}\n# Processing times\n{lines(TIMES)}",
-    "blocks without captions": f"4 3\n{lines(TIMES)}{lines(ROUTES)}",
     "naderi": "4\n3\n3 3 3 3\n" + lines([[t * (m == on) for on in (1, 2, 3)] for _, _, m, t in VISITS]),
     "minizinc": f"n_jobs = 4; % sizes\njob_task_machine = array2d(J, T, {flat(FROM_0)});\nd = {flat(TIMES)};",
     "minizinc flexible": "no_jobs = 4; no_mach = 3; tasks = [1..3, 4..6, 7..9, 10..12];\n"
@@ -145,6 +144,14 @@ def test_a_flow_shop_is_a_question(text):
     with pytest.raises(InputError, match="--input-format flowshop"):
         parse(text)
     assert parse(text, input_format="flowshop").jobs[1] == (((1, 17),), ((2, 9),), ((3, 25),))
+
+
+def test_blocks_without_captions_are_a_question_unless_they_have_taillards_size():
+    with pytest.raises(InputError, match=r"two-tables.*times-by-machine"):
+        parse(f"4 3\n{lines(TIMES)}{lines(ROUTES)}")
+    assert parse(f"4 3\n{lines(TIMES)}{lines(ROUTES)}", input_format="two-tables").jobs == SHOP.jobs
+    assert parse(f"4 3\n{lines(BY_MACHINE)}{lines(ROUTES)}", input_format="times-by-machine").jobs == SHOP.jobs
+    assert parse("15 15\n" + lines([range(20, 35)] * 15 + [range(15, 0, -1)] * 15)).jobs[0][0] == ((15, 20),)
 
 
 def test_the_user_names_and_waves_off_columns():

@@ -3,20 +3,20 @@
 import dataclasses
 import re
 from collections.abc import Callable, Iterable, Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from decimal import Decimal
 
 from ....errors import excerpt
 from ....model.limits import MAX_DECIMALS
 from ....model.times import EXACT_ARITHMETIC, SECONDS_IN, Time, decimals, exact, time_of
 from ...cells.column import NOTHING, Column
-from ...cells.dates import has_dates, has_time_of_day, read_dates
+from ...cells.dates import has_dates, has_time_of_day, read_dates, zone_in, zone_question
 from ...cells.durations import read_durations
 from ...cells.source import Source
 
 _UNITS = ("--unit", "min"), ("--unit", "h")
-_SERIAL = re.compile(r"4[4-9][0-9]{3}(?:[.,][0-9]+)?\Z")
-"""From 2020 to 2036."""
+_SERIAL = re.compile(r"(?:4[4-9][0-9]{3}|2958465)(?:[.,][0-9]+)?\Z")
+"""From 2020 to 2036, or the last day of 9999."""
 
 
 class Clock:
@@ -55,7 +55,7 @@ class Clock:
         self._units.add(unit)
         return [time and time * SECONDS_IN[unit] for time in times]
 
-    def find_origin(self, given: datetime | None, columns: Iterable[Column]) -> None:
+    def find_origin(self, given: datetime | None, columns: Iterable[Column], has_shifts: bool) -> None:
         """By default, the midnight before the earliest date."""
         dated = [column for column in columns if has_dates(column)]
         for column in dated:
@@ -63,6 +63,8 @@ class Clock:
         if given and self.routing_unit is None:
             raise self._source.error("a start date needs the unit of the times; --unit says which", "", *_UNITS)
         earliest = min((date for column in dated for date in _dates(column) if date), default=None)
+        if self._source.options.time_zone is None:
+            _refuse_two_clocks(dated, has_local_times=has_shifts or given is not None)
         self.origin = given or (earliest and earliest.replace(hour=0, minute=0, second=0, microsecond=0))
 
     def instants(self, column: Column, is_days_end: Callable[[int], bool] = lambda row: False) -> list[Time | None]:
@@ -70,16 +72,13 @@ class Clock:
         if not has_dates(column):
             for cell in column.values:
                 if cell not in NOTHING and not cell.lstrip("+-.,")[:1].isdigit():
-                    raise column.error_at(
-                        cell,
-                        f"{excerpt(cell)} is neither a date nor a number, under {excerpt(column.title)}",
-                        ("--ignore", column.title),
-                    )
+                    message = f"{excerpt(cell)} is neither a date nor a number, under {excerpt(column.title)}"
+                    raise column.error_at(cell, message).settled_by(column.ignored)
             is_serial = [_SERIAL.match(cell) for cell in column.values if cell not in NOTHING]
             if (
                 is_serial
                 and all(is_serial)
-                and not column.sheet.source.options.role_given_to(column.title)
+                and not column.given_role
                 and (self.origin or "dat" in column.title.casefold())
             ):
                 raise column.error(
@@ -90,7 +89,7 @@ class Clock:
             return self.lengths(column)
         assert self.origin is not None, "the origin was found from these columns"
         return [
-            time_of(date + timedelta(not has_time_of_day(cell) and is_days_end(row)), "s", self.origin)
+            time_of(date, "s", self.origin) + SECONDS_IN["d"] * (not has_time_of_day(cell) and is_days_end(row))
             if date
             else None
             for row, (cell, date) in enumerate(zip(column.cells, _dates(column), strict=True))
@@ -117,6 +116,15 @@ class Clock:
             ):
                 break
         return unit, converted
+
+
+def _refuse_two_clocks(dated: Sequence[Column], has_local_times: bool) -> None:
+    """Times that are all in UTC have one clock."""
+    zoned = [(column, cell) for column in dated for cell in column.filled if zone_in(cell)]
+    if zoned and (has_local_times or len(zoned) < sum(len(column.filled) for column in dated)):
+        raise zone_question(*zoned[0])
+    if zoned:
+        zoned[0][0].sheet.source.note("its dates are in UTC, and so are the plan's; --time-zone converts them")
 
 
 def _dates(column: Column) -> list[datetime | None]:

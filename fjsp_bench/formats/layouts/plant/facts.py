@@ -1,6 +1,5 @@
 """What further columns say of an order, a product or one of its steps."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -11,15 +10,17 @@ from ....model.soundness import checked_weight
 from ...cells.column import NOTHING, Column
 from ...cells.document import Document
 from ...cells.flags import read_flags
-from ...cells.numbers import NUMBER
+from ...vocabulary import is_a_mass, rank_in_plant
 from ..reading import Line, Reading
 from .clock import Clock
 from .sheets import JOB_FACTS, role_in_plant
 
 _KINDS = {of.key: of.kind for of in fields_of(Scope.JOB) + fields_of(Scope.OPERATION, *IN_ONE_CELL)} | {
-    "setup": Kind.LENGTH
+    "setup": Kind.LENGTH,
+    "outside": Kind.LENGTH,
 }
-"""By role. A setup per order is no rule, but part of the time."""
+"""By role. A setup per order is no rule, but part of the time; and time outside is the next step's wait."""
+FURTHER_ROLES = (*JOB_FACTS, *_KINDS, "after", "product")
 _OF_WHOLE_JOBS = [of.key for of in fields_of(Scope.JOB)]
 TIMED_FACTS = [role for role, kind in _KINDS.items() if kind in TIMES]
 DATED_FACTS = [role for role, kind in _KINDS.items() if kind in (Kind.INSTANT, Kind.DUE_DATE)]
@@ -29,26 +30,26 @@ def spare_columns(document: Document, reading: Reading) -> list[tuple[str, Colum
     """In the tables that the reading uses, those that it does not and that have a role in a plant."""
     used = {sheet for sheet, _ in reading.columns}
     found: dict[tuple[str, object], Column] = {}
-    for table in document.tables if used and not document.options.is_lenient else ():
-        for column in table.columns if table.sheet in used and not table.is_ours else ():
+    for table in document.tables if used else ():
+        columns = table.columns if table.sheet in used and not table.is_ours else ()
+        for column in sorted(columns, key=lambda each: (not each.given_role, rank_in_plant(each.title))):
             role = role_in_plant(table, column.title) or ""
-            if (
-                role in (*JOB_FACTS, *_KINDS, "after", "product")
-                and column.key not in reading.columns
-                and is_usable(role, column)
-            ):
+            if role in FURTHER_ROLES and column.key not in reading.columns and is_usable(role, column):
                 found.setdefault((role, table.sheet), column)
     return [(role, column) for (role, _), column in found.items()]
 
 
 def is_usable(role: str, column: Column) -> bool:
-    """A weight in kg, or a priority in words, is a remark."""
-    if role != "weight" or column.sheet.source.options.role_given_to(column.title):
-        return not set(column.cells) <= {""}
-    is_whole = all(
-        cell in NOTHING or (NUMBER.match(cell) and re.fullmatch(r"[0-9]+([.,]0*)?", cell)) for cell in column.values
-    )
-    return is_whole and any(column.cells) and not re.search(r"(?i)\b(kg|g|lbs?|t)\b", column.title.replace("_", " "))
+    """A weight in kg is a remark, and one in words needs numbers first."""
+    if role != "weight" or column.given_role:
+        return any(column.cells)
+    return any(cell[0].isdigit() or cell[0] in ".," for cell in column.filled) and not is_a_mass(column.title)
+
+
+def blank_quantity(column: Column, row: int) -> Exception:
+    blank = column.cells[row]
+    message = f"the quantity is missing; if it is one piece, --value '{column.title}:{blank}=1' says so"
+    return column.error(row, message).settled_by(column.replaced(blank, "1"))
 
 
 def lines_of(document: Document, reading: Reading) -> list[Line]:
@@ -75,7 +76,10 @@ def values_in(role: str, column: Column, clock: Clock) -> list[Any]:
         return list(_amounts(role, column))
     if kind is Kind.FLAG:
         return [None if cell in NOTHING else flag for cell, flag in zip(column.cells, read_flags(column), strict=True)]
-    return [label if label and (role == "after" or label not in NOTHING) else None for label in column.labels()]
+    return [
+        label if label and (role == "after" or label not in NOTHING) else None
+        for label in column.labels(are_numbers=role == "after")
+    ]
 
 
 def _amounts(role: str, column: Column) -> Iterator[Any]:
@@ -101,11 +105,8 @@ class Facts:
         for role, column in columns:
             own = [line for line in lines if line.sheet is column.sheet]
             if not own:
-                raise column.error(
-                    None,
-                    f"nothing says which job each {role} is for; --ignore leaves it out",
-                    ("--ignore", column.title),
-                )
+                message = f"nothing says which job each {role} is for; --ignore leaves it out"
+                raise column.error(None, message).settled_by(column.ignored)
             numbers = {line.number for line in own}
             column = column.picked([row for row, number in enumerate(column.lines) if number in numbers])
             rows = dict(zip(column.lines, enumerate(values_in(role, column, clock)), strict=True))
@@ -119,10 +120,13 @@ class Facts:
                             f"{about} has another {role} in an earlier row, and can have "
                             "only one; --ignore leaves it out"
                         )
-                        raise column.error(row, message, ("--ignore", column.title))
+                        raise column.error(row, message).settled_by(column.ignored)
             if role in ("quantity", "product"):  # One that is given on a job's first row holds for all.
                 for key, value in list(self.values[role].items()):
                     self.values[role].setdefault(key[:1], value)
+            for line in own if role == "quantity" else ():
+                if (line.job,) not in self.values[role]:
+                    raise blank_quantity(column, rows[line.number][0])
 
     def get(self, role: str, *key: str) -> Any:
         """What is said of the least whole that this is part of."""

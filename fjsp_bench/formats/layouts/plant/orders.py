@@ -4,6 +4,7 @@ import dataclasses
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import localcontext
+from itertools import pairwise
 from statistics import median_low
 from typing import Any, NamedTuple
 
@@ -11,15 +12,17 @@ from ....errors import excerpt, unknown_name
 from ....model.fields import IN_ONE_CELL, Scope, fields_of
 from ....model.instance import Instance, check_size
 from ....model.rules import Key, Rules, rules_from
-from ....model.soundness import BrokenRule
+from ....model.soundness import BrokenRule, Cycle
 from ....model.times import EXACT_ARITHMETIC, Time
 from ...cells.column import NOTHING, Column
 from ...cells.document import Document
-from ...cells.labels import names_worth_keeping
+from ...cells.labels import meant_among, names_worth_keeping
+from ...vocabulary import per_what, plain_title
 from ..named import machines_in
 from ..reading import Reading
+from .calendars import calendars_of
 from .clock import Clock
-from .facts import DATED_FACTS, TIMED_FACTS, Facts, is_usable, lines_of, spare_columns, values_in
+from .facts import DATED_FACTS, TIMED_FACTS, Facts, blank_quantity, is_usable, lines_of, spare_columns, values_in
 from .machines import Machines
 from .settings import Settings
 from .sheets import JOB_FACTS, PlantSheet
@@ -47,8 +50,9 @@ def with_plant(document: Document, reading: Reading, sheets: Sequence[PlantSheet
         reading.keys = [*reading.keys, sheet.table.sheet.name]
     added = dict.fromkeys([*(role for role, _ in columns), *(sheet.kind for sheet in sheets if sheet.table.first_row)])
     reading.about += f", and with {', '.join(added)}" * bool(added)
-    if any(meaning == "quantity" for _, meaning in reading.columns.values()):
-        reading.about += " (times are per piece)"
+    used = {meaning: title for title, meaning in reading.columns.values()}
+    if "quantity" in used:
+        reading.about += f" (times are per {per_what(used.get('time', '')) or 'piece'})"
     return reading
 
 
@@ -70,7 +74,7 @@ class _Plant:
         dated = [column for role, column in columns if role in DATED_FACTS] + self._settings.instants
         for sheet in self._of_kind("orders", "downtime", "started"):
             dated += [column for role, column in sheet.columns.items() if role in (*DATED_FACTS, "from", "to")]
-        self._clock.find_origin(self._settings.start, dated)
+        self._clock.find_origin(self._settings.start, dated, bool(self._of_kind("shifts")))
         self._lines = lines_of(document, reading)
         self._facts, self._routing_machines = (
             Facts(columns, self._lines, self._clock),
@@ -84,6 +88,12 @@ class _Plant:
             )
             for at, (product, job) in enumerate(zip(_labels(base.job_names, len(base.jobs)), base.jobs, strict=True))
         }
+        self._per = {meaning: per_what(title) for title, meaning in reading.columns.values()}
+        self._per |= {role: per_what(column.title) for role, column in columns}
+        self._outside_before: dict[tuple[str, str], Time] = {}
+        for product in self._routes if self._facts.values.get("outside") else ():
+            self._send_out(product)
+        self._doubt_blank_predecessors()
         self._needed_at: dict[Key, tuple[PlantSheet, int]] = {}
         self._orders = dict(self._each_order())
         check_size(sum(len(self._routes[order.product]) for order in self._orders.values()))
@@ -96,7 +106,7 @@ class _Plant:
         return [sheet for sheet in self._sheets if sheet.kind in kinds]
 
     def _error_at(self, product: str, step: str, message: str, machine: str = "") -> Exception:
-        lines = (line for line in self._lines if line.job == product and line.step in (step, ""))
+        lines = (line for line in self._lines if line.job == product and (not step or line.step in (step, "")))
         line = next((line for line in lines if machine in (*line.machines, "") or not line.machines), None)
         return line.sheet.error(message, line.number) if line else self._source.error(message)
 
@@ -104,11 +114,19 @@ class _Plant:
         """Without orders for products, each job of the routing is one."""
         sheets, seen = self._of_kind("orders"), Counter[str]()
         for sheet in sheets:
+            if not sheet.table.first_row and "product" in sheet.columns and len(sheets) == 1:
+                name = sheet.table.sheet.name
+                message = f"it has no orders; to plan one piece of each product, --ignore leaves {excerpt(name)} out"
+                raise sheet.table.error(message).settled_by(("--ignore", name))
             usable = [role for role in JOB_FACTS if role in sheet.columns and is_usable(role, sheet.columns[role])]
             values = {role: values_in(role, sheet.columns[role], self._clock) for role in usable}
             for row, (name, product) in sheet.rows("job", "product"):
                 facts = {role: own[row] for role, own in values.items() if own[row] is not None}
-                if product not in self._routes and name in self._routes:
+                if "quantity" in sheet.columns and "quantity" not in facts:
+                    raise blank_quantity(sheet.columns["quantity"], row)
+                product, own = self._routed(product), meant_among(self._routes, name)
+                if product not in self._routes and own in self._routes:
+                    name = self._routed(name)
                     facts, product = {"product": product} | facts, name  # The routing is by order.
                 if product not in self._routes:
                     raise sheet.error(
@@ -116,6 +134,7 @@ class _Plant:
                         str(unknown_name("product", product or name, self._routes)),
                         "product" if product else "job",
                     )
+                self._refuse_second_quantity(product, facts.get("quantity"))
                 seen[name or product] += 1
                 if name and seen[name] > 1:
                     raise sheet.error(row, f"a second order is called {excerpt(name)}", "job")
@@ -124,6 +143,58 @@ class _Plant:
             name in self._routes and "product" not in sheet.columns for name in seen for sheet in sheets
         ):
             yield from ((product, _Order(product, {})) for product in self._routes if product not in seen)
+
+    def _routed(self, label: str) -> str:
+        if (name := meant_among(self._routes, label)) != label:
+            self._source.note(f"the routing has no {excerpt(label)}, so its {excerpt(name)} is taken for that")
+        return name
+
+    def _refuse_second_quantity(self, product: str, ordered: Time | None) -> None:
+        """A routing's own quantity may be a batch, or the pieces of one cycle."""
+        for key in ((product,), *((product, step) for step in self._routes[product])) if ordered else ():
+            if (place := self._facts.places.get(("quantity", key))) and self._facts.get("quantity", *key) not in (
+                1,
+                ordered,
+            ):
+                column, row = place
+                message = (
+                    f"the orders give the quantity, and {excerpt(column.title)} gives another. Batches are not "
+                    "supported: give each time for one piece, and --ignore then leaves the column out"
+                )
+                raise column.error(row, message).settled_by(column.ignored)
+
+    def _send_out(self, product: str) -> None:
+        """A step's time outside is a wait before the next. If it takes no time on a machine, it is no operation."""
+        route, away = self._routes[product], 0
+        for step in list(route):
+            if away and self._facts.get("after", product, step) is not None:
+                raise self._error_at(product, step, "the step after one outside cannot have an `after` of its own")
+            outside = self._facts.get("outside", product, step) or 0
+            has_work = any(
+                time or self._facts.get("setup", product, step, self._routing_machines[machine - 1])
+                for machine, time in route[step]
+            )
+            if outside and not has_work:
+                del route[step]
+                away += outside + (self._facts.get("wait", product, step) or 0)
+            else:
+                self._outside_before[product, step], away = away, outside
+        if away or self._outside_before[product, next(iter(route))]:
+            raise self._error_at(product, "", "time outside needs a step on a machine before it and one after it")
+
+    def _doubt_blank_predecessors(self) -> None:
+        """Under our title `after`, a blank is the step before. A list that names even that one may mean none by it."""
+        named = self._facts.values.get("after", {})
+        pairs = [(product, *pair) for product, route in self._routes.items() if named for pair in pairwise(route)]
+        if any((product, step) not in named for product, _, step in pairs):
+            for product, before, step in pairs:
+                column, row = self._facts.places.get(("after", (product, step)), (None, 0))
+                if column and before in machines_in(named[product, step]) and plain_title(column.title) != "after":
+                    answers = [column.replaced("", meaning) for meaning in ("none", "previous")]
+                    message = f"a blank under {excerpt(column.title)} may mean no step, or the step before"
+                    raise column.error(
+                        row, f"{message}; --value '{answers[0][1]}' or '{answers[1][1]}' decides", *answers
+                    )
 
     def _fact(self, role: str, order: _Order, *within: str) -> Any:
         own = self._facts.get(role, order.product, *within)
@@ -136,9 +207,11 @@ class _Plant:
         for name, time in sorted(named, key=lambda choice: choice[0] in self._machines.numbers):
             if not (members := self._machines.members(name)):
                 raise self._error_at(order.product, step, self._machines.unknown(name), name)
-            times |= dict.fromkeys(
-                members, (self._fact("setup", order, step, name) or 0) + quantity * self._clock.of_routing(time)
+            setup = (self._fact("setup", order, step, name) or 0) * (
+                quantity if self._per.get("setup") == "piece" else 1
             )
+            run = self._clock.of_routing(time) * (1 if self._per.get("time") == "order" else quantity)
+            times |= dict.fromkeys(members, setup + run)
         return times
 
     def _family(self, order: _Order, step: str) -> str:
@@ -150,6 +223,7 @@ class _Plant:
 
     def _key(self, sheet: PlantSheet, row: int, order: str, step: str, role: str = "job") -> list[Key]:
         """Without a step, all of the order's."""
+        order, step = meant_among(self._keys, order), meant_among(self._keys.get(order, ()), step)
         if order not in self._keys:
             raise sheet.error(row, str(unknown_name("order", order, self._keys)), role)
         if step and step not in self._keys[order]:
@@ -160,13 +234,13 @@ class _Plant:
         after = dict(self._base.rules.after) if not self._of_kind("orders") else {}
         for name, order in self._orders.items():
             for step, key in self._keys[name].items():
-                if (cell := self._fact("after", order, step)) is not None:
+                if (cell := self._fact("after", order, step)) not in (None, "previous"):
                     own = (
                         ()
                         if cell in NOTHING or cell.casefold() == "none"
                         else (cell,)
                         if cell in self._keys[name]
-                        else machines_in(cell)
+                        else [meant_among(self._keys[name], each) for each in machines_in(cell)]
                     )
                     for unknown in set(own) - self._keys[name].keys():
                         raise self._error_at(order.product, step, str(unknown_name("step", unknown, self._keys[name])))
@@ -190,7 +264,7 @@ class _Plant:
         for sheet in self._of_kind("started"):
             starts = self._clock.instants(sheet.columns["from"])
             for (row, (order, step, machine)), start in zip(sheet.rows("job", "step", "machine"), starts, strict=True):
-                if machine not in self._machines.numbers:
+                if (machine := meant_among(self._machines.numbers, machine)) not in self._machines.numbers:
                     raise sheet.error(row, self._machines.unknown(machine), "machine")
                 if start is None or start < 0:
                     raise sheet.error(row, "the start is missing, or before time 0", "from")
@@ -208,13 +282,15 @@ class _Plant:
                     if (value := self._fact(of.key, order, step)) is not None:
                         facts[of.name][key] = value
                 facts["family"][key] = self._family(order, step)
+                if away := self._outside_before.get((order.product, step)):
+                    facts["wait"][key] = facts["wait"].get(key, 0) + away
         every = {self._family(_Order(product, {}), step) for product, route in self._routes.items() for step in route}
         own = self._base.rules.with_times(self._clock.of_routing)
         return dataclasses.replace(
             rules_from(facts),
             family=own.family or facts["family"],
             after=self._precedences(),
-            calendars=self._machines.calendars(self._clock),
+            calendars=calendars_of(self._machines, self._clock),
             transport={**own.transport, **self._machines.transport(self._clock)},
             setups={**own.setups, **self._machines.setups(self._clock, {*every, *facts["family"].values()} - {""})},
             now=self._settings.now(self._clock),
@@ -253,7 +329,7 @@ class _Plant:
                 start=self._clock.origin,
             )
         except BrokenRule as fault:
-            if "cycle" in str(fault) and fault.key in self._needed_at:
+            if isinstance(fault, Cycle) and fault.key in self._needed_at:
                 sheet, row = self._needed_at[fault.key]
                 raise sheet.error(row, str(fault)) from None
             job, step = fault.key

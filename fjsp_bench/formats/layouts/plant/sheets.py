@@ -1,6 +1,6 @@
 """Which of a document's tables are a plant's further sheets. Their columns tell, or else their names."""
 
-import re
+import dataclasses
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -10,14 +10,13 @@ from ...cells.column import Column
 from ...cells.document import Document
 from ...cells.numbers import NUMBER
 from ...cells.table import Table
-from ...vocabulary import kind_of_sheet, plant_role_of, role_of
+from ...vocabulary import counted_by, kind_of_sheet, plain_title, plant_role_of, rank_in_plant, role_of
 
 JOB_FACTS = ("quantity", *(of.key for of in fields_of(Scope.JOB)), "family")
 PAIRS = "pairs"
 """Transport if its labels are machines, and else changeovers."""
 _PAIRED = ("changeovers", "transport", PAIRS)
-_OPEN_TIME = re.compile("avail|open|work|capacit|uptime", re.IGNORECASE)
-_BASIC_ROLES = {
+BASIC_ROLES = {
     "start": "from",
     "end": "to",
     "duration": "time",
@@ -25,17 +24,26 @@ _BASIC_ROLES = {
     "machine": "machine",
     "job": "job",
 }
-_ROLES = {
+ROLES_BY_KIND = {
     "settings": ("setting", "value"),
     "components": ("job", "needs", "step", "needed_step"),
     "started": ("job", "step", "machine", "from"),
     "shifts": ("calendar", "machine", "group", "day", "period", "from", "to"),
-    "downtime": ("machine", "group", "from", "to"),
+    "downtime": ("machine", "group", "day", "from", "to"),
     "changeovers": ("machine", "group", "from", "to", "time"),
     "transport": ("from", "to", "time"),
     PAIRS: ("from", "to", "time"),
-    "machines": ("machine", "group", "calendar"),
+    "machines": ("machine", "group", "calendar", "count"),
     "orders": ("job", "product", *JOB_FACTS),
+}
+_REQUIRED = dict.fromkeys(_PAIRED, ("from", "to", "time")) | {
+    "settings": ("setting", "value"),
+    "components": ("job", "needs"),
+    "started": ("job", "machine", "from"),
+    "shifts": ("from", "to"),
+    "downtime": ("from", "to"),
+    "machines": ("machine",),
+    "orders": (),
 }
 
 
@@ -49,7 +57,10 @@ class PlantSheet(NamedTuple):
     def rows(self, *roles: str) -> Iterator[tuple[int, tuple[str, ...]]]:
         """Each row's position, and its labels in these roles; blank where there is no such column."""
         count = len(self.table.columns[0].cells)
-        labels = (self.columns[role].labels() if role in self.columns else [""] * count for role in roles)
+        labels = (
+            self.columns[role].labels(are_numbers=role.endswith("step")) if role in self.columns else [""] * count
+            for role in roles
+        )
         return enumerate(zip(*labels, strict=True))
 
     def error(self, row: int, message: str, role: str = "") -> Exception:
@@ -60,51 +71,69 @@ class PlantSheet(NamedTuple):
 
 
 def role_in_plant(table: Table, title: str) -> str | None:
-    given = table.sheet.source.options.role_given_to(title)
-    if given:
-        return _BASIC_ROLES.get(given, given)
-    return plant_role_of(title) or _BASIC_ROLES.get(role_of(title) or "")
+    if given := table.sheet.role_given_to(title):
+        return BASIC_ROLES.get(given, given)
+    if table.sheet.ignores(title):
+        return None
+    return plant_role_of(title) or BASIC_ROLES.get(role_of(title) or "")
 
 
 def plant_sheets(document: Document) -> list[PlantSheet]:
-    if document.options.is_lenient or document.is_plain_text or len(document.tables) < 2:
+    if document.is_plain_text or len(document.tables) < 2:
         return []
-    tables = [table for table in document.tables if table.has_header and not table.is_ours]
-    sheets = [_sheet(table, kind) for table in tables if (kind := _kind_of(table))]
+    sheets = [sheet for table in document.tables if (kind := kind_of(table)) for sheet in _sheets(table, kind)]
     # A mere list of machines is no sign of a plant, and a routing can be joined to it as to any table.
     return sheets if any(sheet.kind != "machines" or len(sheet.columns) > 1 for sheet in sheets) else []
 
 
-def _kind_of(table: Table) -> str | None:
-    roles = {role_in_plant(table, title) for title in table.titles[:200]}
-    named, is_span = kind_of_sheet(table.sheet.name), roles >= {"from", "to"}
-    if roles >= {"setting", "value"} or roles >= {"job", "needs"}:
-        return "components" if "needs" in roles else "settings"
-    if named == "started" and roles >= {"job", "machine", "from"}:
-        return named
-    if is_span and not roles & {"job", "product", "step"}:
-        if roles & {"time", "setup"} or (named == "transport" and len(table.titles) == 3):
-            is_by_machine = bool(roles & {"machine", "group"})
-            return "changeovers" if is_by_machine or "setup" in roles else named if named in _PAIRED else PAIRS
-        if roles & {"calendar", "day", "period"} or named == "shifts":
-            return "shifts"
-        # Without a machine, from and to could be arcs; and a sheet about availability may list the open time.
-        is_doubtful = not roles & {"machine", "group"} or _OPEN_TIME.search(table.sheet.name)
-        return "downtime" if named == "downtime" or not is_doubtful else None
+def kind_of(table: Table) -> str | None:
+    if not table.has_header or table.is_ours:
+        return None
+    roles = {role for title in table.titles[:200] if (role := role_in_plant(table, title))}
+    named = kind_of_sheet(table.sheet.name)
+    if kind := table.sheet.source.options.kind_given_to(table.sheet.name) or _kind_by_own_roles(roles, named):
+        return kind
+    if roles >= {"from", "to"} and not roles & {"job", "product", "step"}:
+        return _kind_of_pairs(table, roles, named)
     if named in _PAIRED and _square_from(table) is not None:
         return named
-    if (
-        len(labels := set(table.titles[1:])) > 1
-        and not any(map(NUMBER.match, labels))
-        and len(roles - {None}) < 2
-        and table.first_row[:1] == table.titles[1:2]
-    ):
+    if _is_titled_square(table, roles):
         return PAIRS
-    if roles & {"time", "step"}:
-        return None
-    if "machine" in roles or (named == "machines" and "group" in roles):
-        is_list = named == "machines" or roles & {"group", "calendar"}
-        return "machines" if is_list and not roles & {"job", "product"} and "machine" in roles else None
+    return None if roles & {"time", "step"} else _kind_of_list(table, roles, named)
+
+
+def _kind_by_own_roles(roles: set[str], named: str | None) -> str | None:
+    if roles >= {"job", "needs"}:
+        return "components"
+    if roles >= {"setting", "value"}:
+        return "settings"
+    is_started = named == "started" and roles >= {"job", "machine", "from"}
+    is_holidays = named == "downtime" and "day" in roles and not roles & {"time", "calendar"}
+    return named if is_started or is_holidays else None
+
+
+def _kind_of_pairs(table: Table, roles: set[str], named: str | None) -> str | None:
+    """Spans of time may be open or closed, so downtime needs a name or a column that says so."""
+    if roles & {"time", "setup"} or (named == "transport" and len(table.titles) == 3):
+        return "changeovers" if roles & {"machine", "group", "setup"} else named if named in _PAIRED else PAIRS
+    if "machine" in roles and named == "machines" and ("day" in roles or "shifts" in map(kind_of_sheet, table.titles)):
+        return named
+    if roles & {"calendar", "day", "period"} or named == "shifts":
+        return "shifts"
+    has_reason = any(plain_title(title) in ("reason", "cause") for title in table.titles)
+    return "downtime" if named == "downtime" or has_reason or "downtime" in map(kind_of_sheet, table.titles) else None
+
+
+def _is_titled_square(table: Table, roles: set[str]) -> bool:
+    labels = set(table.titles[1:])
+    is_named = len(labels) > 1 and not any(map(NUMBER.match, labels))
+    return is_named and len(roles) < 2 and table.first_row[:1] == table.titles[1:2]
+
+
+def _kind_of_list(table: Table, roles: set[str], named: str | None) -> str | None:
+    if "machine" in roles:
+        is_list = named == "machines" or roles & {"group", "calendar", "count"}
+        return "machines" if is_list and not roles & {"job", "product"} else None
     has_facts = roles & {*JOB_FACTS} or roles >= {"job", "product"}
     return "orders" if has_facts and roles & {"job", "product"} and not _has_numbers_beside(table) else None
 
@@ -125,19 +154,53 @@ def _square_from(table: Table) -> int | None:
     return next((at for at, column in enumerate(table.columns[:2]) if titles & set(column.cells) - {""}), None)
 
 
-def _sheet(table: Table, kind: str) -> PlantSheet:
-    columns: dict[str, Column] = {}
-    roles = [role_in_plant(table, column.title) for column in table.columns]
-    if kind in _PAIRED and not {"from", "to"} <= set(roles):
+def _sheets(table: Table, kind: str) -> list[PlantSheet]:
+    """A list of machines with their hours is a sheet of shifts too."""
+    roles = {role_in_plant(table, column.title) for column in table.columns}
+    if kind in _PAIRED and not roles >= {"from", "to"}:
         at = _square_from(table) or 0
-        return PlantSheet(
-            kind, table, dict(zip(("machine", "from")[1 - at :], table.columns, strict=False)), table.columns[at + 1 :]
-        )
-    for column, role in zip(table.columns, roles, strict=True):
-        if kind in _PAIRED and (role == "setup" or (not role and len(roles) == 3)):
+        labels = dict(zip(("machine", "from")[1 - at :], table.columns, strict=False))
+        sheets = [PlantSheet(kind, table, labels, table.columns[at + 1 :])]
+    else:
+        sheets = [PlantSheet(kind, table, _columns(table, kind), [])]
+    if kind == "machines" and roles >= {"from", "to"}:
+        hours = {role: own for role, own in _columns(table, "shifts").items() if role not in ("group", "calendar")}
+        sheets.append(PlantSheet("shifts", table, hours, []))
+    for role in _REQUIRED[kind][: 1 if sheets[0].square else None]:
+        if role not in sheets[0].columns:
+            raise table.error(f"the {role} column is missing in {excerpt(table.sheet.name)}")
+    return sheets
+
+
+def _columns(table: Table, kind: str) -> dict[str, Column]:
+    columns: dict[str, Column] = {}
+    for column in sorted(table.columns, key=lambda each: (not each.given_role, rank_in_plant(each.title))):
+        role = role_in_plant(table, column.title)
+        if kind in _PAIRED and (role == "setup" or (not role and len(table.columns) == 3)):
             role = "time"
-        if role and role in _ROLES[kind]:
+        elif kind == "machines" and "machine" in columns and counted_by(column.title) == "mach" and column.is_numeric:
+            role = "count"
+        elif kind == "downtime" and not role and kind_of_sheet(column.title) == kind and not column.is_numeric:
+            role = "reason"
+        if role and role in (*ROLES_BY_KIND[kind], "reason"):
             columns.setdefault(role, column)
-    if kind in _PAIRED and "time" not in columns:
-        raise table.error(f"the time column is missing in {excerpt(table.sheet.name)}")
-    return PlantSheet(kind, table, columns, [])
+    if kind == "orders" and "job" not in columns:
+        own = [each for each in table.columns if plain_title(each.title) in ("name", "id", "no", "number")]
+        # In a list of products, a name is the product's.
+        if own and len(own[0].filled) == len(own[0].cells) and kind_of_sheet(table.sheet.name) == "orders":
+            columns["job"] = own[0]
+    return _on_their_days(columns) if kind == "downtime" and "day" in columns else columns
+
+
+def _on_their_days(columns: dict[str, Column]) -> dict[str, Column]:
+    """A date with two times of day, or alone for a whole day."""
+    day = columns["day"]
+    for role in ("from", "to"):
+        times = columns[role].cells if role in columns else [""] * len(day.cells)
+        cells = [
+            time if time[:5].count(":") == 0 and time else f"{date} {time}".strip()
+            for date, time in zip(day.cells, times, strict=True)
+        ]
+        columns[role] = dataclasses.replace(columns.get(role, day), cells=cells)
+    columns["day"] = columns.pop("day")  # Last, so that the column is reported as what it is.
+    return columns

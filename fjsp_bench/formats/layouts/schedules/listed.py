@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from ...cells.document import Document
+from ...cells.header import table_in
 from ...cells.records import sheet_of_records
-from ...cells.table import table_in
 from .. import TITLED
 from ..draft import LABELS, Draft
 from .titled import draft_of_table

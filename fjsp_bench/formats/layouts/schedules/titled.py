@@ -18,15 +18,20 @@ from ...cells.durations import read_durations
 from ...cells.flags import read_flags
 from ...cells.json_text import check_version
 from ...cells.table import Table
-from ...vocabulary import is_harmless, plain_title, role_of, words_in
+from ...vocabulary import is_a_start, is_harmless, plain_title, plant_role_of, role_of, words_in
 from .. import TITLED
 from ..draft import LABELS, Candidate, Draft, Entries, check_count
+from ..fitting import share_that_fits
 from ..matching import matched
+from ..shapes import OPERATION_LABEL
+from ..stacks import by_machine
 
 RANK = TITLED
 
 
 def read(document: Document) -> Draft | None:
+    if stacked := by_machine(document):
+        return draft_of_table(document, stacked)
     tables = [table for table in document.tables if _is_schedule(table)]
     if not tables:
         return None
@@ -50,15 +55,19 @@ def _is_schedule(table: Table) -> bool:
 def draft_of_table(document: Document, table: Table) -> Draft:
     table.refuse_repeated_roles()
     roles = _with_labels_settled(dict(table.by_role))
+    if "start" not in roles and len(starts := [each for each in table.columns if is_a_start(each.title)]) == 1:
+        roles["start"] = starts[0]
     check_count(document.source, len(roles["job"].cells))
-    extras = [column for column in table.columns if column not in roles.values()]
+    extras = [column for column in table.columns if column.key not in {each.key for each in roles.values()}]
     if isinstance(document.value, dict):
         header = {key: value for key, value in document.value.items() if key != table.sheet.name}
     else:
         header = {plain_title(each.title) or each.title: each.cells[0] for each in extras if any(each.cells[:1])}
     if (version := header.get("scheduleformat", header.get("format") if document.value else None)) is not None:
         check_version(document.source, version, SCHEDULE_FORMAT)
-    labels = [roles[role].labels(role, repeats=role != "operation") if role in roles else None for role in LABELS]
+    labels = [
+        roles[role].labels(role, role != "operation", role == "operation") if role in roles else None for role in LABELS
+    ]
     error = lambda message, at: table.sheet.error(message, roles["job"].lines[at])  # noqa: E731
     entries = Entries(
         document.source, error, labels[0] or [], labels[1], labels[2], counts_from_one=version is not None
@@ -66,7 +75,12 @@ def draft_of_table(document: Document, table: Table) -> Draft:
     entries.fixed = read_flags(roles["fixed"]) if "fixed" in roles else None
     names = {role: each for each in extras for role in LABELS if each.title == f"{role}_name" and version is not None}
     if unread := [
-        each.title for each in extras if version is None and not is_harmless(each.title) and any(each.cells[1:])
+        each.title
+        for each in extras
+        if version is None
+        and not is_harmless(each.title)
+        and plant_role_of(each.title) != "setup"
+        and any(each.cells[1:])
     ]:
         document.source.note(f"these columns are not used: {', '.join(map(excerpt, unread[:20]))}")
     entries.names = {role: list(column.cells) for role, column in names.items()}
@@ -81,7 +95,9 @@ def draft_of_table(document: Document, table: Table) -> Draft:
         return draft(partial(matched, ordered := _in_order(table, roles, extras, entries)), entries=ordered)
     if any(has_dates(roles[role]) for role in ("start", "end") if role in roles):
         return draft(partial(_dated, roles, entries))
-    _add_times(roles, entries)
+    setup = next((each for each in extras if plant_role_of(each.title) == "setup" and each.is_numeric), None)
+    if setups := _add_times(roles, entries, setup):
+        return draft(partial(_with_or_without_setups, entries, setups))
     dates = {at: each for each in extras for at, title in ((3, "starts_at"), (4, "ends_at")) if each.title == title}
     return draft(partial(_with_doubles_checked, names, dates, entries))
 
@@ -93,6 +109,12 @@ def _with_labels_settled(roles: dict[str, Column]) -> dict[str, Column]:
         said = [set(map(role_of, words_in("".join(roles[role].cells[:1])))) for role in ("job", "machine")]
         if "machine" in said[0] or "job" in said[1]:
             roles["job"], roles["machine"] = roles["machine"], roles["job"]
+    pairs = {cell: OPERATION_LABEL.match(cell) for cell in roles["job"].values}
+    if "operation" not in roles and pairs and len(pairs) == len(roles["job"].cells) and all(pairs.values()):
+        numbers = [[part for part in label.groups() if part] for label in pairs.values() if label]
+        if len({job for job, _ in numbers}) < len(numbers) and not any(cell[1:].isdigit() for cell in pairs):
+            roles["operation"] = replace(roles["job"], cells=[step for _, step in numbers])
+            roles["job"] = replace(roles["job"], cells=[job for job, _ in numbers])
     return roles
 
 
@@ -118,7 +140,8 @@ def _required(column: Column, values: list[Any]) -> list[Any]:
     return values
 
 
-def _add_times(roles: dict[str, Column], entries: Entries) -> None:
+def _add_times(roles: dict[str, Column], entries: Entries, setup: Column | None) -> list[Time]:
+    """Returns the setups if they lie between start and end, beside the duration."""
     columns = {role: roles[role] for role in ("start", "end", "duration") if role in roles}
     if any(":" in "".join(column.values) for column in columns.values()):
         times = dict(zip(columns, read_durations(list(columns.values()), [""])[0], strict=True))
@@ -129,6 +152,11 @@ def _add_times(roles: dict[str, Column], entries: Entries) -> None:
         times["start"] = list(map(exact, map(EXACT_ARITHMETIC.subtract, ends, lengths)))
     entries.starts = starts = _required(columns.get("start", columns.get("end", roles["job"])), times["start"])
     entries.ends = ends = times.get("end") or [None] * len(starts)
+    if setup and "duration" in times:
+        setups, lengths = ([time or 0 for time in own] for own in (setup.numbers(), times["duration"]))
+        sums = map(EXACT_ARITHMETIC.add, starts, map(EXACT_ARITHMETIC.add, setups, lengths))
+        if any(setups) and list(sums) == ends:
+            return setups
     for at, length in enumerate(times.get("duration", ())):
         if length is not None:
             if (end := exact(EXACT_ARITHMETIC.add(starts[at], length))) != (stated := ends[at]) and stated is not None:
@@ -136,6 +164,14 @@ def _add_times(roles: dict[str, Column], entries: Entries) -> None:
                     f"start {show(starts[at])} and duration {show(length)} do not give the end {show(stated)}", at
                 )
             ends[at] = end
+    return []
+
+
+def _with_or_without_setups(entries: Entries, setups: list[Time], shop: Instance) -> Iterator[Candidate]:
+    """A setup per order is part of the operation, and a changeover is not. The shop's times tell which it is."""
+    later = [exact(EXACT_ARITHMETIC.add(*pair)) for pair in zip(entries.starts or (), setups, strict=True)]
+    candidates = [*matched(entries, shop), *matched(replace(entries, starts=later), shop)]
+    yield max(candidates, key=lambda candidate: share_that_fits(shop, candidate.rows))
 
 
 def _with_doubles_checked(

@@ -15,10 +15,11 @@ from ...cells.tokens import DECORATION
 from ...vocabulary import feature_of, kind_of_block
 from .. import BARE
 from ..flow_shops import FLOW_SHOP, flow_shop
-from ..reading import Reading, unsupported
-from ..routes import ROUTES, Block, routed_shops
+from ..reading import Reading, left_over, unsupported
+from ..routes import BY_MACHINE, ROUTES, Block, routed_shops
 
-NAMES, RANK = (ROUTES, FLOW_SHOP), BARE
+NAMES, RANK = (ROUTES, BY_MACHINE, FLOW_SHOP), BARE
+_TAILLARDS_LEAST = 15
 _NUMBERS = re.compile(r"[0-9.\s,;]+\Z")
 
 
@@ -63,12 +64,15 @@ def read(document: Document) -> Iterator[Reading]:
                         if (feature := feature_of(caption))
                         else f"leftover numbers below {excerpt(caption)}"
                     )
-                    raise document.source.error(f"{said}; --ignore leaves them out", rows[0][0], ("--ignore", caption))
+                    error = document.source.error(f"{said}; --ignore leaves them out", rows[0][0])
+                    raise left_over(error, caption, ("--ignore", caption))
             if blocks[times].shape != (jobs, machines):
                 raise document.source.error(
                     f"the times are not those of {jobs} jobs on {machines} machines", captioned[times][1][0][0]
                 )
-            for reading in routed_shops(document, blocks[times], blocks[routes]):
+            # Taillard's files list the times by step. Of bare blocks in another size, many list them by machine.
+            is_evident = bool(captioned[times][0]) or len(tokens.line(0)) > 3 or min(jobs, machines) >= _TAILLARDS_LEAST
+            for reading in routed_shops(document, blocks[times], blocks[routes], is_evident):
                 if transport:
                     reading.instance = changed(reading.instance, machines=machines, rules=Rules(transport=transport))
                     reading.about += ", and transport times from the row's machine to the column's"

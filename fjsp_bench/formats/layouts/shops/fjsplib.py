@@ -12,19 +12,30 @@ from ....model.rules import Rules
 from ....model.times import Time, show
 from ...cells.document import Document
 from ...cells.numbers import NUMBER
-from ...cells.source import Source
+from ...cells.source import LocatedError, Source
 from ...cells.tokens import Tokens
 from .. import BARE
-from ..numbered import RawJob, is_arc_list, numbered_shop, read_header
+from ..numbered import RawJob, is_arc_list, numbered_shop, read_header, share_like_fjsplib
 from ..reading import Reading
 
 NAMES, RANK = ("fjsplib",), BARE
 
 
 def read(document: Document) -> Iterator[Reading]:
-    if document.is_plain_text and document.tokens.words and not is_arc_list(document.tokens):
-        shop, between = _shop(document.tokens)
-        yield Reading("fjsplib", "FJSPLIB text" + f", with setups between {between}" * bool(between), shop)
+    if not document.is_plain_text or not (tokens := document.tokens).words or is_arc_list(tokens):
+        return
+    try:
+        shop, between = _shop(tokens)
+    except LocatedError as fault:
+        source = document.source
+        if document.options.input_format or source.name.lower().endswith(".fjs") or share_like_fjsplib(tokens):
+            raise
+        cause = str(fault).removeprefix(source.name).lstrip(",: ")
+        raise source.error(
+            "unknown layout: it is no job shop of pairs, no blocks of times and machines, no list of arcs, and no line "
+            f"of it is a job in FJSPLIB text (as which the fault would be {cause})"
+        ) from None
+    yield Reading("fjsplib", "FJSPLIB text" + f", with setups between {between}" * bool(between), shop)
 
 
 def parse_fjsplib(source: Source) -> Instance:

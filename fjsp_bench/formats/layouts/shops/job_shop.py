@@ -7,7 +7,7 @@ from ...cells.document import Document
 from ...cells.source import LocatedError
 from ...cells.tokens import Tokens
 from .. import BARE
-from ..numbered import RawJob, numbered_shop, read_header
+from ..numbered import RawJob, numbered_shop, read_header, share_like_fjsplib
 from ..reading import Reading
 
 NAMES, RANK = ("jobshop",), BARE
@@ -22,7 +22,7 @@ def read(document: Document) -> Iterator[Reading]:
         jobs, machines = _with_sizes(tokens) if has_sizes else (_jobs(tokens, _lines(tokens, 0)), None)
         shop = numbered_shop(document.source, jobs, machines, usual_base=0) if has_sizes or is_asked_for else None
     except LocatedError:
-        if is_asked_for or (len(tokens.line(0)) == 2 and not _resembles_fjsplib(tokens) and _begins_as_pairs(tokens)):
+        if is_asked_for or (len(tokens.line(0)) == 2 and share_like_fjsplib(tokens) < 0.5 and _begins_as_pairs(tokens)):
             raise
         return
     used = {machine for job in jobs for operation in job for machine in operation}
@@ -31,7 +31,7 @@ def read(document: Document) -> Iterator[Reading]:
         shop = numbered_shop(document.source, jobs, None)
     if shop is not None:
         # A line that lost its end looks like a job that skips machines, so one such job among classic ones is a doubt.
-        is_free = has_sizes and len(jobs) > 2 and classic < len(jobs) - 1 and not _resembles_fjsplib(tokens)
+        is_free = has_sizes and len(jobs) > 2 and classic < len(jobs) - 1 and share_like_fjsplib(tokens) < 0.5
         is_certain = (
             (classic == len(jobs) and (has_sizes or len(jobs) > 1)) or is_free or tokens.words[-2:] == _END_MARK
         )
@@ -84,16 +84,3 @@ def _begins_as_pairs(tokens: Tokens) -> bool:
     if not all(word.isdecimal() and len(word) < 9 for word in (*visited, tokens.words[1])):
         return False
     return len(visited) > 1 and _is_classic([{int(word): 0} for word in visited], int(tokens.words[1]))
-
-
-def _resembles_fjsplib(tokens: Tokens) -> bool:
-    """On most lines, the counts of operations and of machines add up to the line's length."""
-    lines = [tokens.line(index) for index in range(1, min(len(tokens.line_starts), 50))]
-    return 2 * sum(map(_counts_add_up, lines)) >= len(lines)
-
-
-def _counts_add_up(words: list[str]) -> bool:
-    at = operations = 1
-    while at < len(words) and words[at].isdecimal() and len(words[at]) < 6 and int(words[at]):
-        at, operations = at + 1 + 2 * int(words[at]), operations + 1
-    return at == len(words) and words[0] == str(operations - 1)

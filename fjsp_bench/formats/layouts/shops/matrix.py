@@ -11,25 +11,30 @@ from ....model.times import Time
 from ...cells.column import NOTHING, Column
 from ...cells.document import Document
 from ...cells.durations import read_durations
-from ...cells.labels import tidy
+from ...cells.labels import as_number, tidy
 from ...cells.numbers import NUMBER
 from ...cells.table import Table
 from ...vocabulary import feature_of, is_harmless, measures_in, plain_title, role_of, words_in
 from .. import TITLED
 from ..flow_shops import FLOW_SHOP, flow_shop
 from ..named import Steps, named_shop
-from ..plant.sheets import JOB_FACTS, role_in_plant
+from ..plant.facts import FURTHER_ROLES
+from ..plant.sheets import role_in_plant
 from ..reading import Line, Reading
 from ..routes import Block
-from ..shapes import OPERATION_LABEL, is_matrix, operation_labels_at
+from ..shapes import OPERATION_LABEL, is_matrix, is_routing, operation_labels_at
 
 NAMES, RANK = ("matrix", FLOW_SHOP), TITLED
 _CANNOT_RUN = NOTHING | {"x", "X", "n/a", "N/A", "NA", "inf", "Inf", "\u221e"}
 
 
 def read(document: Document) -> Iterator[Reading]:
+    has_routing = any(map(is_routing, document.tables))
     for table in document.tables:
-        if is_matrix(table) and not (feature_of(table.sheet.name) and len(document.tables) > 1):
+        is_beside = len(document.tables) > 1 and (
+            feature_of(table.sheet.name) or (has_routing and "operation" not in table.roles)
+        )
+        if is_matrix(table) and not is_beside:
             yield from _read(document, table)
         elif table.roles.get("machine") == 0 and len(table.titles) > 2 and _are_all(table.titles[1:], "job"):
             yield flow_shop(document, Block(table.columns[0], table.columns[1:]), is_by_machine=True, is_certain=False)
@@ -46,12 +51,7 @@ def _read(document: Document, table: Table) -> Iterator[Reading]:
     labels, machines = dict(zip(labels, kept, strict=False)), kept[len(labels) :]
     jobs, steps = _jobs_and_steps(labels)
     is_certain = True
-    if (
-        labels.keys() == {"job"}
-        and len(set(jobs)) == len(jobs)
-        and len(machines) > 1
-        and not document.options.is_lenient
-    ):
+    if labels.keys() == {"job"} and len(set(jobs)) == len(jobs) and len(machines) > 1:
         is_by_machine = _are_all(jobs, "machine")
         yield flow_shop(document, Block(labels["job"], machines), is_by_machine, is_certain=False)
         if is_by_machine or document.options.input_format == FLOW_SHOP:
@@ -101,22 +101,18 @@ def _label_columns(table: Table) -> dict[str, Column]:
     )
     # Further right, a title such as `O` or `Stage` is a machine's name.
     is_step = step and (
-        step.at <= job.at + 1
-        or plain_title(step.title) not in ("o", "stage", "task")
-        or table.sheet.source.options.role_given_to(step.title)
+        step.at <= job.at + 1 or plain_title(step.title) not in ("o", "stage", "task") or step.given_role
     )
     return {"job": job, "step": step} if step and is_step and step is not job else {"job": job}
 
 
 def _is_fact(table: Table, column: Column) -> bool:
-    is_lenient = table.sheet.source.options.is_lenient
-    return not is_lenient and role_in_plant(table, column.title) in (*JOB_FACTS, "setup", "wait", "pause", "after")
+    return role_in_plant(table, column.title) in {*FURTHER_ROLES, "group", "calendar", "count"} - {"outside"}
 
 
 def _machine_columns(table: Table, others: list[Column]) -> list[Column]:
     """No list can hold every machine's name, so a title is doubted if it is a word of measure, or the odd one out."""
-    options = table.sheet.source.options
-    sure = [each for each in others if table.is_ours or options.role_given_to(each.title) == "machine"]
+    sure = [each for each in others if table.is_ours or each.given_role == "machine"]
     machines = [
         each
         for each in others
@@ -130,14 +126,14 @@ def _machine_columns(table: Table, others: list[Column]) -> list[Column]:
         ):
             raise column.error_at(stray, f"leftover value {excerpt(stray)}: its column has no title")
     if not machines:
-        raise table.error("no column is a machine: a routing has job, step, machine and time")
+        raise table.error("there is no routing: no column is a machine, and a routing has job, step, machine and time")
     if len({tidy(each.title) for each in machines}) < len(machines):
         raise table.error("two machines have the same name")
     shared = (
         frozenset.intersection(*(measures_in(each.title) for each in machines)) if len(machines) > 1 else frozenset()
     )
     pattern, count = Counter(re.sub("[0-9]+", "0", each.title) for each in machines).most_common(1)[0]
-    for column in [] if options.is_lenient else [each for each in machines if each not in sure]:
+    for column in [each for each in machines if each not in sure]:
         is_odd = count == len(machines) - 1 > 1 and "0" in pattern and not re.search("[0-9]", column.title)
         filled = [cell for cell in set(column.cells) if cell not in _CANNOT_RUN]
         is_text = (
@@ -145,24 +141,30 @@ def _machine_columns(table: Table, others: list[Column]) -> list[Column]:
             and not any(NUMBER.match(cell[:1]) or cell[0] in "#.,-" for cell in filled)
             and len(column.cells) > 1
         )
-        if measures_in(column.title) - shared or is_odd or is_text:
+        is_alone = (
+            len(machines) == 1
+            and not table.roles.keys() & {"operation", "position"}
+            and operation_labels_at(table) is None
+            and not _are_all([column.title], "machine")
+        )
+        if measures_in(column.title) - shared or is_odd or is_text or is_alone:
             message = (
-                f"{excerpt(column.title)} may be no machine; --ignore leaves it out, and --column "
+                f"{excerpt(column.title)} ({column.examples}) may be no machine; --ignore leaves it out, and --column "
                 "machine=TITLE says that it is one"
             )
-            raise column.error(None, message, ("--ignore", column.title), ("--column", f"machine={column.title}"))
+            raise column.error(None, message).settled_by(column.ignored, column.taken_as("machine"))
     return machines
 
 
 def _jobs_and_steps(labels: dict[str, Column]) -> tuple[list[str], list[str]]:
     if "job" in labels:
         jobs = labels["job"].labels("job", repeats=True)
-        return jobs, labels["step"].labels("operation") if "step" in labels else [""] * len(jobs)
+        return jobs, labels["step"].labels("operation", are_numbers=True) if "step" in labels else [""] * len(jobs)
     column, pairs = labels["job and step"], {}
     for cell in column.values:
         if not (label := OPERATION_LABEL.match(cell)):
             raise column.error_at(cell, f"{excerpt(cell)} is not an operation's label such as O1,1")
-        pairs[cell] = [tidy(number) for number in label.groups() if number]
+        pairs[cell] = [as_number(number) for number in label.groups() if number]
     return [pairs[cell][0] for cell in column.cells], [pairs[cell][1] for cell in column.cells]
 
 

@@ -3,6 +3,7 @@
 import dataclasses
 from collections import Counter
 from collections.abc import Iterator
+from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -13,12 +14,13 @@ from ....model.times import show
 from ...cells.column import Column
 from ...cells.document import Document
 from ...cells.durations import read_durations
-from ...cells.labels import numbered_order
-from ...cells.numbers import NUMBER
+from ...cells.labels import as_number, numbered_order
+from ...cells.sheet import Sheet
 from ...cells.table import Table
-from ...vocabulary import feature_of, is_harmless, plain_title, unit_named
+from ...vocabulary import plain_title, role_of, unit_named
 from .. import TITLED
 from ..joins import joined
+from ..missing import missing_column
 from ..named import Steps, machines_in, named_shop
 from ..plant.sheets import role_in_plant
 from ..reading import Line, Reading
@@ -36,9 +38,15 @@ _CALLED = {
 
 
 def read(document: Document) -> Iterator[Reading]:
+    joined_in: set[Sheet] = set()
     routings = [table for table in document.tables if is_routing(table)]
     for table in [each for each in routings if {"machine", "duration"} <= each.roles.keys()] or routings:
-        yield _read(document, table, [other for other in document.tables if other is not table and other.has_header])
+        if table.sheet not in joined_in:
+            reading = _read(
+                document, table, [each for each in document.tables if each is not table and each.has_header]
+            )
+            joined_in |= {sheet for sheet, _ in reading.columns}
+            yield reading
 
 
 def _read(document: Document, table: Table, others: list[Table]) -> Reading:
@@ -61,7 +69,13 @@ def _read(document: Document, table: Table, others: list[Table]) -> Reading:
     (times,), unit = read_durations([time])
     labels = _job_labels(table, roles["job"])
     steps = _steps(document, roles, labels)
-    jobs = _jobs(document, roles["machine"], labels, steps, times)
+    numbers, places = _step_numbers(table, roles, steps), None
+    if called := _as_predecessors_are_called(table, steps, numbers, roles["machine"]):
+        steps = called
+    elif numbers and document.options.repeats != "separate":
+        steps, places = _numbered_apart(numbers, labels, steps)
+    roles |= {"position": numbers} if numbers else {}
+    jobs = _jobs(document, roles["machine"], labels, steps, times, places)
     shop = named_shop(document, jobs, is_ours=table.is_ours, is_numbered=table.sheet.kind == "key")
     about = "a routing, with " + ", ".join(f"{_CALLED[role]} {excerpt(column.title)}" for role, column in roles.items())
     reading = Reading("routing", about, shop, unit=unit, keys=[column.sheet.name for column in (*roles.values(), *ids)])
@@ -72,27 +86,13 @@ def _read(document: Document, table: Table, others: list[Table]) -> Reading:
 def _insist_on(table: Table, roles: dict[str, Column]) -> None:
     for role in ("job", "machine", "duration"):
         if role not in roles:
-            taken = {column.key for column in roles.values()}
-            spare = [
-                each for each in table.columns if each.key not in taken and each.title and not feature_of(each.title)
-            ]
-            spare.sort(
-                key=lambda each: (
-                    is_harmless(each.title),
-                    all(map(NUMBER.match, each.cells[:20])) != (role == "duration"),
-                )
-            )
-            advice = [("--column", f"{_CALLED[role]}={each.title}") for each in spare[:3]]
-            remedy = f"; if it has another title, --column {_CALLED[role]}=TITLE says which" if spare else ""
-            raise table.error(
-                f"the {_CALLED[role]} column is missing: a routing has job, step, machine and time{remedy}", *advice
-            )
+            raise missing_column(table, _CALLED[role], "a routing has job, step, machine and time", roles.values())
 
 
 def _steps(document: Document, roles: dict[str, Column], jobs: list[str]) -> list[str]:
     """Without a column for them, or if the user says so, each row is a step of its own."""
     column = roles.get("position") or roles.get("operation")
-    steps = [""] * len(jobs) if column is None else column.labels()
+    steps = [""] * len(jobs) if column is None else column.labels(are_numbers=True)
     for row in range(len(steps)) if column and "" in column.values else ():
         if not steps[row]:
             if not row or jobs[row] != jobs[row - 1]:
@@ -102,10 +102,7 @@ def _steps(document: Document, roles: dict[str, Column], jobs: list[str]) -> lis
         named: dict[tuple[str, str], str] = {}
         for row, name in enumerate(roles["operation"].labels(repeats=True)):
             if named.setdefault((jobs[row], steps[row]), name) != name and document.options.repeats != "separate":
-                message = (
-                    f"job {jobs[row]} has two operations at place {steps[row]}; --repeats separate runs them in turn"
-                )
-                raise roles["position"].error(row, message, ("--repeats", "separate"))
+                raise _two_at_one_place(roles["position"], row, jobs[row], steps[row])
     if column is None or document.options.repeats == "separate":
         ranks = {label: rank for rank, label in enumerate(numbered_order(set(steps)) or ())}
         counts: Counter[str] = Counter()
@@ -115,13 +112,54 @@ def _steps(document: Document, roles: dict[str, Column], jobs: list[str]) -> lis
     return steps
 
 
+def _as_predecessors_are_called(table: Table, steps: list[str], *others: Column | None) -> list[str] | None:
+    """The steps' labels, if a column of predecessors names them by their numbers or their machines instead."""
+    column = next((each for each in table.columns if role_in_plant(table, each.title) == "after"), None)
+    named = {as_number(name) for cell in column.filled for name in machines_in(cell)} if column else set()
+    if (named := named - {"none", "previous"}) and named.isdisjoint(steps):
+        return next((own for each in others if each and named <= {*(own := each.labels(are_numbers=True))}), None)
+    return None
+
+
+def _step_numbers(table: Table, roles: dict[str, Column], steps: list[str]) -> Column | None:
+    """Beside operations that go by names, a column such as `Op No.` gives their order. A code says only their kind."""
+    if "position" in roles or "operation" not in roles or roles["operation"].sheet is not table.sheet:
+        return None
+    for column in table.columns:
+        is_of_steps = role_of(column.title) == "operation" and not plain_title(column.title).endswith("code")
+        if is_of_steps and column.key != roles["operation"].key and column.is_numeric and not numbered_order({*steps}):
+            rows = {line: row for row, line in enumerate(column.lines)}
+            return column.picked([rows[line] for line in roles["operation"].lines])
+    return None
+
+
+def _numbered_apart(
+    numbers: Column, jobs: list[str], names: list[str]
+) -> tuple[list[str], dict[tuple[str, str], Decimal]]:
+    """Each step's label and its place. A name that a job has twice gets its number too."""
+    rows = list(zip(jobs, numbers.labels("step", repeats=True, are_numbers=True), names, strict=True))
+    counts, first_names = Counter((job, name) for job, _, name in set(rows)), dict[tuple[str, str], str]()
+    for row, (job, number, name) in enumerate(rows):
+        if first_names.setdefault((job, number), name) != name:
+            raise _two_at_one_place(numbers, row, job, number)
+    labels = [f"{number} {name}" if counts[job, name] > 1 else name for job, number, name in rows]
+    return labels, {
+        (job, own): Decimal(numbers.number(number)) for (job, number, _), own in zip(rows, labels, strict=True)
+    }
+
+
+def _two_at_one_place(column: Column, row: int, job: str, place: str) -> Exception:
+    message = f"job {job} has two operations at place {place}; --repeats separate runs them in turn"
+    return column.error(row, message, ("--repeats", "separate"))
+
+
 def _job_labels(table: Table, column: Column) -> list[str]:
     """An order for several products is a job for each."""
     labels = column.labels("job", repeats=True)
     products = [
         each for each in table.columns if each.key != column.key and role_in_plant(table, each.title) == "product"
     ]
-    if not products or column.sheet is not table.sheet or table.sheet.source.options.is_lenient:
+    if not products or column.sheet is not table.sheet or table.sheet.source.options.release == 1:
         return labels
     on_line = dict(zip(products[0].lines, products[0].labels(repeats=True), strict=True))
     pairs = list(zip(labels, map(on_line.__getitem__, column.lines), strict=True))
@@ -136,14 +174,19 @@ def _lines(roles: dict[str, Column], jobs: list[str], steps: list[str]) -> Itera
 
 
 def _jobs(
-    document: Document, machine_column: Column, labels: list[str], steps: list[str], times: list[Any]
+    document: Document,
+    machine_column: Column,
+    labels: list[str],
+    steps: list[str],
+    times: list[Any],
+    places: dict[tuple[str, str], Decimal] | None,
 ) -> dict[str, Steps]:
     cells = machine_column.labels()
     if "" in machine_column.values:
         raise machine_column.error_at("", "this operation has no machine")
     if len(labels) > limits.MAX_OPERATIONS:
         check_size(len(set(zip(labels, steps, strict=True))))
-    is_literal = machine_column.is_ours or document.options.is_lenient
+    is_literal = machine_column.is_ours or document.options.release == 1
     machines = {cell: (cell,) if is_literal else machines_in(cell) for cell in set(cells)}
     jobs: dict[str, Steps] = {}
     repeated, scattered = [], dict[str, int]()
@@ -164,11 +207,11 @@ def _jobs(
                 )
                 raise _question(machine_column, row, fault, "separate")
     for job, row in scattered.items():
-        if numbered_order(jobs[job]) is None:
+        if places is None and numbered_order(jobs[job]) is None:
             raise _question(
                 machine_column, row, f"job {job} has a step in rows apart: one operation or two?", "separate"
             )
-    if repeated and document.options.repeats is None and not document.options.is_lenient:
+    if repeated and document.options.repeats is None:
         if len(repeated) > max(2, len(labels) // 10):
             raise _question(
                 machine_column, repeated[0], f"{len(repeated)} rows repeat an earlier one", "separate", "once"
@@ -176,6 +219,8 @@ def _jobs(
         document.source.note(
             f"the row at line {machine_column.lines[repeated[0]]} repeats an earlier one, and counts once"
         )
+    for job, own in jobs.items() if places else ():
+        jobs[job] = {step: own[step] for _, step in sorted((places[job, step], step) for step in own)}  # type: ignore[index]
     return jobs
 
 

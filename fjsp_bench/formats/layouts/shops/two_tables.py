@@ -9,9 +9,9 @@ from ...cells.table import Table
 from ...vocabulary import counted_by, feature_of, kind_of_block
 from .. import TITLED
 from ..reading import Reading
-from ..routes import RANKS, ROUTES, Block, routed_shops
+from ..routes import BY_MACHINE, RANKS, ROUTES, Block, routed_shops
 
-NAMES, RANK = (ROUTES, RANKS), TITLED
+NAMES, RANK = (ROUTES, BY_MACHINE, RANKS), TITLED
 
 
 def read(document: Document) -> Iterator[Reading]:

@@ -1,0 +1,70 @@
+"""One round of questions: the read goes on under the likeliest answers, so that all that is open is asked at once."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple, TypeAlias
+
+from ...notes import note, notes_held
+from ..cells.document import Document
+from ..cells.source import LocatedError, Questions
+from ..layouts.reading import Reading
+from ..options import ReadOptions
+from .references import evident_roles
+
+Opener: TypeAlias = Callable[[ReadOptions], Document]
+_MAX_READS, _MAX_BYTES_READ, _MAX_LISTED = 30, 32 * 2**20, 50
+
+
+class Inquiry(NamedTuple):
+    """What is known of a file, and what is open."""
+
+    name: str
+    options: ReadOptions
+    """The user's, and those that the file's own values give."""
+    document: Document | None
+    reading: Reading | None
+    """Under the likeliest answers, if there are questions."""
+    questions: list[LocatedError]
+
+    def settled(self) -> Reading:
+        if self.reading and not self.questions:
+            return self.reading
+        if len(self.questions) == 1:
+            raise self.questions[0]
+        lines = [
+            f"{self.name}: {len(self.questions)} things are open; each assumes the likeliest answers to those before"
+        ]
+        lines += (f"{number}. {question}" for number, question in enumerate(self.questions[:_MAX_LISTED], 1))
+        lines.append("`fjsp-bench info FILE --save-reading reading.toml` writes them all as lines to fill in.")
+        raise Questions(self.questions, "\n".join(lines))
+
+
+def inquiry_into(opener: Opener, understand: Callable[[Document], Reading], options: ReadOptions, name: str) -> Inquiry:
+    known, questions, reading, bytes_read = options, dict[str, LocatedError](), None, 0
+    for reads in range(1, _MAX_READS + 1):
+        document, fault = None, None
+        with notes_held() as notes:
+            try:
+                reading = understand(document := opener(options))
+            except LocatedError as error:
+                fault = error
+        bytes_read += sum(len(file.content) for file in document.files) if document else 0
+        if fault and document and reads < _MAX_READS and (words := _evident(document)):
+            known, options = known.with_words(words), options.with_words(words)
+            continue
+        for message in () if questions else notes:
+            note(message)
+        raised = fault.each if isinstance(fault, Questions) else [fault] if fault else []
+        new = {str(each): each for each in raised if str(each) not in questions}
+        questions |= new
+        assumed = [word for each in new.values() for answer in each.answers[:1] for word in answer]
+        if not assumed or bytes_read > _MAX_BYTES_READ:
+            break
+        options = options.with_words(assumed)
+    return Inquiry(name, known, document, reading, list(questions.values()))
+
+
+def _evident(document: Document) -> list[str]:
+    with suppress(LocatedError), notes_held(), document.source.blamed():
+        return list(evident_roles(document))
+    return []
