@@ -83,11 +83,15 @@ def moves(installs: Sequence[Install], folder: Path) -> Table:
     ):
         terms = {"solver": "memetic", "time_limit": 1.5, "threads": 1, "objective": objective}
         terms["parameters"] = {"sweeps": counted == "sweep_moves"}
-        runs = [[install.solve(name, seed=seed, **terms) for install in installs] for seed in SEEDS]
-        this, other = (median(run[counted] / run["seconds"] for run in own) for own in zip(*runs, strict=True))
+        runs = [[install.solve(name, seed=seed, **terms) for install in installs] for seed in SEEDS * 2]
+        this, other = (max(run[counted] / run["seconds"] for run in own) for own in zip(*runs, strict=True))
         rates = {"this": f"{this:,.0f}", "other": f"{other:,.0f}", "ratio": f"{this / other:.2f}"}
         rows.append({"instance": Path(name).name, "moves": counted.partition("_")[0], **rates})
-    return table("Moves a second", rows, "`memetic` on one thread: the median of three runs of 1.5 s.")
+    return table(
+        "Moves a second",
+        rows,
+        "`memetic` on one thread: the best of six runs of 1.5 s, as other load only slows a run.",
+    )
 
 
 def held_out(names: list[str], count: int) -> list[str]:
@@ -100,7 +104,7 @@ def samples(folder: Path) -> dict[str, tuple[str, list[str]]]:
     plants = [str(folder / f"plant-{jobs}.json") for jobs in (100, 500)]
     for path, jobs in zip(plants, (100, 500), strict=True):
         write(generate(jobs, jobs // 10, (10, 10), 3, (5, 60), 1, ["all"]), path)
-    job_shops = [name for name, entry in entries("jsplib").items() if 225 <= entry.operations <= 1000]
+    job_shops = [name for name, entry in entries("jsplib").items() if 225 <= entry.operations < 1000]
     return {
         "FJSPLib": ("makespan", held_out([run["instance"] for run in runs if float(run["seconds"]) > SECONDS], 8)),
         "job shops": ("makespan", held_out(job_shops, 4)),
