@@ -1,4 +1,4 @@
-"""Real shops: brute force, and a large plant. Usage: real_shops.py brute [SHOPS] | plant"""
+"""Real shops: brute force, and a large plant. Usage: real_shops.py brute [SHOPS] | windows [SHOPS] | plant"""
 
 import json
 import os
@@ -17,10 +17,10 @@ ROOT = Path(__file__).parents[1]
 THREADS = 2
 
 
-def brute(shops: int = 2000) -> None:
+def brute(module: str, solvers: tuple[str, ...], shops: int = 2000) -> None:
     measure("prepare")  # Or `auto` would answer from CP-SAT alone.
     sys.path.append(str(ROOT / "tests"))
-    trial = partial(import_module("support.real_shops").trial, ("cpsat", "auto", "bound", "pyjobshop"))
+    trial = partial(import_module(f"support.{module}").trial, solvers)
     with ProcessPoolExecutor(int(os.environ.get("JOBS", THREADS))) as pool:
         counts = Counter(each for found in pool.map(trial, range(shops), chunksize=20) for each in found.items())
     print_table("Against brute force", [(": ".join(finding), count) for finding, count in sorted(counts.items())])
@@ -44,5 +44,9 @@ def plant() -> None:
 
 
 if __name__ == "__main__":
-    parts: dict[str, Any] = {"brute": brute, "plant": plant}
+    parts: dict[str, Any] = {
+        "brute": partial(brute, "real_shops", ("cpsat", "auto", "bound", "pyjobshop")),
+        "windows": partial(brute, "windows", ("cpsat", "auto")),
+        "plant": plant,
+    }
     parts[sys.argv[1]](*map(int, sys.argv[2:]))

@@ -15,11 +15,12 @@ if TYPE_CHECKING:
     from .api.files import write as write
     from .api.judging import read as read
     from .api.judging import validate as validate
+    from .api.planning import explain as explain
+    from .api.planning import reschedule as reschedule
     from .api.solving import bound as bound
     from .api.solving import compare as compare
     from .api.solving import confirm as confirm
     from .api.solving import pareto as pareto
-    from .api.solving import reschedule as reschedule
     from .api.solving import solve as solve
     from .errors import InputError as InputError
     from .folders import cache_folder as cache_folder
@@ -43,7 +44,8 @@ else:
         "api.campaigns": ("bench", "report"),
         "api.files": ("gantt", "generate", "instances", "write"),
         "api.judging": ("read", "validate"),
-        "api.solving": ("bound", "compare", "confirm", "pareto", "reschedule", "solve"),
+        "api.planning": ("explain", "reschedule"),
+        "api.solving": ("bound", "compare", "confirm", "pareto", "solve"),
         "errors": ("InputError",),
         "folders": ("cache_folder",),
         "model.calendar": ("Calendar",),

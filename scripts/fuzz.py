@@ -17,8 +17,7 @@ import atheris
 with atheris.instrument_imports(include=["fjsp_bench"]):
     from fjsp_bench import InputError, Instance, read
     from fjsp_bench.catalogue.built_in import plant_sources
-    from fjsp_bench.catalogue.carrying import carried_over
-    from fjsp_bench.catalogue.pairing import match_schedule
+    from fjsp_bench.catalogue.pairing import match_schedule, plan_in
     from fjsp_bench.formats.cells.document import Document
     from fjsp_bench.formats.cells.source import Source
     from fjsp_bench.formats.choice.schedules import draft_of
@@ -108,7 +107,7 @@ def try_to_read(data: bytes) -> None:
     with suppress(InputError):
         judge(shop, match_schedule(draft_of(Document(Source("fuzz", content))), shop))
     with suppress(InputError):
-        carried_over(draft_of(Document(Source("fuzz", content))), shop)
+        plan_in(draft_of(Document(Source("fuzz", content))), shop)
 
 
 if __name__ == "__main__":

@@ -11,16 +11,19 @@ from fjsp_bench import Budget, Instance, Outcome, Report
 
 from .bounds.lower_bound import LowerBound
 from .bounds.table import lift_in_turn, prover_effort
+from .cpsat.conflicts import outcome_of
 from .cpsat.engine import effort_within
 from .cpsat.solver import CpSat
 from .cpsat.stages import settle
 from .kernels.construction import plan_for
+from .kernels.profile import profile_of
 from .memetic.evolution import MemeticSearch
 from .memetic.later_objectives import lower_later_objectives
 from .memetic.solver import Searching
+from .runtime.incumbent import initialise
 from .runtime.phase_budget import PhaseBudget
 from .runtime.threads import Workers
-from .strategy import Strategy
+from .strategy import Strategy, is_repaired
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,8 @@ class Auto(Searching):
     accepts_start: ClassVar[bool] = True
 
     def first_answer(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
+        if is_repaired(profile_of(instance, budget.objectives)):  # CP-SAT would trade any changes for a small gain.
+            return Outcome(schedule=initialise(instance, budget, report, np.random.default_rng(budget.seed)).publish())
         return CpSat().first_answer(instance, budget, report)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
@@ -38,10 +43,13 @@ class Auto(Searching):
         with Workers(budget, incumbent.publish_when_cheap) as workers:
             run = _AutoRun(strategy, LowerBound(incumbent), budget, workers, generators)
             run.close_gap()
-            later_proven = run.settle_later_objectives() if len(budget.objectives) > 1 else 0
+            has_later = len(budget.objectives) > 1 and not incumbent.misses_deadlines
+            later_proven = run.settle_later_objectives() if has_later else 0
         proven = budget.objectives[: 1 + later_proven] if run.lower.gap == 0 else ()
         details = {"strategy": dataclasses.asdict(strategy)}
-        return run.lower.checked().as_outcome(schedule=incumbent.publish(), proven=proven, details=details)
+        return outcome_of(
+            instance, budget, run.lower.checked(), schedule=incumbent.publish(), proven=proven, details=details
+        )
 
 
 @dataclass(frozen=True)

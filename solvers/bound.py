@@ -8,6 +8,7 @@ from fjsp_bench import Budget, Instance, Outcome, Report
 
 from .bounds.lower_bound import LowerBound
 from .bounds.table import lift_in_turn, prover_effort
+from .cpsat.conflicts import outcome_of
 from .kernels.profile import Profile
 from .memetic.evolution import MemeticSearch
 from .memetic.solver import Searching
@@ -41,4 +42,4 @@ class Bounds(Searching):
                 lift_in_turn(lower, strategy.provers[at], dataclasses.replace(effort, seed=effort.seed ^ at))
 
             workers.run(prove, range(len(strategy.provers)))
-        return lower.checked().as_outcome(details={"strategy": dataclasses.asdict(strategy)})
+        return outcome_of(instance, budget, lower.checked(), details={"strategy": dataclasses.asdict(strategy)})

@@ -9,6 +9,7 @@ import numpy as np
 from fjsp_bench import Budget, Checked, Instance, Outcome, Report, parameter
 
 from .kernels.building import build_shop
+from .kernels.construction import adapted
 from .kernels.decoder import decode
 from .kernels.dispatching import Priority, apparent_cost, dispatch_all, dispatched, latest_starts, mean_times
 from .kernels.paths import lengthen
@@ -48,6 +49,8 @@ class Dispatch(Checked, Prepared):
             incumbent.offer(dispatched(ruled, _priority(ruled, rule)))
             if budget.should_stop():
                 break
+        for plan in adapted(shop, incumbent.best):
+            incumbent.offer(plan)
         return Outcome(schedule=incumbent.publish())
 
 

@@ -10,14 +10,19 @@ from typing import NamedTuple
 from fjsp_bench import Budget
 
 from .kernels.profile import Profile
-from .search.annealing.search import Annealing
+from .search.annealing.search import Annealing, Repair
 from .search.job_tabu.job_tails import width_for
 from .search.job_tabu.search import JobTabuSearch
 from .search.local_search import LocalSearch
 from .search.sweeps.search import FULL_GAP, Reheating, SweepAnnealing
 from .search.tabu.search import TabuSearch
 
-LOCAL_SEARCHES: dict[str, type[LocalSearch]] = {"tabu": TabuSearch, "job tabu": JobTabuSearch, "annealing": Annealing}
+LOCAL_SEARCHES: dict[str, type[LocalSearch]] = {
+    "tabu": TabuSearch,
+    "job tabu": JobTabuSearch,
+    "annealing": Annealing,
+    "repair": Repair,
+}
 
 MAX_JOB_TAILS = 60_000
 """Operations times jobs. Beyond this, a tail per job costs more than its estimates gain."""
@@ -35,6 +40,8 @@ OPTIONS_BUILT_PER_SECOND = 1000
 """On a budget under a second that cannot build a model at this rate, proving would only hold up the search."""
 TINY = 20
 """Operations up to which CP-SAT is likely to finish, however wide the gap, so that it is not broken off."""
+MAX_REPLANNED = 40
+"""Open operations up to which `changes` are only a later objective. Beyond, a search would change most for any gain."""
 LARGE_FOR_REFUTING = 250
 """Operations from which refuting gives way to the search, if the gap stays wide."""
 LEAST_SECONDS_TO_WEIGH = 0.5
@@ -92,7 +99,7 @@ class Breeding:
         length = 100 + int(operations * min(200, 1.2 * (moves / operations) ** 0.4))
         if self.local_search == "job tabu":  # Only crossover changes the order of whole jobs, so children are many.
             length = 40 + operations // 5
-        elif self.local_search == "annealing":  # Its moves are cheap, and most are taken back.
+        elif self.local_search in ("annealing", "repair"):  # Its moves are cheap, and most are taken back.
             length *= 100
         elif self.sweeps_lead(load_gap):
             length, breadth = 2 * length, 0.5
@@ -114,6 +121,8 @@ class BoundStep:
     strong_propagation: bool = False
     """Measured to refute more where few operations have a choice of machines."""
     workers: int = 1
+    only_for_deadlines: bool = False
+    """It is tried only while no plan meets them."""
 
 
 @dataclass(frozen=True)
@@ -146,11 +155,11 @@ class Strategy:
 def choose(profile: Profile, budget: Budget, bound_only: bool = False) -> Strategy:
     # Threads race, so a budget of iterations, which must repeat exactly, gets only one.
     threads = budget.threads if budget.iterations is None else 1
-    is_alone, is_tiny = threads == 1, profile.has_rules and profile.operations <= TINY
+    is_alone, is_tiny = threads == 1, profile.has_rules and profile.operations - profile.started <= TINY
     strategy = Strategy(
         threads=threads,
         breeding=breeding_for(profile),
-        first_share=0.8 if len(profile.objectives) > 1 else 1.0,
+        first_share=1.0 if len(profile.objectives) == 1 else 0.5 if is_repaired(profile) else 0.8,
         weights_share=0.1 if budget.time_limit > LEAST_SECONDS_TO_WEIGH else 0.0,
         lead_share=0.1 if is_alone or profile.has_rules else 0.03,
         lead_children=20 if is_alone and not is_tiny else 2,
@@ -172,7 +181,11 @@ def choose(profile: Profile, budget: Budget, bound_only: bool = False) -> Strate
 def breeding_for(profile: Profile) -> Breeding:
     is_rough = profile.flexibility >= WIDE_CHOICE and bool({"setups", "calendars"} & set(profile.features))
     has_few_tails = profile.operations * width_for(profile.jobs) <= MAX_JOB_TAILS
-    if TabuSearch.supports(profile):
+    if "changes" in profile.objectives:
+        search = "repair" if is_repaired(profile) else "annealing"
+    elif profile.has_deadlines:  # Only annealing prices them.
+        search = "annealing"
+    elif TabuSearch.supports(profile):
         search = "tabu"
     elif JobTabuSearch.supports(profile) and has_few_tails and not is_rough:
         search = "job tabu"
@@ -186,6 +199,10 @@ def breeding_for(profile: Profile) -> Breeding:
         is_large=profile.operations >= (LARGE_FLEXIBLE_SHOP if profile.has_choice else LARGE_JOB_SHOP),
         learns_parameters=profile.has_choice,
     )
+
+
+def is_repaired(profile: Profile) -> bool:
+    return "changes" in profile.objectives and profile.operations - profile.started > MAX_REPLANNED
 
 
 def answers_before_compiling(profile: Profile) -> bool:
@@ -203,6 +220,7 @@ def _steps_beside_search(profile: Profile, seconds: float, is_tiny: bool) -> tup
         strong_propagation=profile.flexibility < 2,
     )
     whole = BoundStep("whole model", 1.0) if is_tiny else BoundStep("whole model", 0.6, patience=0.2, near=0.15)
+    whole = dataclasses.replace(whole, only_for_deadlines=is_repaired(profile))
     loads = BoundStep("loads", max(0.02, least)), BoundStep("loads with ends", max(0.08, least))
     return _that_apply(profile, *loads, BoundStep("ends of a line", 0.13), sequencing, whole, BoundStep("ticks", 0.4))
 
@@ -223,7 +241,9 @@ def _provers_alone(profile: Profile, threads: int) -> tuple[tuple[BoundStep, ...
 
 def _that_apply(profile: Profile, *steps: BoundStep) -> tuple[BoundStep, ...]:
     """Rules only tighten, so the relaxations of the makespan serve a shop with rules too."""
-    is_makespan, can_sequence = profile.objectives[0] == "makespan", profile.options <= MAX_OPTIONS_TO_SEQUENCE
+    can_sequence = profile.options <= MAX_OPTIONS_TO_SEQUENCE
+    # The relaxations begin from a makespan that is reached, and they suggest plans that are far from an old one.
+    is_makespan = profile.objectives[0] == "makespan" and not profile.has_deadlines and not is_repaired(profile)
     can_assign = is_makespan and profile.has_choice and profile.options <= MAX_OPTIONS_TO_ASSIGN
     applies = {
         "loads": can_assign,

@@ -1,7 +1,8 @@
 """Making shops, files and pictures."""
 
+import dataclasses
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from ..model.times import Time
 from ..parameters import converted
 from ..presented import Listing
 from ..reporting.chart import Chart, makespan_bound
+from ..reporting.explanation_tables import explanation_sheet
 from ..running.run import Run, shop_behind
 from .judging import ScheduleLike, paired, read, written
 
@@ -75,11 +77,18 @@ def write(
     if to is not None:
         raise InputError("`to` names an instance's format; for a schedule, the end of the name decides")
     if isinstance(what, Schedule):
-        return write_schedule(Path(out), None if instance is None else read(instance), what, dict(what.claims))
+        return write_plan(Path(out), None if instance is None else read(instance), what, dict(what.claims))
     if what.schedule is None:
         raise InputError("the run has no schedule")
     shop = shop_behind(what) if instance is None else paired(what, instance, ReadOptions())[0]
-    return write_schedule(Path(out), shop, what.schedule, what.to_dict())
+    return write_plan(Path(out), shop, what.schedule, what.to_dict())
+
+
+def write_plan(
+    path: Path, shop: Instance | None, schedule: Schedule, header: Mapping[str, Any], shop_file: Path | None = None
+) -> None:
+    """A workbook has its explanation too."""
+    write_schedule(path, shop, schedule, header, shop_file, lambda: explanation_sheet(shop, schedule) if shop else [])
 
 
 def gantt(
@@ -87,10 +96,11 @@ def gantt(
     out: str | os.PathLike[str] | None = None,
     *,
     instance: InstanceLike | None = None,
+    hide_closed: bool = False,
     **options: Any,
 ) -> Chart:
     """A Gantt chart, which shows in a notebook. `out` saves it: .html is interactive; .svg, .png and .pdf print."""
-    chart = chart_of(schedule, instance, read_options(options))
+    chart = dataclasses.replace(chart_of(schedule, instance, read_options(options)), hides_closed=hide_closed)
     if out is not None:
         chart.write(Path(out))
     return chart
@@ -108,4 +118,6 @@ def chart_of(schedule: ScheduleLike, instance: InstanceLike | None, options: Rea
 def _stated_bound(draft: Draft | None) -> tuple[str, Time] | None:
     if draft is None or draft.origin("objective").partition(",")[0] not in ("", "lexicographic", "makespan"):
         return None
-    return None if draft.stated_bound is None else ("stated bound", draft.stated_bound)
+    details = draft.header.get("details")
+    scope = ", keeping what has begun or is pinned" * (isinstance(details, dict) and "kept" in details)
+    return None if draft.stated_bound is None else (f"stated bound{scope}", draft.stated_bound)

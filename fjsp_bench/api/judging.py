@@ -62,7 +62,8 @@ def paired(schedule: ScheduleLike, instance: InstanceLike | None, options: ReadO
         return pair_written(draft, instance)
     if isinstance(schedule, Run):
         rows = schedule.schedule.operations if schedule.schedule else ()
-        certified = Schedule(rows, certificate=schedule.certificate)
+        standing = schedule.schedule.standing if schedule.schedule else None
+        certified = Schedule(rows, certificate=schedule.certificate, standing=standing)
         instance = shop_behind(schedule) if instance is None else instance
         return shop_of(schedule.instance, schedule.fingerprint, instance, options), certified
     return shop_of("", "", instance, options), schedule if isinstance(schedule, Schedule) else Schedule(

@@ -4,19 +4,17 @@ import dataclasses
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from datetime import datetime
-from itertools import compress
 from pathlib import Path
 from typing import Any, cast
 
-from ..catalogue.carrying import carried_over
-from ..catalogue.lookup import InstanceLike, load_all, load_one
-from ..catalogue.pairing import draft_for, pair_written
+from ..catalogue.carrying import Carried
+from ..catalogue.lookup import InstanceLike, load_all
+from ..catalogue.pairing import draft_for, pair_written, plan_in
 from ..errors import InputError
 from ..formats.layouts.draft import Draft
 from ..formats.options import ReadOptions, read_options
 from ..model.instance import Instance
-from ..model.schedule import Schedule, objectives_in
+from ..model.schedule import objectives_in
 from ..notes import note
 from ..presented import Listing, is_frame
 from ..running import confirmation
@@ -25,8 +23,8 @@ from ..running.fronts import Front, find_front
 from ..running.interrupts import Interrupted
 from ..running.progress import Progress
 from ..running.registry import SolverLike, enter
-from ..running.rescheduling import Remainder, instant, moves, remainder
-from ..running.run import Run, shop_behind, with_shop
+from ..running.rescheduling import Remainder, remainder
+from ..running.run import Run, with_shop
 from ..running.terms import agree_terms
 from .judging import ScheduleLike, paired, read, written
 
@@ -52,7 +50,7 @@ def solve(
     shop = read(instance)
     rest = start_of(start, shop, ReadOptions())
     run = rest.as_run_of(shop, run_alone(rest.shop, solver, parameters or {}, terms, Progress(progress), rest.start))
-    return _whole(run, shop)
+    return unless_interrupted(run, shop)
 
 
 def compare(
@@ -118,7 +116,7 @@ def bound(
 ) -> Run:
     """Prove a lower bound on the first objective. The run has it as `lower_bound`, and has no schedule."""
     terms, shop = agree_terms(time_limit, iterations, threads, seed, objectives_in(objective)[0]), read(instance)
-    return _whole(run_alone(shop, "bound", {}, terms, Progress(progress)), shop)
+    return unless_interrupted(run_alone(shop, "bound", {}, terms, Progress(progress)), shop)
 
 
 def pareto(
@@ -159,46 +157,8 @@ def confirm(
         (shop, claimed), objective = pair_written(draft, instance), objective or objective_in(draft)
     terms = agree_terms(time_limit, None, threads, seed, objective or "makespan")
     second = confirmation.confirm(shop, claimed, terms, Progress(progress))
-    _whole(second.run, shop)
+    unless_interrupted(second.run, shop)
     return second
-
-
-def reschedule(
-    plan: ScheduleLike,
-    instance: InstanceLike,
-    at: float | str | datetime,
-    solver: SolverLike = DEFAULT_SOLVER,
-    *,
-    time_limit: float | None = None,
-    iterations: int | None = None,
-    threads: int | None = None,
-    seed: int = 0,
-    objective: str | None = None,
-    parameters: Mapping[str, Any] | None = None,
-    progress: bool | None = None,
-    **options: Any,
-) -> Run:
-    """Keep what has started by `at`, and solve the rest again on the shop as it is now.
-
-    The objective is by default the plan's. The run's `details` say what has `moved`, and what is `dropped`.
-    """
-    shop = load_one(instance, reading := read_options(options))
-    draft = written(plan, reading) or _draft_of(plan)
-    terms = agree_terms(time_limit, iterations, threads, seed, objective or objective_in(draft) or "lexicographic")
-    old = carried_over(draft, shop)
-    rest = remainder(shop, old.places, instant(at, shop, "at"), old.fixed)
-    run = rest.as_run_of(shop, run_alone(rest.shop, solver, parameters or {}, terms, Progress(progress), rest.start))
-    changes = {"moved": moves(shop, old.places, run.schedule) if run.schedule else [], "dropped": old.dropped}
-    return _whole(dataclasses.replace(run, details={**run.details, **changes}), shop)
-
-
-def _draft_of(plan: Any) -> Draft:
-    """With its shop's names, as operations and machines may have other numbers by now."""
-    if not isinstance(plan, Run):
-        return draft_for(None, plan if isinstance(plan, Schedule) else Schedule(plan), {})
-    if plan.schedule is None:
-        raise InputError("the run has no schedule")
-    return draft_for(shop_behind(plan), plan.schedule, {"objective": plan.objective})
 
 
 def objective_in(draft: Draft) -> str | None:
@@ -207,22 +167,28 @@ def objective_in(draft: Draft) -> str | None:
     return None
 
 
-def _whole(run: Run, shop: Instance) -> Run:
+def unless_interrupted(run: Run, shop: Instance) -> Run:
     if with_shop(run, shop).interrupted:
         raise Interrupted([run])
     return run
 
 
 def start_of(schedule: ScheduleLike | None, shop: Instance, options: ReadOptions) -> Remainder:
-    """The schedule to begin from, and the shop in which the operations that its file marks as fixed stay."""
-    if schedule is None or (draft := written(schedule, options)) is None:
-        return Remainder(shop, None if schedule is None else paired(schedule, shop, options)[1])
-    start = pair_written(draft, shop)[1]
-    if not (draft.entries and any(fixed := draft.entries.fixed or ())):
-        return Remainder(shop, start)
-    entries = start.operations
-    if unknown := [entry for entry in entries if not shop.choices(entry[:2])]:
-        raise draft.source.error(f"{shop.label(unknown[0][:2])} is not an operation of this shop")
-    return remainder(
-        shop, {entry[:2]: entry[2:4] for entry in entries}, fixed=[entry[:2] for entry in compress(entries, fixed)]
+    """The schedule to begin from, and the shop as its progress and the operations marked as fixed leave it."""
+    draft = None if schedule is None else written(schedule, options)
+    start = (
+        None
+        if schedule is None
+        else paired(schedule, shop, options)[1]
+        if draft is None
+        else pair_written(draft, shop)[1]
     )
+    is_fixed = bool(draft and draft.entries and any(draft.entries.fixed or ()))
+    if shop.remarks.progress and not shop.rules.now:
+        raise InputError(f"{shop.name} reports progress, so its settings need `now`; or `reschedule --at` gives that")
+    if not (is_fixed or shop.remarks.progress or (start and start.standing)):
+        return Remainder(shop, start)
+    if unknown := [entry for entry in (start.operations if start else ()) if not shop.choices(entry[:2])]:
+        raise InputError(f"{shop.label(unknown[0][:2])} is not an operation of this shop")
+    plan = Carried({}) if start is None else plan_in(draft or draft_for(shop, start, {}), shop)
+    return remainder(shop, plan, plan.now or 0)

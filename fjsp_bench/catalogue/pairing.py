@@ -14,6 +14,7 @@ from ..formats.cells.source import Source
 from ..formats.choice.earlier import other_readings
 from ..formats.choice.schedules import chosen_reading, draft_of
 from ..formats.layouts.draft import Candidate, Draft
+from ..formats.layouts.plant.progress import TYPED_INTO_PLANS
 from ..formats.options import ReadOptions
 from ..model.instance import Instance
 from ..model.schedule import Schedule
@@ -21,6 +22,7 @@ from ..notes import note
 from ..validation.feasibility import inspect
 from ..validation.machine_orders import CyclicOrders, earliest_schedule
 from .built_in import built_in
+from .carrying import Carried, carried_over
 from .collections import FJSPLIB
 from .lookup import InstanceLike, file_behind, load_named, load_one
 from .manifest import named, of_problem
@@ -56,10 +58,32 @@ def match_schedule(written: Draft, instance: Instance) -> Schedule:
     chosen = chosen_reading(written, instance, partial(_faults, instance))
     if chosen.rows and len(chosen.rows[0]) == 3:
         written.source.note("it has no times, so each operation starts as early as the machine orders allow")
-    claims = dict(chosen.claims) | written.claims(instance)
-    rows = _timed(instance, chosen)
+    rows, further = _timed(instance, chosen), written.entries.further if written.entries else {}
+    is_carried = written.is_carried_to(instance)
+    plan = carried_over(written, instance, chosen) if is_carried or "state" in further else None
+    if plan and is_carried:
+        gone = f"; {len(plan.dropped)} of its operations are no longer in the shop" * bool(plan.dropped)
+        written.source.note(f"{instance.name} has changed since this plan was made, so its names and dates count{gone}")
+    if written.progress or any(role in further and further[role].filled for role in TYPED_INTO_PLANS):
+        written.source.note("its reports of progress count only in `reschedule`")
+    standing = plan and plan.standing
+    if standing and (early := next((key for key, own in standing.done.items() if own.end > standing.now), None)):
+        raise written.source.error(
+            f"{instance.label(early)} is called done, but ends after {instance.when(standing.now)}"
+        )
     with written.source.blamed():
-        return Schedule(rows, claims, certificate=_certificate(written, instance))
+        if is_carried:
+            return Schedule(rows, standing=standing)
+        claims = dict(chosen.claims) | written.claims(instance)
+        return Schedule(rows, claims, certificate=_certificate(written, instance), standing=standing)
+
+
+def plan_in(written: Draft, shop: Instance) -> Carried:
+    """As far as the shop still has its operations."""
+    entries = written.entries
+    if entries and entries.starts and (entries.clock is None or shop.start or entries.counts_from_one):
+        return carried_over(written, shop)
+    return carried_over(written, shop, Candidate(match_schedule(written, shop).operations))
 
 
 def _timed(instance: Instance, candidate: Candidate) -> Any:
@@ -106,21 +130,14 @@ def _certificate(written: Draft, instance: Instance) -> Any:
 def shop_for(written: Draft, instance: InstanceLike | None) -> Instance | None:
     source, name, fingerprint = written.source, written.origin("instance"), written.origin("fingerprint")
     if instance is not None:
-        shop: Instance | None = as_stored(instance, source.options, fingerprint)
+        shop: Instance | None = as_stored(instance, written.for_its_shop(source.options), fingerprint)
     else:
         beside = Path(source.name).parent
-        files = [beside / file for file in (written.origin("instance_file"), name) if file]
-        file = next(
-            (
-                file
-                for file in files
-                if (os.path.isfile(file) or (file != beside / name and os.path.isdir(file)))
-                and file != Path(source.name)
-            ),
-            None,
-        )
-        shop = as_stored(file, source.options, fingerprint) if file else _named(name, fingerprint)
-    if shop is not None:
+        places = (written.origin("instance_file"), os.path.exists), (name, os.path.isfile)
+        files = [beside / own for own, is_there in places if own and is_there(beside / own)]
+        file = next((file for file in files if file != Path(source.name)), None)
+        shop = as_stored(file, written.for_its_shop(source.options), fingerprint) if file else _named(name, fingerprint)
+    if shop is not None and not written.is_carried_to(shop):
         with source.blamed():
             _check_origin(shop, name, fingerprint)
     return shop

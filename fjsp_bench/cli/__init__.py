@@ -14,7 +14,8 @@ from .app import Command, new_app, say
 _GROUPS = {
     "Planning": {
         "solve": ("solving", "Find one schedule."),
-        "reschedule": ("rescheduling", "Keep what has started, and solve the rest again."),
+        "reschedule": ("rescheduling", "Take in what has happened, and repair the plan with few changes."),
+        "explain": ("rescheduling", "Say who is late and why, find the bottleneck, or compare two plans."),
         "gantt": ("files", "Draw a schedule, with its critical path or its violations."),
         "template": ("files", "Write an example plant to fill in, with a line of help on each sheet."),
     },

@@ -3,17 +3,20 @@
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from ..api.files import write_plan
 from ..catalogue.lookup import load_explained, locate
 from ..errors import InputError
 from ..formats.options import ReadOptions
-from ..formats.writing.schedules import check_schedule_path, schedule_content, write_schedule
+from ..formats.writing.schedules import check_schedule_path, schedule_content
 from ..model.schedule import DUE_OBJECTIVES
 from ..notes import note
 from ..reporting.chart import Chart, check_picture_path, makespan_bound
+from ..reporting.explanation import Explanation
+from ..reporting.explanation_tables import in_a_sentence
 from ..reporting.run_tables import runs_table
 from ..reporting.tables import Table
 from ..running import confirmation
@@ -67,7 +70,8 @@ class Answer:
 
         def save(run: Run, path: Path | None = out) -> None:
             if path and run.schedule:
-                write_schedule(path, shop, run.schedule, rest.as_run_of(shop, run).to_dict(), self._file)
+                whole = rest.as_run_of(shop, run)
+                write_plan(path, shop, whole.schedule or run.schedule, whole.to_dict(), self._file)
 
         is_file = out is not None and (out.is_file() or not out.exists())
         with deferring_ctrl_c() as pressed:
@@ -95,8 +99,12 @@ class Answer:
                     | keys
                 )
                 table = runs_table([run], for_people=self.style is not Style.csv)
+                if run.feasible and run.schedule and self.style is not Style.json and (shop.start or shop.rules.due):
+                    table = replace(
+                        table, conclusion=f"{table.conclusion} {in_a_sentence(Explanation(shop, run.schedule))}"
+                    )
                 emit(self.style, [table, *tables], lambda: schedule_content(shop, run.schedule, header))
         if self.gantt and run.schedule:
-            Chart(rest.shop, run.schedule, makespan_bound(run)).write(self.gantt)
+            Chart(shop, run.schedule, makespan_bound(run)).write(self.gantt)
         code = conclude([run], run.interrupted or pressed.is_set())
         return code or (VERDICT_IS_NO if second and second.verdict != "confirmed" else 0)

@@ -1,5 +1,6 @@
 """The commands that make files."""
 
+import dataclasses
 import re
 import shlex
 import sys
@@ -28,15 +29,20 @@ Target = Annotated[
     str | None, Option(help=f"An instance's format, if not by the name's end: {', '.join(WRITTEN_FORMATS)}.")
 ]
 
+_OF_EACH_ROW = ("state", "rest", "shareleft", "interruptedon", "atwork", "check")
+
 
 def gantt(
     schedule: flags.ScheduleFile,
     *,
     instance: flags.ItsInstance = None,
     out: Annotated[Path | None, Option(help="A .svg, .png, .pdf or .html; by default beside the schedule.")] = None,
+    hide_closed: Annotated[
+        bool, Option("--hide-closed", help="Leave out the time in which all machines are closed.")
+    ] = False,
     options: ReadOptions,
 ) -> None:
-    chart = api.chart_of(schedule, instance, options)
+    chart = dataclasses.replace(api.chart_of(schedule, instance, options), hides_closed=hide_closed)
     chart.write(out := out or Path(schedule).with_suffix(".svg"))
     note(f"wrote {out}")
 
@@ -73,8 +79,6 @@ def convert(
 
 
 def _convert_schedule(written: Draft, instance: str | None, out: Path) -> None:
-    from ..formats.writing.schedules import write_schedule
-
     shop = shop_for(written, instance)
     schedule = _as_written(written) if shop is None else match_schedule(written, shop)
     place = locate(instance)[0] if instance else None
@@ -95,13 +99,13 @@ def _convert_schedule(written: Draft, instance: str | None, out: Path) -> None:
         "time_zero",
         "timezero",
         "objective",
+        "now",
     }
-    if out.suffix.lower() != ".json" and (lost := [key for key in header if key not in kept]):
+    if out.suffix.lower() != ".json" and (lost := [key for key in header if key not in (*kept, *_OF_EACH_ROW)]):
         note(f"{out}: a table keeps the operations and objectives, but not {', '.join(lost)}")
-    header = {key: value for key, value in header.items() if key not in ("maxload", "totalload")} | dict(
-        schedule.claims
-    )
-    write_schedule(out, shop, schedule, header, place if isinstance(place, Path) else None)
+    of_one_row = ("maxload", "totalload", "now", *_OF_EACH_ROW)
+    header = {key: value for key, value in header.items() if key not in of_one_row} | dict(schedule.claims)
+    api.write_plan(out, shop, schedule, header, place if isinstance(place, Path) else None)
 
 
 def _as_written(written: Draft) -> Schedule:

@@ -38,4 +38,4 @@ def conclude(runs: Sequence[Run], interrupted: bool) -> int:
     if interrupted:
         note("interrupted: these are the best results so far")
         return INTERRUPTED
-    return VERDICT_IS_NO if any(run.failure for run in runs) else 0
+    return VERDICT_IS_NO if any(run.failure or run.conflict for run in runs) else 0

@@ -1,28 +1,33 @@
-"""The command for a breakdown or a rush order."""
+"""The commands for the week after the plan: repairing it, and explaining it."""
 
+import dataclasses
+import sys
+from contextlib import redirect_stdout
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from ..api.planning import Repair, explained, options_for_shop
 from ..api.solving import DEFAULT_SOLVER
-from ..catalogue.carrying import Carried, carried_over
 from ..catalogue.pairing import read_draft
 from ..formats.options import ReadOptions
-from ..formats.writing.shop_json import name_in, names_of
 from ..model.instance import Instance
-from ..model.times import Time
-from ..reporting.tables import Column, Table
-from ..running.rescheduling import instant, moves, remainder
+from ..model.times import in_days_and_hours, show
+from ..reporting.conclusions import in_words
+from ..reporting.explanation import Explanation
+from ..reporting.explanation_tables import difference_tables, explanation_tables
+from ..reporting.tables import Table
+from ..running.progress import Progress
 from ..running.run import Run
 from ..running.terms import agree_terms
-from ..validation.visits import when
 from . import flags
 from .answering import Answer
 from .flags import Style, parse_settings
+from .printing import emit
 
-_LISTED = 40
+_LISTED = 15
 
 
 def reschedule(
@@ -30,6 +35,10 @@ def reschedule(
     *,
     instance: Annotated[str, Option("--instance", help="The shop as it is now.")],
     at: Annotated[str, Option(metavar="TIME", help="Now: a number, or a date and time such as 2027-01-04T09:30.")],
+    progress: Annotated[Path | None, Option(help="A table of what has begun or ended, and how far it is.")] = None,
+    rush: Annotated[
+        str | None, Option(metavar="ORDER", help="Find the earliest end to promise for this order.")
+    ] = None,
     solver: flags.OneSolver = DEFAULT_SOLVER,
     time_limit: flags.TimeLimit = None,
     iterations: flags.Iterations = None,
@@ -42,36 +51,58 @@ def reschedule(
     style: flags.Format = Style.table,
     options: ReadOptions,
 ) -> int:
-    answer, draft = Answer(instance, options, out, gantt, style), read_draft(plan, options)
-    terms = agree_terms(
-        time_limit, iterations, threads, seed, objective or draft.origin("objective") or "lexicographic"
-    )
-    old = carried_over(draft, answer.shop)
-    rest = remainder(answer.shop, old.places, instant(at, answer.shop, "--at"), old.fixed)
-    return answer.give(rest, solver, parse_settings(settings), terms, supplement=partial(_changes, answer.shop, old))
+    draft, parameters = read_draft(plan, options), parse_settings(settings)
+    terms = agree_terms(time_limit, iterations, threads, seed)
+    answer = Answer(instance, options_for_shop(draft, instance, options), out, gantt, style)
+    repair = Repair(draft, answer.shop, at, progress, options, "--at")
+    with redirect_stdout(sys.stderr):
+        rest, terms = repair.prepared(solver, parameters, terms, objective, rush, Progress(True))
+    return answer.give(rest, solver, parameters, terms, supplement=partial(_differences, answer.shop, repair))
 
 
-def _changes(shop: Instance, old: Carried, run: Run) -> tuple[list[Table], dict[str, Any]]:
-    moved = moves(shop, old.places, run.schedule) if run.schedule else []
-
-    def place(machine: int | None, start: Time | None) -> str:
-        known = machine and machine <= shop.machines
-        return (
-            "new"
-            if start is None
-            else f"{name_in(shop.machine_names, machine or 0) if known else '?'} {when(shop, start)}"
-        )
-
-    rows = [
-        dict(zip(("job", "operation"), names_of(shop, (each["job"], each["operation"])), strict=True))
-        | {"was": place(each["old_machine"], each["old_start"]), "is": place(each["machine"], each["start"])}
-        for each in moved[:_LISTED]
-    ]
+def _differences(shop: Instance, repair: Repair, run: Run) -> tuple[list[Table], dict[str, Any]]:
+    keys = repair.outcome(run) | {key: run.details[key] for key in ("keeping_sequences", "rush") if key in run.details}
+    if run.schedule is None or not run.feasible:
+        return [], keys
+    *tables, last = difference_tables(Explanation(shop, run.schedule, against=repair.old), _LISTED)
+    moved, dropped = keys["moved"], keys["dropped"]
     new = sum(each["old_start"] is None for each in moved)
     notes = [
         f"{len(moved) - new} operations moved, {new} are new, and {shop.operations - len(moved)} are where they were."
     ]
-    notes += [f"The first {_LISTED} are listed; --format json has all."] * (len(moved) > _LISTED)
-    notes += [f"No longer in the shop: {'; '.join(old.dropped[:_LISTED])}."] * bool(old.dropped)
-    table = Table([Column(key, key, "text") for key in ("job", "operation", "was", "is")], rows, "What moved", notes)
-    return [table], {"moved": moved, "dropped": old.dropped}
+    notes += [f"No longer in the shop: {'; '.join(dropped[:_LISTED])}{'; ...' * (len(dropped) > _LISTED)}."] * bool(
+        dropped
+    )
+    first, kept = next((name for name in run.minimised if name != "changes"), "makespan"), keys["keeping_sequences"]
+    if kept is None:
+        notes.append("Keeping every sequence would miss a deadline or a pin.")
+    elif first in kept:
+        notes.append(f"Keeping every sequence would give {first.replace('_', ' ')} {show(kept[first])}.")
+    conclusion = f"{last.conclusion} {_on_rush(shop, keys['rush'])}" if "rush" in keys else last.conclusion
+    return [*tables, dataclasses.replace(last, notes=[*last.notes, *notes], conclusion=conclusion)], keys
+
+
+def _on_rush(shop: Instance, rush: dict[str, Any]) -> str:
+    first = rush["if_first"]
+    told = (
+        f"{rush['order']} can be promised for {shop.when(rush['end'])}, with no other order made late; "
+        f"that is {'proven to be the earliest' if rush['proven'] else 'the earliest that was found'}."
+    )
+    if first["end"] >= rush["end"]:
+        return f"{told} Going first would not make it earlier."
+    late = [f"{each['order']} by {in_days_and_hours(each['lateness'], shop.unit)}" for each in first["late"][:_LISTED]]
+    cost = f"these would be late: {in_words(late)}" if late else "no other order would be late"
+    return f"{told} If it went first it would end at {shop.when(first['end'])}, and {cost}."
+
+
+def explain(
+    plan: Annotated[Path, Argument(metavar="PLAN", help="A feasible schedule.")],
+    *,
+    instance: flags.ItsInstance = None,
+    order: Annotated[str | None, Option(metavar="NAME", help="Say where this order's time goes.")] = None,
+    against: Annotated[Path | None, Option(metavar="OLD", help="Say what differs from this plan.")] = None,
+    style: flags.Format = Style.table,
+    options: ReadOptions,
+) -> None:
+    explanation = explained(plan, instance, order, against, options)
+    emit(style, [] if style is Style.json else explanation_tables(explanation), explanation.to_dict)

@@ -1,12 +1,14 @@
 """What our writers put into a table and our readers take out again: the version line, and guards against formulas."""
 
 import re
+import zlib
+from collections.abc import Iterable
 
 from ..notes import printable
 
 TABLE_FORMAT = 1
-SHOP_FORMAT = 1
-PLANT_FORMAT = 1
+SHOP_FORMAT = PLANT_FORMAT = 2
+"""Format 2 has windows, pins and overtime. A shop that needs none of them is written as 1."""
 READING_FORMAT = 1
 READING_FILE = "reading.toml"
 """In a folder or a zip, it is used unasked."""
@@ -29,3 +31,9 @@ def unguarded(text: str) -> str:
 
 def marker(layout: str) -> str:
     return f"# fjsp-bench {layout} format {TABLE_FORMAT}"
+
+
+def check_value(numbers: Iterable[object]) -> str:
+    """Of a plan's row. While its numbers still give this, an edit was made to its dates and names."""
+    digits = (format(float(str(number)), ".12g") for number in numbers if number is not None)
+    return f"c{zlib.crc32(' '.join(digits).encode()) % 10**6:06}"

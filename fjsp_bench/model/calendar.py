@@ -1,11 +1,12 @@
 """When a machine is open. Its *working clock* counts open time only."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
-from typing import Any, TypeAlias
+from itertools import accumulate, chain
+from operator import itemgetter
+from typing import Any, NamedTuple, TypeAlias
 
 from ..errors import InputError, excerpt
 from .times import EXACT_ARITHMETIC, Time, exact, show
@@ -14,19 +15,33 @@ Span: TypeAlias = tuple[Time, Time]
 """From, up to but not including."""
 
 
+class _Early(NamedTuple):
+    """A calendar up to its last closed time or overtime."""
+
+    spans: list[Span]
+    before: list[Time]
+    """The open time before each span, and after the last."""
+    in_shifts: Time
+    """What the shifts alone would have given."""
+
+
 @dataclass(frozen=True, init=False)
 class Calendar:
-    """Open at t if `t mod period` lies in one of `open` (always, without a period), and t in none of `closed`.
+    """Open at t if `t mod period` lies in one of `open` (always, without a period), or t in one of `overtime`.
 
-    The spans are kept in order, with those that touch joined, and the period is the shortest that says the same.
+    It is never open in one of `closed`. The spans are kept in order, with those that touch joined, and the period is
+    the shortest that says the same.
     """
 
     period: Time | None
     open: tuple[Span, ...]
     closed: tuple[Span, ...]
+    overtime: tuple[Span, ...] = ()
 
-    def __init__(self, period: Any = None, open: Iterable[Any] = (), closed: Iterable[Any] = ()) -> None:
-        shifts = _joined(map(_span, open))
+    def __init__(
+        self, period: Any = None, open: Iterable[Any] = (), closed: Iterable[Any] = (), overtime: Iterable[Any] = ()
+    ) -> None:
+        shifts = joined(map(_span, open))
         period = None if period is None else exact(period)
         if (period is None and shifts) or (period is not None and period <= 0):
             raise InputError("shifts need a period above 0")
@@ -34,8 +49,10 @@ class Calendar:
             if shifts and not 0 <= shifts[0][0] < shifts[-1][1] <= period:
                 raise InputError(f"shifts must lie within their period, from 0 to {show(period)}; split a night shift")
             period, shifts = (None, ()) if shifts == ((0, period),) else _shortest_period(period, shifts)
-        stops = _joined((max(0, begin), end) for begin, end in map(_span, closed))
-        vars(self).update(period=period, open=shifts, closed=stops)
+        stops, extra = (joined((max(0, begin), end) for begin, end in map(_span, own)) for own in (closed, overtime))
+        if extra and period is not None and not shifts:
+            raise InputError("overtime needs shifts that repeat, or the machine would close for good")
+        vars(self).update(period=period, open=shifts, closed=stops, overtime=() if period is None else extra)
 
     def __bool__(self) -> bool:
         """False if it is always open."""
@@ -43,16 +60,21 @@ class Calendar:
 
     def worked(self, time: Time) -> Time:
         """The open time before an instant."""
-        in_shifts = self._in_shifts(max(0, time))
-        stops, lost, _ = self._stops
-        at = bisect_right(stops, in_shifts, key=lambda stop: stop[0])
-        return in_shifts - lost[at] + (max(0, stops[at - 1][1] - in_shifts) if at else 0)
+        if time >= self.settled:
+            return self._early.before[-1] + self._in_shifts(time) - self._early.in_shifts
+        spans, before, _ = self._early
+        at = bisect_right(spans, time, key=itemgetter(0))
+        return before[at] - (max(0, spans[at - 1][1] - time) if at else 0)
 
     def instant(self, worked: Time, *, resuming: bool) -> Time:
         """When this much open time has passed: the first such instant, or the one at which work resumes."""
-        find, (_, lost, reached) = bisect_right if resuming else bisect_left, self._stops
-        in_shifts = worked + lost[find(reached, worked)]
-        if self.period is None or not (in_shifts or resuming):
+        find, (spans, before, in_shifts) = bisect_right if resuming else bisect_left, self._early
+        if not (worked or resuming):
+            return 0
+        if (at := find(before, worked) - 1) < len(spans):
+            return spans[at][0] + worked - before[at]
+        in_shifts += worked - before[-1]
+        if self.period is None:
             return in_shifts
         periods, rest = divmod(in_shifts, self._before[-1])
         if not (rest or resuming):
@@ -83,23 +105,33 @@ class Calendar:
 
     def open_until(self, time: Time) -> Time | None:
         """The end of the stretch that is open at this instant; None if it has none."""
-        at = bisect_right(self.closed, (time, time))
-        ends = [begin for begin, _ in self.closed[at : at + 1]]
-        if self.period is not None:
-            within = time % self.period
-            end = self.open[bisect_right(self.open, within, key=lambda shift: shift[0]) - 1][1]
-            runs_on = end == self.period and self.open[0][0] == 0
-            ends.append(time - within + end + (self.open[0][1] if runs_on else 0))
-        return min(ends, default=None)
+        if time < self.settled and (spans := self._early.spans):
+            time = spans[bisect_right(spans, time, key=itemgetter(0)) - 1][1]
+            if time < self.settled:
+                return time
+        if self.period is None:
+            return None
+        within = time % self.period
+        begin, end = self.open[bisect_right(self.open, within, key=itemgetter(0)) - 1]
+        if not begin <= within < end:
+            return time
+        runs_on = end == self.period and self.open[0][0] == 0
+        return time - within + end + (self.open[0][1] if runs_on else 0)
+
+    def open_between(self, first: Time, last: Time) -> Iterator[Span]:
+        """The open stretches, cut to this span."""
+        time: Time | None = max(0, first)
+        while time is not None and self.holds(1, False) and (opens := self.earliest(time, 1, False)) < last:
+            time = self.open_until(opens)
+            yield opens, last if time is None else min(time, last)
 
     def closed_until(self, last: Time) -> Iterator[Span]:
         """The closed spans from time 0 up to `last`."""
-        time: Time | None = 0
-        while time is not None and time < last:
-            opens = self.earliest(time, 1, False) if self.holds(1, False) else last
+        time: Time = 0
+        for opens, closes in chain(self.open_between(0, last), [(last, last)]):
             if opens > time:
-                yield time, min(opens, last)
-            time = self.open_until(opens) if opens < last else None
+                yield time, opens
+            time = closes
 
     def longest_stay(self, time: Time, unbroken: bool) -> Time:
         """At most this long from any instant after the last closed span until an operation has had its time."""
@@ -110,8 +142,13 @@ class Calendar:
     @property
     def stretches(self) -> int:
         """About how many open stretches there are until the shifts alone go on."""
-        periods = int(self.closed[-1][1] // self.period) if self.closed and self.period else 0
-        return len(self.closed) + len(self.open) * (periods + 3)
+        periods = int(self.settled // self.period) if self.period else 0
+        return len(self.closed) + len(self.overtime) + len(self.open) * (periods + 3)
+
+    @cached_property
+    def settled(self) -> Time:
+        """From then on, the shifts alone count."""
+        return max([0, *(spans[-1][1] for spans in (self.closed, self.overtime) if spans)])
 
     @cached_property
     def _before(self) -> list[Time]:
@@ -124,11 +161,18 @@ class Calendar:
         return max([0, *lengths, lengths[0] + lengths[-1] if wraps else 0])
 
     @cached_property
-    def _stops(self) -> tuple[tuple[Span, ...], list[Time], list[Time]]:
-        """The closed spans on the shifts' clock; the time lost before each; the working clock at each."""
-        stops = _joined((self._in_shifts(begin), self._in_shifts(end)) for begin, end in self.closed)
-        lost: list[Time] = list(accumulate((end - begin for begin, end in stops), initial=0))
-        return stops, lost, [begin - before for (begin, _), before in zip(stops, lost, strict=False)]
+    def _early(self) -> "_Early":
+        period, settled = self.period or self.settled or 1, self.settled
+        shifts = self.open if self.period else [(0, period)]
+        repeated = (
+            (at * period + begin, min(settled, at * period + end))
+            for at in range(int(settled // period) + 1 if shifts else 0)
+            for begin, end in shifts
+        )
+        spans = without(joined(chain(repeated, self.overtime)), self.closed)
+        return _Early(
+            spans, list(accumulate((end - begin for begin, end in spans), initial=0)), self._in_shifts(settled)
+        )
 
     def _in_shifts(self, time: Time) -> Time:
         if self.period is None:
@@ -147,14 +191,28 @@ def _span(given: Any) -> Span:
     return begin, end
 
 
-def _joined(spans: Iterable[Span]) -> tuple[Span, ...]:
-    joined: list[Span] = []
+def joined(spans: Iterable[Span]) -> tuple[Span, ...]:
+    apart: list[Span] = []
     for begin, end in sorted(span for span in spans if span[0] < span[1]):
-        if joined and begin <= joined[-1][1]:
-            joined[-1] = joined[-1][0], max(end, joined[-1][1])
+        if apart and begin <= apart[-1][1]:
+            apart[-1] = apart[-1][0], max(end, apart[-1][1])
         else:
-            joined.append((begin, end))
-    return tuple(joined)
+            apart.append((begin, end))
+    return tuple(apart)
+
+
+def without(spans: Sequence[Span], gaps: Sequence[Span]) -> list[Span]:
+    """Both are in order."""
+    left, at = [], 0
+    for begin, end in spans:
+        while at < len(gaps) and gaps[at][0] < end:
+            left += [(begin, gaps[at][0])] * (begin < gaps[at][0])
+            begin = max(begin, gaps[at][1])
+            if gaps[at][1] > end:
+                break
+            at += 1
+        left += [(begin, end)] * (begin < end)
+    return left
 
 
 def _shortest_period(period: Time, shifts: tuple[Span, ...]) -> tuple[Time, tuple[Span, ...]]:
@@ -164,7 +222,7 @@ def _shortest_period(period: Time, shifts: tuple[Span, ...]) -> tuple[Time, tupl
         if count % parts == 0 and period * 10**6 % parts == 0:
             part = exact(EXACT_ARITHMETIC.divide(period, parts))
             first = tuple((begin, min(end, part)) for begin, end in shifts if begin < part)
-            if shifts == _joined((begin + at * part, end + at * part) for at in range(parts) for begin, end in first):
+            if shifts == joined((begin + at * part, end + at * part) for at in range(parts) for begin, end in first):
                 return part, first
     return period, shifts
 

@@ -51,11 +51,16 @@ FIELDS = (
     RuleField("release", "release", Scope.JOB, Kind.INSTANT, 0, "release"),
     RuleField("due", "due", Scope.JOB, Kind.DUE_DATE),
     RuleField("weight", "weight", Scope.JOB, Kind.WEIGHT, 1),
+    RuleField("deadline", "deadline", Scope.JOB, Kind.DUE_DATE, None, "deadlines"),
+    RuleField("step_deadline", "deadline", Scope.OPERATION, Kind.DUE_DATE, None, "deadlines"),
+    RuleField("not_before", "not_before", Scope.OPERATION, Kind.INSTANT, 0, "not_before"),
     RuleField("family", "family", Scope.OPERATION, Kind.LABEL, ""),
     RuleField("wait", "wait", Scope.OPERATION, Kind.LENGTH, 0, "wait"),
     RuleField("unbroken", "pause", Scope.OPERATION, Kind.FLAG, True),
     RuleField("after", "after", Scope.OPERATION, Kind.OPERATIONS, None, "precedence"),
     RuleField("started", "started", Scope.OPERATION, Kind.PLACE, None, "started"),
+    RuleField("pinned", "pinned", Scope.OPERATION, Kind.PLACE, None, "pins"),
+    RuleField("planned", "planned", Scope.OPERATION, Kind.PLACE),
     RuleField("calendars", "shifts", Scope.MACHINE, Kind.CALENDAR, None, "calendars"),
     RuleField("setups", "setups", Scope.MACHINE, Kind.LENGTHS, {}, "setups"),
     RuleField("transport", "transport", Scope.PAIR, Kind.LENGTH, 0, "transport"),
@@ -69,6 +74,10 @@ FEATURES = {
     "calendars": "shifts or closed times",
     "setups": "setup times",
     "started": "a time `now` or started operations",
+    "overtime": "overtime",
+    "not_before": "earliest starts of operations",
+    "deadlines": "deadlines",
+    "pins": "pinned operations",
 }
 """The rules that decide whether a schedule is feasible. Due dates and weights enter objectives only."""
 TIMES = (Kind.INSTANT, Kind.DUE_DATE, Kind.LENGTH)

@@ -60,6 +60,7 @@ def _said_of_machines(
     for key, value in entries.items():
         if of.kind is Kind.CALENDAR:
             yield key, f"calendar {value.period and show(value.period)} {_shown(value.open)} {_shown(value.closed)}"
+            yield from [(key, f"overtime {_shown(value.overtime)}")] * bool(value.overtime)
         elif of.kind is Kind.LENGTHS:
             yield from (
                 (key, f"setup {families[one]} {families[to]} {show(time)}") for (one, to), time in value.items()

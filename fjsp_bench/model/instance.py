@@ -11,8 +11,9 @@ from ..presented import Presented
 from . import limits, soundness
 from .fields import FEATURES, FIELDS
 from .fingerprint import fingerprint_of
+from .remarks import NO_REMARKS, Remarks
 from .rules import NO_RULES, Key, Rules
-from .times import SECONDS_IN, Time, decimals, exact, show
+from .times import SECONDS_IN, Time, decimals, exact, moment_of, show, show_moment
 
 Operation: TypeAlias = tuple[tuple[int, Time], ...]
 """The (machine, time) alternatives of one operation, by rising machine number."""
@@ -37,6 +38,7 @@ class Instance(Presented):
     unit: str | None = field(default=None, compare=False)
     start: datetime | None = field(default=None, compare=False)
     """The local date and time of time 0."""
+    remarks: Remarks = field(default=NO_REMARKS, compare=False)
 
     def __init__(
         self,
@@ -113,6 +115,7 @@ class Instance(Presented):
     def features(self) -> tuple[str, ...]:
         """Which kinds of rule decide whether a schedule is feasible, beyond chains of operations."""
         used = {of.feature for of in FIELDS if getattr(self.effective_rules, of.name)}
+        used |= {"overtime" for own in self.effective_rules.calendars.values() if own.overtime}
         return tuple(name for name in FEATURES if name in used)
 
     def steps(self) -> Iterator[Key]:
@@ -124,6 +127,11 @@ class Instance(Presented):
         job, step = key
         return self.jobs[job - 1][step - 1] if 0 < job <= len(self.jobs) and 0 < step <= len(self.jobs[job - 1]) else ()
 
+    def when(self, time: Time) -> str:
+        """As a date and time if the shop has dates."""
+        moment = self.start and moment_of(time, self.unit or "", self.start)
+        return show_moment(moment) if moment else show(time)
+
     def label(self, key: Key) -> str:
         steps = self.operation_names[key[0] - 1] if 1 <= key[0] <= len(self.operation_names) else ()
         return f"{label('job', key[0], self.job_names)}, {label('operation', key[1], steps)}"
@@ -132,6 +140,11 @@ class Instance(Presented):
 def changed(instance: Instance, **changes: Any) -> Instance:
     kept = ("jobs", "machines", "name", "job_names", "machine_names", "operation_names", "rules", "unit", "start")
     return Instance(**{key: getattr(instance, key) for key in kept} | changes)
+
+
+def with_remarks(instance: Instance, remarks: Remarks) -> Instance:
+    vars(instance)["remarks"] = remarks
+    return instance
 
 
 def in_ticks(instance: Instance) -> Instance:
@@ -147,7 +160,7 @@ def in_ticks(instance: Instance) -> Instance:
 
 def scale_of(objective: str, instance: Instance) -> int:
     """The objective's value in ticks, for each of the shop's own units. A count is the same in any unit."""
-    if objective == "late_jobs":
+    if objective in ("late_jobs", "changes"):
         return 1
     return instance.scale * (_weight_scale(instance) if objective in ("tardiness", "flow_time") else 1)
 

@@ -34,6 +34,13 @@ class Rules:
     now: Time = 0
     started: Mapping[Key, tuple[int, Time]] = field(default_factory=dict)
     """Machine and start."""
+    deadline: Mapping[int, Time] = field(default_factory=dict)
+    step_deadline: Mapping[Key, Time] = field(default_factory=dict)
+    not_before: Mapping[Key, Time] = field(default_factory=dict)
+    pinned: Mapping[Key, tuple[int, Time]] = field(default_factory=dict)
+    """They keep their machine and start. Unlike started ones, they may have others before them."""
+    planned: Mapping[Key, tuple[int, Time]] = field(default_factory=dict)
+    """The places in an earlier plan, against which `changes` are counted."""
 
     def __bool__(self) -> bool:
         return any(vars(self).values())
@@ -54,9 +61,14 @@ class Rules:
         pair = "" if before is None else self.family.get(before), self.family.get(key)
         return self.setups[machine].get(pair, 0)  # type: ignore[arg-type]
 
+    def opens(self, key: Key) -> Time:
+        """The first start that its release, its own earliest start and its pin allow."""
+        pin = self.pinned[key][1] if key in self.pinned else 0
+        return max(self.release.get(key[0], 0), self.not_before.get(key, 0), pin)
+
     def ready(self, key: Key, machine: int, ended: Callable[[Key], tuple[int, Time]]) -> Time:
         """When its job lets an operation start on a machine. `ended` gives a predecessor's machine and end."""
-        ready = self.release.get(key[0], 0)
+        ready = self.opens(key)
         for source, end in map(ended, self.predecessors(key)):
             ready = max(ready, end + self.lag(key, source, machine))
         return ready
@@ -106,7 +118,7 @@ def _with_times(kind: Kind, value: Any, change: Callable[[Time], Time]) -> Any:
     if kind is Kind.LENGTHS:
         return {pair: change(time) for pair, time in value.items()}
     if kind is Kind.CALENDAR:
-        spans = ([tuple(map(change, span)) for span in spans] for spans in (value.open, value.closed))
+        spans = ([tuple(map(change, span)) for span in spans] for spans in (value.open, value.closed, value.overtime))
         return Calendar(value.period and change(value.period), *spans)
     return value
 
@@ -117,7 +129,7 @@ def _times_in(kind: Kind, values: Iterable[Any]) -> Iterable[Time]:
     if kind is Kind.LENGTHS:
         return chain.from_iterable(table.values() for table in values)
     if kind is Kind.CALENDAR:
-        return chain.from_iterable(chain([own.period or 0], *own.open, *own.closed) for own in values)
+        return chain.from_iterable(chain([own.period or 0], *own.open, *own.closed, *own.overtime) for own in values)
     return values if kind in TIMES else ()
 
 

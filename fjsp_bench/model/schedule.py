@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 from ..errors import InputError, excerpt, unknown_name
 from ..presented import Presented
 from .limits import MAX_NUMBER
+from .standing import Standing
 from .times import Time, exact, show
 
 SCHEDULE_FORMAT = 1
@@ -24,7 +25,7 @@ class Objectives(NamedTuple):
 
 OBJECTIVES: tuple[str, ...] = Objectives._fields
 DUE_OBJECTIVES = ("tardiness", "max_tardiness", "late_jobs")
-ALL_OBJECTIVES = (*OBJECTIVES, *DUE_OBJECTIVES, "flow_time", "setup_time")
+ALL_OBJECTIVES = (*OBJECTIVES, *DUE_OBJECTIVES, "flow_time", "setup_time", "changes")
 
 
 Score: TypeAlias = tuple[Time, ...]
@@ -78,9 +79,16 @@ class Schedule(Presented):
     operations: tuple[ScheduledOperation, ...]
     claims: Mapping[str, Time]
     certificate: Any = field(repr=False)
+    standing: Standing | None = field(default=None, repr=False)
+    """For a plan with a past. It is judged from then on."""
 
     def __init__(
-        self, operations: Iterable[Any], claims: Mapping[str, Any] | None = None, *, certificate: Any = None
+        self,
+        operations: Iterable[Any],
+        claims: Mapping[str, Any] | None = None,
+        *,
+        certificate: Any = None,
+        standing: Standing | None = None,
     ) -> None:
         for name in claims or {}:
             if name not in ALL_OBJECTIVES:
@@ -89,6 +97,7 @@ class Schedule(Presented):
             operations=tuple(map(_checked, operations)),
             claims={name: exact(value) for name, value in (claims or {}).items()},
             certificate=certificate,
+            standing=standing,
         )
 
 

@@ -1,4 +1,4 @@
-"""Rules are checked when a shop is made, so that every shop that exists has a feasible schedule."""
+"""Rules are checked when a shop is made, so that only deadlines and pins can leave one without a schedule."""
 
 import dataclasses
 from collections import Counter, defaultdict
@@ -25,6 +25,10 @@ class BrokenRule(InputError):
     def __init__(self, shop: "Instance", key: Key, fault: str) -> None:
         super().__init__(f"{shop.label(key)} {fault}")
         self.key = key
+
+
+class WrongStart(BrokenRule):
+    """Its `key` is a started operation."""
 
 
 class Cycle(BrokenRule):
@@ -56,6 +60,8 @@ def _named_by(of: RuleField, entries: Mapping[Any, Any]) -> Iterator[tuple[Scope
         yield from ((of.scope, key) for key in entries)
     if of.kind is Kind.OPERATIONS:
         yield from ((Scope.OPERATION, tuple(key)) for own in entries.values() for key in own)
+    if of.name == "planned":
+        yield from ((Scope.MACHINE, machine) for machine, _ in entries.values())
 
 
 def _default(of: RuleField, key: Any) -> Any:
@@ -169,8 +175,24 @@ def check_feasible(shop: "Instance") -> None:
         if not any(rules.calendar(machine).holds(time, key in rules.unbroken) for machine, time in choices):
             fault = "may not pause, and fits no shift" if key in rules.unbroken else "has no machine that is ever open"
             raise BrokenRule(shop, key, fault)
+        for machine, time in choices if key in rules.unbroken else ():
+            if _fits_only_overtime(rules.calendar(machine), time):
+                raise BrokenRule(shop, key, "may not pause, and on one of its machines fits overtime but no shift")
+    for key, (machine, start) in rules.pinned.items():
+        if machine not in (times := dict(shop.choices(key))):
+            raise BrokenRule(shop, key, "is pinned to a machine that cannot run it")
+        if rules.started.get(key, (machine, start)) != (machine, start):
+            raise BrokenRule(shop, key, "is pinned to one place, and has started at another")
+        if not rules.calendar(machine).holds(times[machine], key in rules.unbroken):
+            raise BrokenRule(shop, key, "is pinned to a machine that is never open for long enough")
     for key, fault in misplaced(shop, rules.started):
-        raise BrokenRule(shop, key, f"cannot have started as given: {fault}")
+        raise WrongStart(shop, key, f"cannot have started as given: {fault}")
+
+
+def _fits_only_overtime(calendar: Calendar, time: Time) -> bool:
+    if not calendar.overtime or calendar.holds(time, unbroken=True):
+        return False
+    return any(end - begin >= time for begin, end in calendar.open_between(0, calendar.settled + time))
 
 
 def misplaced(shop: "Instance", places: Mapping[Key, tuple[int, Time]]) -> Iterator[tuple[Key, str]]:
@@ -187,11 +209,11 @@ def misplaced(shop: "Instance", places: Mapping[Key, tuple[int, Time]]) -> Itera
         elif waiting := [each for each in rules.predecessors(key) if each not in ends]:
             yield key, f"it waits for {shop.label(waiting[0])}, which has not started before it"
         elif start < (ready := rules.ready(key, machine, ends.__getitem__)):
-            yield key, f"it is not ready until {show(ready)}"
+            yield key, f"it is not ready until {shop.when(ready)}"
         elif not calendar.holds(time, unbroken) or calendar.earliest(start, time, unbroken) != start:
             yield key, "its machine is closed" + " before it ends, and it may not pause" * unbroken
         elif start < (free := rules.earliest(key, machine, 0, 0, before, ends[before][1] if before else 0)):
-            yield key, f"its machine is not free and set up until {show(free)}"
+            yield key, f"its machine is not free and set up until {shop.when(free)}"
         else:
             ends[key], last_on[machine] = (machine, calendar.after(start, time)), key
 
@@ -203,7 +225,8 @@ def horizon(shop: "Instance") -> Time:
     instants: Iterable[Time] = (
         rules.now,
         *rules.release.values(),
-        *(start for _, start in rules.started.values()),
+        *rules.not_before.values(),
+        *(start for _, start in (*rules.started.values(), *rules.pinned.values())),
         *(own.closed[-1][1] for own in rules.calendars.values() if own.closed),
     )
     stays = (

@@ -2,11 +2,11 @@
 
 import numbers
 from datetime import datetime, timedelta
-from decimal import Context, Decimal
+from decimal import ROUND_CEILING, Context, Decimal
 from typing import TypeAlias
 
 from ..errors import InputError, excerpt
-from .limits import MAX_NUMBER, MAX_NUMBER_DECIMALS
+from .limits import MAX_DECIMALS, MAX_NUMBER, MAX_NUMBER_DECIMALS
 
 Time: TypeAlias = int | Decimal
 
@@ -66,3 +66,21 @@ def time_of(moment: datetime, unit: str, origin: datetime) -> Time:
 
 def show_moment(moment: datetime) -> str:
     return moment.isoformat(" ", "auto" if moment.second or moment.microsecond else "minutes")
+
+
+def precise_enough(time: Time) -> Time:
+    """11:20 is no exact number of hours. A moment later starts nothing too early."""
+    if decimals(time := exact(round(time, 12))) <= MAX_DECIMALS:
+        return time
+    return exact(Decimal(time).quantize(Decimal("0.001"), ROUND_CEILING))
+
+
+def in_days_and_hours(time: Time, unit: str | None) -> str:
+    """As `2 d 3 h 20 min`, to the minute unless it is shorter. Without a known unit, the number."""
+    if unit not in SECONDS_IN or not time:
+        return show(time)
+    if (seconds := abs(Decimal(time)) * SECONDS_IN[unit]) < 60:
+        return f"{show(exact(round(time * SECONDS_IN[unit], 1)))} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    parts = zip((*divmod(hours, 24), minutes), ("d", "h", "min"), strict=True)
+    return "-" * (time < 0) + " ".join(f"{count} {name}" for count, name in parts if count)

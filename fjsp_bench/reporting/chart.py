@@ -1,6 +1,7 @@
 """What a Gantt chart shows, whichever library draws it."""
 
 import colorsys
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,13 +10,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..formats.writing.files import check_writable, suffix_of, write_whole
+from ..model.calendar import Span, without
 from ..model.instance import Instance
 from ..model.schedule import OBJECTIVES, Schedule
 from ..model.times import Time, exact, show
 from ..presented import Presented
 from ..running.run import Run
 from ..validation.critical_path import critical_path
-from ..validation.feasibility import Inspection, inspect
+from ..validation.feasibility import Inspection, from_now_on, inspect
 from ..validation.objectives import job_ends
 from ..validation.rules import setups_on
 from ..validation.visits import Visit
@@ -37,7 +39,9 @@ def check_picture_path(path: Path, suffixes: tuple[str, ...] = _SUFFIXES) -> Non
 
 
 def makespan_bound(run: Run) -> tuple[str, Time] | None:
-    return None if run.lower_bound is None or run.minimised[0] != "makespan" else ("proven bound", run.lower_bound)
+    if run.lower_bound is None or run.minimised[0] != "makespan":
+        return None
+    return f"proven bound {run.scope}".rstrip(), run.lower_bound
 
 
 def job_colour(job: int) -> tuple[float, float, float]:
@@ -56,6 +60,7 @@ class Chart(Presented):
     bound: tuple[str, Time] | None = None
     """A name, which says whose word it is, and a value."""
     caption: str = ""
+    hides_closed: bool = False
 
     def __repr__(self) -> str:
         return f"<Gantt chart of {self.instance.name}: {self.verdict}>"
@@ -73,7 +78,15 @@ class Chart(Presented):
 
     @cached_property
     def found(self) -> Inspection:
-        return inspect(self.instance, self.schedule)
+        return inspect(*self._judged)
+
+    @cached_property
+    def _judged(self) -> tuple[Instance, Schedule]:
+        return from_now_on(self.instance, self.schedule)
+
+    @property
+    def now(self) -> Time:
+        return self._judged[0].rules.now
 
     @cached_property
     def visits(self) -> list[Visit]:
@@ -111,7 +124,10 @@ class Chart(Presented):
         return ", ".join(f"{name.replace('_', ' ')} {show(found.values[name])}" for name in names)
 
     def critical(self) -> list[Visit]:
-        return [] if self.found.violations else critical_path(self.instance, self.found)
+        if self.found.violations:
+            return []
+        drawn = {visit.key: visit for visit in self.visits}
+        return [drawn[visit.key] for visit in critical_path(self._judged[0], self.found)]
 
     def faults(self) -> dict[tuple[int, int], str]:
         """For each operation at fault, its first violation."""
@@ -124,12 +140,32 @@ class Chart(Presented):
             found += [Stretch(*span, machine) for span in spans] if len(spans) <= _MAX_CLOSED_SPANS else []
         return found
 
+    def downtime(self) -> list[Stretch]:
+        """The part of the closed time that does not come from the shifts."""
+        calendar, last = self.instance.rules.calendar, 1.01 * self.horizon[1]
+        spans = [(span, machine) for machine in self.machines for span in calendar(machine).closed[:_MAX_CLOSED_SPANS]]
+        return [Stretch(*span, machine) for span, machine in spans if span[0] < last]
+
+    def all_closed(self) -> list[Span]:
+        """When no machine is open, unless work is reported to have begun or ended then."""
+        closed = self.closed()
+        last = max((stretch.end for stretch in closed), default=0)
+        spans: Sequence[Span] = [(0, last)]
+        for machine in self.machines:
+            spans = without(spans, without([(0, last)], [each[:2] for each in closed if each.machine == machine]))
+        marks = sorted(time for visit in self.visits for time in visit[:2])
+        return [(begin, end) for begin, end in spans if bisect_right(marks, begin) == bisect_left(marks, end)]
+
+    def at_work(self, visit: Visit) -> Time:
+        worked = self.instance.rules.calendar(visit.machine).worked
+        return (visit.start >= 0 and worked(visit.end) - worked(visit.start)) or visit.end - visit.start
+
     def setups(self) -> list[Stretch]:
         """Each is drawn just before its operation."""
         found = []
         for machine in self.machines:
             calendar, timeline = self.instance.rules.calendar(machine), self.found.timelines.get(machine)
-            for _, visit, setup in setups_on(self.instance, timeline) if timeline else ():
+            for _, visit, setup in setups_on(self._judged[0], timeline) if timeline else ():
                 if calendar.holds(setup, unbroken=False):
                     begin = calendar.instant(max(0, calendar.worked(visit.start) - setup), resuming=True)
                     found.append(Stretch(begin, calendar.after(begin, setup), machine))
@@ -137,7 +173,7 @@ class Chart(Presented):
 
     def due_dates(self) -> list[tuple[Time, Visit]]:
         """Each with its job's last operation."""
-        visits, due = self.found.visits.values(), self.instance.rules.due
+        visits, due = [visit for visit in self.visits if visit.key in self.found.visits], self.instance.rules.due
         ends = job_ends(visits)
         lasts = {visit.job: visit for visit in visits if visit.end == ends[visit.job] and visit.job in due}
         return [(due[job], visit) for job, visit in lasts.items()]

@@ -7,7 +7,7 @@ from ..model.times import show
 from ..running.run import Run, gap
 from ..validation.verdict import Verdict
 
-_INSTANCES_TOLD, _SOLVERS_TOLD = 3, 4
+_INSTANCES_TOLD, _SOLVERS_TOLD, _RULES_TOLD = 3, 4, 10
 
 
 def in_words(items: Sequence[str]) -> str:
@@ -53,6 +53,11 @@ def _seconds_to_value(run: Run) -> float:
 
 def _on_one(runs: Sequence[Run]) -> str:
     best, subject = best_of(runs), runs[0].minimised[0].replace("_", " ")
+    if conflict := next((run.conflict for run in runs if run.conflict), ()):
+        whole = "this cannot hold" if len(conflict) == 1 else "these cannot all hold"
+        more = f"; and {len(conflict) - _RULES_TOLD} more" * (len(conflict) > _RULES_TOLD)
+        named = "; ".join(each["message"] for each in conflict[:_RULES_TOLD])
+        return f"there is no schedule{f' {runs[0].scope}'.rstrip()}, as {whole}: {named}{more}."
     if best is None or best.value is None:
         bound = None if any(run.failure for run in runs) else runs[0].lower_bound
         return "no valid schedule was found." if bound is None else f"no schedule has a {subject} below {show(bound)}."
@@ -65,7 +70,7 @@ def _on_one(runs: Sequence[Run]) -> str:
         f"{max(0.01, _seconds_to_value(run)):.{2 if _seconds_to_value(run) < 1 else 1}f} s"
         for run in level
     ]
-    scope = " among the plans that keep the same operations" * ("kept" in best.details)
+    scope = f" {best.scope}".rstrip()
     if is_settled(best):
         told = f"{subject} {show(best.value)} is optimal{scope}; {in_words(times)}."
     elif best.lower_bound is None:

@@ -18,6 +18,7 @@ from ..running.fronts import Front
 from ..running.run import Run, shop_behind
 from ..validation.verdict import Verdict
 from .chart import Chart
+from .explanation import Explanation
 from .report import FolderReport
 from .run_tables import runs_table
 from .tables import Table
@@ -42,6 +43,10 @@ def frame_of(thing: object, table: str | None = None) -> DataFrame:
             return _of_plan(None, thing)
         case Chart():
             return _of_plan(thing.instance, thing.schedule)
+        case Explanation():
+            return _frame(
+                {key: value for key, value in (row | row["parts"]).items() if key != "parts"} for row in thing.orders
+            )
         case Verdict():
             return _frame(findings_in(thing), ["kind", "message"])
         case Confirmation():
@@ -67,9 +72,9 @@ def _of_plan(shop: Instance | None, schedule: Schedule | None) -> DataFrame:
     """The columns of a schedule's CSV file: names and dates where the shop has them, then numbers."""
     records = schedule_content(shop, schedule, {})["operations"]
     for_people = ("job_name", "operation_name", "machine_name", "starts_at", "ends_at")
-    return _frame(
-        records, [*(title for title in for_people if records and title in records[0]), *ScheduledOperation._fields]
-    )
+    given = dict.fromkeys(title for record in records for title in record)
+    facts = [title for title in ("state", "fixed", "rest", "share_left", "interrupted_on") if title in given]
+    return _frame(records, [*(title for title in for_people if title in given), *ScheduledOperation._fields, *facts])
 
 
 def _of_shop(shop: Instance, sheet: str | None) -> DataFrame:

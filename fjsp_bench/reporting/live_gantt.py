@@ -4,12 +4,14 @@ from typing import Any
 
 from ..model.times import SECONDS_IN
 from ..notes import printable
-from ..validation.visits import when
 from .chart import Chart, Stretch, job_colour, name_or_number
+from .explanation_tables import tables_if_feasible
 from .html import fill
 from .tables import Column, Table
 
 _ROWS_IN_PAGE = 2000
+_MAX_HIDDEN = 400
+"""Plotly is slow with more breaks in an axis."""
 _COLOURS = 21
 """A crowded chart draws one shape for each."""
 
@@ -20,7 +22,9 @@ def chart_data(chart: Chart) -> dict[str, Any]:
     jobs = {job: at for at, job in enumerate(sorted({visit.job for visit in chart.visits}))}
     machines = {machine: at for at, machine in enumerate(chart.machines)}
 
-    lines = [*filter(None, [chart.bound]), *[("now", shop.rules.now)] * bool(shop.rules.now)]
+    lines = [*filter(None, [chart.bound]), *[("now", chart.now)] * bool(chart.now)]
+
+    hidden = chart.all_closed() if shop.start else []
 
     def step_name(job: int, step: int) -> str | int:
         return (
@@ -47,6 +51,10 @@ def chart_data(chart: Chart) -> dict[str, Any]:
         "critical": [at for at, visit in enumerate(chart.visits) if visit in critical],
         "faults": {at: printable(faults[visit.key]) for at, visit in enumerate(chart.visits) if visit.key in faults},
         "closed": placed(chart.closed()),
+        "down": placed(chart.downtime()),
+        "at_work": [_number(chart.at_work(visit)) for visit in chart.visits] if shop.rules.calendars else None,
+        "all_closed": [(_number(begin), _number(end)) for begin, end in hidden if len(hidden) <= _MAX_HIDDEN],
+        "hides_closed": chart.hides_closed,
         "setups": placed(chart.setups()),
         "due": [
             (_number(due), _number(last.end), jobs[last.job], machines[last.machine]) for due, last in chart.due_dates()
@@ -70,18 +78,22 @@ def gantt_page(chart: Chart, is_framed: bool = False) -> str:
 
 def _tables(chart: Chart) -> list[Table]:
     shop, found = chart.instance, chart.found
-    rows = [visit._asdict() for visit in list(found.visits.values())[:_ROWS_IN_PAGE]]
+    rows = [
+        visit._asdict()
+        for visit in (chart.visits if chart.schedule.standing else list(found.visits.values()))[:_ROWS_IN_PAGE]
+    ]
     for row in rows:
         row["job"], row["machine"] = (
             name_or_number(shop.job_names, row["job"]),
             name_or_number(shop.machine_names, row["machine"]),
         )
         if shop.start:
-            row["start"], row["end"] = when(shop, row["start"]), when(shop, row["end"])
+            row["start"], row["end"] = shop.when(row["start"]), shop.when(row["end"])
     columns = [Column(key, key) for key in ("job", "operation", "machine", "start", "end")]
     faults = [{"message": violation.message} for violation in found.violations[:_ROWS_IN_PAGE]]
     notes = [f"The first {_ROWS_IN_PAGE} of {len(found.visits)}."] * (len(found.visits) > _ROWS_IN_PAGE)
     return [
         *[Table([Column("message", "violation", "text")], faults, "Violations")] * bool(faults),
+        *tables_if_feasible(shop, chart.schedule, _ROWS_IN_PAGE),
         Table(columns, rows, "Operations", notes),
     ]

@@ -13,6 +13,8 @@ from ..running.run import Run, shop_behind
 from ..validation.verdict import Verdict
 from .chart import Chart, makespan_bound
 from .conclusions import count_of
+from .explanation import Explanation
+from .explanation_tables import explanation_tables
 from .html import fill
 from .live_gantt import gantt_page
 from .report import FolderReport
@@ -65,6 +67,8 @@ def _tables(thing: object) -> list[Table]:
             return [table_of(schedule_content(None, thing, {})["operations"])] if thing.operations else []
         case Verdict():
             return verdict_tables(thing, summary_of(thing))
+        case Explanation():
+            return explanation_tables(thing)
         case Run():
             return [runs_table([thing])]
         case Confirmation():

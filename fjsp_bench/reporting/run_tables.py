@@ -77,12 +77,13 @@ def runs_table(runs: Sequence[Run], for_people: bool = True) -> Table:
         columns += [
             Column(key, key) for key in ("best_known", "bound_source", "own_bound", "threads", "failure", "bound_check")
         ]
+        columns += [Column("scope", "scope")] * any(run.scope for run in runs)
     elif len({run.seed for run in runs}) == 1:
         columns.remove(Column("seed", "seed"))
     rows = [{column.key: getattr(run, column.key) for column in columns} for run in runs]
     for row, run in zip(rows, runs, strict=True):
         row["proven"] = _proven_in_short(run.proven) if for_people else " ".join(run.proven)
-        if run.status in ("unknown", NOT_APPLICABLE):
+        if run.status in ("unknown", "infeasible", "no_schedule", NOT_APPLICABLE):
             row["feasible"] = row["active"] = None
         row["proof"] = _proof_in_short(run)
     asked = dict.fromkeys(name for run in runs for name in run.minimised)
@@ -95,7 +96,7 @@ def _proof_in_short(run: Run) -> str:
     """Or what kept the run from one."""
     if run.failure or run.status == NOT_APPLICABLE:
         return run.failure.replace("_", " ").upper() or "not applicable"
-    return "optimal" if run.status == "optimal" else _proven_in_short(run.proven)
+    return run.status if run.status in ("optimal", "infeasible") else _proven_in_short(run.proven)
 
 
 def _proven_in_short(proven: tuple[str, ...]) -> str:
@@ -141,8 +142,8 @@ def bound_notes(runs: Iterable[Run]) -> list[str]:
         facts = [] if run.lower_bound is None else [f"bound {show(run.lower_bound)} proven by {run.bound_source}"]
         if run.bound_check:
             facts[0] += f", {GRADES[run.bound_check]}"
-        if "kept" in run.details:
-            facts.append(f"all among the schedules that keep the same {run.details['kept']['operations']} operations")
+        if run.scope:
+            facts.append(f"all {run.scope}")
         elif run.best_known is not None and (entry := published(run.fingerprint, run.minimised[0])):
             facts.append(f"best known {entry.best_known} ({entry.origin_of('best_known')})")
         notes += [f"{run.instance}: {'; '.join(facts)}."] if facts else []

@@ -1,8 +1,9 @@
 """What a solver says of bounds and proofs, and how much of it stands."""
 
 import dataclasses
+from typing import Any
 
-from ..model.instance import Instance, scale_of
+from ..model.instance import Instance, label, scale_of
 from ..model.schedule import Score, describe_objectives, ranking
 from ..model.times import from_ticks, show
 from ..validation.certificates import Unsound, certified_bound
@@ -12,6 +13,8 @@ from .run import Run, failed
 
 def with_claims(run: Run, instance: Instance, is_exact: bool, outcome: Outcome, returned: Score | None) -> Run:
     """Add the solver's bound and proofs, after checking them against its own schedules."""
+    if outcome.conflict:
+        return _with_conflict(run, instance, is_exact, outcome)
     try:
         is_certified = outcome.certificate is not None and run.minimised[0] == "makespan"
         certified = certified_bound(instance, outcome.certificate) if is_certified else None
@@ -42,6 +45,31 @@ def with_claims(run: Run, instance: Instance, is_exact: bool, outcome: Outcome, 
     return with_proofs(
         dataclasses.replace(run, bound_source=source, bound_method=outcome.bound_method), claimed * stands
     )
+
+
+def _with_conflict(run: Run, instance: Instance, is_exact: bool, outcome: Outcome) -> Run:
+    """It is a claim like a bound: it counts from an exact solver, and any valid schedule contradicts it."""
+    if run.score is not None:
+        return failed(run, "contradiction", "contradiction: it says that there is no schedule, and gave a valid one")
+    try:
+        conflict = tuple(_described(instance, *each) for each in outcome.conflict)
+    except (KeyError, TypeError):
+        return failed(run, "invalid", "its conflict names something that is no deadline or pin of this shop")
+    return dataclasses.replace(run, status="infeasible", conflict=conflict) if is_exact else run
+
+
+def _described(shop: Instance, rule: str, job: int, operation: int) -> dict[str, Any]:
+    rules, key = shop.rules, (job, operation)
+    if rule == "deadline":
+        message = f"{label('job', job, shop.job_names)} must end by {shop.when(rules.deadline[job])}"
+    elif rule == "step_deadline":
+        message = f"{shop.label(key)} must end by {shop.when(rules.step_deadline[key])}"
+    else:
+        machine, start = {"pinned": rules.pinned}[rule][key]
+        message = (
+            f"{shop.label(key)} is pinned to {label('machine', machine, shop.machine_names)} at {shop.when(start)}"
+        )
+    return {"rule": rule.removeprefix("step_"), "job": job, "operation": operation or None, "message": message}
 
 
 def with_proofs(run: Run, count: int) -> Run:

@@ -100,7 +100,7 @@ class Comparison:
             if contestant.exact:
                 proofs.append(self._once(instance, contestant, self.terms, []))
                 yield proofs[-1], True
-        if self.prover and not any(run.proven or run.solver == self.prover.name for run in proofs):
+        if self.prover and not any(run.proven or run.conflict or run.solver == self.prover.name for run in proofs):
             proofs.append(self._once(instance, self.prover, self.terms, []))
             yield proofs[-1], False
         for contestant in self.contestants:

@@ -35,6 +35,8 @@ def _on_one_problem(runs: list[Run]) -> list[Run]:
 def _against(run: Run, best: Run) -> Run:
     assert best.score is not None
     witness = f"{best.solver} has a validated schedule with {describe_objectives(best.score)}"
+    if run.conflict:
+        return failed(run, "contradiction", f"contradiction: it says that there is no schedule, but {witness}")
     bound = max((bound for bound in (run.own_bound, run.lower_bound) if bound is not None), default=0)
     if run.failure != "contradiction" and best.score[0] < bound:
         claimant = "it" if bound == run.own_bound else run.bound_source

@@ -50,6 +50,11 @@ class Outcome:
     """An argument for a bound on the makespan, which the referee checks. With one, the bound counts from any solver."""
     proven: tuple[str, ...] = ()
     """The leading objectives that are optimal in `schedule`."""
+    conflict: Sequence[tuple[str, int, int]] = ()
+    """The claim that the shop has no schedule: deadlines and pins that cannot all hold.
+
+    Each is a field of the rules, a job and an operation, as in `("pinned", 2, 1)` or `("deadline", 3, 0)`.
+    """
     details: Mapping[str, Any] = field(default_factory=dict)
     """Anything worth keeping with the run, as JSON values."""
 

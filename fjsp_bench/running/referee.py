@@ -60,6 +60,10 @@ def referee(
     solver's `first_answer` runs while it prepares. Unless that is optimal, the solver then has its whole budget.
     """
     check_sums(instance, ranking(terms.objectives))
+    if instance.remarks.progress:
+        raise InputError(
+            f"{instance.name} reports progress, which only `solve` and `reschedule` take; --ignore leaves it out"
+        )
     if objection := contestant.objection(instance, terms.objectives):
         return not_applicable(blank_run(instance, contestant, terms), objection)
     start = None if start is None else _start_in_ticks(instance, contestant, start)
@@ -68,7 +72,7 @@ def referee(
     if may_answer_first and contestant.first_answer and (is_ready := preparing.begin(max(1, available_cores() - 1))):
         first = timed(dataclasses.replace(contestant, solve=contestant.first_answer), start, is_ready)
         first = dataclasses.replace(first, details={**first.details, "first_answer": True})
-        if first.status == "optimal" or first.interrupted or first.failure not in ("", "no_schedule"):
+        if first.status in ("optimal", "infeasible") or first.interrupted or first.failure not in ("", "no_schedule"):
             return first
         if first.schedule is not None and contestant.accepts_start:
             start = _start_in_ticks(instance, contestant, first.schedule)
@@ -133,7 +137,8 @@ def _timed_run(
     if failure is not None:
         run = dataclasses.replace(failed(run, failure.kind, str(failure)), stderr=failure.stderr[-STDERR_KEPT:])
     elif run.status == "unknown" and not contestant.bound_only:
-        run = dataclasses.replace(run, failure="no_schedule", problems=("it found no schedule",))
+        status = "no_schedule" if {"deadlines", "pins"} & {*instance.features} else run.status
+        run = dataclasses.replace(run, status=status, failure="no_schedule", problems=("it found no schedule",))
     return run
 
 
@@ -195,7 +200,7 @@ def _in_units(score: Score, names: tuple[str, ...], instance: Instance) -> Score
     return tuple(from_ticks(value, scale_of(name, instance)) for name, value in zip(names, score, strict=True))
 
 
-def _start_in_ticks(instance: Instance, contestant: Contestant, start: Schedule) -> Schedule:
+def _start_in_ticks(instance: Instance, contestant: Contestant, start: Schedule) -> Schedule | None:
     if not contestant.accepts_start:
         raise InputError(f"solver {contestant.name} does not take a start schedule")
     violations = inspect(instance, start).violations
@@ -205,6 +210,8 @@ def _start_in_ticks(instance: Instance, contestant: Contestant, start: Schedule)
         if not violations:
             note(f"the start schedule lacks {instance.operations - len(start.operations)} operations; they are added")
             start = completed(instance, {entry[:2]: entry[2:4] for entry in start.operations})
+            if inspect(instance, start).violations:
+                return None  # They miss a deadline or a pin.
     if violations:
         raise InputError(f"the start schedule is not feasible: {violations[0].message}")
     scaled = [(*entry[:3], EXACT_ARITHMETIC.multiply(entry.start, instance.scale)) for entry in start.operations]
@@ -231,7 +238,7 @@ def _scored(instance: Instance, run: Run, card: Scorecard) -> Run:
         return run
     schedule = complete(instance, best, instance.scale)
     verdict, names = judge(instance, schedule, run.minimised), ranking(run.minimised)
-    shown = ALL_OBJECTIVES if instance.rules else (*OBJECTIVES, *names)
+    shown = {*names, *(ALL_OBJECTIVES if instance.rules else OBJECTIVES)}
     trace = tuple((round(seconds, 4), *_in_units(score, names, instance)) for seconds, score in improvements)
     counted = len(run.minimised)
     return dataclasses.replace(

@@ -1,39 +1,46 @@
 """Solving again from a plan, of which a part stays."""
 
 import dataclasses
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Mapping
 from datetime import datetime
-from decimal import ROUND_CEILING, Decimal, InvalidOperation
+from decimal import Decimal, InvalidOperation
 from typing import Any, NamedTuple
 
+from ..catalogue.carrying import Carried
 from ..errors import InputError, excerpt
-from ..model.instance import Instance, changed
-from ..model.limits import MAX_DECIMALS
+from ..model.future import Future, Places
+from ..model.instance import Instance
+from ..model.remarks import Reported
 from ..model.rules import Key
-from ..model.schedule import Schedule
-from ..model.soundness import checked_length, misplaced
-from ..model.times import Time, decimals, exact, time_of
-from ..notes import note
+from ..model.schedule import Schedule, objectives_in
+from ..model.soundness import checked_length
+from ..model.times import Time, precise_enough, time_of
 from ..validation.completion import completed
-from ..validation.visits import when
+from ..validation.feasibility import inspect
+from ..validation.objectives import applicable
 from .run import Run
-
-Places = Mapping[Key, tuple[int, Time]]
-"""Each operation's machine and start."""
-_NAMED = 10
+from .standing import standing_at
 
 
 class Remainder(NamedTuple):
     shop: Instance
-    """With what stays as its started operations."""
+    """What is left to plan."""
     start: Schedule | None
+    future: Future | None = None
+    details: Mapping[str, Any] = {}
 
     def as_run_of(self, whole: Instance, run: Run) -> Run:
         """Its schedule is one of the whole shop. Its bound and proofs hold only among those that keep the same."""
-        if self.shop is whole:
+        if self.future is None:
             return run
-        kept = {"now": float(self.shop.rules.now), "operations": len(self.shop.rules.started)}
-        return dataclasses.replace(run, fingerprint=whole.fingerprint, details={**run.details, "kept": kept})
+        rules = self.shop.rules
+        kept = {"now": float(rules.now), "operations": len(rules.started) + len(self.future.standing.pinned)}
+        return dataclasses.replace(
+            run,
+            fingerprint=whole.fingerprint,
+            schedule=run.schedule and self.future.widened(run.schedule),
+            details={**run.details, "kept": kept, **self.details},
+        )
 
 
 def instant(given: object, shop: Instance, name: str) -> Time:
@@ -54,53 +61,35 @@ def instant(given: object, shop: Instance, name: str) -> Time:
             else f"{shop.name} has no dates, so {name} takes a number"
         )
     if moment < shop.start:
-        raise InputError(f"{name} is before the shop's time 0, which is {when(shop, 0)}; --start-date sets that")
-    time = time_of(moment, shop.unit or "", shop.start)
-    # 11:20 is no exact number of hours. A moment later keeps all that has started, and starts nothing too early.
-    return time if decimals(time) <= MAX_DECIMALS else exact(Decimal(time).quantize(Decimal("0.001"), ROUND_CEILING))
+        raise InputError(f"{name} is before the shop's time 0, which is {shop.when(0)}; --start-date sets that")
+    return precise_enough(time_of(moment, shop.unit or "", shop.start))
 
 
-def remainder(shop: Instance, plan: Places, now: Time = 0, fixed: Collection[Key] = ()) -> Remainder:
-    """What started before `now` stays, and so does what is fixed, with all that it follows in its job or machine."""
-    rules, now = shop.rules, max(now, shop.rules.now)
-    before: dict[Key, Key | None] = {}
-    last_on: dict[int, Key] = {}
-    for key in sorted(plan, key=lambda key: (plan[key][1], dict(shop.choices(key)).get(plan[key][0], 0))):
-        before[key], last_on[plan[key][0]] = last_on.get(plan[key][0]), key
-    staying = {key for key, (_, start) in plan.items() if start < now}
-    staying |= {key for key in plan.keys() - staying if _is_being_set_up(shop, key, plan, before[key], staying, now)}
-    wanted, count = list(fixed), len(staying | set(fixed))
-    while wanted:
-        if (key := wanted.pop()) in plan and key not in staying:
-            staying.add(key)
-            wanted += [*rules.predecessors(key), *filter(None, [before[key]])]
-    if len(staying) > count:
-        note(f"{len(staying) - count} more operations stay, as fixed ones follow them in their job or on their machine")
-    places = {key: plan[key] for key in staying} | dict(rules.started)
-    for key, cause in _unable_to_stay(shop, places):
-        if key in fixed and plan[key][1] >= now:
-            raise InputError(f"{shop.label(key)} is fixed, but cannot stay: {cause}")
-        del places[key]
-        if len(staying) - len(places) <= _NAMED:
-            note(f"{shop.label(key)} starts again, as it cannot stay at {when(shop, plan[key][1])}: {cause}")
-    rest = changed(shop, rules=dataclasses.replace(rules, now=now, started=places))
-    return Remainder(rest, completed(rest, plan))
+def remainder(
+    shop: Instance, plan: Carried, now: Time = 0, reports: Mapping[Key, Reported] = {}, counts_changes: bool = False
+) -> Remainder:
+    """Reports that are given here go before those in the plan, and those before the shop's own."""
+    standing = standing_at(shop, plan, max(now, shop.rules.now), {**shop.remarks.progress, **plan.reports, **reports})
+    open_places = {
+        key: place for key, place in plan.places.items() if key not in standing.done and key not in standing.begun
+    }
+    future = Future(shop, standing, open_places if counts_changes else None)
+    # An interrupted operation goes on first, where it was.
+    places = {key: (own.machine, own.start) for key, own in standing.begun.items()} | open_places
+    in_order = completed(future.shop, places)
+    found = inspect(future.shop, in_order)
+    details = {
+        "keeping_sequences": None
+        if found.violations
+        else {name: found.values[name] for name in applicable(future.shop)}
+    }
+    return Remainder(future.shop, None if found.violations else in_order, future, details if counts_changes else {})
 
 
-def _is_being_set_up(shop: Instance, key: Key, plan: Places, before: Key | None, started: set[Key], now: Time) -> bool:
-    """A setup is taken to run just before its operation."""
-    (machine, start), rules = plan[key], shop.rules
-    room = rules.calendar(machine).worked(start) - rules.calendar(machine).worked(now)
-    return room < rules.setup(machine, before, key) and started >= {*rules.predecessors(key), *filter(None, [before])}
-
-
-def _unable_to_stay(shop: Instance, places: Places) -> Iterator[tuple[Key, str]]:
-    """The shop's own started operations come first on their machines."""
-    latest = dict(sorted(shop.rules.started.values()))
-    early = [key for key, (on, start) in places.items() if key not in shop.rules.started and start < latest.get(on, 0)]
-    rest = {key: place for key, place in places.items() if key not in early}
-    yield from ((key, "an operation that has started is in its way") for key in early)
-    yield from misplaced(shop, rest)
+def default_objective(plans: str | None, handles_changes: bool) -> str:
+    """The plan's own, with `changes` in second place."""
+    names = objectives_in(plans or "lexicographic")
+    return ",".join(names if "changes" in names or not handles_changes else (names[0], "changes", *names[1:]))
 
 
 def moves(shop: Instance, plan: Places, schedule: Schedule) -> list[dict[str, Any]]:

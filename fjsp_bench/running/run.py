@@ -49,7 +49,10 @@ class Run(Presented):
     solver: str
     seed: int = 0
     status: str = "unknown"
-    """optimal (every requested objective proven), feasible, unknown (no schedule), invalid, error or not_applicable."""
+    """optimal (every requested objective proven), feasible, unknown (no schedule), invalid, error or not_applicable.
+
+    With deadlines or pins, a run without a schedule is infeasible if that is proven, and else no_schedule.
+    """
     proven: tuple[str, ...] = ()
     makespan: Time | None = None
     max_load: Time | None = None
@@ -59,6 +62,7 @@ class Run(Presented):
     late_jobs: int | None = None
     flow_time: Time | None = None
     setup_time: Time | None = None
+    changes: int | None = None
     lower_bound: Time | None = None
     """The best proven bound on the first objective; in a comparison, from whichever run proved it."""
     seconds: float = 0.0
@@ -85,6 +89,8 @@ class Run(Presented):
     """Empty, or what went wrong: invalid, contradiction, crash, timeout, flood or no_schedule."""
     problems: tuple[str, ...] = ()
     """The same in words."""
+    conflict: tuple[Mapping[str, Any], ...] = ()
+    """The deadlines and pins that cannot all hold, each with `rule`, `job`, `operation` and `message`."""
     stderr: str = field(default="", repr=False)
     parameters: Mapping[str, Any] = field(default_factory=dict, repr=False)
     details: Mapping[str, Any] = field(default_factory=dict, repr=False)
@@ -113,6 +119,14 @@ class Run(Presented):
         return None if self.score is None else self.score[0]
 
     @property
+    def scope(self) -> str:
+        """What its bound and proofs rest on, beside the shop's rules. Empty if on nothing else."""
+        if not (kept := self.details.get("kept")):
+            return ""
+        limits = " and the limits of the rush order" * ("rush" in self.details)
+        return f"among the plans that keep the same {kept['operations']} operations{limits}"
+
+    @property
     def gap_to_bound(self) -> float | None:
         return gap(self.value, self.lower_bound)
 
@@ -125,9 +139,16 @@ class Run(Presented):
         names = [entry.name for entry in dataclasses.fields(self) if entry.name != "schedule"]
         keys = [*_LEADING_KEYS, "gap_to_bound", "gap_to_best_known", *names]
         silent = {name for name in ALL_OBJECTIVES if getattr(self, name) is None} - {*OBJECTIVES, *self.minimised}
+        silent |= set() if self.conflict else {"conflict"}
         content = {"format": SCHEDULE_FORMAT} | {key: getattr(self, key) for key in keys if key not in silent}
         operations = self.schedule.operations if self.schedule else ()
-        return content | {"proven": list(self.proven), "operations": [entry._asdict() for entry in operations]}
+        records, standing = [entry._asdict() for entry in operations], self.schedule and self.schedule.standing
+        if standing:
+            content["now"], records = (
+                standing.now,
+                [each | standing.facts_of((each["job"], each["operation"])) for each in records],
+            )
+        return content | {"proven": list(self.proven), "operations": records}
 
 
 def with_shop(run: Run, shop: Instance | None) -> Run:
@@ -163,4 +184,4 @@ def failed(run: Run, failure: str, problem: str) -> Run:
     lied = failure in ("invalid", "contradiction")
     if run.status != "invalid" and (lied or run.status != "error"):
         run = dataclasses.replace(run, status="invalid" if lied else "error", failure=failure)
-    return dataclasses.replace(run, proven=(), problems=(*run.problems, problem), **_NO_BOUND)
+    return dataclasses.replace(run, proven=(), conflict=(), problems=(*run.problems, problem), **_NO_BOUND)

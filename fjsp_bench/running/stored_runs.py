@@ -79,6 +79,7 @@ def _run_in(content: Mapping[str, Any]) -> Run:
     ):
         raise TypeError("a number is no number")
     values["proven"], values["problems"] = tuple(values["proven"]), tuple(values["problems"])
+    values["conflict"] = tuple(values.get("conflict", ()))
     if "bound_check" not in values and values["lower_bound"] is not None:  # Stored before bounds had grades.
         values["bound_check"] = "single_engine"
         values["bound_method"] = values["bound_source"].partition(" (")[2].removesuffix(")")

@@ -1,6 +1,6 @@
 """Arguments for a lower bound on the makespan, checked in exact integers. All their times are in ticks.
 
-They see precedences, release dates and waits. The other rules only make schedules longer, so a bound holds with them.
+They see precedences, earliest starts and waits. The other rules only make schedules longer, so a bound holds with them.
 """
 
 import math
@@ -37,7 +37,8 @@ def certified_bound(instance: Instance, certificate: Any) -> Time:
     claimed, scale = _whole(certificate["bound"]), instance.scale
     # The best schedule's makespan is a sum of times, and so a multiple of their common divisor.
     divisor = math.gcd(*{int(time * scale) for job in instance.jobs for step in job for _, time in step}) or 1
-    divisor = 1 if instance.rules.release or instance.rules.wait else divisor
+    rules = instance.rules
+    divisor = 1 if rules.release or rules.wait or rules.not_before or rules.pinned else divisor
     proven = _rounded_up(argument(instance, *(certificate[key] for key in keys)), divisor) * divisor
     if claimed > proven:
         said = show(from_ticks(claimed, scale)) if claimed < 10**15 else excerpt(claimed)
@@ -58,7 +59,7 @@ def _path(instance: Instance, operations: Any) -> int:
         in_one_chain = not rules.after and earlier[0] == later[0] and earlier[1] < later[1]
         if not in_one_chain and earlier not in rules.predecessors(later):
             raise Unsound(f"on the certificate's path, {list(later)} need not wait for {list(earlier)}")
-    idle = rules.release.get(keys[0][0], 0) + sum(rules.wait.get(key, 0) for key in keys[1:])
+    idle = rules.opens(keys[0]) + sum(rules.wait.get(key, 0) for key in keys[1:])
     return int(idle * instance.scale) + sum(_shortest(instance, instance.choices(key)) for key in keys)
 
 
@@ -109,7 +110,7 @@ def _works(instance: Instance) -> Iterator[_Work]:
     rules, scale, order = instance.rules, instance.scale, in_precedence_order(instance)
     choices = {key: instance.choices(key) for key in order}
     times = {key: _shortest(instance, own) for key, own in choices.items()}
-    heads, tails = {key: int(rules.release.get(key[0], 0) * scale) for key in order}, dict.fromkeys(order, 0)
+    heads, tails = {key: int(rules.opens(key) * scale) for key in order}, dict.fromkeys(order, 0)
     arcs = [(before, key, int(rules.wait.get(key, 0) * scale)) for key in order for before in rules.predecessors(key)]
     for before, key, wait in arcs:
         heads[key] = max(heads[key], heads[before] + times[before] + wait)

@@ -12,7 +12,7 @@ from ..model.times import Time
 
 def completed(instance: Instance, places: Mapping[Key, tuple[int, Time]]) -> Schedule:
     """Operations with a machine and start keep that machine and that order. Others go where they end first."""
-    rules, places = instance.rules, {**places, **instance.rules.started}
+    rules, places = instance.rules, {**places, **instance.rules.pinned, **instance.rules.started}
     waiting = {key: len(rules.predecessors(key)) for key in instance.steps()}
     successors = defaultdict(list)
     for key in waiting:

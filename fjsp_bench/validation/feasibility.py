@@ -7,14 +7,15 @@ from dataclasses import dataclass, field
 from decimal import localcontext
 from operator import itemgetter, le
 
+from ..model.future import Future
 from ..model.instance import Instance
 from ..model.rules import Key
 from ..model.schedule import OBJECTIVES, Objectives, Schedule
 from ..model.times import EXACT_ARITHMETIC, Time, show
 from .objectives import measured
-from .rules import check_calendar, check_setups, check_started
+from .rules import check_calendar, check_setups, check_started, check_windows
 from .verdict import Violation
-from .visits import Visit, as_visit, describe, interval, violation, when
+from .visits import Visit, as_visit, describe, interval, violation
 
 # With all operations at one time, listing every overlapping pair would take quadratic time and space.
 _OVERLAPS_LISTED_PER_OPERATION = 10
@@ -34,7 +35,16 @@ class Inspection:
         return Objectives(*map(self.values.__getitem__, OBJECTIVES)) if self.values else None
 
 
+def from_now_on(instance: Instance, schedule: Schedule) -> tuple[Instance, Schedule]:
+    """The shop and the schedule that are judged: of a plan with a past, only what lies ahead."""
+    if schedule.standing is None:
+        return instance, schedule
+    future = Future(instance, schedule.standing)
+    return future.shop, future.narrowed(schedule)
+
+
 def inspect(instance: Instance, schedule: Schedule) -> Inspection:
+    instance, schedule = from_now_on(instance, schedule)
     found = Inspection()
     with localcontext(EXACT_ARITHMETIC):
         found.violations += _collect_visits(instance, schedule, found)
@@ -44,6 +54,7 @@ def inspect(instance: Instance, schedule: Schedule) -> Inspection:
             found.violations += _check_machine(instance, timeline)
             found.violations += check_setups(instance, timeline)
             found.violations += check_started(instance, timeline)
+            found.violations += check_windows(instance, timeline)
         if len(found.visits) == instance.operations:
             found.values = measured(instance, found.timelines)
             found.violations += _check_claims(schedule, found.values)
@@ -96,7 +107,7 @@ def _check_jobs(instance: Instance, visits: dict[Key, Visit]) -> Iterator[Violat
                 yield Violation("missing_operation", f"{instance.label(key)} is not in the schedule", (key,))
                 continue
             if release is not None and visit.start < release:
-                message = f"{describe(instance, visit)} starts before the job's release at {when(instance, release)}"
+                message = f"{describe(instance, visit)} starts before the job's release at {instance.when(release)}"
                 yield violation("release", message, visit)
             for before in previous:
                 if visit.start < before.end + (has_lags and rules.lag(key, before.machine, visit.machine)):

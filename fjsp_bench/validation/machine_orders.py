@@ -52,7 +52,7 @@ def earliest_schedule(instance: Instance, rows: Sequence[tuple[int, int, int]]) 
         key, machine = rows[at][:2], rows[at][2]
         calendar, time = rules.calendar(machine), dict(instance.choices(key)).get(machine, 0)
         lags = (ends[each] + rules.lag(key, rows[each][2], machine) for each in needs.get(at, ()))
-        ready = max([rules.release.get(key[0], 0), rules.started.get(key, (0, 0))[1], *lags])
+        ready = max([rules.opens(key), rules.started.get(key, (0, 0))[1], *lags])
         last = (rows[behind[at]][:2], ends[behind[at]]) if at in behind else (None, 0)
         starts[at] = rules.earliest(key, machine, time * calendar.holds(time, key in rules.unbroken), ready, *last)
         ends[at] = calendar.after(starts[at], time)

@@ -1,10 +1,12 @@
 """The value of every objective."""
 
 from collections.abc import Iterable, Mapping
+from itertools import chain
 
 from ..model.instance import Instance
 from ..model.schedule import DUE_OBJECTIVES, OBJECTIVES
 from ..model.times import Time
+from .changes import changed_operations
 from .rules import setups_on
 from .visits import Visit
 
@@ -31,6 +33,7 @@ def measured(instance: Instance, timelines: Mapping[int, list[Visit]]) -> dict[s
         "late_jobs": len(late),
         "flow_time": sum(rules.weight.get(job, 1) * (end - rules.release.get(job, 0)) for job, end in ends.items()),
         "setup_time": sum(setup for timeline in timelines.values() for *_, setup in setups_on(instance, timeline)),
+        "changes": len(changed_operations(instance, rules.planned, chain(*timelines.values()))) if rules.planned else 0,
     }
 
 
@@ -43,4 +46,5 @@ def _load(instance: Instance, timeline: list[Visit]) -> Time:
 def applicable(instance: Instance) -> tuple[str, ...]:
     """The objectives that say something about this shop."""
     rules = instance.rules
-    return (*OBJECTIVES, *DUE_OBJECTIVES * bool(rules.due), "flow_time", *["setup_time"] * bool(rules.setups))
+    further = *["setup_time"] * bool(rules.setups), *["changes"] * bool(rules.planned)
+    return (*OBJECTIVES, *DUE_OBJECTIVES * bool(rules.due), "flow_time", *further)

@@ -5,7 +5,7 @@ from ..model.instance import Instance
 from ..model.schedule import Schedule
 from .activity import LeftShift, left_shifts
 from .certificates import Unsound, certified_bound
-from .feasibility import inspect
+from .feasibility import from_now_on, inspect
 from .objectives import applicable
 from .verdict import Verdict, Violation
 from .visits import describe, interval
@@ -15,6 +15,7 @@ from .visits import describe, interval
 def judge(instance: Instance, schedule: Schedule, asked: tuple[str, ...] = ()) -> Verdict:
     """It gives the objectives that apply to the shop, that the schedule claims, or that are asked for."""
     shown = {*applicable(instance), *schedule.claims, *asked}
+    instance, schedule = from_now_on(instance, schedule)
     found, bound = inspect(instance, schedule), None
     try:
         bound = None if schedule.certificate is None else certified_bound(instance, schedule.certificate)

@@ -31,6 +31,7 @@ class Verdict(Presented):
     late_jobs: int | None = None
     flow_time: Time | None = None
     setup_time: Time | None = None
+    changes: int | None = None
     left_shifts: tuple[str, ...] = ()
     """For a feasible schedule that is not active: which operation could move where."""
     best_known: int | None = None

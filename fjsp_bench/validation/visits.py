@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..model.instance import Instance, label
 from ..model.rules import Key
-from ..model.times import Time, moment_of, show, show_moment
+from ..model.times import Time
 from .verdict import Violation
 
 
@@ -28,14 +28,8 @@ as_visit: Callable[[tuple[Time, ...]], Visit] = partial(tuple.__new__, Visit)
 """Several times faster than the class's own constructor."""
 
 
-def when(instance: Instance, time: Time) -> str:
-    """As a date and time if the shop has dates."""
-    moment = instance.start and moment_of(time, instance.unit or "", instance.start)
-    return show_moment(moment) if moment else show(time)
-
-
 def interval(instance: Instance, visit: Visit) -> str:
-    return f"[{when(instance, visit.start)}, {when(instance, visit.end)})"
+    return f"[{instance.when(visit.start)}, {instance.when(visit.end)})"
 
 
 def describe(instance: Instance, visit: Visit) -> str:

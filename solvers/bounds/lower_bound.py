@@ -11,6 +11,7 @@ from ..cpsat.model import AssignmentModel
 from ..cpsat.stages import WrongProof
 from ..cpsat.variables import OutOfTime
 from ..kernels.building import without_rules
+from ..kernels.rules import INFEASIBLE
 from ..kernels.shop import Shop
 from ..runtime.incumbent import Incumbent
 from .arithmetic.any_objective import simple_bound
@@ -41,6 +42,8 @@ class LowerBound:
 
     @property
     def gap(self) -> int:
+        if self.value >= INFEASIBLE and self.incumbent.misses_deadlines:
+            return 0
         return self.incumbent.value - self.value
 
     def lift(self, value: int, method: str) -> None:

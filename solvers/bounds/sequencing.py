@@ -73,7 +73,7 @@ def lift_by_whole_model(lower: LowerBound, effort: Effort, step: BoundStep) -> N
         lower.lift(bound, "sequencing: no better schedule exists")
 
     for share in (step.patience, 1 - step.patience):
-        if lower.gap > 0 and share:
+        if lower.gap > 0 and share and (lower.incumbent.misses_deadlines or not step.only_for_deadlines):
             lift(improve(lower.incumbent, 0, lower.value, effort.part(share), on_bound=lift).bound)
-        if lower.gap > step.near * lower.value:
+        if lower.gap > step.near * lower.value and not lower.incumbent.misses_deadlines:
             return

@@ -8,9 +8,10 @@ import numpy as np
 
 from ..compiling.jit import NEVER, Indices, Times
 from ..kernels.paths import plan_by
-from ..kernels.rules import LATE_JOBS, MAKESPAN
+from ..kernels.rules import COUNTS, MAKESPAN
 from ..kernels.shop import Plan
 from .constraints.calendars import work_in_open_time
+from .constraints.deadlines import meet_deadlines
 from .constraints.loads import limit_loads
 from .constraints.machines import keep_order, run_one_at_a_time
 from .constraints.precedence import allow_for_transport, keep_precedences
@@ -25,11 +26,12 @@ CONSTRAINTS: dict[Callable[[Variables], None], tuple[str, ...]] = {
     allow_for_transport: ("transport",),
     run_one_at_a_time: (),
     keep_order: (),
-    work_in_open_time: ("calendars",),
+    work_in_open_time: ("calendars", "overtime"),
+    meet_deadlines: ("deadlines", "pins"),
     allow_for_setups: ("setups",),
 }
 """Each with the features that it states."""
-IN_THE_WINDOWS = ("release", "started")
+IN_THE_WINDOWS = ("release", "started", "not_before")
 """The features that only narrow the variables' ranges."""
 _LONG_TIME = 10_000
 """In ticks. On longer times, CP-SAT's usual propagation can push two starts apart a few ticks at a time, for long."""
@@ -61,7 +63,7 @@ class AssignmentModel(Variables):
         def in_real_times(bound: int) -> int:
             if not self.is_trusted:
                 return 0
-            return bound if bound == NEVER or self._minimised == LATE_JOBS else self.scaling.bound(bound)
+            return bound if bound == NEVER or self._minimised in COUNTS else self.scaling.bound(bound)
 
         answer = search(self.model, effort, on_solution, on_bound and (lambda bound: on_bound(in_real_times(bound))))
         return answer._replace(bound=in_real_times(answer.bound))

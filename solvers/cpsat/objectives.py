@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from ..kernels.changes import displaced
 from ..kernels.clocks import FOREVER
 from ..kernels.rules import (
+    CHANGES,
     DUE,
     FLOW_TIME,
     JOB_RELEASE,
@@ -13,6 +15,8 @@ from ..kernels.rules import (
     MAKESPAN,
     MAX_LOAD,
     MAX_TARDINESS,
+    OLD_OPTION,
+    OLD_RANK,
     SETUP_TIME,
     TOTAL_LOAD,
     WEIGHT,
@@ -34,6 +38,8 @@ def _parts(variables: Variables, objective: int) -> list[Any]:
         return []
     if objective == SETUP_TIME:
         return [cp_model.LinearExpr.sum([machine.setups for machine in variables.machines])]
+    if objective == CHANGES:
+        return [int(np.count_nonzero(variables.shop.rules.operation[:, OLD_RANK])) - _kept_in_place(variables)]
     lasts = _last_operations(variables.shop)
     if objective == MAKESPAN:
         return [variables.ends[each] for own in lasts for each in own]
@@ -47,6 +53,27 @@ def _parts(variables: Variables, objective: int) -> list[Any]:
     if objective == LATE_JOBS:
         return [cp_model.LinearExpr.sum([_is_late(variables, own, due) for own, due, _ in counted])]
     return [cp_model.LinearExpr.sum([weight * _excess(variables, own, origin) for own, origin, weight in counted])]
+
+
+def _kept_in_place(variables: Variables) -> Any:
+    """How many operations form chains in their old order. On each machine, a running time passes those that do."""
+    facts, model, kept = variables.shop.rules.operation, variables.model, []
+    hint, latest = variables.hint, int(variables.windows.latest_end.max())
+    is_in_place = ~displaced(variables.shop, hint.plan.option, hint.plan.order)
+    for machine in variables.machines:
+        old = [variables.owner[each] for each in machine.options if facts[variables.owner[each], OLD_OPTION] == each]
+        variables.checkpoint(5 * len(old))
+        passed, hinted = 0, 0
+        for operation in sorted(old, key=lambda each: facts[each, OLD_RANK]):
+            kept.append(stays := variables.boolean(is_in_place[operation]))
+            hinted = hint.end[operation] if is_in_place[operation] else hinted
+            following = variables.integer(0, max(0, latest), hinted)
+            model.add_implication(stays, variables.chosen[int(facts[operation, OLD_OPTION])])
+            model.add(passed <= following)
+            model.add(passed <= variables.starts[operation]).only_enforce_if(stays)
+            model.add(variables.ends[operation] <= following).only_enforce_if(stays)
+            passed = following
+    return cp_model.LinearExpr.sum(kept)
 
 
 def _last_operations(shop: Shop) -> list[list[int]]:

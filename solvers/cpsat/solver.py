@@ -17,6 +17,7 @@ from ..runtime.archive import Archive
 from ..runtime.incumbent import initialise
 from ..runtime.preparation import Prepared
 from ..strategy import answers_before_compiling
+from .conflicts import outcome_of
 from .engine import effort_within
 from .front import FrontSearch
 from .loading import safe_workers
@@ -59,7 +60,10 @@ class CpSat(Checked, Prepared):
             answers.append(settle(incumbent, stage, effort, 0 if stage else known.value))
             spent += answers[-1].work
         proven = next((stage for stage, answer in enumerate(answers) if not answer.finished), len(answers))
-        return highest(known, Bound(answers[0].bound)).as_outcome(
+        return outcome_of(
+            instance,
+            budget,
+            highest(known, Bound(answers[0].bound)),
             schedule=incumbent.publish(),
             proven=budget.objectives[:proven],
             details={"workers": safe_workers(budget.threads) if budget.iterations is None else 1},

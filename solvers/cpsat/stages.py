@@ -11,7 +11,7 @@ import numpy as np
 from ..bounds.arithmetic.any_objective import simple_bound
 from ..compiling.jit import Indices, Times
 from ..kernels.enumeration import Enumeration
-from ..kernels.rules import MAKESPAN, MAX_LOAD, SETUP_TIME, TOTAL_LOAD
+from ..kernels.rules import INFEASIBLE, MAKESPAN, MAX_LOAD, MISSED, SETUP_TIME, TOTAL_LOAD
 from ..kernels.shop import goal_of
 from ..runtime.incumbent import Incumbent
 from .engine import NOTHING_PROVEN, Answer, Effort, without_lp
@@ -37,6 +37,8 @@ def settle(incumbent: Incumbent, stage: int, effort: Effort, known: int = 0) -> 
     The choice of machines alone gives a floor, and its best choice can often be sequenced to meet that floor. The
     whole model is needed only where it cannot.
     """
+    if stage and incumbent.misses_deadlines:
+        return NOTHING_PROVEN
     clock, known = effort.seconds_left(), known or simple_bound(incumbent.shop, stage).value
     floor, assignment = _relax(incumbent, stage, known, effort.part(_RELAXATION_SHARE))
     floor = floor._replace(bound=max(floor.bound, known))
@@ -87,7 +89,8 @@ def improve(
     floors[stage] = max(floors[stage], floor)
     if floors[stage] >= reached[stage]:
         return _checked(Answer(floors[stage], True), reached, incumbent, stage)
-    hint = best if restriction is None or np.isin(best.plan.option, restriction.options).all() else None
+    fits = restriction is None or np.isin(best.plan.option, restriction.options).all()
+    hint = best if fits and not incumbent.misses_deadlines else None
     try:
         problem = ScheduleModel(shop, floors, caps_at(shop, reached, stage), effort.is_over(clock), hint, restriction)
     except OutOfTime:
@@ -114,9 +117,13 @@ def _enumerated(incumbent: Incumbent, stage: int, floor: int, effort: Effort) ->
     def should_stop() -> bool:
         return is_over() or next(nodes) > most_nodes
 
-    enumeration = Enumeration(incumbent.shop, lambda: incumbent.objectives[: stage + 1], incumbent.offer, should_stop)
+    def to_beat() -> tuple[int, ...]:
+        return (MISSED,) if incumbent.misses_deadlines else incumbent.objectives[: stage + 1]
+
+    enumeration = Enumeration(incumbent.shop, to_beat, incumbent.offer, should_stop)
     is_exhausted = enumeration.run()
-    bound = incumbent.objectives[stage] if is_exhausted else floor
+    best = INFEASIBLE if incumbent.misses_deadlines else incumbent.objectives[stage]
+    bound = best if is_exhausted else floor
     return Answer(bound, False, next(nodes) / _NODES_PER_WORK)
 
 
@@ -138,6 +145,8 @@ def _checked(answer: Answer, held: Sequence[int], incumbent: Incumbent, stage: i
     now = incumbent.objectives
     if tuple(held[:stage]) != now[:stage]:
         return Answer(0, False, answer.work)
+    if answer.bound >= INFEASIBLE and incumbent.misses_deadlines:
+        return Answer(INFEASIBLE, True, answer.work)
     if answer.bound > now[stage]:
         raise WrongProof(f"CP-SAT ruled out the known schedule {now}; please report this instance")
     return answer._replace(finished=answer.bound == now[stage])

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..compiling.jit import Indices, times
 from ..kernels.clocks import open_stretches
 from ..kernels.decoder import Solution, timed
-from ..kernels.rules import CLOCK, LATE_JOBS, STARTED
+from ..kernels.rules import CLOCK, COUNTS, STARTED
 from ..kernels.scaling import scaling_of
 from ..kernels.shop import Shop, goal_of, machine_count, new_plan, owners
 from .engine import TRUSTED_SUM
@@ -101,7 +101,7 @@ class Variables:
         """Where machines close, a start may be earlier than the real one and an end later. That helps no objective."""
 
     def unit_of(self, objective: int) -> int:
-        return 1 if objective == LATE_JOBS else self.scaling.unit
+        return 1 if objective in COUNTS else self.scaling.unit
 
     def checkpoint(self, parts: int = 0) -> None:
         """Count the parts that a rule is about to add, and give up if the model or its building gets too long."""

@@ -10,7 +10,7 @@ from ..kernels.clocks import FOREVER
 from ..kernels.decoder import Solution
 from ..kernels.earliest import Earliest
 from ..kernels.paths import work_after, work_around
-from ..kernels.rules import FLOW_TIME, LATE_JOBS, MAKESPAN, MAX_TARDINESS, STARTED, TARDINESS
+from ..kernels.rules import DEADLINE, FLOW_TIME, LATE_JOBS, MAKESPAN, MAX_TARDINESS, STARTED, TARDINESS
 from ..kernels.shop import Shop, machine_count, owners, shortest_times
 
 
@@ -50,7 +50,7 @@ def windows_of(shop: Shop, caps: dict[int, int]) -> Windows:
         return Windows(heads, heads[owners(shop)], heads + shortest, caps[MAKESPAN] - tails, tails, free)
     earliest = Earliest(shop)
     job_ends = _latest_job_ends(shop, earliest.job_ends, caps)
-    latest_end = -work_after(shop, shortest, -job_ends[shop.job])
+    latest_end = -work_after(shop, shortest, -np.minimum(job_ends[shop.job], shop.rules.operation[:, DEADLINE]))
     latest_end = np.where(shop.rules.operation[:, STARTED], earliest.ends, latest_end)
     return Windows(earliest.starts, earliest.option_starts, earliest.ends, latest_end, earliest.tails, earliest.free)
 

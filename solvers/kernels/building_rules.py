@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from graphlib import TopologicalSorter
 from itertools import chain
 
@@ -14,6 +15,7 @@ from .clocks import FOREVER, OPEN_PER_PERIOD, PERIOD, Clocks, build_clocks
 from .rules import (
     CLOCK,
     COLUMN,
+    DEADLINE,
     DUE,
     FAMILY,
     FIRST_ROW,
@@ -21,6 +23,8 @@ from .rules import (
     JOB_RELEASE,
     LINK,
     OBJECTIVES,
+    OLD_OPTION,
+    OLD_RANK,
     RELEASE,
     ROW,
     STARTED,
@@ -32,18 +36,20 @@ from .rules import (
 )
 from .shop import Shop, owners
 
+_Key = tuple[int, int]
+
 
 def usable_choices(instance: Instance) -> list[tuple[tuple[int, int], ...]]:
     """Each operation's machines and times, without those that no feasible schedule has."""
     rules, choices = instance.effective_rules, [operation for job in instance.jobs for operation in job]
-    if rules.calendars or rules.started:
+    if rules.calendars or rules.started or rules.pinned:
         longest = {machine: _longest_shift(own) for machine, own in rules.calendars.items()}
         for at, key in enumerate(instance.steps()):
             choices[at] = tuple(
                 (machine, time)
                 for machine, time in choices[at]
                 if (time if key in rules.unbroken else min(time, 1)) <= longest.get(machine, FOREVER)
-                and rules.started.get(key, (machine,))[0] == machine
+                and (rules.started.get(key) or rules.pinned.get(key, (machine, 0)))[0] == machine
             )
     return choices  # type: ignore[return-value]
 
@@ -71,10 +77,17 @@ def build_rules(instance: Instance, shop: Shop, ranking: tuple[str, ...]) -> Rul
     job = np.tile(np.array([0, FOREVER, 1], np.int64), (len(instance.jobs), 1))
     for column, values in ((JOB_RELEASE, given.release), (DUE, given.due), (WEIGHT, given.weight)):
         job[[number - 1 for number in values], column] = list(values.values())
-    operation = times(size, 7)
+    operation = times(size, 10)
     operation[:, RELEASE] = np.maximum(job[shop.job, JOB_RELEASE], int(given.now))
+    operation[:, DEADLINE], operation[:, OLD_OPTION] = FOREVER, -1
+    opening = {key: max(given.now, given.opens(key)) for key in (*given.not_before, *given.pinned)}
+    old_options, old_ranks = _old_places(instance, shop, index)
     families = {family: number for number, family in enumerate(dict.fromkeys(given.family.values()), 1)}
     for column, facts in (
+        (RELEASE, opening),
+        (DEADLINE, _deadlines(instance)),
+        (OLD_OPTION, old_options),
+        (OLD_RANK, old_ranks),
         (RELEASE, {key: start for key, (_, start) in given.started.items()}),
         (WAIT, given.wait),
         (STARTED, dict.fromkeys(given.started, 1)),
@@ -92,6 +105,7 @@ def build_rules(instance: Instance, shop: Shop, ranking: tuple[str, ...]) -> Rul
         succ_first=_firsts(sources, size),
         succs=targets[np.argsort(sources, kind="stable")],
         operation=operation,
+        with_deadline=np.flatnonzero(operation[:, DEADLINE] < FOREVER).astype(np.uint32),
         option=option,
         job=job,
         last_first=_firsts(shop.job[lasts], len(job)),
@@ -110,6 +124,31 @@ def build_rules(instance: Instance, shop: Shop, ranking: tuple[str, ...]) -> Rul
         has_all_options="started" not in instance.features and len(option) == sum(map(len, chain(*instance.jobs))),
     )
     return rules._replace(horizon=_horizon(instance, shop, rules))
+
+
+def _deadlines(instance: Instance) -> dict[_Key, int]:
+    """A pin in closed time gets one that its operation cannot meet."""
+    rules = instance.effective_rules
+    ends = {key: rules.deadline[key[0]] for key in instance.steps() if key[0] in rules.deadline}
+    for key, end in rules.step_deadline.items():
+        ends[key] = min(end, ends.get(key, end))
+    for key, (machine, start) in rules.pinned.items():
+        calendar, time = rules.calendar(machine), dict(instance.choices(key))[machine]
+        end = calendar.after(start, time) if calendar.earliest(start, time, key in rules.unbroken) == start else start
+        ends[key] = min(end, ends.get(key, end))
+    return {key: int(end) for key, end in ends.items()}
+
+
+def _old_places(
+    instance: Instance, shop: Shop, index: Callable[[_Key], int]
+) -> tuple[dict[_Key, int], dict[_Key, int]]:
+    """The options and the ranks that operations have in the old plan."""
+    old = instance.effective_rules.planned
+    turns = sorted(old, key=lambda key: (old[key][1], dict(instance.choices(key)).get(old[key][0], 0), key))
+    pairs = zip(owners(shop).tolist(), shop.option_machine.tolist(), strict=True) if old else ()
+    option_of = {pair: option for option, pair in enumerate(pairs)}
+    options = {key: option_of.get((index(key), machine - 1), -1) for key, (machine, _) in old.items()}
+    return options, {key: rank for rank, key in enumerate(turns, 1)}
 
 
 def _firsts(groups: Indices, count: int) -> Indices:

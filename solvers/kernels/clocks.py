@@ -1,8 +1,6 @@
 """Working clocks: from wall time to a calendar's open time and back, by binary search over its open stretches."""
 
-from bisect import bisect_right
-from collections.abc import Iterator, Sequence
-from itertools import count
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -38,38 +36,12 @@ def build_clocks(calendars: Sequence[Calendar]) -> Clocks:
 
 
 def _stretches_of(calendar: Calendar) -> tuple[list[tuple[int, int]], int]:
-    """Up to a whole period after the last closed time, and how many that period has."""
-    closed = [(int(begin), int(end)) for begin, end in calendar.closed]
-    ends, settled = [end for _, end in closed], closed[-1][1] if closed else 0
-    stretches: list[tuple[int, int]] = []
-    loop_from, looping = None, 0
-    for begin, end in _shifts(calendar):
-        if loop_from is None and begin > settled:
-            loop_from = begin
-        if loop_from is not None and begin >= loop_from + (calendar.period or 0):
-            break
-        looping += loop_from is not None
-        at = bisect_right(ends, begin)
-        while at < len(closed) and closed[at][0] < end:
-            if begin < closed[at][0]:
-                stretches.append((begin, closed[at][0]))
-            begin, at = closed[at][1], at + 1
-        if begin < end:
-            stretches.append((begin, end))
-    return stretches, max(1, looping)
-
-
-def _shifts(calendar: Calendar) -> Iterator[tuple[int, int]]:
-    """Two that touch at the end of a period are one."""
+    """Up to a whole period after the last closed time or overtime, and how many that period has."""
     if calendar.period is None:
-        yield 0, FOREVER
-        return
-    period, shifts = int(calendar.period), [(int(begin), int(end)) for begin, end in calendar.open]
-    if shifts[0][0] == 0 and shifts[-1][1] == period:
-        yield shifts[0]
-        shifts = [*shifts[1:-1], (shifts[-1][0], period + shifts[0][1])]
-    for origin in count(0, period):
-        yield from ((origin + begin, origin + end) for begin, end in shifts)
+        return [(int(begin), int(end)) for begin, end in calendar.open_between(0, FOREVER)], 1
+    loop_from = next(begin for begin, _ in calendar.open_between(calendar.settled, FOREVER) if begin > calendar.settled)
+    stretches = [(int(begin), int(end)) for begin, end in calendar.open_between(0, loop_from + calendar.period)]
+    return stretches, sum(begin >= loop_from for begin, _ in stretches)
 
 
 @inline

@@ -1,12 +1,27 @@
 """A good first plan at once: short, balanced machines, and the jobs with most work left going first."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ..compiling.jit import Indices, Times, indices, kernel, times
+from .clocks import FOREVER
+from .decoder import Solution
 from .dispatching import apparent_cost, dispatched, mean_times
-from .paths import plan_by, work_around
-from .rules import FLOW_TIME, LATE_JOBS, MAX_TARDINESS, SETUP_TIME, TARDINESS, WEIGHT
+from .paths import plan_by, work_after, work_around
+from .rules import (
+    CHANGES,
+    DEADLINE,
+    FLOW_TIME,
+    LATE_JOBS,
+    MAX_TARDINESS,
+    OLD_OPTION,
+    OLD_RANK,
+    SETUP_TIME,
+    TARDINESS,
+    WEIGHT,
+)
 from .shop import Plan, Shop, machine_count
 
 _BALANCING_PASSES = 4
@@ -21,6 +36,25 @@ def construct(shop: Shop, generator: np.random.Generator, noise: float = 0.0, po
     turns = generator.permutation(shop.size).astype(np.uint32)
     balance(shop, option, turns, prices, power, times(machine_count(shop)))
     return plan_for(shop, option, generator, noise)
+
+
+def adapted(shop: Shop, solution: Solution) -> Iterator[Plan]:
+    """Other first plans, made from this one: with the old plan's order, and with what has deadlines going first."""
+    if (rules := shop.rules) is None:
+        return
+    keys, option = solution.start, solution.plan.option
+    if CHANGES in rules.goal and (is_old := rules.operation[:, OLD_RANK] > 0).any():
+        # A new operation goes among the old ones where its start would put it.
+        keys = np.where(is_old, rules.operation[:, OLD_RANK], np.searchsorted(np.sort(keys[is_old]), keys))
+        option = np.where(rules.operation[:, OLD_OPTION] < 0, option, rules.operation[:, OLD_OPTION]).astype(np.uint32)
+        yield plan_by(shop, keys, option)
+    if len(rules.with_deadline):
+        time = shop.option_time[option]
+        latest_start = -work_after(shop, time, -rules.operation[:, DEADLINE]) - time
+        ranks = np.argsort(np.lexsort((keys, np.minimum(latest_start, FOREVER // 2))))
+        yield plan_by(shop, ranks, option)
+        # Behind a pin goes only what would otherwise not have ended by then.
+        yield plan_by(shop, np.minimum(latest_start, solution.end), option)
 
 
 def plan_for(shop: Shop, option: Indices, generator: np.random.Generator, noise: float = 0.0) -> Plan:

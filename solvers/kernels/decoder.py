@@ -2,9 +2,13 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..compiling.jit import Indices, Times, inline, inline_unless, kernel, step
 from . import ruled_decoder
-from .shop import Plan, Shop, new_plan
+from .changes import displaced
+from .rules import CHANGES, MISSED, OLD_RANK
+from .shop import Plan, Shop, goal_of, new_plan
 from .timetable import Timetable, new_timetable
 
 
@@ -23,7 +27,11 @@ def timed(shop: Shop, plan: Plan, start: Times | None = None) -> Solution:
     if start is not None and shop.rules is not None:
         table.given_start[:] = start
     decode(shop, own, table)
-    return Solution(tuple(table.objectives.tolist()), own, table.start[:-1], table.end[:-1])
+    objectives, start, end = table.objectives.tolist(), table.start[:-1], table.end[:-1]
+    if CHANGES in (goal := goal_of(shop)) and objectives[0] < MISSED:
+        in_time = np.lexsort((shop.rules.operation[:, OLD_RANK], end, start))
+        objectives[goal.index(CHANGES)] = int(displaced(shop, own.option, in_time).sum())
+    return Solution(tuple(objectives), own, start, end)
 
 
 @kernel(lambda shop: (shop, new_plan(shop), new_timetable(shop)))

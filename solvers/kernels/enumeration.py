@@ -54,7 +54,7 @@ class Enumeration:
         shop, rules = self._shop, self._shop.rules
         if self._should_stop():
             raise _Stopped
-        measure(rules, self._end, self._load, setups, self._values)
+        measure(rules, self._end, self._load, setups, 0, self._values)
         best = self._best()
         if tuple(self._values[rules.goal[: len(best)]].tolist()) >= best:
             return

@@ -16,10 +16,15 @@ class Profile(NamedTuple):
     features: tuple[str, ...] = ()
     has_rules: bool = False
     """Whether it has features, or other objectives than the makespan and the loads in their usual order."""
+    started: int = 0
 
     @property
     def has_choice(self) -> bool:
         return self.options > self.operations
+
+    @property
+    def has_deadlines(self) -> bool:
+        return "deadlines" in self.features or "pins" in self.features
 
     @property
     def flexibility(self) -> float:
@@ -30,4 +35,5 @@ class Profile(NamedTuple):
 def profile_of(instance: Instance, objectives: tuple[str, ...]) -> Profile:
     options = sum(len(operation) for job in instance.jobs for operation in job)
     sizes = len(instance.jobs), instance.machines, instance.operations, options
-    return Profile(*sizes, objectives or ("makespan",), instance.features, needs_rules(instance, objectives))
+    has_rules, started = needs_rules(instance, objectives), len(instance.rules.started)
+    return Profile(*sizes, objectives or ("makespan",), instance.features, has_rules, started)

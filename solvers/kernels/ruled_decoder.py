@@ -1,7 +1,7 @@
 """Decoding under rules. Setups obey no triangle inequality, so a gap is taken only where no other operation suffers."""
 
 from ..compiling.jit import inline, signed, unsigned
-from .rules import SETUP_TIME, STARTED
+from .rules import CHANGES, SETUP_TIME, STARTED
 from .shop import Plan, Shop
 from .timetable import Timetable
 from .timing import job_ready, measure, place, setup_after
@@ -10,11 +10,11 @@ from .timing import job_ready, measure, place, setup_after
 def time_plan(shop: Shop, plan: Plan, table: Timetable) -> int:
     """Each machine runs its operations in the plan's order. Then they shift left, and to earlier gaps until none can.
 
-    Taking a gap could change the setups, so it is left out where those are an objective.
+    Taking a gap could add setups or changes, so it is left out where those are an objective.
     """
     rules, may_take_gaps = shop.rules, True
     for objective in rules.goal:
-        may_take_gaps &= objective != SETUP_TIME
+        may_take_gaps &= (objective != SETUP_TIME) & (objective != CHANGES)
     for operation in plan.order:
         machine = shop.option_machine[plan.option[operation]]
         table.slots[table.slot_end[machine]] = operation
@@ -31,16 +31,17 @@ def time_plan(shop: Shop, plan: Plan, table: Timetable) -> int:
                 has_moved |= _shift_left(shop, plan, table, operation, passes > 0)
         goes_on = may_take_gaps and (has_moved or passes == 0)
         passes += 1
-    setup_time = 0
+    setup_time = latest = 0
     for machine in range(len(table.load)):
         for slot in range(shop.slot_first[machine], table.slot_end[machine]):
+            latest = max(latest, table.end[table.slots[slot]])
             setup_time += setup_after(
                 shop, plan.option, _before(shop, table, machine, slot), plan.option[table.slots[slot]]
             )
-    measure(rules, table.end, table.load, setup_time, table.values)
+    measure(rules, table.end, table.load, setup_time, signed(0), table.values)
     for stage in range(len(rules.goal)):
         table.objectives[stage] = table.values[rules.goal[stage]]
-    return signed(table.values[0])
+    return latest
 
 
 @inline

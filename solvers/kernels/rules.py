@@ -14,12 +14,22 @@ OBJECTIVES = (
     "late_jobs",
     "flow_time",
     "setup_time",
+    "changes",
 )
-MAKESPAN, MAX_LOAD, TOTAL_LOAD, TARDINESS, MAX_TARDINESS, LATE_JOBS, FLOW_TIME, SETUP_TIME = range(len(OBJECTIVES))
-RELEASE, WAIT, STARTED, UNBROKEN, IS_LAST, FAMILY, TURN = range(7)
+MAKESPAN, MAX_LOAD, TOTAL_LOAD, TARDINESS, MAX_TARDINESS, LATE_JOBS, FLOW_TIME, SETUP_TIME, CHANGES = range(9)
+COUNTS = (LATE_JOBS, CHANGES)
+"""The objectives that are the same in any unit of time."""
+MISSED = 2**56
+"""A plan that misses deadlines has this, plus the time by which it does, as the value of every objective."""
+INFEASIBLE = 2 * MISSED
+"""As a bound, it says that every plan misses one."""
+RELEASE, WAIT, STARTED, UNBROKEN, IS_LAST, FAMILY, TURN, DEADLINE, OLD_OPTION, OLD_RANK = range(10)
 CLOCK, LINK, ROW, FIRST_ROW, COLUMN = range(5)
 JOB_RELEASE, DUE, WEIGHT = range(3)
-HANDLED = ("precedence", "release", "wait", "transport", "calendars", "setups", "started", *OBJECTIVES)
+HANDLED = (
+    *("precedence", "release", "wait", "transport", "calendars", "setups", "started"),
+    *("overtime", "not_before", "deadlines", "pins", *OBJECTIVES),
+)
 """What the kernels and the CP-SAT model know, as a solver's `handles`."""
 
 
@@ -32,7 +42,11 @@ class Rules(NamedTuple):
     succs: Indices
     operation: Times
     """RELEASE (for one that has started, its start), WAIT, STARTED, UNBROKEN, FAMILY; IS_LAST if no other of its job
-    waits for it; TURN, its place in an order that obeys all precedences and begins with the started ones."""
+    waits for it; TURN, its place in an order that obeys all precedences and begins with the started ones.
+
+    DEADLINE is FOREVER without one; a pin is a RELEASE, a DEADLINE and one option. OLD_RANK is the place in the old
+    plan, from 1, or 0; OLD_OPTION is its option there, or -1."""
+    with_deadline: Indices
     option: Indices
     """Its machine's CLOCK and LINK. The setup from option a to b is `setups[ROW of a + COLUMN of b]`."""
     job: Times

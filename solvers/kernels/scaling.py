@@ -10,7 +10,7 @@ import numpy as np
 
 from ..compiling.jit import Times
 from .clocks import BEGIN, END, FOREVER, OPEN_PER_PERIOD, PERIOD, WORKED, Clocks
-from .rules import DUE, JOB_RELEASE, RELEASE, WAIT
+from .rules import DEADLINE, DUE, JOB_RELEASE, RELEASE, WAIT
 from .shop import Shop
 
 
@@ -61,7 +61,7 @@ def _divided(shop: Shop, unit: int) -> Shop:
 
     rules, (stretch, clock) = shop.rules, shop.rules.clocks
     rules = rules._replace(
-        operation=divided(rules.operation, RELEASE, WAIT),
+        operation=divided(rules.operation, RELEASE, WAIT, DEADLINE),
         job=divided(rules.job, JOB_RELEASE, DUE),
         transport=rules.transport // unit,
         setups=rules.setups // unit,

@@ -3,8 +3,10 @@
 from ..compiling.jit import Indices, Times, inline, signed, unsigned
 from .clocks import stay
 from .rules import (
+    CHANGES,
     CLOCK,
     COLUMN,
+    DEADLINE,
     DUE,
     FIRST_ROW,
     FLOW_TIME,
@@ -14,6 +16,7 @@ from .rules import (
     MAKESPAN,
     MAX_LOAD,
     MAX_TARDINESS,
+    MISSED,
     RELEASE,
     ROW,
     SETUP_TIME,
@@ -94,7 +97,7 @@ def job_end(rules: Rules, end: Times, job: int) -> int:
 
 
 @inline
-def measure(rules: Rules, end: Times, load: Times, setup_time: int, values: Times) -> None:
+def measure(rules: Rules, end: Times, load: Times, setup_time: int, changes: int, values: Times) -> None:
     """Write every objective to `values`."""
     makespan = tardiness = max_tardiness = late_jobs = flow_time = max_load = total_load = 0
     for job in range(len(rules.job)):
@@ -107,4 +110,9 @@ def measure(rules: Rules, end: Times, load: Times, setup_time: int, values: Time
         max_load, total_load = max(max_load, load[machine]), total_load + load[machine]
     values[MAKESPAN], values[MAX_LOAD], values[TOTAL_LOAD] = makespan, max_load, total_load
     values[TARDINESS], values[MAX_TARDINESS], values[LATE_JOBS] = tardiness, max_tardiness, late_jobs
-    values[FLOW_TIME], values[SETUP_TIME] = flow_time, setup_time
+    values[FLOW_TIME], values[SETUP_TIME], values[CHANGES] = flow_time, setup_time, changes
+    missed = 0
+    for operation in rules.with_deadline:
+        missed += max(0, end[operation] - rules.operation[operation, DEADLINE])
+    for objective in range(len(values) * (missed > 0)):
+        values[objective] = MISSED + min(missed, MISSED - 1)

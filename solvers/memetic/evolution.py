@@ -115,6 +115,8 @@ class MemeticSearch:
         """And whether it founds a line of its own."""
         with self._lock:
             self._begun += 1
+            if self._strategy.local_search == "repair":
+                return self._incumbent.best.plan, False
             if self.suggestions:
                 return self.suggestions.popleft(), self._begun == 1
             if self._begun > self._sizes().members and len(self._population.members) > 1:

@@ -41,7 +41,7 @@ class PyJobShop(Prepared):
         "calendars",
         "setups",
         "started",
-        *OBJECTIVES,
+        *(name for name in OBJECTIVES if name != "changes"),
     )
 
     def declines(self, instance: Instance, objectives: tuple[str, ...]) -> str:

@@ -9,9 +9,10 @@ from fjsp_bench import Budget, Instance, Report, Schedule
 
 from ..compiling.jit import NEVER, Times
 from ..kernels.building import build_shop
-from ..kernels.construction import construct
+from ..kernels.construction import adapted, construct
 from ..kernels.decoder import Solution, timed
 from ..kernels.paths import plan_by
+from ..kernels.rules import MISSED
 from ..kernels.shop import Plan, Shop
 
 _LATEST_START = 2**56
@@ -46,6 +47,10 @@ class Incumbent:
         return self.objectives[0]
 
     @property
+    def misses_deadlines(self) -> bool:
+        return self.value >= MISSED
+
+    @property
     def best(self) -> Solution:
         assert self.solution is not None, "nothing was offered yet"
         return self.solution
@@ -68,7 +73,7 @@ class Incumbent:
     def publish(self) -> Schedule | None:
         """Report the best schedule if it is new, and return it."""
         solution = self.solution
-        if solution is None:
+        if solution is None or solution.objectives[0] >= MISSED:
             return None
         if self._published is None or self._published[0] is not solution:
             began = time.monotonic()
@@ -87,7 +92,10 @@ class Incumbent:
 def initialise(instance: Instance, budget: Budget, report: Report, generator: np.random.Generator) -> Incumbent:
     """With a first schedule, which is published."""
     incumbent = Incumbent(build_shop(instance, budget.objectives), budget, report)
-    incumbent.offer(construct(incumbent.shop, generator))
+    if budget.start is None or "changes" not in budget.objectives:
+        incumbent.offer(construct(incumbent.shop, generator))
+        for plan in adapted(incumbent.shop, incumbent.best):
+            incumbent.offer(plan)
     incumbent.publish()
     return incumbent
 

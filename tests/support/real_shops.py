@@ -3,6 +3,7 @@
 import json
 import random
 from decimal import Decimal
+from functools import cache
 from itertools import count
 
 from fjsp_bench import InputError, Schedule, solve, validate
@@ -10,6 +11,8 @@ from fjsp_bench.formats.cells.source import Source
 from fjsp_bench.formats.choice.shops import parse_instance
 from fjsp_bench.model.instance import changed
 from fjsp_bench.model.schedule import ALL_OBJECTIVES
+
+WITHOUT_CHANGES = [name for name in ALL_OBJECTIVES if name != "changes"]
 
 
 def shop_of(content):
@@ -72,11 +75,13 @@ def _drawn(chance, sizes):
 
 
 class Oracle:
-    def __init__(self, content):
-        self.content, self.now = content, content.get("now", 0)
+    def __init__(self, content, facts=()):
+        """`facts` has (machine, start, end) of what has begun, whatever the rules say."""
+        self.content, self.now, self.facts = content, content.get("now", 0), dict(facts)
         self.machines = {machine["name"]: machine for machine in content["machines"]}
         self.jobs = {job["name"]: job for job in content["jobs"]}
         self.operations, self.after = {}, {}
+        self.is_open, self.worked_off = cache(self.is_open), cache(self.worked_off)
         for name, job in self.jobs.items():
             for at, operation in enumerate(job["operations"]):
                 self.operations[key := (name, operation["name"])] = operation
@@ -87,6 +92,7 @@ class Oracle:
     def is_open(self, name, time):
         shifts = self.machines[name].get("shifts")
         in_shift = not shifts or any(begin <= time % shifts["period"] < end for begin, end in shifts["open"])
+        in_shift = in_shift or any(begin <= time < end for begin, end in self.machines[name].get("overtime", ()))
         return in_shift and not any(begin <= time < end for begin, end in self.machines[name].get("closed", ()))
 
     def worked_off(self, name, time, amount):
@@ -106,6 +112,7 @@ class Oracle:
         """`placed` has (machine, start, end) of its predecessors and of the operation before it on the machine."""
         operation, time = self.operations[key], self.operations[key]["times"][name]
         free = max(placed[before][2] if before else 0, 0 if "started" in operation else self.now)
+        place = {"machine": name, "start": start}
         travel = self.content.get("transport", {})
         ready = [
             placed[each][2] + operation.get("wait", 0) + travel.get(placed[each][0], {}).get(name, 0)
@@ -116,7 +123,8 @@ class Oracle:
             >= max(
                 self.jobs[key[0]].get("release", 0), self.worked_off(name, free, self.setup(name, before, key)), *ready
             )
-            and operation.get("started", {"machine": name, "start": start}) == {"machine": name, "start": start}
+            and start >= operation.get("not_before", 0)
+            and all(operation.get(rule, place) == place for rule in ("started", "pinned"))
             and all(
                 self.is_open(name, start + tick)
                 for tick in range(min(time, 1) if operation.get("pause", True) else time)
@@ -139,8 +147,9 @@ class Oracle:
 
     def schedules(self):
         """Every semi-active one."""
-        states = {(frozenset(), ())}
-        for _ in self.operations:
+        last_on = {self.facts[key][0]: key for key in sorted(self.facts, key=lambda key: self.facts[key][2])}
+        states = {(frozenset(self.facts.items()), tuple(sorted(last_on.items())))}
+        for _ in range(len(self.operations) - len(self.facts)):
             following = set()
             for items, lasts in states:
                 placed, last_on = dict(items), dict(lasts)
@@ -153,16 +162,23 @@ class Oracle:
                 for key in [each for each in free if each in pinned or not pinned]:
                     for name, time in self.operations[key]["times"].items():
                         since = placed[last_on[name]][2] if name in last_on else 0
-                        starts = (
-                            start
-                            for start in range(since, since + 400 + 60 * len(placed))
-                            if self.may_start(key, name, start, placed, last_on.get(name))
-                        )
+                        pin = self.operations[key].get("pinned")
+                        tried = [pin["start"]] if pin else range(since, since + 400 + 60 * len(placed))
+                        starts = (at for at in tried if self.may_start(key, name, at, placed, last_on.get(name)))
                         if (start := next(starts, None)) is not None:
                             own = key, (name, start, self.worked_off(name, start, time))
                             following.add((items | {own}, tuple(sorted((last_on | {name: key}).items()))))
             states = following
-        return [dict(items) for items in {items for items, _ in states}]
+        return list(filter(self.meets_deadlines, map(dict, sorted({items for items, _ in states}, key=sorted))))
+
+    def meets_deadlines(self, placed):
+        """What has ended can no longer miss one."""
+        return all(
+            end <= own.get("deadline", end)
+            for key, (_, _, end) in placed.items()
+            for own in (self.operations[key], self.jobs[key[0]])
+            if key not in self.facts or end > self.now
+        )
 
     def values(self, placed):
         ends = {name: max(end for key, (_, _, end) in placed.items() if key[0] == name) for name in self.jobs}
@@ -204,14 +220,17 @@ def trial(solvers, seed):
     objectives = (
         ("makespan", "max_load", "total_load")
         if seed % 5 == 0
-        else tuple(chance.sample(ALL_OBJECTIVES, chance.randint(1, 3)))
+        else tuple(chance.sample(WITHOUT_CHANGES, chance.randint(1, 3)))
     )
     oracle, shop, factor = Oracle(content), shop_of(content), chance.choice([1, 1, 1, Decimal("0.25"), 977, 10**7 + 19])
     best = min(tuple(values[name] for name in objectives) for values in map(oracle.values, oracle.schedules()))
     best = tuple(value * (1 if name == "late_jobs" else factor) for name, value in zip(objectives, best, strict=True))
+    return {solver: _finding(scaled(shop, factor), solver, objectives, best, seed) for solver in solvers}
+
+
+def scaled(shop, factor):
     jobs = [[{machine: time * factor for machine, time in step} for step in job] for job in shop.jobs]
-    shop = changed(shop, jobs=jobs, rules=shop.rules.with_times(lambda time: time * factor))
-    return {solver: _finding(shop, solver, objectives, best, seed) for solver in solvers}
+    return changed(shop, jobs=jobs, rules=shop.rules.with_times(lambda time: time * factor))
 
 
 def _finding(shop, solver, objectives, best, seed):

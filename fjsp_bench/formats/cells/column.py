@@ -91,6 +91,9 @@ class Column:
             *advice,
         )
 
+    def place(self, row: int) -> str:
+        return str(self.error(row, "")).removesuffix(": ")
+
     def error_at(self, cell: str, message: str, *advice: Advice) -> LocatedError:
         return self.error(self.cells.index(cell), message, *advice)
 

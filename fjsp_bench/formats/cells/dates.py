@@ -30,6 +30,10 @@ def has_dates(column: Column) -> bool:
     return any(_matched(cell) for cell in column.values if not cell.isdigit())
 
 
+def is_date(cell: str) -> bool:
+    return _matched(cell) is not None
+
+
 def has_time_of_day(cell: str) -> bool:
     return ":" in cell
 

@@ -76,6 +76,8 @@ class Source:
         """Known once the text is decoded: its letters beyond ASCII are then wrong."""
         self.has_several_tables = False
         """Whether it is, or is part of, a document in which an option must say which table it is for."""
+        self.plant_format = 1
+        """Known once a plant's settings are read."""
         self._noted: set[str] = set()
         if len(content) > MAX_FILE_BYTES:
             raise self.error(f"the file is over the limit of {MAX_FILE_BYTES // 2**20} MiB")

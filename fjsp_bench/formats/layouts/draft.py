@@ -1,7 +1,8 @@
 """A schedule's file as it is written, before the shop tells what its labels and numbers mean."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -10,10 +11,13 @@ from ...model import limits
 from ...model.instance import Instance
 from ...model.schedule import ALL_OBJECTIVES, OBJECTIVES
 from ...model.times import Time, exact
+from ..cells.column import Column
 from ..cells.document import Document
 from ..cells.labels import tidy
 from ..cells.numbers import NumberReader
 from ..cells.source import LocatedError, Source
+from ..cells.table import Table
+from ..options import ReadOptions
 from ..vocabulary import plain_title
 
 LABELS = ("job", "operation", "machine")
@@ -29,6 +33,8 @@ class Candidate(NamedTuple):
     """How it was read, where titles did not say."""
     notes: Sequence[str] = ()
     claims: Sequence[tuple[str, Time]] = ()
+    positions: Sequence[int] | None = None
+    """Which of the draft's entries the rows are, if the shop no longer has them all."""
 
 
 @dataclass
@@ -43,6 +49,8 @@ class Draft:
     """False where it is the first row of further columns, which may be about that row alone."""
     document: Document | None = None
     """Where the schedule may be only a passage of the file, which the shop must tell."""
+    progress: list[Table] = field(default_factory=list)
+    """Its sheets of that name."""
     fault: LocatedError | None = None
     """Why the file as a whole is no schedule."""
 
@@ -53,10 +61,24 @@ class Draft:
             name
             for name in ALL_OBJECTIVES
             if name in OBJECTIVES or is_about_rules or name in self.origin("objective").split(",")
+            if name != "changes" or (shop and shop.rules.planned)
         ]
         stated = {plain_title(key): value for key, value in self.header.items() if value is not None}
         with self.source.blamed("its objectives"):
             return {name: number_in(stated[key]) for name in names if (key := plain_title(name)) in stated}
+
+    def is_carried_to(self, shop: Instance) -> bool:
+        """It is a dated plan of ours for the shop as that once was, so that only its names and dates still count."""
+        entries = self.entries
+        if not (entries and entries.clock and entries.names and shop.start):
+            return False
+        return self.origin("fingerprint") != shop.fingerprint or entries.clock != (shop.unit, shop.start)
+
+    def for_its_shop(self, options: ReadOptions) -> ReadOptions:
+        """`--ignore start` is for our plan's own column, and not for the shop's shifts."""
+        if not (self.entries and self.entries.counts_from_one):
+            return options
+        return replace(options, ignore=[each for each in options.ignore or () if each not in ("start", "end")])
 
     @property
     def stated_bound(self) -> Time | None:
@@ -85,6 +107,10 @@ class Entries:
     fixed: list[bool] | None = None
     names: dict[str, list[str]] = field(default_factory=dict)
     """By role, where our files give names beside the numbers."""
+    clock: tuple[str, datetime] | None = None
+    """The unit and the time 0 of its starts and ends, if it has dates."""
+    further: dict[str, Column] = field(default_factory=dict)
+    """By role: what our plans say of each operation's state, and what a planner has typed in about its progress."""
     counts_from_one: bool = False
     """The file has our format version, so its labels are numbers and nothing is guessed."""
 

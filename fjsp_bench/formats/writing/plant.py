@@ -8,8 +8,7 @@ from ...model.calendar import Calendar
 from ...model.fields import IN_ONE_CELL, Kind, RuleField, Scope, fields_of
 from ...model.instance import Instance
 from ...model.times import SECONDS_IN, Time, moment_of, show_moment
-from ..conventions import PLANT_FORMAT
-from .shop_json import name_in, names_of
+from .shop_json import format_needed, name_in, names_of
 
 Sheets = dict[str, list[list[Any]]]
 _DAY, _DAYS = SECONDS_IN["d"], ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -18,7 +17,7 @@ _DAY, _DAYS = SECONDS_IN["d"], ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 def plant_sheets(shop: Instance) -> Sheets:
     """Without the sheets and columns that would be empty."""
     rules, machines = shop.rules, [name_in(shop.machine_names, number) for number in range(1, shop.machines + 1)]
-    jobs, started = range(1, len(shop.jobs) + 1), rules.started.items()
+    jobs = range(1, len(shop.jobs) + 1)
     calendars = dict.fromkeys(Calendar(own.period, own.open) for own in rules.calendars.values() if own.period)
     called = {own: f"calendar {number}" for number, own in enumerate(calendars, 1)}
 
@@ -60,13 +59,16 @@ def plant_sheets(shop: Instance) -> Sheets:
                 if before[0] != key[0]
             ),
         ],
-        "started": [
-            ["order", "step", "machine", "start"],
-            *([*names_of(shop, key), machines[on - 1], at(start)] for key, (on, start) in started),
+        "overtime": [
+            ["machine", "from", "to"],
+            *([machines[on - 1], *map(at, span)] for on, own in rules.calendars.items() for span in own.overtime),
         ],
     }
+    for of in fields_of(Scope.OPERATION, Kind.PLACE):
+        places = ([*names_of(shop, key), machines[on - 1], at(start)] for key, (on, start) in rules.entries(of).items())
+        sheets[of.key] = [["order", "step", "machine", "start"], *places]
     settings = {
-        "format": PLANT_FORMAT,
+        "format": format_needed(shop),
         "unit": shop.unit if shop.unit in SECONDS_IN else None,
         "start": shop.start and at(0),
         "now": at(rules.now or None),

@@ -1,21 +1,25 @@
 """Writing a schedule as JSON, CSV, TSV or xlsx."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from ...model.instance import Instance
 from ...model.schedule import SCHEDULE_FORMAT, Schedule, ScheduledOperation
-from ...model.times import moment_of
+from ...model.times import Time, moment_of, show
+from ..conventions import check_value
 from .files import check_writable, suffix_of, write_whole
 from .json_text import format_json
-from .plan import plan_sheets
+from .plan import Rows, plan_sheets
 from .tables import TABLE_SUFFIXES, format_table
 from .workbook import format_workbook
 
 _SUFFIXES = (".json", *TABLE_SUFFIXES)
+_FURTHER = ("state", "fixed", "rest", "share_left", "interrupted_on", "at_work", "check")
+_MAX_SPANS = 200
 
 
 def check_schedule_path(path: Path) -> None:
@@ -32,13 +36,35 @@ def schedule_content(instance: Instance | None, schedule: Schedule | None, heade
             content |= {"unit": instance.unit, "time_zero": instance.start.isoformat()}
     content |= {key: value for key, value in header.items() if key not in content and key != "operations"}
     operations = [entry._asdict() for entry in schedule.operations] if schedule else []
+    if standing := schedule and schedule.standing:
+        content["now"] = standing.now
+        operations = [each | standing.facts_of((each["job"], each["operation"])) for each in operations]
+    if instance is not None and (instance.rules.calendars or instance.rules.pinned):
+        operations = [record | _by_the_rules(instance, record, content.get("now", 0)) for record in operations]
     if instance is not None and (instance.job_names or instance.machine_names or instance.operation_names):
         operations = [record | _names(instance, record) for record in operations]
+    for record in operations if instance is not None and instance.machine_names else ():
+        if instance and "interrupted_on" in record:
+            record["interrupted_on"] = instance.machine_names[record["interrupted_on"] - 1]
     if instance is not None and instance.start:
         for record in operations:
             times = {f"{key}s_at": record[key] for key in ("start", "end") if record[key] is not None}
             record |= {key: moment_of(time, instance.unit or "", instance.start) for key, time in times.items()}
     return content | {"operations": operations}
+
+
+def _by_the_rules(instance: Instance, record: dict[str, Any], now: Time) -> dict[str, Any]:
+    """When it is at work, if it pauses. A later calendar cannot tell what the plan had left to do."""
+    facts: dict[str, Any] = {}
+    if record.get("state") == "planned" and (record["job"], record["operation"]) in instance.rules.pinned:
+        facts["state"] = "pinned"
+    if record.get("state") != "done" and record["end"] is not None:
+        start = max(now, record["start"])
+        spans = list(
+            islice(instance.rules.calendar(record["machine"]).open_between(start, record["end"]), _MAX_SPANS + 1)
+        )
+        facts |= {"at_work": spans} if 0 < len(spans) <= _MAX_SPANS and spans != [(start, record["end"])] else {}
+    return facts
 
 
 def _names(instance: Instance, record: dict[str, Any]) -> dict[str, str | None]:
@@ -59,32 +85,49 @@ def write_schedule(
     schedule: Schedule,
     header: Mapping[str, Any],
     instance_file: Path | None = None,
+    explanation: Callable[[], Rows] = list,
 ) -> None:
+    """`explanation` makes a workbook's sheet of that name."""
     suffix = suffix_of(path, _SUFFIXES)
     header = {key: value for key, value in header.items() if key != "instance_file"}
     if instance_file is not None:
         with suppress(ValueError):  # On Windows, no relative path leads to another drive.
             header["instance_file"] = Path(os.path.relpath(instance_file.resolve(), path.resolve().parent)).as_posix()
     content = schedule_content(instance, schedule, header)
+    numbers = list(ScheduledOperation._fields)
+    for record in content["operations"] if instance is not None and instance.start else ():
+        record["check"] = check_value(map(record.get, numbers))
     if suffix == ".json":
         write_whole(path, format_json(content) + "\n")
         return
     operations = content["operations"]
     origin = {"schedule_format": SCHEDULE_FORMAT} | dict(schedule.claims)
     origin |= {
-        key: content[key] for key in ("instance", "fingerprint", "instance_file", "unit", "time_zero") if key in content
+        key: content[key]
+        for key in ("instance", "fingerprint", "instance_file", "unit", "time_zero", "now")
+        if key in content
     }
     if content.get("objective", "makespan") not in ("lexicographic", "makespan"):
         origin["objective"] = content["objective"]
-    numbers = list(ScheduledOperation._fields)
     for_people = ("job_name", "operation_name", "machine_name", "starts_at", "ends_at")
     titles = [title for title in for_people if operations and title in operations[0]] + numbers
+    further = [title for title in _FURTHER if any(title in record for record in operations)]
+    for record in operations:
+        record |= (
+            {"at_work": " ".join(f"{show(begin)}-{show(end)}" for begin, end in record["at_work"])}
+            if "at_work" in record
+            else {}
+        )
+        record |= {"fixed": "yes"} if "fixed" in record else {}
     # The origin stands in further columns of the first row, so that any CSV reader still sees a plain table.
-    rows = [[*map(record.get, titles), *[None] * len(origin)] for record in operations]
+    rows = [[*map(record.get, titles), *[None] * len(origin), *map(record.get, further)] for record in operations]
     if rows:
-        rows[0][len(titles) :] = origin.values()
-    rows.insert(0, [*titles, *origin])
+        rows[0][len(titles) : len(titles) + len(origin)] = origin.values()
+    rows.insert(0, [*titles, *origin, *further])
     if suffix == ".xlsx" and instance is not None and (instance.rules or instance.job_names):
-        write_whole(path, format_workbook({"schedule": rows} | plan_sheets(instance, schedule)))
+        sheets = {"schedule": rows} | plan_sheets(instance, schedule)
+        if len(sheets) > 1 and (explained := explanation()):
+            sheets["explanation"] = explained
+        write_whole(path, format_workbook(sheets, paged_by_first_column="work lists"))
     else:
         write_whole(path, format_table(rows, suffix, "schedule"))

@@ -38,7 +38,7 @@ def format_shop_json(shop: Instance) -> str:
         return {"name": names_of(shop, key)[1], "times": times, **facts(Scope.OPERATION, key)}
 
     content = {
-        "format": SHOP_FORMAT,
+        "format": format_needed(shop),
         "kind": "shop",
         "name": shop.name,
         "unit": shop.unit,
@@ -65,7 +65,7 @@ def _as_json(shop: Instance, of: RuleField, value: Any) -> dict[str, Any]:
     match of.kind:
         case Kind.CALENDAR:
             shifts = value.period and {"period": value.period, "open": value.open}
-            return _stated(shifts=shifts, closed=value.closed or None)
+            return _stated(shifts=shifts, closed=value.closed or None, overtime=value.overtime or None)
         case Kind.OPERATIONS:
             value = [names_of(shop, each) for each in value]
         case Kind.PLACE:
@@ -84,3 +84,10 @@ def _nested(times: Mapping[tuple[str, str], Time]) -> dict[str, dict[str, Time]]
     for (source, target), time in times.items():
         nested.setdefault(source, {})[target] = time
     return nested or None
+
+
+def format_needed(shop: Instance) -> int:
+    rules = shop.rules
+    has_overtime = any(own.overtime for own in rules.calendars.values())
+    is_later = rules.deadline or rules.step_deadline or rules.not_before or rules.pinned or rules.planned
+    return SHOP_FORMAT if is_later or has_overtime else 1

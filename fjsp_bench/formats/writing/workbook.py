@@ -13,25 +13,49 @@ _EXCEL_ROWS = 1_048_576
 _ROWS_MEASURED = 100
 
 
-def format_workbook(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
-    """Rows that begin with `#` are remarks, and the first other one has the titles."""
+def format_workbook(sheets: Mapping[str, Sequence[Sequence[Any]]], paged_by_first_column: str = "") -> bytes:
+    """Rows that begin with `#` are remarks, and the first other one has the titles. Every sheet prints one page wide.
+
+    In the sheet `paged_by_first_column`, each new value there begins a page.
+    """
     import openpyxl
     from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.pagebreak import Break
+    from openpyxl.worksheet.properties import PageSetupProperties
 
     book = openpyxl.Workbook(write_only=True)
     for title, rows in sheets.items():
         if len(rows) > _EXCEL_ROWS:
             raise InputError(f"a sheet holds {_EXCEL_ROWS:,} rows; write CSV instead")
         sheet = book.create_sheet(title)
-        header = next((at for at, row in enumerate(rows) if not str(row[0]).startswith("# ")), 0)
+        header = next((at for at, row in enumerate(rows) if row and not _is_remark(row)), 0)
         sheet.freeze_panes = f"A{header + 2}"
-        for at, cells in enumerate(zip_longest(*rows[header : header + _ROWS_MEASURED], fillvalue=""), 1):
-            sheet.column_dimensions[get_column_letter(at)].width = min(40, 3 + max(len(str(cell)) for cell in cells))
+        for at, cells in enumerate(
+            zip_longest(*(row for row in rows[header : header + _ROWS_MEASURED] if not _is_remark(row)), fillvalue=""),
+            1,
+        ):
+            sheet.column_dimensions[get_column_letter(at)].width = min(
+                40, 3 + max(len(str(cell or "")) for cell in cells)
+            )
+        sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        is_one_table = all(rows)
+        sheet.print_title_rows, sheet.print_options.gridLines = (
+            f"{header + 1}:{header + 1}" * is_one_table or None,
+            is_one_table,
+        )
         for at, row in enumerate(rows):
-            sheet.append([_cell(sheet, value, at == header) for value in row])
+            if title == paged_by_first_column and at > header + 1 and row[0] != rows[at - 1][0]:
+                sheet.row_breaks.append(Break(id=at))
+            is_title = at == header or (at > 0 and _is_remark(rows[at - 1]) and not _is_remark(row))
+            sheet.append([_cell(sheet, value, is_title) for value in row])
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
+
+
+def _is_remark(row: Sequence[Any]) -> bool:
+    return bool(row) and str(row[0]).startswith("# ")
 
 
 def _cell(sheet: Any, value: Any, is_title: bool) -> Any:

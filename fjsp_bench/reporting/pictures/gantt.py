@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
@@ -19,7 +20,7 @@ from ...validation.visits import Visit
 from ..chart import Chart, job_colour, name_or_number
 from .figures import ALARM, INK, drawing, picture, short
 from .lettering import fonts_for
-from .rule_marks import mark_due_dates, mark_machines, show_dates
+from .rule_marks import hide, mark_due_dates, mark_machines, show_dates
 
 _HALF_BAR = 0.36
 _MAX_JOBS_IN_LEGEND = 20
@@ -66,10 +67,14 @@ def _figure(chart: Chart) -> Figure:
         colours = [job_colour(visit.job) for visit in visits]
         _bars(axes, visits, rows, span, facecolors=colours, edgecolors="white", linewidths=0.5 * (len(visits) < 2000))
         keys = [*_mark(axes, chart, rows, span), *mark_machines(axes, chart, rows), *mark_due_dates(axes, chart, rows)]
-        _label_bars(axes, visits, rows, (width - 1) / span)
         if bound:
             axes.axvline(float(bound[1]), color=INK, linestyle="--", linewidth=1.2)
-            keys.append((Line2D([], [], color=INK, linestyle="--"), f"{bound[0]} {show(bound[1])}"))
+            keys.append(
+                (
+                    Line2D([], [], color=INK, linestyle="--"),
+                    f"{bound[0]}{':' * (bound[0].count(' ') > 1)} {show(bound[1])}",
+                )
+            )
         if len(instance.jobs) <= _MAX_JOBS_IN_LEGEND:
             for job in range(1, len(instance.jobs) + 1):
                 name = f"{job} {short(instance.job_names[job - 1], 18)}" if instance.job_names else f"job {job}"
@@ -78,12 +83,18 @@ def _figure(chart: Chart) -> Figure:
         names = [short(name_or_number(instance.machine_names, machine, "M")) for machine in labelled]
         axes.set_yticks([rows[machine] for machine in labelled], names)
         axes.set(xlim=(first, last + 0.01 * span), ylim=(len(machines) - 0.4, -0.6))
+        if hidden := chart.all_closed() if chart.hides_closed else []:
+            hide(axes, hidden)
+        _label_bars(axes, chart, rows, width - 1)
         scale = (
             f"from {show_moment(instance.start)}"
-            if show_dates(axes, instance) and instance.start
+            if show_dates(axes, instance, hidden) and instance.start
             else f"in {instance.unit}" * bool(instance.unit)
         )
-        axes.set_xlabel(f"time {scale}{' ' * bool(scale)}(bars are labelled job.operation, or job)")
+        labelling = "their job's name, or else its number" if instance.job_names else "job.operation, or job"
+        axes.set_xlabel(
+            f"time {scale}{' ' * bool(scale)}(bars are labelled {'with ' * bool(instance.job_names)}{labelling})"
+        )
         axes.grid(axis="x")
         axes.set_title(f"{short(instance.name, 40)}{chart.caption}: {chart.verdict}", loc="left", fontsize=11)
         handles, labels = zip(*keys, strict=True)
@@ -113,11 +124,15 @@ def _mark(axes: Axes, chart: Chart, rows: dict[int, int], span: float) -> list[t
     return [(Patch(facecolor="none", edgecolor=ALARM, linewidth=2, hatch="//"), "violation")]
 
 
-def _label_bars(axes: Axes, visits: Sequence[Visit], rows: dict[int, int], inches_per_unit: float) -> None:
-    for visit in visits if len(rows) <= _MAX_MACHINE_LABELS else ():
-        room = float(visit.end - visit.start) * inches_per_unit / _INCHES_PER_LETTER
-        if text := next(
-            (text for text in (f"{visit.job}.{visit.operation}", str(visit.job)) if len(text) + 0.3 <= room), ""
-        ):
-            middle = float(visit.start + visit.end) / 2
+def _label_bars(axes: Axes, chart: Chart, rows: dict[int, int], inches: float) -> None:
+    """With the longest label that fits."""
+    scale, names = axes.xaxis.get_transform(), chart.instance.job_names
+    first, last = scale.transform(np.array(axes.get_xlim()))
+    places = scale.transform(np.array([float(time) for visit in chart.visits for time in visit[:2]])).reshape(-1, 2)
+    middles = scale.inverted().transform(places.mean(axis=1))
+    for visit, (start, end), middle in zip(chart.visits, places, middles, strict=True):
+        room = (end - start) / (last - first) * inches / _INCHES_PER_LETTER
+        fullest = short(name_or_number(names, visit.job), 18) if names else f"{visit.job}.{visit.operation}"
+        text = next((text for text in (fullest, str(visit.job)) if len(text) + 0.3 <= room), "")
+        if text and len(rows) <= _MAX_MACHINE_LABELS:
             axes.text(middle, rows[visit.machine], text, ha="center", va="center_baseline", size=7.5, in_layout=False)

@@ -1,23 +1,28 @@
 """What a real shop adds to a Gantt chart: closed time, setups, due dates, late orders, and dates on the axis."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.dates import AutoDateLocator, date2num, num2date
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from ...model.calendar import Span
 from ...model.instance import Instance
 from ...model.times import SECONDS_IN, Time, exact, moment_of
 from ..chart import Chart, job_colour
-from .figures import ALARM, INK
+from .figures import ALARM, INK, short
 
 Key = tuple[Any, str]
 """An entry of the legend."""
 _MAX_VECTOR_BOXES = 6000
-_CLOSED, _SETUP = "#d9d9d9", "#6b6b6b"
+_MAX_NAMED_LATE = 30
+_SEAM = 0.01
+_CLOSED, _SETUP, _DOWN = "#d9d9d9", "#6b6b6b", "#e69f00"
 
 
 def _boxes(axes: Axes, spans: list[tuple[Time, Time, int]], half: float, **style: Any) -> None:
@@ -29,8 +34,10 @@ def _boxes(axes: Axes, spans: list[tuple[Time, Time, int]], half: float, **style
 
 
 def mark_machines(axes: Axes, chart: Chart, rows: Mapping[int, int]) -> Iterator[Key]:
-    rules = chart.instance.rules
-    setups, closed = ([(begin, end, rows[on]) for begin, end, on in each] for each in (chart.setups(), chart.closed()))
+    setups, closed, down = (
+        [(begin, end, rows[on]) for begin, end, on in each]
+        for each in (chart.setups(), chart.closed(), chart.downtime())
+    )
     if setups:
         _boxes(axes, setups, 0.18, facecolors=_SETUP, linewidths=0)
         yield Patch(facecolor=_SETUP), "setup"
@@ -38,8 +45,11 @@ def mark_machines(axes: Axes, chart: Chart, rows: Mapping[int, int]) -> Iterator
         # Over the bars, so that an operation that pauses shows pale while it does.
         _boxes(axes, closed, 0.5, facecolors=_CLOSED, alpha=0.75, linewidths=0, zorder=1.5)
         yield Patch(facecolor=_CLOSED), "closed"
-    if rules.now:
-        axes.axvline(float(rules.now), color=INK, linestyle=":", linewidth=1.4)
+    if down:
+        _boxes(axes, down, 0.5, facecolors=_DOWN, alpha=0.4, linewidths=0, zorder=1.6)
+        yield Patch(facecolor=_DOWN, alpha=0.4), "downtime"
+    if chart.now:
+        axes.axvline(float(chart.now), color=INK, linestyle=":", linewidth=1.4)
         yield Line2D([], [], color=INK, linestyle=":"), "now"
 
 
@@ -56,11 +66,25 @@ def mark_due_dates(axes: Axes, chart: Chart, rows: Mapping[int, int]) -> Iterato
     if late := [mark for mark in marks if mark[1] > mark[0]]:
         dues, ended, heights, _ = zip(*late, strict=True)
         axes.hlines(heights, dues, ended, color=ALARM, linewidth=2 if len(rows) < 20 else 0.8, zorder=3)
+        for _, end, height, job in late if len(late) <= _MAX_NAMED_LATE and chart.instance.job_names else ():
+            name = short(chart.instance.job_names[job - 1], 18)
+            axes.text(end, height, name, color=ALARM, size=7, ha="right", va="bottom", in_layout=False, zorder=5)
         yield Line2D([], [], color=ALARM, linewidth=2), f"late ({len(late)})"
 
 
-def show_dates(axes: Axes, instance: Instance) -> bool:
-    """Ticks on round dates and hours, if the shop has dates."""
+def hide(axes: Axes, spans: Sequence[Span]) -> None:
+    """Each span shrinks to a seam."""
+    first, last = axes.get_xlim()
+    times = np.array([first - 1, *(float(time) for span in spans for time in span), 2 * last + 1])
+    widths = np.diff(times) * np.resize([1, _SEAM], len(times) - 1)
+    places = np.concatenate([[0], np.cumsum(widths)])
+    axes.set_xscale(
+        "function", functions=(partial(np.interp, xp=times, fp=places), partial(np.interp, xp=places, fp=times))
+    )
+
+
+def show_dates(axes: Axes, instance: Instance, hidden: Sequence[Span] = ()) -> bool:
+    """Ticks on round dates and hours, if the shop has dates; or where work resumes after hidden time."""
     limits = [
         instance.start and moment_of(exact(round(limit, 6)), instance.unit or "", instance.start)
         for limit in axes.get_xlim()
@@ -72,11 +96,13 @@ def show_dates(axes: Axes, instance: Instance) -> bool:
         for day in AutoDateLocator(minticks=5, maxticks=13).tick_values(*limits)
         if date2num(limits[0]) <= day <= date2num(limits[1])
     ]
+    per_day = SECONDS_IN["d"] / SECONDS_IN[instance.unit or ""]
+    if len(resumed := [float(end) for _, end in hidden if end < axes.get_xlim()[1]]) > 1:
+        days = [date2num(instance.start) + time / per_day for time in resumed[:: 1 + len(resumed) // 14]]
     moments, labels = [num2date(day) for day in days], []
     for at, moment in enumerate(moments):
         hour = f"{moment:%H:%M}" + f":{moment:%S}" * any(each.second for each in moments)
         day = f"{moment:%a %d %b}" if not at or moment.date() != moments[at - 1].date() else ""
         labels.append(f"{hour}\n{day}" if any(each.hour or each.minute for each in moments) else day)
-    per_day = SECONDS_IN["d"] / SECONDS_IN[instance.unit or ""]
     axes.set_xticks([(day - date2num(instance.start)) * per_day for day in days], labels)
     return True

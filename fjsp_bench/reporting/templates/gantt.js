@@ -15,7 +15,8 @@ function clockOf(data) {
   const zero = Date.parse(data.clock[0] + "Z"), perUnit = data.clock[1];
   const x = time => new Date(zero + time * perUnit).toISOString().slice(0, -1).replace("T", " ");
   const time = x => (Date.parse((x.length > 10 ? x.replace(" ", "T") : x + "T00:00") + "Z") - zero) / perUnit;
-  return {type: "date", perUnit, x, time, text: time => x(time).slice(0, 19).replace(/:00$/, "")};
+  const weekday = time => new Date(zero + time * perUnit).toUTCString().slice(0, 3);
+  return {type: "date", perUnit, x, time, text: time => `${weekday(time)} ${x(time).slice(0, 19).replace(/:00$/, "")}`};
 }
 
 class Gantt {
@@ -23,13 +24,14 @@ class Gantt {
     this.data = JSON.parse(figure.querySelector("script").textContent);
     [this.plot, this.hint] = [".plot", ".hint"].map(name => figure.querySelector(name));
     [this.rows, this.job, this.path] = ["rows", "job", "path"].map(name => figure.querySelector(`[name=${name}]`));
+    this.hiding = figure.querySelector("[name=closed]");
     this.clock = clockOf(this.data);
     this.critical = new Set(this.data.critical);
     const [first, last] = this.data.horizon;
     this.whole = [first, first + ((last - first) || 1) * 1.01];
     this.data.jobs.forEach((name, job) => this.job.add(new Option(short(name, 40), job)));
     this.path.disabled = !this.critical.size;
-    for (const control of [this.job, this.path]) control.addEventListener("change", () => this.draw());
+    for (const control of [this.job, this.path, this.hiding]) control?.addEventListener("change", () => this.draw());
     this.rows.addEventListener("change", () => this.draw(true));
     this.draw(true).then(() => {
       this.plot.on("plotly_relayout", () => this.draw());
@@ -43,6 +45,13 @@ class Gantt {
   }
 
   get names() { return this.by === JOB ? this.data.jobs : this.data.machines; }
+
+  get hidden() { return this.hiding?.checked ? this.data.all_closed : []; }
+
+  // How much of the axis a span takes.
+  shown(start, end) {
+    return this.hidden.reduce((left, [from, to]) => left - Math.max(0, Math.min(to, end) - Math.max(from, start)), end - start);
+  }
 
   draw(resetRows = false) {
     this.by = this.rows.value === "job" ? JOB : MACHINE;
@@ -77,6 +86,14 @@ class Gantt {
       xaxis: {
         type: clock.type, range: times.map(clock.x), automargin: true, gridcolor: GRID, showgrid: true, zeroline: false,
         title: {text: data.clock ? "" : escaped(data.unit ? `time in ${data.unit}` : "time"), standoff: 4},
+        ...(data.clock && {
+          rangebreaks: this.hidden.map(span => ({bounds: span.map(clock.x)})),
+          tickformatstops: [
+            {dtickrange: [null, 59999], value: "%H:%M:%S\n%a %d %b"},
+            {dtickrange: [60000, 86399999], value: "%H:%M\n%a %d %b"},
+            {dtickrange: [86400000, null], value: "%a %d %b\n%Y"},
+          ],
+        }),
       },
       yaxis: {
         range: rows, automargin: true, showgrid: false, zeroline: false, tickvals: ticks,
@@ -84,7 +101,7 @@ class Gantt {
       },
       shapes: data.lines.map(([name, time]) => ({
         type: "line", x0: clock.x(time), x1: clock.x(time), yref: "paper", y0: 0, y1: 1, showlegend: true,
-        name: name === "now" ? name : `${name} ${time}`, line: name === "now" ? {...line, dash: "dot"} : line,
+        name: name === "now" ? name : `${name}${name.split(" ").length > 2 ? ":" : ""} ${time}`, line: name === "now" ? {...line, dash: "dot"} : line,
       })),
     };
   }
@@ -95,7 +112,7 @@ class Gantt {
     const inRows = row => row > Math.min(low, high) - 0.5 && row < Math.max(low, high) + 0.5;
     const inView = (each, row) => each[END] >= from && each[START] <= to && inRows(row);
     const visible = [...operations.keys()].filter(at => inView(operations[at], operations[at][by]));
-    const isCrowded = visible.length > MAX_COLOURED, least = (to - from) / 1500;
+    const isCrowded = visible.length > MAX_COLOURED, least = this.shown(from, to) / 1500;
     const marked = this.path.checked ? visible.filter(at => this.critical.has(at)) : [];
     const faulty = visible.filter(at => at in data.faults);
     const single = isCrowded ? visible.filter(at => operations[at][JOB] === this.picked || at in data.faults) : visible;
@@ -108,6 +125,7 @@ class Gantt {
       ...(single.length > MAX_BARS ? this.crowd(single) : [this.bars(single, least)]),
       this.boxes(onMachines(data.setups), 0.18, {name: "setup", fillcolor: "#6b6b6b"}),
       this.boxes(onMachines(data.closed), 0.5, {name: "closed", fillcolor: "rgba(205,205,205,0.55)"}),
+      this.boxes(onMachines(data.down), 0.5, {name: "downtime", fillcolor: "rgba(230,159,0,0.35)"}),
       this.boxes(outlined(marked), 0.36, {name: "critical path", line: {color: INK, width: visible.length > MAX_BARS ? 0.8 : 1.8}}),
       this.boxes(outlined(faulty), 0.4, {name: "violation", fillcolor: "rgba(208,2,27,0.25)", line: {color: ALARM, width: 2.5}}),
       this.route(),
@@ -120,7 +138,7 @@ class Gantt {
     const labels = each => by === JOB
       ? [data.machines[each[MACHINE]]] : [`${data.labels[each[JOB]]}.${each[STEP]}`, data.labels[each[JOB]]];
     const pixelsPerUnit = (this.plot.clientWidth - 80) / (1500 * least);
-    const fitting = each => escaped(labels(each).find(text => 6.3 * text.length + 2 < (each[END] - each[START]) * pixelsPerUnit) ?? "");
+    const fitting = each => escaped(labels(each).find(text => 6.3 * text.length + 2 < this.shown(each[START], each[END]) * pixelsPerUnit) ?? "");
     return {
       type: "bar", orientation: "h", width: 0.72, showlegend: false, hoverinfo: "text",
       y: operations.map(each => each[by]),
@@ -157,10 +175,12 @@ class Gantt {
 
   details(at) {
     const {data, clock} = this, [start, end, job, machine, step] = data.operations[at];
+    const unit = data.unit && " " + escaped(data.unit);
+    const length = data.at_work ? `${rounded(data.at_work[at])}${unit} at work` : `${rounded(end - start)}${unit}`;
     return [
       `<b>${escaped(short(data.jobs[job], 60))}</b>, step ${escaped(short(String(step), 40))}`,
       `on ${escaped(short(data.machines[machine], 60))}`,
-      `${clock.text(start)} to ${clock.text(end)} (${rounded(end - start)}${data.unit && " " + escaped(data.unit)})`,
+      `${clock.text(start)} to ${clock.text(end)} (${length})`,
       ...(this.critical.has(at) ? ["on the critical path"] : []),
       ...(at in data.faults ? [folded(data.faults[at])] : []),
     ].join("<br>");
@@ -205,8 +225,9 @@ class Gantt {
     const {data, clock, by, picked} = this;
     const dates = data.due.filter(each => picked === null || each[JOB] === picked);
     const late = dates.filter(([due, end]) => end > due);
+    const named = escaped(short(late.map(each => data.jobs[each[JOB]]).join(", "), this.plot.clientWidth < 600 ? 20 : 70));
     return [{
-      type: "scatter", mode: "lines", name: `late (${late.length})`, hoverinfo: "skip", line: {color: ALARM, width: 2},
+      type: "scatter", mode: "lines", name: `late (${late.length}): ${named}`, hoverinfo: "skip", line: {color: ALARM, width: 2},
       x: late.flatMap(([due, end]) => [clock.x(due), clock.x(end), null]),
       y: late.flatMap(each => [each[by] - 0.44, each[by] - 0.44, null]),
     }, {

@@ -9,15 +9,20 @@ from ...compiling.jit import NEVER, Times, times
 from ...kernels.clocks import FOREVER, times_to_work
 from ...kernels.earliest import Earliest
 from ...kernels.rules import (
+    CHANGES,
     CLOCK,
+    DEADLINE,
     DUE,
     FAMILY,
     FLOW_TIME,
+    INFEASIBLE,
     JOB_RELEASE,
     LATE_JOBS,
     MAKESPAN,
     MAX_LOAD,
     MAX_TARDINESS,
+    OLD_OPTION,
+    OLD_RANK,
     SETUP_TIME,
     STARTED,
     TARDINESS,
@@ -35,6 +40,11 @@ _THRESHOLDS = (0.1, 0.25, 0.5, 0.75, 0.9)
 def simple_bound(shop: Shop, stage: int = 0) -> Bound:
     """On the objective at this place of the shop's goal."""
     objective, shortest = goal_of(shop)[stage], shortest_times(shop)
+    facts = None if shop.rules is None else shop.rules.operation
+    if facts is not None and len(shop.rules.with_deadline) and (Earliest(shop).ends > facts[:, DEADLINE]).any():
+        return Bound(INFEASIBLE, "an operation misses its deadline even on its own")
+    if facts is not None and objective == CHANGES:
+        return Bound(int(np.sum((facts[:, OLD_RANK] > 0) & (facts[:, OLD_OPTION] < 0))), "the machines that are gone")
     if objective in (MAX_LOAD, TOTAL_LOAD):
         shared = max(int(shortest.max()), -(-int(shortest.sum()) // machine_count(shop)))
         return Bound(shared if objective == MAX_LOAD else int(shortest.sum()), "shortest times")

@@ -8,15 +8,16 @@ from numpy.typing import NDArray
 from ...compiling.jit import inline, kernel
 from ...kernels.randomness import below, uniform
 from ...kernels.ruled_graph import trace_path_to
+from ...kernels.rules import DEADLINE, MISSED
 from ...kernels.shop import Shop
 from ...kernels.timing import last_of
 from ..state import SearchState
-from .evaluation import Evaluation, example_for_penalties, keep, take_back, try_move
+from .evaluation import DISPLACED, Evaluation, example_for_penalties, keep, take_back, try_move
 from .penalties import Penalties
-from .proposals import NO_MOVE, propose
+from .proposals import NO_MOVE, homecoming, propose
 
 _ADAPTATION = 0.01
-_MOVES_PER_PATH = 6
+_MOVES_PER_PATH, _MOVES_PER_HOMECOMING = 6, 5
 
 
 @kernel(lambda shop: (*example_for_penalties(shop), np.zeros(1), 0.0, 0, 0))
@@ -42,12 +43,14 @@ def anneal(
             length = _trace_costly_job(shop, search, evaluation)
             uses = _MOVES_PER_PATH + length // 8
         move, uses = NO_MOVE, uses - 1
+        if evaluation.counters[DISPLACED] and below(search.random, _MOVES_PER_HOMECOMING) == 0:
+            move = homecoming(shop, search.graph, search.random, evaluation.is_displaced)
         for _ in range(4):
             move = propose(shop, search.graph, search.random, length) if move[0] < 0 else move
         if move[0] >= 0:
             allowed = -temperature[0] * math.log(1 - uniform(search.random))
             rise = try_move(shop, search, evaluation, penalties, move, allowed)
-            if rise <= allowed and keep(shop, search, evaluation, penalties):
+            if rise <= allowed and keep(shop, search, evaluation, penalties, move[0]):
                 temperature[0], uses = max(1e-9, temperature[0] * (1 - _ADAPTATION * (rise > 0))), 0
             else:
                 take_back(shop, search, evaluation, penalties, move[0])
@@ -61,6 +64,12 @@ def _trace_costly_job(shop: Shop, search: SearchState, evaluation: Evaluation) -
     rules, jobs = shop.rules, len(evaluation.job_penalty)
     if below(search.random, 16) == 0 and (rules.has_setups or len(shop.option_time) > shop.size):
         return 0
+    at = below(search.random, len(rules.with_deadline)) if len(rules.with_deadline) else 0
+    for _ in range(len(rules.with_deadline) * (evaluation.values[0] >= MISSED)):
+        late = rules.with_deadline[at]
+        if search.graph.end[late] > rules.operation[late, DEADLINE]:
+            return trace_path_to(shop, search.graph, late, search.random)
+        at = (at + 1) * (at + 1 < len(rules.with_deadline))
     job = below(search.random, jobs)
     for attempt in range(jobs + 8):
         if evaluation.job_penalty[job] > 0:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ...compiling.jit import Times, inline
 from ...kernels.clocks import FOREVER
 from ...kernels.rules import (
+    CHANGES,
     DUE,
     FLOW_TIME,
     LATE_JOBS,
@@ -22,6 +23,8 @@ from ...kernels.shop import Shop, shortest_times
 
 _SLOPE_OF_A_COUNT = 0.05
 """Per mean job length. A count alone would not tell a job that is nearly on time from a hopeless one."""
+_PRICE_OF_A_MISS = 2.0
+"""In what it would cost to delay every job by as much."""
 
 
 class Penalties(NamedTuple):
@@ -38,19 +41,23 @@ class Penalties(NamedTuple):
     setup: float
     load: float
     overload: float
+    miss: float
+    """For each tick past a deadline."""
+    change: float
 
 
 def penalties_of(shop: Shop, stage: int) -> Penalties:
     rules, objective = shop.rules, shop.rules.goal[stage]
     due, weight, work = rules.job[:, DUE].copy(), rules.job[:, WEIGHT].astype(float), max(1, shortest_times(shop).sum())
-    if objective in (MAKESPAN, FLOW_TIME, MAX_LOAD, TOTAL_LOAD, SETUP_TIME):
+    if objective in (MAKESPAN, FLOW_TIME, MAX_LOAD, TOTAL_LOAD, SETUP_TIME, CHANGES):
         due[:] = 0 if objective in (MAKESPAN, FLOW_TIME) else FOREVER
     if objective in (MAKESPAN, MAX_TARDINESS, LATE_JOBS):
         weight[:] = _SLOPE_OF_A_COUNT * len(due) / work if objective == LATE_JOBS else 1
     margins = {MAKESPAN: max(1, work // shop.size), MAX_TARDINESS: max(1, work // shop.size), MAX_LOAD: 1}
     load = {TOTAL_LOAD: 1.0, MAX_LOAD: 0.1}.get(objective, 0.0)
     fee, setup, overload = (float(objective == each) for each in (LATE_JOBS, SETUP_TIME, MAX_LOAD))
-    return Penalties(stage, due, weight, fee, int(margins.get(objective, 0)), setup, load, overload)
+    miss, change = _PRICE_OF_A_MISS * max(1.0, float(weight.sum())), float(objective == CHANGES)
+    return Penalties(stage, due, weight, fee, int(margins.get(objective, 0)), setup, load, overload, miss, change)
 
 
 @inline

@@ -2,12 +2,12 @@
 
 from typing import TypeAlias
 
-from ...compiling.jit import NEVER, inline, signed, unsigned
+from ...compiling.jit import NEVER, Flag, inline, signed, unsigned
 from ...kernels.graph import Graph
 from ...kernels.graph_steps import setup_between
 from ...kernels.randomness import Random, below
 from ...kernels.ruled_graph import setups_around
-from ...kernels.rules import STARTED
+from ...kernels.rules import OLD_OPTION, OLD_RANK, STARTED
 from ...kernels.shop import Shop
 from ...kernels.timing import job_ready
 
@@ -35,6 +35,35 @@ def propose(shop: Shop, graph: Graph, random: Random, length: int) -> Move:
         return NO_MOVE
     option = shop.option_first[operation] + below(random, options)
     return if_safe(shop, graph, operation, option, likely_slot(shop, graph, random, operation, option))
+
+
+@inline
+def is_in_place(shop: Shop, is_displaced: Flag, operation: int) -> bool:
+    return bool(shop.rules.operation[operation, OLD_RANK] > 0 and not is_displaced[operation])
+
+
+@inline
+def homecoming(shop: Shop, graph: Graph, random: Random, is_displaced: Flag) -> Move:
+    """Some displaced operation, back to just behind or just before its old neighbours that are in place."""
+    facts, operation = shop.rules.operation, below(random, shop.size)
+    for _ in range(shop.size):
+        if is_displaced[operation]:
+            break
+        operation = (operation + 1) * (operation + 1 < shop.size)
+    option = facts[operation, OLD_OPTION]
+    if not is_displaced[operation] or option < 0:
+        return NO_MOVE
+    machine = shop.option_machine[option]
+    first = last = signed(shop.rules.first_free[machine])
+    for slot in range(first, signed(graph.slot_end[machine])):
+        other = signed(graph.slots[unsigned(slot)])
+        if other != operation:
+            if is_in_place(shop, is_displaced, other):
+                if facts[other, OLD_RANK] > facts[operation, OLD_RANK]:
+                    break
+                first = last + 1
+            last += 1
+    return if_safe(shop, graph, operation, option, first + below(random, last - first + 1))
 
 
 @inline

@@ -2,16 +2,20 @@
 
 import numpy as np
 
+from ...kernels.changes import displaced
 from ...kernels.profile import Profile
+from ...kernels.rules import CHANGES, MISSED, OLD_RANK
 from ...kernels.shop import Plan, Shop
 from ..local_search import LocalSearch, Span
 from ..state import TabuParameters, begin
-from .evaluation import evaluate_plan, new_evaluation
+from .evaluation import DISPLACED, evaluate_plan, new_evaluation
 from .iteration import anneal
 from .penalties import penalties_of
 
 _HOT, _COLD = 0.1, 0.005
 """The share of the worsening moves that is taken, at first and at last."""
+_PRICE_OF_A_CHANGE = 0.01
+"""As a share of the objective. A dearer change keeps more of the old plan."""
 
 
 class PenalisedSearch(LocalSearch):
@@ -23,6 +27,9 @@ class PenalisedSearch(LocalSearch):
 
     def begin(self, plan: Plan) -> None:
         super().begin(plan)
+        if self._shop.rules.operation[:, OLD_RANK].any():
+            self._evaluation.is_displaced[:-1] = displaced(self._shop, plan.option, plan.order)
+            self._evaluation.counters[DISPLACED] = self._evaluation.is_displaced.sum()
         evaluate_plan(self._shop, self.state, self._evaluation, self._penalties)
 
     @property
@@ -45,3 +52,16 @@ class Annealing(PenalisedSearch):
     def advance(self, tabu: TabuParameters, moves: int, floor: int, span: Span) -> int:
         heat = _HOT * (_COLD / _HOT) ** span[0]
         return anneal(self._shop, self.state, self._evaluation, self._penalties, self._temperature, heat, moves, floor)
+
+
+class Repair(Annealing):
+    """Stays near the old plan. It is cold from the start, and each change must pay its price."""
+
+    def advance(self, tabu: TabuParameters, moves: int, floor: int, span: Span) -> int:
+        # A maximum is priced by the excess over a mark, which is much less than its value.
+        scale = self._penalties.margin or (self.best if self.best < MISSED else 1)
+        if self._shop.rules.goal[self._penalties.stage] != CHANGES:
+            self._penalties = self._penalties._replace(
+                change=_PRICE_OF_A_CHANGE * scale * (10 if self._penalties.margin else 1)
+            )
+        return super().advance(tabu, moves, floor, (1.0, 1.0))

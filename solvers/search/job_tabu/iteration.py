@@ -74,7 +74,7 @@ def advance_jobs(
             elif _is_tabu(search, move):
                 allowed = min(allowed, lowest - energy)
             rise = try_move(shop, search, evaluation, penalties, move, allowed)
-            if turn == _TRIED and keep(shop, search, evaluation, penalties):
+            if turn == _TRIED and keep(shop, search, evaluation, penalties, move[0]):
                 last_rank = signed(
                     graph.rank[move[0]] if before == shop.size else max(graph.rank[move[0]], graph.rank[before])
                 )

@@ -1,14 +1,15 @@
 """When a plant's machines are open: its sheets of shifts and of downtime."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from ....errors import excerpt, unknown_name
-from ....model.calendar import Calendar, Span
+from ....model.calendar import Calendar, Span, joined, without
 from ....model.times import SECONDS_IN, Time, exact
 from ...cells.column import NOTHING, Column
-from ...cells.dates import has_dates, has_time_of_day
+from ...cells.dates import has_dates, has_time_of_day, is_date
 from ...cells.numbers import NUMBER
 from ...vocabulary import days_in, plain_title
 from .clock import Clock
@@ -18,13 +19,94 @@ from .sheets import PlantSheet
 _DAY = SECONDS_IN["d"]
 _WEEK = 7 * _DAY
 _TIME_OF_DAY = re.compile(r"([0-9]{1,2})(?:[:h]([0-5][0-9])(?::([0-5][0-9]))?)? ?([ap]m|h)?\Z", re.IGNORECASE)
+_MAX_PERIODS, _MAX_ROWS_COMPARED = 5000, 300
 _ALWAYS = ("always", "247", "24x7")
+
+
+class _Shift(NamedTuple):
+    """One row of shifts: spans that repeat with a period, or spans that do not."""
+
+    sheet: PlantSheet
+    row: int
+    period: Time | None
+    spans: list[Span]
+    first: Time | None = None
+    last: Time | None = None
+    """It repeats only between these."""
+
+    def within(self, until: Time) -> tuple[Span, ...]:
+        if self.period is None:
+            return joined(self.spans)
+        last = until if self.last is None else min(until, self.last)
+        return tuple(Calendar(self.period, self.spans).open_between(self.first or 0, last))
 
 
 def calendars_of(machines: Machines, clock: Clock) -> dict[int, Calendar]:
     shifts, closed = _shifts(machines, clock), _downtime(machines, clock)
-    every = dict.fromkeys(closed, (None, ())) | shifts
-    return {machine: Calendar(period, spans, closed[machine]) for machine, (period, spans) in every.items()}
+    different = {tuple(map(id, own)): own for own in shifts.values()}
+    made = {rows: _calendar(own) for rows, own in different.items()}
+    _doubt_idle_rows(list(different.values()))
+    calendars = {}
+    for machine in {**closed, **shifts}:
+        own = made.get(tuple(map(id, shifts.get(machine, ()))), Calendar())
+        calendars[machine] = Calendar(own.period, own.open, [*own.closed, *closed[machine]], own.overtime)
+    return calendars
+
+
+def _calendar(shifts: list[_Shift]) -> Calendar:
+    """The rows that never end give the pattern. Up to the last date, overtime and closed time say how it differs."""
+    repeating = [each for each in shifts if each.period is not None]
+    if not repeating:
+        return Calendar()
+    if odd := next((each for each in repeating if each.period != repeating[0].period), None):
+        raise odd.sheet.error(odd.row, "one machine's shifts have two different periods")
+    if not (lasting := [each for each in repeating if each.last is None]):
+        raise repeating[0].sheet.error(
+            repeating[0].row, "no shift goes on after this one ends; add one without `valid until`"
+        )
+    pattern, until = Calendar(lasting[0].period, [span for each in lasting for span in each.spans]), _last_date(shifts)
+    usual, real = list(pattern.open_between(0, until)), joined(span for each in shifts for span in each.within(until))
+    return Calendar(pattern.period, pattern.open, without(usual, real), without(real, usual))
+
+
+def _last_date(shifts: list[_Shift]) -> Time:
+    ends = [
+        end
+        for each in shifts
+        for end in (each.first, each.last, *(span[1] for span in each.spans if each.period is None))
+    ]
+    if (until := max([0, *filter(None, ends)])) > _MAX_PERIODS * min(
+        (each.period for each in shifts if each.period), default=until
+    ):
+        raise shifts[-1].sheet.error(shifts[-1].row, "a date lies too far ahead; leave `valid until` blank for no end")
+    return until
+
+
+def _doubt_idle_rows(by_machine: list[list[_Shift]]) -> None:
+    """Rows only add open time, so a shorter Friday under `Mon-Fri` would change nothing."""
+    idle: dict[int, _Shift | None] = {}
+    for shifts in by_machine:
+        periods = [each.period for each in shifts if each.period is not None]
+        until = _last_date(shifts) + 2 * max(periods, default=0)
+        spans = [each.within(until) for each in shifts]
+        counts = Counter(spans)
+        for shift, own in zip(shifts, spans, strict=True):
+            others = (
+                joined(span for each in counts if each != own for span in each)
+                if len(counts) < _MAX_ROWS_COMPARED
+                else ()
+            )
+            adds = not own or (bool(periods) and bool(without(own, others)))
+            idle[id(shift)] = None if adds else idle.get(id(shift), shift)
+    for shift in filter(None, idle.values()):
+        if shift.sheet.table.sheet.source.options.repeats is None:
+            message = (
+                "this row changes nothing: its machines are open then anyway, and rows only add open time. For a "
+                "shorter day, leave that day out of the other row. A machine without shifts that repeat is always "
+                "open. If the row is meant, --repeats once says so"
+            )
+            line = shift.sheet.table.columns[0].lines[shift.row]
+            raise shift.sheet.table.sheet.error(message, line).settled_by(("--repeats", "once"))
 
 
 def _downtime(machines: Machines, clock: Clock) -> dict[int, list[Span]]:
@@ -84,19 +166,32 @@ class _Users:
                 raise sheet.error(row, str(unknown_name("calendar", calendar, self._defined)), "calendar")
 
 
-def _shifts(machines: Machines, clock: Clock) -> dict[int, tuple[Time, list[Span]]]:
-    shifts: dict[int, tuple[Time, list[Span]]] = {}
-    users = _Users(machines)
+def _shifts(machines: Machines, clock: Clock) -> dict[int, list[_Shift]]:
+    shifts, users = defaultdict[int, list[_Shift]](list), _Users(machines)
     for sheet in machines.of_kind("shifts"):
-        rows = _by_period(sheet, clock) if "period" in sheet.columns else _by_day(sheet, clock)
-        for row, (own, shift) in enumerate(zip(users.of_rows(sheet), rows, strict=True)):
-            for machine in own:
-                if shift and shifts.setdefault(machine, (shift[0], []))[0] != shift[0]:
-                    raise sheet.error(row, "one machine's shifts have two different periods")
-                if shift:
-                    shifts[machine][1].extend(shift[1])
+        columns, blank = sheet.columns, [None] * len(sheet.columns["from"].cells)
+        firsts = clock.instants(columns["valid_from"], lambda _: False) if "valid_from" in columns else blank
+        lasts = clock.instants(columns["valid_until"], lambda _: True) if "valid_until" in columns else blank
+        for row, (own, shift) in enumerate(zip(users.of_rows(sheet), _rows_of(sheet, clock), strict=True)):
+            dated = shift and _Shift(sheet, row, *shift, firsts[row], lasts[row])
+            for machine in own if dated else ():
+                shifts[machine] += [dated] if dated else []
     users.check_all_defined()
     return shifts
+
+
+def _rows_of(sheet: PlantSheet, clock: Clock) -> Iterator[tuple[Time | None, list[Span]] | None]:
+    first, last = sheet.columns["from"], sheet.columns["to"]
+    is_overtime = "day" not in sheet.columns and (has_dates(first) or "overtime" in plain_title(sheet.table.sheet.name))
+    if "period" in sheet.columns:
+        yield from _by_period(sheet, clock)
+    elif is_overtime:
+        for row, (begin, end) in enumerate(zip(clock.instants(first), clock.instants(last), strict=True)):
+            if begin is None or end is None or end <= begin:
+                raise sheet.error(row, "overtime needs a begin, and an end after it", "to")
+            yield None, [(max(0, begin), end)]
+    elif first.cells:
+        yield from _by_day(sheet, clock)
 
 
 def _by_period(sheet: PlantSheet, clock: Clock) -> Iterator[tuple[Time, list[Span]] | None]:
@@ -108,27 +203,32 @@ def _by_period(sheet: PlantSheet, clock: Clock) -> Iterator[tuple[Time, list[Spa
         yield period, [(begin or 0, end or 0)]
 
 
-def _by_day(sheet: PlantSheet, clock: Clock) -> Iterator[tuple[Time, list[Span]] | None]:
+def _by_day(sheet: PlantSheet, clock: Clock) -> Iterator[tuple[Time | None, list[Span]] | None]:
     """None for a machine's row that gives no hours."""
     first, last = sheet.columns["from"], sheet.columns["to"]
-    if has_dates(first) or ("day" in sheet.columns and has_dates(sheet.columns["day"])):
-        raise first.error(0, "shifts repeat by day of the week, and these have dates; list exceptions as downtime")
     clock.needs_unit(first, "times of day")
     origin = clock.origin
     offset = origin.weekday() * _DAY + 3600 * origin.hour + 60 * origin.minute + origin.second if origin else 0
     if origin is None:
         first.sheet.source.note("it has shifts and no dates, so time 0 is a Monday at 0:00; --start-date sets it")
     rows = list(sheet.rows("day"))
+    dated = [row for row, (cell,) in rows if is_date(cell)]
+    midnights = clock.instants(sheet.columns["day"].picked(dated)) if dated else []
+    dates = {row: midnight or 0 for row, midnight in zip(dated, midnights, strict=True)}
     # Day 0 is Monday to some and Sunday to others. Without dates it is the day of time 0 to both.
     monday = 0 if origin is None and any(cell.startswith("0") for _, (cell,) in rows) else 1
     for row, (cell,) in rows:
         if "machine" in sheet.columns and {cell, first.cells[row], last.cells[row]} <= NOTHING:
             yield None
             continue
-        if (days := days_in(cell, monday)) is None:
-            raise sheet.error(row, f"{excerpt(cell)} is no day of the week, nor a range such as Mon-Fri", "day")
         begin, end = _time_of_day(first, row), _time_of_day(last, row)
-        length, begins = (end - begin) % _DAY or _DAY, [(day * _DAY + begin - offset) % _WEEK for day in days]
+        length = (end - begin) % _DAY or _DAY
+        if row in dates:
+            yield None, [(max(0, dates[row] + begin), dates[row] + begin + length)]
+            continue
+        if (days := days_in(cell, monday)) is None:
+            raise sheet.error(row, f"{excerpt(cell)} is no date, day of the week, or range such as Mon-Fri", "day")
+        begins = [(day * _DAY + begin - offset) % _WEEK for day in days]
         spans = (((at, min(_WEEK, at + length)), (0, max(0, at + length - _WEEK))) for at in begins)
         yield _WEEK, [span for pair in spans for span in pair]
 

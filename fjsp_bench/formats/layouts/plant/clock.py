@@ -87,7 +87,10 @@ class Clock:
                     "or say with --column ROLE=TITLE that they are times",
                 )
             return self.lengths(column)
-        assert self.origin is not None, "the origin was found from these columns"
+        if self.origin is None:
+            raise column.error(
+                None, f"{excerpt(column.title)} has dates, so the plan needs a start; --start-date gives it"
+            )
         return [
             time_of(date, "s", self.origin) + SECONDS_IN["d"] * (not has_time_of_day(cell) and is_days_end(row))
             if date

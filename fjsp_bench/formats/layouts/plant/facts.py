@@ -10,7 +10,7 @@ from ....model.soundness import checked_weight
 from ...cells.column import NOTHING, Column
 from ...cells.document import Document
 from ...cells.flags import read_flags
-from ...vocabulary import is_a_mass, rank_in_plant
+from ...vocabulary import is_a_mass, plain_title, rank_in_plant
 from ..reading import Line, Reading
 from .clock import Clock
 from .sheets import JOB_FACTS, role_in_plant
@@ -21,7 +21,7 @@ _KINDS = {of.key: of.kind for of in fields_of(Scope.JOB) + fields_of(Scope.OPERA
 }
 """By role. A setup per order is no rule, but part of the time; and time outside is the next step's wait."""
 FURTHER_ROLES = (*JOB_FACTS, *_KINDS, "after", "product")
-_OF_WHOLE_JOBS = [of.key for of in fields_of(Scope.JOB)]
+_OF_WHOLE_JOBS = {of.key for of in fields_of(Scope.JOB)} - {of.key for of in fields_of(Scope.OPERATION)}
 TIMED_FACTS = [role for role, kind in _KINDS.items() if kind in TIMES]
 DATED_FACTS = [role for role, kind in _KINDS.items() if kind in (Kind.INSTANT, Kind.DUE_DATE)]
 
@@ -67,6 +67,11 @@ def lines_of(document: Document, reading: Reading) -> list[Line]:
 def values_in(role: str, column: Column, clock: Clock) -> list[Any]:
     """None for a blank."""
     kind = _KINDS.get(role)
+    if role == "due" and plain_title(column.title) == "deadline":
+        hard = " ".join(column.taken_as("deadline"))
+        column.sheet.source.note(
+            f"{excerpt(column.title)} counts as a due date, which may be missed; {hard} forbids that"
+        )
     if role in DATED_FACTS:
         times = clock.instants(column, lambda row: kind is Kind.DUE_DATE)
         return [time and max(0, time) for time in times] if kind is Kind.INSTANT else times

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from decimal import localcontext
 from itertools import pairwise
 from statistics import median_low
@@ -10,22 +10,24 @@ from typing import Any, NamedTuple
 
 from ....errors import excerpt, unknown_name
 from ....model.fields import IN_ONE_CELL, Scope, fields_of
-from ....model.instance import Instance, check_size
+from ....model.instance import Instance, check_size, with_remarks
+from ....model.remarks import Remarks, Reported
 from ....model.rules import Key, Rules, rules_from
-from ....model.soundness import BrokenRule, Cycle
+from ....model.soundness import BrokenRule, Cycle, WrongStart
 from ....model.times import EXACT_ARITHMETIC, Time
 from ...cells.column import NOTHING, Column
 from ...cells.document import Document
 from ...cells.labels import meant_among, names_worth_keeping
-from ...vocabulary import per_what, plain_title
+from ...vocabulary import is_remark, per_what, plain_title
 from ..named import machines_in
 from ..reading import Reading
 from .calendars import calendars_of
 from .clock import Clock
 from .facts import DATED_FACTS, TIMED_FACTS, Facts, blank_quantity, is_usable, lines_of, spare_columns, values_in
 from .machines import Machines
+from .progress import reports_in
 from .settings import Settings
-from .sheets import JOB_FACTS, PlantSheet
+from .sheets import JOB_FACTS, PLACED, PlantSheet
 
 _ODDLY_LONG = 200
 
@@ -33,6 +35,7 @@ _ODDLY_LONG = 200
 class _Order(NamedTuple):
     product: str
     facts: dict[str, Any]
+    notes: dict[str, str] = {}  # noqa: RUF012
 
 
 def with_plant(document: Document, reading: Reading, sheets: Sequence[PlantSheet]) -> Reading:
@@ -72,9 +75,14 @@ class _Plant:
         ]
         self._clock = Clock(self._source, *self._settings.units(reading), timed)
         dated = [column for role, column in columns if role in DATED_FACTS] + self._settings.instants
-        for sheet in self._of_kind("orders", "downtime", "started"):
+        for sheet in self._of_kind("orders", "downtime", *PLACED):
             dated += [column for role, column in sheet.columns.items() if role in (*DATED_FACTS, "from", "to")]
         self._clock.find_origin(self._settings.start, dated, bool(self._of_kind("shifts")))
+        if self._settings.start is None and self._clock.origin and document.options.release > 2:
+            releases = [own for role, own in columns if role == "release"]
+            self._doubt_time_zero(
+                releases + [each.columns["release"] for each in self._of_kind("orders") if "release" in each.columns]
+            )
         self._lines = lines_of(document, reading)
         self._facts, self._routing_machines = (
             Facts(columns, self._lines, self._clock),
@@ -94,6 +102,8 @@ class _Plant:
         for product in self._routes if self._facts.values.get("outside") else ():
             self._send_out(product)
         self._doubt_blank_predecessors()
+        self._placed_at: dict[tuple[str, Key], tuple[PlantSheet, int]] = {}
+        self._setups: dict[tuple[str, str, int], Time] = {}
         self._needed_at: dict[Key, tuple[PlantSheet, int]] = {}
         self._orders = dict(self._each_order())
         check_size(sum(len(self._routes[order.product]) for order in self._orders.values()))
@@ -101,6 +111,16 @@ class _Plant:
             name: {step: (job, at) for at, step in enumerate(self._routes[order.product], 1)}
             for job, (name, order) in enumerate(self._orders.items(), 1)
         }
+
+    def _doubt_time_zero(self, releases: list[Column]) -> None:
+        """The earliest date is no start of the plan, unless every order waits for a date of its own."""
+        if not (origin := self._clock.origin) or any(NOTHING.isdisjoint(column.values) for column in releases):
+            return
+        remedy = "--start-date, or `start` in a sheet `settings`, says when it does"
+        if self._of_kind("shifts"):
+            error = self._source.error(f"it has dates and shifts, but does not say when the plan begins; {remedy}")
+            raise error.settled_by(("--start-date", f"{origin:%Y-%m-%d}"))
+        self._source.note(f"it does not say when the plan begins, so that is on its earliest date; {remedy}")
 
     def _of_kind(self, *kinds: str) -> list[PlantSheet]:
         return [sheet for sheet in self._sheets if sheet.kind in kinds]
@@ -118,6 +138,11 @@ class _Plant:
                 name = sheet.table.sheet.name
                 message = f"it has no orders; to plan one piece of each product, --ignore leaves {excerpt(name)} out"
                 raise sheet.table.error(message).settled_by(("--ignore", name))
+            remarks = [
+                each
+                for each in sheet.table.columns
+                if each.title and is_remark(each.title) and each not in sheet.columns.values()
+            ]
             usable = [role for role in JOB_FACTS if role in sheet.columns and is_usable(role, sheet.columns[role])]
             values = {role: values_in(role, sheet.columns[role], self._clock) for role in usable}
             for row, (name, product) in sheet.rows("job", "product"):
@@ -135,10 +160,11 @@ class _Plant:
                         "product" if product else "job",
                     )
                 self._refuse_second_quantity(product, facts.get("quantity"))
+                notes = {column.title: column.cells[row] for column in remarks if column.cells[row]}
                 seen[name or product] += 1
                 if name and seen[name] > 1:
                     raise sheet.error(row, f"a second order is called {excerpt(name)}", "job")
-                yield name or product + f" ({seen[product]})" * (seen[product] > 1), _Order(product, facts)
+                yield name or product + f" ({seen[product]})" * (seen[product] > 1), _Order(product, facts, notes)
         if not seen or all(
             name in self._routes and "product" not in sheet.columns for name in seen for sheet in sheets
         ):
@@ -212,6 +238,8 @@ class _Plant:
             )
             run = self._clock.of_routing(time) * (1 if self._per.get("time") == "order" else quantity)
             times |= dict.fromkeys(members, setup + run)
+            fixed = setup * (self._per.get("setup") != "piece") + run * (self._per.get("time") == "order")
+            self._setups |= {(order.product, step, machine): fixed for machine in members if fixed}
         return times
 
     def _family(self, order: _Order, step: str) -> str:
@@ -260,15 +288,16 @@ class _Plant:
                         )
         return after
 
-    def _started(self) -> Iterator[tuple[Key, tuple[int, Time]]]:
-        for sheet in self._of_kind("started"):
+    def _placed(self, kind: str) -> Iterator[tuple[Key, Any]]:
+        for sheet in self._of_kind(kind):
             starts = self._clock.instants(sheet.columns["from"])
             for (row, (order, step, machine)), start in zip(sheet.rows("job", "step", "machine"), starts, strict=True):
                 if (machine := meant_among(self._machines.numbers, machine)) not in self._machines.numbers:
                     raise sheet.error(row, self._machines.unknown(machine), "machine")
                 if start is None or start < 0:
                     raise sheet.error(row, "the start is missing, or before time 0", "from")
-                yield self._key(sheet, row, order, step)[0], (self._machines.numbers[machine], start)
+                self._placed_at[kind, key := self._key(sheet, row, order, step)[0]] = sheet, row
+                yield key, (self._machines.numbers[machine], start)
 
     def _rules(self) -> Rules:
         facts: dict[str, dict[Any, Any]] = defaultdict(dict)
@@ -279,7 +308,9 @@ class _Plant:
                     facts[of.name][job] = value
             for step, key in self._keys[name].items():
                 for of in of_steps:
-                    if (value := self._fact(of.key, order, step)) is not None:
+                    # An order's own deadline is a rule of its job, and not of each step.
+                    value = self._fact(of.key, order._replace(facts={}) if of.key == "deadline" else order, step)
+                    if value is not None:
                         facts[of.name][key] = value
                 facts["family"][key] = self._family(order, step)
                 if away := self._outside_before.get((order.product, step)):
@@ -294,7 +325,8 @@ class _Plant:
             transport={**own.transport, **self._machines.transport(self._clock)},
             setups={**own.setups, **self._machines.setups(self._clock, {*every, *facts["family"].values()} - {""})},
             now=self._settings.now(self._clock),
-            started=dict(self._started()),
+            started=dict(self._placed("started")),
+            pinned=dict(self._placed("pinned")),
         )
 
     def _doubt_long_pieces(self) -> None:
@@ -318,7 +350,7 @@ class _Plant:
             self._source.note(f"no order is for {', '.join(map(excerpt, sorted(unordered)[:20]))}")
         self._doubt_long_pieces()
         try:
-            return Instance(
+            shop = Instance(
                 [[{machine: converted(time) for machine, time in times.items()} for times in job] for job in jobs],
                 len(self._machines.numbers),
                 job_names=names_worth_keeping(list(self._orders)),
@@ -329,6 +361,9 @@ class _Plant:
                 start=self._clock.origin,
             )
         except BrokenRule as fault:
+            if isinstance(fault, WrongStart) and ("started", fault.key) in self._placed_at:
+                sheet, row = self._placed_at["started", fault.key]
+                raise sheet.error(row, f"{fault}. What really happened belongs in a sheet `progress`") from None
             if isinstance(fault, Cycle) and fault.key in self._needed_at:
                 sheet, row = self._needed_at[fault.key]
                 raise sheet.error(row, str(fault)) from None
@@ -336,3 +371,25 @@ class _Plant:
             raise self._error_at(
                 list(self._orders.values())[job - 1].product, steps[job - 1][step - 1], str(fault)
             ) from None
+        return with_remarks(shop, self._remarks(shop, converted))
+
+    def _remarks(self, shop: Instance, converted: Callable[[Time], Time]) -> Remarks:
+        orders, progress = dict(enumerate(self._orders.items(), 1)), dict[Key, Reported]()
+        products = {job: self._fact("product", order) or order.product for job, (_, order) in orders.items()}
+        remarks = Remarks(
+            {
+                job: ({"product": products[job]} if products[job] != name else {}) | order.notes
+                for job, (name, order) in orders.items()
+            },
+            {job: quantity for job, (_, order) in orders.items() if (quantity := self._fact("quantity", order))},
+            {
+                (key, machine): converted(time)
+                for name, order in (self._orders.items() if self._setups else ())
+                for step, key in self._keys[name].items()
+                for machine, _ in shop.choices(key)
+                if (time := self._setups.get((order.product, step, machine)))
+            },
+        )
+        for sheet in self._of_kind("progress"):
+            progress |= reports_in(sheet.table, with_remarks(shop, remarks))
+        return dataclasses.replace(remarks, progress=progress)

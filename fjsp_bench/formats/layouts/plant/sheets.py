@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ....errors import excerpt
-from ....model.fields import Scope, fields_of
+from ....model.fields import Kind, Scope, fields_of
 from ...cells.column import Column
 from ...cells.document import Document
 from ...cells.numbers import NUMBER
@@ -15,6 +15,7 @@ from ...vocabulary import counted_by, kind_of_sheet, plain_title, plant_role_of,
 JOB_FACTS = ("quantity", *(of.key for of in fields_of(Scope.JOB)), "family")
 PAIRS = "pairs"
 """Transport if its labels are machines, and else changeovers."""
+PLACED = tuple(of.key for of in fields_of(Scope.OPERATION, Kind.PLACE))
 _PAIRED = ("changeovers", "transport", PAIRS)
 BASIC_ROLES = {
     "start": "from",
@@ -27,8 +28,9 @@ BASIC_ROLES = {
 ROLES_BY_KIND = {
     "settings": ("setting", "value"),
     "components": ("job", "needs", "step", "needed_step"),
-    "started": ("job", "step", "machine", "from"),
-    "shifts": ("calendar", "machine", "group", "day", "period", "from", "to"),
+    **dict.fromkeys(PLACED, ("job", "step", "machine", "from")),
+    "progress": ("job", "step", "machine", "from", "to", "actual_start", "actual_end", "done", "remaining"),
+    "shifts": ("calendar", "machine", "group", "day", "period", "from", "to", "valid_from", "valid_until"),
     "downtime": ("machine", "group", "day", "from", "to"),
     "changeovers": ("machine", "group", "from", "to", "time"),
     "transport": ("from", "to", "time"),
@@ -39,7 +41,8 @@ ROLES_BY_KIND = {
 _REQUIRED = dict.fromkeys(_PAIRED, ("from", "to", "time")) | {
     "settings": ("setting", "value"),
     "components": ("job", "needs"),
-    "started": ("job", "machine", "from"),
+    **dict.fromkeys(PLACED, ("job", "machine", "from")),
+    "progress": ("job",),
     "shifts": ("from", "to"),
     "downtime": ("from", "to"),
     "machines": ("machine",),
@@ -75,12 +78,37 @@ def role_in_plant(table: Table, title: str) -> str | None:
         return BASIC_ROLES.get(given, given)
     if table.sheet.ignores(title):
         return None
-    return plant_role_of(title) or BASIC_ROLES.get(role_of(title) or "")
+    role = plant_role_of(title) or BASIC_ROLES.get(role_of(title) or "")
+    if role == "due" and plain_title(title) == "deadline" and _means_hard_deadlines(table):
+        return "deadline"
+    return "not_before" if plain_title(title) == "notbefore" and _is_by_step(table, title) else role
+
+
+def _means_hard_deadlines(table: Table) -> bool:
+    """Format 1 took a `deadline` for the due date. It still is that, unless there is another or the format is later."""
+    has_due_dates = any(plant_role_of(each) == "due" and plain_title(each) != "deadline" for each in table.titles[:200])
+    return has_due_dates or table.sheet.source.plant_format > 1
+
+
+def _is_by_step(table: Table, title: str) -> bool:
+    """Otherwise `not before` is the release: each job has one value, from its first row on."""
+    if "job" not in table.roles or not table.roles.keys() & {"operation", "machine"}:
+        return False
+    cells, firsts = table.columns[[each.title for each in table.columns].index(title)].cells, dict[str, str]()
+    differs = (
+        firsts.setdefault(job, cell) != cell != ""
+        for job, cell in zip(table.by_role["job"].labels(repeats=True), cells, strict=True)
+    )
+    return table.sheet.source.plant_format > 1 or any(differs)
 
 
 def plant_sheets(document: Document) -> list[PlantSheet]:
     if document.is_plain_text or len(document.tables) < 2:
         return []
+    for table in [each for each in document.tables if {"setting", "value"} <= {*map(plant_role_of, each.titles[:9])}]:
+        stated = dict(zip(*(columns_as(table, "settings")[role].cells for role in ("setting", "value")), strict=True))
+        for file in document.files:
+            file.plant_format = 2 if stated.get("format") == "2" else 1
     sheets = [sheet for table in document.tables if (kind := kind_of(table)) for sheet in _sheets(table, kind)]
     # A mere list of machines is no sign of a plant, and a routing can be joined to it as to any table.
     return sheets if any(sheet.kind != "machines" or len(sheet.columns) > 1 for sheet in sheets) else []
@@ -107,9 +135,9 @@ def _kind_by_own_roles(roles: set[str], named: str | None) -> str | None:
         return "components"
     if roles >= {"setting", "value"}:
         return "settings"
-    is_started = named == "started" and roles >= {"job", "machine", "from"}
+    is_placed = (named in PLACED and roles >= {"job", "machine", "from"}) or (named == "progress" and "job" in roles)
     is_holidays = named == "downtime" and "day" in roles and not roles & {"time", "calendar"}
-    return named if is_started or is_holidays else None
+    return named if is_placed or is_holidays else None
 
 
 def _kind_of_pairs(table: Table, roles: set[str], named: str | None) -> str | None:
@@ -162,9 +190,9 @@ def _sheets(table: Table, kind: str) -> list[PlantSheet]:
         labels = dict(zip(("machine", "from")[1 - at :], table.columns, strict=False))
         sheets = [PlantSheet(kind, table, labels, table.columns[at + 1 :])]
     else:
-        sheets = [PlantSheet(kind, table, _columns(table, kind), [])]
+        sheets = [PlantSheet(kind, table, columns_as(table, kind), [])]
     if kind == "machines" and roles >= {"from", "to"}:
-        hours = {role: own for role, own in _columns(table, "shifts").items() if role not in ("group", "calendar")}
+        hours = {role: own for role, own in columns_as(table, "shifts").items() if role not in ("group", "calendar")}
         sheets.append(PlantSheet("shifts", table, hours, []))
     for role in _REQUIRED[kind][: 1 if sheets[0].square else None]:
         if role not in sheets[0].columns:
@@ -172,7 +200,7 @@ def _sheets(table: Table, kind: str) -> list[PlantSheet]:
     return sheets
 
 
-def _columns(table: Table, kind: str) -> dict[str, Column]:
+def columns_as(table: Table, kind: str) -> dict[str, Column]:
     columns: dict[str, Column] = {}
     for column in sorted(table.columns, key=lambda each: (not each.given_role, rank_in_plant(each.title))):
         role = role_in_plant(table, column.title)

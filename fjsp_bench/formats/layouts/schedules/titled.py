@@ -1,16 +1,15 @@
 """A table with a row per operation, under titles that say what each column is."""
 
+import copy
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime, timedelta
-from decimal import Decimal
 from functools import partial
 from typing import Any
 
 from ....errors import excerpt
 from ....model.instance import Instance
 from ....model.schedule import SCHEDULE_FORMAT
-from ....model.times import EXACT_ARITHMETIC, SECONDS_IN, Time, exact, moment_of, show, show_moment, time_of
+from ....model.times import EXACT_ARITHMETIC, SECONDS_IN, Time, exact, precise_enough, show, time_of
 from ...cells.column import Column
 from ...cells.dates import has_dates, read_dates
 from ...cells.document import Document
@@ -18,11 +17,14 @@ from ...cells.durations import read_durations
 from ...cells.flags import read_flags
 from ...cells.json_text import check_version
 from ...cells.table import Table
-from ...vocabulary import is_a_start, is_harmless, plain_title, plant_role_of, role_of, words_in
+from ...vocabulary import is_a_start, is_harmless, kind_of_sheet, plain_title, plant_role_of, role_of, words_in
 from .. import TITLED
 from ..draft import LABELS, Candidate, Draft, Entries, check_count
 from ..fitting import share_that_fits
 from ..matching import matched
+from ..own_plans import FURTHER_TITLES, clock_of, converted, have_numbers_as_written, own_candidates, take_edited_dates
+from ..plant.progress import TYPED_INTO_PLANS
+from ..plant.sheets import role_in_plant
 from ..shapes import OPERATION_LABEL
 from ..stacks import by_machine
 
@@ -42,13 +44,17 @@ def read(document: Document) -> Draft | None:
         message = f"{' and '.join(map(excerpt, names[:20]))} each hold a schedule; {option} decides"
         raise document.source.error(message, "", *((option, name) for name in names[:3]))
     table = (ours or tables)[0]
-    for other in [] if ours else [each for each in document.tables if each is not table]:
+    progress = [each for each in document.tables if each is not table and kind_of_sheet(each.sheet.name) == "progress"]
+    for other in [] if ours else [each for each in document.tables if each not in (table, *progress)]:
         document.source.note(f"the {other.sheet.kind} {excerpt(other.sheet.name)} is no schedule, and is left out")
-    return draft_of_table(document, table)
+    (draft := draft_of_table(document, table)).progress = progress
+    return draft
 
 
 def _is_schedule(table: Table) -> bool:
     labels = table.roles.keys() & set(LABELS)
+    if kind_of_sheet(table.sheet.name) == "progress" and table.sheet.source.has_several_tables:
+        return False
     return len(labels) == 3 or (len(labels) == 2 and bool(table.roles.keys() & {"start", "end"}))
 
 
@@ -62,7 +68,11 @@ def draft_of_table(document: Document, table: Table) -> Draft:
     if isinstance(document.value, dict):
         header = {key: value for key, value in document.value.items() if key != table.sheet.name}
     else:
-        header = {plain_title(each.title) or each.title: each.cells[0] for each in extras if any(each.cells[:1])}
+        header = {
+            plain_title(each.title) or each.title: each.cells[0]
+            for each in [*extras, *filter(None, [roles.get("unit")])]
+            if any(each.cells[:1])
+        }
     if (version := header.get("scheduleformat", header.get("format") if document.value else None)) is not None:
         check_version(document.source, version, SCHEDULE_FORMAT)
     labels = [
@@ -74,32 +84,39 @@ def draft_of_table(document: Document, table: Table) -> Draft:
     )
     entries.fixed = read_flags(roles["fixed"]) if "fixed" in roles else None
     names = {role: each for each in extras for role in LABELS if each.title == f"{role}_name" and version is not None}
-    if unread := [
-        each.title
-        for each in extras
-        if version is None
-        and not is_harmless(each.title)
-        and plant_role_of(each.title) != "setup"
-        and any(each.cells[1:])
-    ]:
-        document.source.note(f"these columns are not used: {', '.join(map(excerpt, unread[:20]))}")
     entries.names = {role: list(column.cells) for role, column in names.items()}
-    draft = partial(
-        Draft,
-        document.source,
-        header=header,
-        entries=entries,
-        header_is_for_all=version is not None or bool(document.value),
-    )
+    entries.further = _further_columns(table, extras, is_ours=version is not None)
+    is_for_all = version is not None or bool(document.value)
+    draft = Draft(document.source, partial(matched, entries), header, entries, is_for_all)
     if "start" not in roles and not {"end", "duration"} <= roles.keys():
-        return draft(partial(matched, ordered := _in_order(table, roles, extras, entries)), entries=ordered)
-    if any(has_dates(roles[role]) for role in ("start", "end") if role in roles):
-        return draft(partial(_dated, roles, entries))
+        draft.entries = _in_order(table, roles, extras, entries)
+        draft.candidates = partial(matched, draft.entries)
+        return draft
+    entries.clock = clock_of(draft) if version is not None else None
     setup = next((each for each in extras if plant_role_of(each.title) == "setup" and each.is_numeric), None)
-    if setups := _add_times(roles, entries, setup):
-        return draft(partial(_with_or_without_setups, entries, setups))
-    dates = {at: each for each in extras for at, title in ((3, "starts_at"), (4, "ends_at")) if each.title == title}
-    return draft(partial(_with_doubles_checked, names, dates, entries))
+    if any(has_dates(roles[role]) for role in ("start", "end") if role in roles):
+        _add_dates(roles, entries)
+        draft.candidates = partial(_dated, roles, entries)
+    elif setups := _add_times(roles, entries, setup):
+        draft.candidates = partial(_with_or_without_setups, entries, setups)
+    if version is not None and (names or entries.clock):
+        is_as_written = have_numbers_as_written(entries)
+        dates = {role: each for each in extras for role in ("start", "end") if each.title == f"{role}s_at"}
+        take_edited_dates(entries, dates, is_as_written)
+        draft.candidates = partial(own_candidates, draft, entries, names, is_as_written)
+    return draft
+
+
+def _further_columns(table: Table, extras: list[Column], is_ours: bool) -> dict[str, Column]:
+    """Any others are named in a note, unless they are remarks or our own."""
+    further = {role: each for each in extras if (role := role_in_plant(table, each.title)) in TYPED_INTO_PLANS}
+    further |= {each.title: each for each in extras if is_ours and each.title in FURTHER_TITLES}
+    others = [each for each in extras if each not in further.values() and plant_role_of(each.title) != "setup"]
+    if is_ours:
+        others = [each for each in others if not each.title.endswith(("_name", "s_at"))]
+    if unread := [each.title for each in others if not is_harmless(each.title) and any(each.cells[1:])]:
+        table.sheet.source.note(f"these columns are not used: {', '.join(map(excerpt, unread[:20]))}")
+    return {role or "": column for role, column in further.items()}
 
 
 def _with_labels_settled(roles: dict[str, Column]) -> dict[str, Column]:
@@ -174,52 +191,24 @@ def _with_or_without_setups(entries: Entries, setups: list[Time], shop: Instance
     yield max(candidates, key=lambda candidate: share_that_fits(shop, candidate.rows))
 
 
-def _with_doubles_checked(
-    names: dict[str, Column], dates: dict[int, Column], entries: Entries, shop: Instance
-) -> Iterator[Candidate]:
-    """Our files give names and dates beside numbers. Someone who edits one of the two must not find that ignored."""
-    for candidate in matched(entries, shop):
-        for role, known, at in (("job", shop.job_names, 0), ("machine", shop.machine_names, 2)):
-            numbers = {name: number for number, name in enumerate(known, 1)}
-            for row, cell in enumerate(names[role].cells if role in names and known else ()):
-                if numbers.get(cell, number := candidate.rows[row][at]) != number:
-                    raise names[role].error(
-                        row,
-                        f"{excerpt(cell)} is {role} {numbers[cell]}, but the column {role} says "
-                        f"{number}; make them agree",
-                    )
-        for at, column in dates.items():
-            _check_dates(column, [row[at] for row in candidate.rows], shop)
-        yield candidate
-
-
-def _check_dates(column: Column, times: list[Time | None], shop: Instance) -> None:
-    for row, (date, time) in enumerate(zip(read_dates(column), times, strict=True)):
-        meant = None if time is None or shop.start is None else moment_of(time, shop.unit or "", shop.start)
-        if date and meant and abs(date - meant) > timedelta(milliseconds=2):
-            message = f"{show_moment(date)} is not the {show_moment(meant)} that the column of numbers gives"
-            raise column.error(
-                row, f"{message}; make them agree, or go by the dates", ("--ignore", "start", "--ignore", "end")
-            )
-
-
-def _dated(roles: dict[str, Column], entries: Entries, shop: Instance) -> Iterator[Candidate]:
-    """Unless the shop says, time 0 is the earliest start, and the unit one in which operations take their times."""
+def _add_dates(roles: dict[str, Column], entries: Entries) -> None:
+    """Unless the plan has a clock of its own, in seconds from its earliest start."""
     if "start" not in roles:
         raise roles["end"].error(None, "dates need a column of starts")
     starts = _required(roles["start"], read_dates(roles["start"]))
     ends = read_dates(roles["end"]) if "end" in roles else [None] * len(starts)
-    origin, given = shop.start or min(starts), shop.unit if shop.start else entries.source.options.unit
+    entries.clock = unit, zero = entries.clock or ("s", min(starts))
+    entries.starts = [precise_enough(time_of(each, unit, zero)) for each in starts]
+    entries.ends = [precise_enough(time_of(each, unit, zero)) if each else None for each in ends]
+
+
+def _dated(roles: dict[str, Column], entries: Entries, shop: Instance) -> Iterator[Candidate]:
+    """Unless the shop says, time 0 is the earliest start, and the unit one in which operations take their times."""
+    given = shop.unit if shop.start else entries.source.options.unit
     if "end" not in roles and not given:
-        raise roles["start"].error(
-            None, "it has dates, and the shop's unit is not known; --unit names it", ("--unit", "min")
-        )
+        message = "it has dates, and the shop's unit is not known; --unit names it"
+        raise roles["start"].error(None, message, ("--unit", "min"))
     for unit in [given] if given else SECONDS_IN:
-        timed = replace(entries, starts=[_since(origin, each, unit) for each in starts])
-        timed.ends = [None if each is None else _since(origin, each, unit) for each in ends]
-        for candidate in matched(timed, shop):
-            yield candidate._replace(about=f"dates, in units of 1 {unit} from {origin}")
-
-
-def _since(origin: datetime, moment: datetime, unit: str) -> Time:
-    return exact(round(Decimal(time_of(moment, unit, origin)), 6))
+        vars(dated := copy.copy(shop)).update(unit=unit, start=shop.start or (entries.clock and entries.clock[1]))
+        for candidate in matched(converted(entries, dated), shop):
+            yield candidate._replace(about=f"dates, in units of 1 {unit} from {dated.start}")

@@ -59,6 +59,7 @@ def _read(document: Document, table: Table, others: list[Table]) -> Reading:
     steps_at = [each for each in table.columns if plain_title(each.title) in ("step", "seq", "sequence")]
     if steps_at and "position" not in roles and steps_at[0].key != roles.get("operation", steps_at[0]).key:
         roles["position"] = table.without_totals(table.by_role["job"], steps_at, table.by_role["machine"])[0]
+    roles |= _filled_for_steps_outside(table, roles)
     time = roles["duration"]
     if "unit" in roles and any(map(unit_named, roles["unit"].values)):
         time = dataclasses.replace(
@@ -87,6 +88,27 @@ def _insist_on(table: Table, roles: dict[str, Column]) -> None:
     for role in ("job", "machine", "duration"):
         if role not in roles:
             raise missing_column(table, _CALLED[role], "a routing has job, step, machine and time", roles.values())
+
+
+def _filled_for_steps_outside(table: Table, roles: dict[str, Column]) -> dict[str, Column]:
+    """A step at a subcontractor needs no machine and no time. It becomes a wait, so any machine may stand in."""
+    machine, time = roles["machine"], roles["duration"]
+    if "" not in time.values or machine.sheet is not table.sheet:
+        return {}
+    given = {
+        role_in_plant(table, column.title): {
+            line for line, cell in zip(column.lines, column.cells, strict=True) if cell.strip("0.:-")
+        }
+        for column in table.columns
+    }
+    away, stand_in = given.get("outside", set()) - given.get("setup", set()), next(iter(machine.filled), "")
+    are_away = [not cell and line in away for line, cell in zip(machine.lines, time.cells, strict=True)]
+    return {
+        role: dataclasses.replace(
+            column, cells=[cell or blank * is_away for cell, is_away in zip(column.cells, are_away, strict=True)]
+        )
+        for role, column, blank in (("machine", machine, stand_in), ("duration", time, "0"))
+    }
 
 
 def _steps(document: Document, roles: dict[str, Column], jobs: list[str]) -> list[str]:

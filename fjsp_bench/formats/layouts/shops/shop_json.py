@@ -24,7 +24,11 @@ from ..reading import Reading, unsupported
 
 NAMES, RANK = ("shop-json",), TITLED
 _SHOP_KEYS = ("format", "kind", "name", "unit", "start", "machines", "jobs")
-_OWN_KEYS = {Scope.MACHINE: ("name", "closed"), Scope.JOB: ("name", "operations"), Scope.OPERATION: ("name", "times")}
+_OWN_KEYS = {
+    Scope.MACHINE: ("name", "closed", "overtime"),
+    Scope.JOB: ("name", "operations"),
+    Scope.OPERATION: ("name", "times"),
+}
 """Beside those of the rules' fields."""
 
 
@@ -61,7 +65,7 @@ class _Reader:
     def _record(self, given: Any, keys: tuple[str, ...]) -> dict[str, Any]:
         for key in _object(given):
             if key not in keys and not self._document.options.ignores(key):
-                feature = "hard deadlines" if key == "deadline" else feature_of(key)
+                feature = feature_of(key)
                 raise (
                     InputError(unsupported(f"the key {excerpt(key)}", feature))
                     if feature in LACKING
@@ -124,20 +128,22 @@ class _Reader:
             raise self._document.source.error(str(fault), '"jobs"') from None
 
     def _read_machine(self, number: int, machine: dict[str, Any], place: str) -> None:
-        with self._at(f'{place}, "closed"'):
-            spans = (listed(span, "a closed time") for span in listed(machine.get("closed", []), "it"))
-            closed = Calendar(closed=[[self._time(each) for each in span] for span in spans]).closed
+        dated = []
+        for key in ("closed", "overtime"):
+            with self._at(f'{place}, "{key}"'):
+                spans = (listed(span, "a span of time") for span in listed(machine.get(key, []), "it"))
+                dated.append(Calendar(closed=[[self._time(each) for each in span] for span in spans]).closed)
         with self._at(f'{place}, "shifts"'):
             shifts = self._record(machine.get("shifts", {}), ("period", "open"))
             if "shifts" in machine and len(shifts) < 2:
                 raise InputError('it needs "period" and "open"')
             self._entries["calendars"][number] = Calendar(
-                shifts.get("period"), listed(shifts.get("open", []), '"open"'), closed
+                shifts.get("period"), listed(shifts.get("open", []), '"open"'), *dated
             )
         self._read_fields(machine, Scope.MACHINE, number, f"{place}, ")
 
     def _read_fields(self, record: dict[str, Any], scope: Scope, key: Any, place: str) -> None:
-        """All but a calendar, which has two keys."""
+        """All but a calendar, which has keys of its own."""
         for of in self._fields[scope]:
             if record.get(of.key) is not None and of.kind is not Kind.CALENDAR:
                 with self._at(f'{place}"{of.key}"'):

@@ -1,0 +1,76 @@
+"""A plan through the week. Usage: week.py simulate [PLANTS] | stop [SHOPS] | large"""
+
+import dataclasses
+import random
+import sys
+import tempfile
+import time
+from collections import Counter
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from measuring import measure, print_table
+
+import fjsp_bench as fb
+from fjsp_bench.model.calendar import Calendar
+from fjsp_bench.model.instance import changed
+
+TERMS: dict[str, Any] = {"threads": 2, "progress": False}
+
+
+def simulate(plants: int = 10) -> None:
+    sys.path.append(str(Path(__file__).parents[1] / "tests"))
+    counts = Counter[str]()
+    for seed in range(plants):
+        with tempfile.TemporaryDirectory() as folder:
+            counts += import_module("support.simulation").simulate(Path(folder), seed)
+    print_table(f"{plants} plants for 20 working days, without a fault", sorted(counts.items()))
+
+
+def _stopped(jobs: int, machines: int, seed: int, seconds: float) -> tuple[fb.Instance, fb.Run, int]:
+    """A plant in which a machine stops for 30 minutes in the middle of its work, the plan before that, and when."""
+    sizes: dict[str, Any] = {"jobs": jobs, "machines": machines, "operations": 5 if jobs < 100 else 10}
+    shop = fb.generate(**sizes, flexibility=3, times="5-60", features="all", seed=seed)
+    plan = fb.solve(shop, objective="tardiness,makespan", time_limit=seconds, **TERMS)
+    assert plan.schedule is not None
+    by_start = sorted(plan.schedule.operations, key=lambda entry: entry.start)
+    hit = random.Random(seed).choice(by_start[len(by_start) // 10 : len(by_start) // 3])
+    now, own = int(hit.start) + 1, shop.rules.calendar(hit.machine)
+    calendars = {**shop.rules.calendars, hit.machine: Calendar(own.period, own.open, [*own.closed, (now, now + 30)])}
+    return changed(shop, rules=dataclasses.replace(shop.rules, calendars=calendars)), plan, now
+
+
+def stop(shops: int = 10) -> None:
+    rows, shares = [], []
+    for seed in range(shops):
+        shop, plan, now = _stopped(60, 14, seed, 5)
+        run = fb.reschedule(plan, shop, now, time_limit=5, **TERMS)
+        still_open = shop.operations - run.details["kept"]["operations"]
+        shares.append((run.changes or 0) / still_open)
+        values = (
+            f"{plan.value} before, {run.details['keeping_sequences']['tardiness']} by keeping, {run.value} repaired"
+        )
+        rows.append((f"seed {seed}", f"{run.changes} of {still_open} change, {shares[-1]:.0%}; tardiness {values}"))
+    rows.append(("mean", f"{sum(shares) / shops:.1%}"))
+    print_table("300 operations after a stop of 30 minutes, in 5 s", rows)
+
+
+def large() -> None:
+    shop, plan, now = _stopped(500, 50, 1, 5)
+    began = time.perf_counter()
+    run = fb.reschedule(plan, shop, now, time_limit=1, **TERMS)
+    repaired = time.perf_counter()
+    fb.explain(run, shop).to_dict()
+    rows = [
+        ("reschedule with a limit of 1 s", f"{repaired - began:.2f} s in all"),
+        ("its first validated plan", f"after {repaired - began - run.seconds + run.trace[0][0]:.2f} s at most"),
+        ("explain", f"{time.perf_counter() - repaired:.2f} s"),
+    ]
+    print_table("5,000 operations on 50 machines, from Python", rows)
+
+
+if __name__ == "__main__":
+    measure("prepare")
+    parts: dict[str, Any] = {"simulate": simulate, "stop": stop, "large": large}
+    parts[sys.argv[1]](*map(int, sys.argv[2:]))

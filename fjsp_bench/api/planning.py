@@ -1,0 +1,168 @@
+"""A plan that meets the week: repairing it, and explaining it."""
+
+import dataclasses
+import os
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from ..catalogue.carrying import Carried
+from ..catalogue.lookup import InstanceLike, load_one
+from ..catalogue.pairing import draft_for, plan_in
+from ..errors import InputError
+from ..formats.cells.document import Document, with_saved
+from ..formats.cells.source import LocatedError
+from ..formats.layouts.draft import Draft
+from ..formats.layouts.plant.progress import reports_in
+from ..formats.options import ReadOptions, read_options
+from ..formats.vocabulary import kind_of_sheet
+from ..model.instance import Instance
+from ..model.remarks import Reported
+from ..model.rules import Key
+from ..model.schedule import Schedule
+from ..notes import notes_held
+from ..presented import is_frame
+from ..reporting.explanation import Explanation
+from ..running.comparison import line_up, run_alone
+from ..running.progress import Progress
+from ..running.registry import SolverLike
+from ..running.rescheduling import Remainder, default_objective, instant, moves, remainder
+from ..running.run import Run, shop_behind
+from ..running.rush import shared, with_rush_order
+from ..running.terms import Terms, agree_terms
+from .judging import ScheduleLike, paired, written
+from .solving import DEFAULT_SOLVER, objective_in, unless_interrupted
+
+
+def reschedule(
+    plan: ScheduleLike,
+    instance: InstanceLike,
+    at: float | str | datetime,
+    solver: SolverLike = DEFAULT_SOLVER,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    objective: str | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    progress: Any = None,
+    rush: str | None = None,
+    **options: Any,
+) -> Run:
+    """Keep what has happened by `at`, and plan the rest again on the shop as it is now.
+
+    `progress` is a table of reports: a file, a DataFrame or a list of dicts. True or False shows or hides the live
+    line instead. The objective is by default the plan's, with `changes` in second place. The run's `details` say what
+    has `moved`, what is `dropped`, and the end that can be promised for the order `rush`.
+    """
+    draft = _draft_of(plan, reading := read_options(options))
+    shop = load_one(instance, options_for_shop(draft, instance, reading))
+    terms = agree_terms(time_limit, iterations, threads, seed)
+    is_shown, reports = (progress, None) if isinstance(progress, bool) else (None, progress)
+    repair = Repair(draft, shop, at, reports, reading)
+    rest, terms = repair.prepared(solver, parameters or {}, terms, objective, rush, Progress(is_shown))
+    run = rest.as_run_of(shop, run_alone(rest.shop, solver, parameters or {}, terms, Progress(is_shown), rest.start))
+    return unless_interrupted(dataclasses.replace(run, details={**run.details, **repair.outcome(run)}), shop)
+
+
+class Repair:
+    """What the command and the function share."""
+
+    def __init__(
+        self, draft: Draft, shop: Instance, at: object, reports: Any, options: ReadOptions, called: str = "at"
+    ) -> None:
+        self._draft, self._shop, self.old = draft, shop, plan_in(draft, shop)
+        reported = {} if reports is None else _reports_in(reports, shop, self.old, options)
+        self._rest = remainder(shop, self.old, instant(at, shop, called), reported, counts_changes=True)
+
+    def prepared(
+        self,
+        solver: SolverLike,
+        parameters: Mapping[str, Any],
+        terms: Terms,
+        objective: str | None,
+        rush: str | None,
+        progress: Progress,
+    ) -> tuple[Remainder, Terms]:
+        """What is left to solve, and on which terms."""
+        (contestant,) = line_up([solver], parameters)
+        usual = default_objective(objective_in(self._draft), "changes" in contestant.handles)
+        terms, rest = dataclasses.replace(terms, objective=objective or usual), self._rest
+        if rush is None:
+            return rest, terms
+
+        def solve(shop: Instance, own: Terms, start: Schedule | None) -> Run:
+            return run_alone(shop, solver, parameters, own, progress, start)
+
+        return with_rush_order(rest, rush, shared(terms), solve), shared(terms)
+
+    def outcome(self, run: Run) -> dict[str, Any]:
+        moved = moves(self._shop, self.old.places, run.schedule) if run.schedule else []
+        return {"moved": moved, "dropped": list(self.old.dropped)}
+
+
+def options_for_shop(draft: Draft, instance: InstanceLike, options: ReadOptions) -> ReadOptions:
+    """A shop that does not say when its plan begins has the time 0 of the plan."""
+    own = draft.for_its_shop(options)
+    if own.start_date is None and draft.entries and draft.entries.clock:
+        try:
+            with notes_held():
+                load_one(instance, own)
+        except LocatedError as error:
+            if any("--start-date" in answer for answer in error.answers):
+                return dataclasses.replace(own, start_date=f"{draft.entries.clock[1]:%Y-%m-%d}")
+    return own
+
+
+def _reports_in(given: Any, shop: Instance, old: Carried, options: ReadOptions) -> dict[Key, Reported]:
+    if isinstance(given, list):
+        if not given:
+            return {}
+        import pandas
+
+        given = pandas.DataFrame(given, dtype=object)
+    if not (isinstance(given, str | os.PathLike) or is_frame(given)):
+        raise InputError("progress is a file, a DataFrame or a list of dicts")
+    path = Path(given) if isinstance(given, str | os.PathLike) else given
+    document = Document.open(path, dataclasses.replace(with_saved(options, None), sheet=None))
+    with document.source.blamed():
+        named = [table for table in document.tables if kind_of_sheet(table.sheet.name) == "progress"]
+        if len(tables := named or document.tables) != 1 or not tables[0].has_header:
+            raise InputError("progress is one table with the columns order and step, or a sheet called `progress`")
+        return reports_in(tables[0], shop, old.gone)
+
+
+def _draft_of(plan: Any, options: ReadOptions) -> Draft:
+    """With its shop's names, as operations and machines may have other numbers by now."""
+    if draft := written(plan, options):
+        return draft
+    if not isinstance(plan, Run):
+        return draft_for(None, plan if isinstance(plan, Schedule) else Schedule(plan), {})
+    if plan.schedule is None:
+        raise InputError("the run has no schedule")
+    return draft_for(shop_behind(plan), plan.schedule, {"objective": plan.objective})
+
+
+def explain(
+    plan: ScheduleLike,
+    instance: InstanceLike | None = None,
+    *,
+    order: str | None = None,
+    against: ScheduleLike | None = None,
+    **options: Any,
+) -> Explanation:
+    """Who is late and why, and which machine is the bottleneck. With `against`, what differs from that older plan."""
+    return explained(plan, instance, order, against, read_options(options))
+
+
+def explained(
+    plan: ScheduleLike,
+    instance: InstanceLike | None,
+    order: str | None,
+    against: ScheduleLike | None,
+    options: ReadOptions,
+) -> Explanation:
+    shop, schedule = paired(plan, instance, options)
+    return Explanation(shop, schedule, order, None if against is None else plan_in(_draft_of(against, options), shop))

@@ -1,0 +1,135 @@
+"""Reports from the shop floor: a table of their own, or columns that are typed into a plan."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+from ....errors import InputError, excerpt, unknown_name
+from ....model.instance import Instance
+from ....model.remarks import Reported
+from ....model.rules import Key
+from ....model.times import EXACT_ARITHMETIC, SECONDS_IN, Time, exact, precise_enough, time_of
+from ...cells.column import NOTHING, Column
+from ...cells.dates import has_dates, has_time_of_day, read_dates
+from ...cells.durations import read_durations
+from ...cells.labels import meant_among
+from ...cells.table import Table
+from ...vocabulary import YES, is_remark
+from .sheets import columns_as
+
+TYPED_INTO_PLANS = ("actual_start", "actual_end", "done", "remaining")
+
+
+def reports_in(table: Table, shop: Instance, gone: Collection[str] = ()) -> dict[Key, Reported]:
+    """Of a table with a row per operation. Rows for the orders that are `gone` from the shop are passed over."""
+    columns = columns_as(table, "progress")
+    for column in table.columns:
+        if column not in columns.values() and not (is_remark(column.title) or column.says_nothing):
+            raise column.error(
+                None, f"the column {excerpt(column.title)} is not understood; --ignore leaves it out"
+            ).settled_by(column.ignored)
+    if "job" not in columns or ("step" not in columns and shop.operations > len(shop.jobs)):
+        raise table.error(
+            "progress needs the columns order and step, and any of machine, start, end, done and remaining"
+        )
+    keys = _keys(columns, shop, gone)
+    for row, key in enumerate(keys):
+        if key and keys.index(key) < row:
+            raise columns["job"].error(row, f"{shop.label(key)} is reported twice; keep the latest report")
+    columns = {"actual_start": columns.get("from"), "actual_end": columns.get("to")} | columns  # type: ignore[assignment]
+    return reported({role: column for role, column in columns.items() if column}, keys, shop)
+
+
+def _numbers(names: Sequence[str], count: int) -> dict[str, int]:
+    return {name: number for number, name in enumerate(names or map(str, range(1, count + 1)), 1)}
+
+
+def _number(column: Column, row: int, label: str, kind: str, known: Mapping[str, int]) -> int:
+    if (name := meant_among(known, label)) not in known:
+        raise column.error(row, str(unknown_name(kind, label, known)))
+    return known[name]
+
+
+def _keys(columns: Mapping[str, Column], shop: Instance, gone: Collection[str]) -> list[Key | None]:
+    jobs, keys = _numbers(shop.job_names, len(shop.jobs)), list[Key | None]()
+    steps = columns["step"].labels("step", are_numbers=True) if "step" in columns else None
+    for row, label in enumerate(columns["job"].labels("order")):
+        if label in gone and label not in jobs:
+            keys.append(None)
+            continue
+        job = _number(columns["job"], row, label, "order", jobs)
+        known = _numbers(shop.operation_names[job - 1] if shop.operation_names else (), len(shop.jobs[job - 1]))
+        keys.append((job, _number(columns["step"], row, steps[row], "step", known) if steps else 1))
+    return keys
+
+
+def reported(columns: Mapping[str, Column], keys: Sequence[Key | None], shop: Instance) -> dict[Key, Reported]:
+    """`columns` are by role, and `keys` by row. A row that says nothing is no report."""
+    nothing: list[None] = [None] * len(keys)
+    machines = _numbers(shop.machine_names, shop.machines)
+    labels = columns["machine"].labels() if "machine" in columns else [""] * len(keys)
+    starts, ends = (instants(columns[role], shop) if role in columns else nothing for role in TYPED_INTO_PLANS[:2])
+    lengths = _lengths(columns["remaining"], shop) if "remaining" in columns else nothing
+    reports = {}
+    for row, key in enumerate(keys):
+        if key is None:
+            continue
+        machine = (
+            _number(columns["machine"], row, labels[row], "machine", machines) if labels[row] not in NOTHING else None
+        )
+        share = _share_done(columns["done"], row, shop.remarks.quantity.get(key[0])) if "done" in columns else None
+        if (report := Reported(machine, starts[row], ends[row], share, lengths[row])) != Reported():
+            places = {role.removeprefix("actual_"): column.place(row) for role, column in columns.items()}
+            reports[key] = report._replace(places=places)
+    return reports
+
+
+def instants(column: Column, shop: Instance) -> Sequence[Time | None]:
+    column = replace(column, cells=["" if cell in NOTHING else cell for cell in column.cells])
+    if not has_dates(column):
+        return column.numbers()
+    if shop.start is None:
+        raise column.error(
+            None, f"{excerpt(column.title)} has dates, and {shop.name} has none; --start-date sets its time 0"
+        )
+    for cell in [cell for cell in column.filled if not has_time_of_day(cell)][:1]:
+        column.sheet.source.note(f"{cell}, under {excerpt(column.title)}, has no time of day, so it counts as 0:00")
+    unit, zero = shop.unit or "", shop.start
+    return [precise_enough(time_of(date, unit, zero)) if date else None for date in read_dates(column)]
+
+
+def _lengths(column: Column, shop: Instance) -> list[Time | None]:
+    (lengths,), unit = read_durations([column], NOTHING)
+    if unit is None or unit == shop.unit:
+        return lengths
+    if shop.unit not in SECONDS_IN:
+        raise column.error(
+            None, f"{excerpt(column.title)} is in {unit}, and {shop.name} names no unit; --unit says which"
+        )
+    seconds = (time and EXACT_ARITHMETIC.divide(time * SECONDS_IN[unit], SECONDS_IN[shop.unit]) for time in lengths)
+    return [time and precise_enough(time) for time in seconds]
+
+
+def _share_done(column: Column, row: int, quantity: Time | None) -> Time | None:
+    """From pieces, or from a percentage."""
+    if (cell := column.cells[row]) in NOTHING:
+        return None
+    if cell.casefold() in YES - {"1"} or cell.casefold() in ("done", "all"):
+        return 1
+    try:
+        amount = column.number(cell.removesuffix("%").strip())
+    except InputError as error:
+        raise column.fault_in(cell, error) from None
+    is_percentage = cell.endswith("%") or "%" in column.title or "percent" in column.title.casefold()
+    # A workbook stores 60% as 0.6, and no count of pieces lies between 0 and 1.
+    is_share = not cell.endswith("%") and amount <= 1 and any(each.startswith("0.") for each in column.filled)
+    if amount == 1 and not (is_share or is_percentage) and (quantity or 1) > 1 and column.sheet.kind == "sheet":
+        column.sheet.source.note(f"a 1 under {excerpt(column.title)} is one piece; for all of them, give their number")
+    if not (is_percentage or is_share or quantity or amount == 0):
+        raise column.error(
+            row, f"the order has no quantity, so {cell} pieces tell nothing; give a percentage, as in 60%"
+        )
+    whole = 1 if is_share else 100 if is_percentage else quantity or 1
+    if not 0 <= amount <= whole:
+        raise column.error(row, f"{cell} is not between 0 and {'100%' if is_percentage else f'the quantity, {whole}'}")
+    return exact(round(EXACT_ARITHMETIC.divide(Decimal(amount), whole), 12))

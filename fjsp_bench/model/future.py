@@ -1,0 +1,203 @@
+"""The shop that is left to plan, as an instance of its own with the same jobs and operations.
+
+A past that went as the rules say becomes started operations. Any other past could be no schedule of the shop. Each
+finished operation then becomes a started one of length 0, at its end, on an extra machine; loads and setups count from
+now on.
+"""
+
+import dataclasses
+from collections.abc import Mapping
+from decimal import ROUND_CEILING, Decimal, localcontext
+
+from .instance import Instance, changed
+from .rules import Key, Rules
+from .schedule import Schedule
+from .soundness import in_precedence_order, misplaced
+from .standing import Begun, Standing
+from .times import EXACT_ARITHMETIC, Time, exact
+
+Places = Mapping[Key, tuple[int, Time]]
+"""Each operation's machine and start."""
+
+
+class Future:
+    def __init__(self, whole: Instance, standing: Standing, planned: Places | None = None) -> None:
+        """`planned` is an old plan's open part, for counting changes. Its machine is 0 if the shop has lost it."""
+        self._whole, self.standing, self._extra_machines = whole, standing, dict[int, int]()
+        self._jobs = [[dict(operation) for operation in job] for job in whole.jobs]
+        with localcontext(EXACT_ARITHMETIC):
+            rules = dataclasses.replace(whole.rules, now=max(standing.now, whole.rules.now))
+            self._is_literal = self._went_by_the_rules()
+            rules = self._with_started(rules) if self._is_literal else self._with_past_summed_up(rules)
+        pins = {key: pin for key, pin in {**rules.pinned, **standing.pinned}.items() if not self._is_past(key)}
+        least = min([0, *(start for _, start in (planned or {}).values())])
+        old = {key: (on or self._stand_in(0), start - least) for key, (on, start) in (planned or {}).items()}
+        extra = [f"the past {number}" for number in range(1, len(self._extra_machines) + 1)]
+        self.shop = changed(
+            whole,
+            jobs=self._jobs,
+            machines=whole.machines + len(extra),
+            machine_names=whole.machine_names and (*whole.machine_names, *extra),
+            rules=dataclasses.replace(rules, pinned=pins, planned=rules.planned if planned is None else old),
+        )
+
+    def narrowed(self, schedule: Schedule) -> Schedule:
+        """A plan of the whole shop as one of the future."""
+        rows, started = [], self.shop.rules.started
+        for entry in schedule.operations:
+            if self._is_literal or (key := entry[:2]) not in started:
+                rows.append(tuple(entry))
+            else:
+                rows.append((*key, *started[key], started[key][1] if key in self.standing.done else entry.end))
+        return Schedule(rows, schedule.claims)
+
+    def widened(self, schedule: Schedule) -> Schedule:
+        """A plan of the future as one of the whole shop, with its past."""
+        standing, rows, begun = self.standing, [], dict(self.standing.begun)
+        for job, step, machine, start, end in schedule.operations:
+            if (key := (job, step)) in standing.done:
+                machine, start, end = standing.done[key]
+            elif key in begun and (begun[key].is_running or self._goes_straight_on(key, machine, start)):
+                start, begun[key] = begun[key].start, begun[key]._replace(is_running=True)
+            elif key in begun:
+                begun[key] = begun[key]._replace(
+                    machine=machine, start=start, rest=self._jobs[job - 1][step - 1][machine]
+                )
+            rows.append((job, step, machine, start, end))
+        return Schedule(rows, standing=dataclasses.replace(standing, begun=begun))
+
+    def _goes_straight_on(self, key: Key, machine: int, start: Time) -> bool:
+        own, now = self.standing.begun[key], self.standing.now
+        resumes = self._whole.rules.calendar(machine).earliest(now, own.rest, unbroken=False)
+        return machine == own.machine and own.start < now and start == resumes
+
+    def _is_past(self, key: Key) -> bool:
+        return self.standing.state_of(key) in ("done", "running")
+
+    def _places(self) -> dict[Key, tuple[int, Time]]:
+        done, begun = self.standing.done, self.standing.begun
+        return {key: own[:2] for key, own in done.items()} | {key: own[:2] for key, own in begun.items()}
+
+    def _went_by_the_rules(self) -> bool:
+        whole, standing, places = self._whole, self.standing, self._places()
+        if (
+            not all(own.is_running for own in standing.begun.values())
+            or not whole.rules.started.items() <= places.items()
+        ):
+            return False
+        for key, (machine, start) in places.items():
+            calendar, time = whole.rules.calendar(machine), dict(whole.choices(key)).get(machine)
+            if time is None or start < 0:
+                return False
+            end = (
+                standing.done[key].end
+                if key in standing.done
+                else calendar.after(max(start, standing.now), standing.begun[key].rest)
+            )
+            if end != calendar.after(start, time):
+                return False
+        return not any(misplaced(whole, places))
+
+    def _with_started(self, rules: Rules) -> Rules:
+        return self._without_past_deadlines(dataclasses.replace(rules, started=self._places()))
+
+    def _without_past_deadlines(self, rules: Rules) -> Rules:
+        """What is finished can no longer meet or miss one."""
+        done = self.standing.done
+        open_jobs = {job for job, step in self._whole.steps() if (job, step) not in done}
+        return dataclasses.replace(
+            rules,
+            deadline={job: time for job, time in rules.deadline.items() if job in open_jobs},
+            step_deadline={key: time for key, time in rules.step_deadline.items() if key not in done},
+        )
+
+    def _stand_in(self, machine: int) -> int:
+        """The extra machine from which transport takes as long as from this one."""
+        return self._extra_machines.setdefault(machine, self._whole.machines + len(self._extra_machines) + 1)
+
+    def _with_past_summed_up(self, rules: Rules) -> Rules:
+        sources, started = {source for source, _ in rules.transport}, dict[Key, tuple[int, Time]]()
+        for (job, step), (machine, _, end) in self.standing.done.items():
+            started[job, step] = self._stand_in(machine * (machine in sources)), max(0, end)
+            self._jobs[job - 1][step - 1] = {started[job, step][0]: 0}
+        family, free = dict(rules.family), dict[int, Time]()
+        last_on: dict[int, Key] = {}
+        for key, own in sorted(self.standing.begun.items(), key=lambda item: (item[1].start, item[0])):
+            self._jobs[key[0] - 1][key[1] - 1] = self._rest_of(key, own)
+            if own.is_running:
+                calendar = rules.calendar(own.machine)
+                start = calendar.earliest(max(rules.now, own.start, free.get(own.machine, 0)), own.rest, unbroken=False)
+                family.pop(last_on.get(own.machine, (0, 0)), None)  # Two at once need no changeover between them.
+                started[key], free[own.machine], last_on[own.machine] = (
+                    (own.machine, start),
+                    calendar.after(start, own.rest),
+                    key,
+                )
+        firsts = dict(sorted(((job, start) for (job, _), (_, start) in started.items()), key=lambda pair: -pair[1]))
+        transport = {
+            (self._extra_machines[one], to): time
+            for (one, to), time in rules.transport.items()
+            if one in self._extra_machines
+        }
+        summed = dataclasses.replace(
+            rules,
+            started=started,
+            after=self._open_precedences(),
+            release={job: min(time, firsts.get(job, time)) for job, time in rules.release.items()},
+            due={job: time + self._ended_early_by(job) for job, time in rules.due.items()},
+            wait={key: self._wait_left(key, time) for key, time in rules.wait.items()},
+            not_before={key: time for key, time in rules.not_before.items() if key not in started},
+            unbroken=frozenset(key for key in rules.unbroken if key not in started),
+            transport={**rules.transport, **transport},
+            family=family,
+            setups=self._setups_from_now(running_on=set(last_on)),
+        )
+        return self._without_past_deadlines(summed)
+
+    def _rest_of(self, key: Key, own: Begun) -> dict[int, Time]:
+        """On another machine it takes that machine's setup, and the time of its pieces that are left."""
+        times, whole = {own.machine: own.rest} if own.machine else {}, self._whole
+        for machine, time in () if own.is_running else whole.choices(key):
+            setup = whole.remarks.setup.get((key, machine), 0)
+            times.setdefault(machine, rounded_up(setup + own.share_left * (time - setup), whole))
+        return times
+
+    def _open_precedences(self) -> dict[Key, tuple[Key, ...]]:
+        """What has begun waits for nothing. If it overtook a predecessor, its successors still wait for that one."""
+        rules, after, overtaken = self._whole.rules, dict[Key, tuple[Key, ...]](), dict[Key, set[Key]]()
+        for key in in_precedence_order(self._whole):
+            own = rules.predecessors(key)
+            indirect = {each for before in own for each in overtaken.get(before, ())}
+            if self._is_past(key):
+                after[key], overtaken[key] = (), indirect | {each for each in own if each not in self.standing.done}
+            elif indirect or key in rules.after:
+                after[key] = (*own, *indirect)
+        return after
+
+    def _ended_early_by(self, job: int) -> Time:
+        """How long before time 0 a finished job ended. It stands at 0, so its due date moves by as much."""
+        ends = [self.standing.done.get((job, step)) for step in range(1, len(self._jobs[job - 1]) + 1)]
+        return max(0, -max(own.end for own in ends if own)) if all(ends) else 0
+
+    def _wait_left(self, key: Key, wait: Time) -> Time:
+        """A wait that began before time 0 has partly passed."""
+        ends = [own.end if (own := self.standing.done.get(each)) else 0 for each in self._whole.rules.predecessors(key)]
+        return max(0, wait + min(0, max(ends, default=0)))
+
+    def _setups_from_now(self, running_on: set[int]) -> dict[int, dict[tuple[str, str], Time]]:
+        """A machine's first operation comes after whatever it ran last."""
+        rules, standing = self._whole.rules, self.standing
+        ran = [(own.end, key, own.machine) for key, own in standing.done.items()]
+        ran += [(standing.now, key, own.interrupted_on) for key, own in standing.begun.items()]
+        last_on, setups = {machine: key for _, key, machine in sorted(ran)}, {}
+        for machine, table in rules.setups.items():
+            source = None if machine in running_on else rules.family.get(last_on[machine]) if machine in last_on else ""
+            setups[machine] = {pair: time for pair, time in table.items() if pair[0]}
+            setups[machine] |= {("", after): time for (before, after), time in table.items() if before == source}
+        return setups
+
+
+def rounded_up(time: Time, shop: Instance) -> Time:
+    """To the shop's own precision, so that an estimate brings no new decimals. It is never 0."""
+    ticks = (Decimal(time) * shop.scale).quantize(Decimal("0.001")).to_integral_value(ROUND_CEILING)
+    return exact(max(Decimal(1), ticks) / shop.scale)

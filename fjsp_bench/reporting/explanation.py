@@ -1,0 +1,200 @@
+"""A plan in a planner's words: who is late and why, how full the machines are, and what differs from another plan."""
+
+import dataclasses
+from collections import defaultdict
+from datetime import datetime, timedelta
+from decimal import localcontext
+from functools import cached_property
+from typing import Any
+
+from ..catalogue.carrying import Carried
+from ..errors import InputError, unknown_name
+from ..formats.writing.plan import due_as_typed
+from ..formats.writing.shop_json import name_in, names_of
+from ..model.instance import Instance
+from ..model.schedule import Schedule
+from ..model.times import EXACT_ARITHMETIC, Time, moment_of, show_moment, time_of
+from ..presented import Presented
+from ..validation.changes import changed_operations
+from ..validation.delays import CAUSES, Delays, ends_alone
+from ..validation.feasibility import from_now_on, inspect
+from ..validation.visits import Visit
+
+_MAX_WEEKS = 60
+
+
+@dataclasses.dataclass(frozen=True, repr=False)
+class Explanation(Presented):
+    """Times are numbers in the shop's unit. `print` shows its tables, in dates, days and hours."""
+
+    instance: Instance
+    schedule: Schedule
+    order: str | None = None
+    against: Carried | None = None
+
+    def __post_init__(self) -> None:
+        if self.order is not None and self.order not in self._jobs:
+            raise unknown_name("order", self.order, self._jobs)
+        if violations := inspect(self.instance, self.schedule).violations:
+            raise InputError(f"the plan is not feasible, so it cannot be explained: {violations[0].message}")
+
+    def __repr__(self) -> str:
+        return f"<Explanation of a plan for {self.instance.name}>"
+
+    def __str__(self) -> str:
+        from .explanation_tables import explanation_tables
+        from .tables import render
+
+        return render(explanation_tables(self), "table")
+
+    def to_dict(self) -> dict[str, Any]:
+        content = {"instance": self.instance.name, "unit": self.instance.unit, "orders": self.orders}
+        content |= {"machines": self.machines, "bottleneck": self.bottleneck}
+        return (
+            content
+            | ({"steps": self.steps} if self.order is not None else {})
+            | (self.differences if self.against else {})
+        )
+
+    @cached_property
+    def orders(self) -> list[dict[str, Any]]:
+        """Each with its `parts`, which add up to its `time_in_shop`. The latest come first."""
+        shop, rows = self.instance, list[dict[str, Any]]()
+        with localcontext(EXACT_ARITHMETIC):
+            alone = ends_alone(from_now_on(shop, self.schedule)[0])
+            for name, job in self._jobs.items():
+                parts: dict[str, Time] = dict.fromkeys(CAUSES, 0)
+                for delay in self._delays.of(job):
+                    parts[delay.cause] += delay.time
+                due, end, typed = shop.rules.due.get(job), self._delays.end_of(job), due_as_typed(shop, job)
+                row: dict[str, Any] = {"order": name, "due": due, "end": end}
+                row["lateness"] = None if due is None else max(0, end - due)
+                if shop.start:
+                    row["due_at"] = show_moment(typed) if isinstance(typed, datetime) else typed and str(typed)
+                    row["ends_at"] = shop.when(end)
+                row |= {"time_in_shop": sum(parts.values()), "parts": parts, "end_alone": min(end, alone[job])}
+                rows.append(row | {"on_time_alone": None if due is None else min(end, alone[job]) <= due})
+        return sorted(rows, key=lambda row: -(row["lateness"] or 0))
+
+    @cached_property
+    def steps(self) -> list[dict[str, Any]]:
+        """The time of the one `order`, piece by piece."""
+        shop = self.instance
+        return [
+            {
+                "step": names_of(shop, delay.visit.key)[1],
+                "machine": self._machine(delay.visit.machine),
+                "cause": delay.cause,
+                "time": delay.time,
+                "behind": [name_in(shop.job_names, job) for job in dict.fromkeys(delay.others)],
+            }
+            for delay in (() if self.order is None else self._delays.of(self._jobs[self.order]))
+        ]
+
+    @cached_property
+    def machines(self) -> list[dict[str, Any]]:
+        """Work and changeovers against open time, from now to the plan's end: in all, and by week if it has dates."""
+        shop, visits, rows = self.instance, sorted(self._visits.values()), []
+        first = max(shop.rules.now, self.schedule.standing.now if self.schedule.standing else 0)
+        last = max(first, *(visit.end for visit in visits))
+        weeks, spans = _weeks(shop, first, last), defaultdict[int, list[tuple[Time, Time]]](list)
+        last_on: dict[int, Visit] = {}
+        for visit in visits:
+            calendar, before, last_on[visit.machine] = (
+                shop.rules.calendar(visit.machine),
+                last_on.get(visit.machine),
+                visit,
+            )
+            setup = shop.rules.setup(visit.machine, before and before.key, visit.key)
+            spans[visit.machine].append((calendar.worked(visit.start) - setup, calendar.worked(visit.end)))
+
+        def load(machine: int, begin: Time, end: Time) -> dict[str, Time]:
+            low, high = map(shop.rules.calendar(machine).worked, (begin, end))
+            return {
+                "load": sum(max(0, min(high, to) - max(low, since)) for since, to in spans[machine]),
+                "open": high - low,
+            }
+
+        for machine in range(1, shop.machines + 1):
+            by_week = [{"week": name, **load(machine, begin, end)} for name, begin, end in weeks]
+            rows.append({"machine": self._machine(machine), **load(machine, first, last), "weeks": by_week})
+        return rows
+
+    @property
+    def bottleneck(self) -> str | None:
+        """The machine with the largest share of its open time taken."""
+        used = [row for row in self.machines if row["load"]]
+        return max(used, key=lambda row: row["load"] / row["open"])["machine"] if used else None
+
+    @cached_property
+    def differences(self) -> dict[str, Any]:
+        """From the plan `against`: the orders whose end moved, and the lines of the work lists that changed."""
+        shop, standing, rows = self.instance, self.schedule.standing, self.against.rows if self.against else {}
+        old_ends: dict[int, Time] = {}
+        for key, row in rows.items():
+            time = dict(shop.choices(key)).get(row.machine, 0)
+            end = shop.rules.calendar(row.machine).after(row.start, time) if row.end is None else row.end
+            old_ends[key[0]] = max(end, old_ends.get(key[0], end))
+        ends = [
+            {"order": name, "old_end": old_ends.get(job), "end": self._delays.end_of(job)}
+            for name, job in self._jobs.items()
+        ]
+        old = {
+            key: row[:2]
+            for key, row in rows.items()
+            if not (standing and (key in standing.done or key in standing.begun))
+        }
+        changed = changed_operations(shop, old, self._visits.values())
+        begun = standing.begun if standing else {}
+        elsewhere = [key for key in begun if key in rows and rows[key].machine != self._visits[key].machine]
+        lines = [
+            dict(zip(("order", "step"), names_of(shop, key), strict=True))
+            | {
+                "old_machine": self._machine(rows[key].machine) if key in rows else None,
+                "old_start": rows[key].start if key in rows else None,
+            }
+            | {"machine": self._machine(self._visits[key].machine), "start": self._visits[key].start}
+            for key in sorted(
+                {*changed, *elsewhere, *(self._visits.keys() - rows.keys())},
+                key=lambda key: (self._visits[key].machine, self._visits[key]),
+            )
+        ]
+        return {
+            "changes": len(changed),
+            "changed_lines": lines,
+            "moved_ends": [row for row in ends if row["old_end"] != row["end"]],
+        }
+
+    def _machine(self, number: int) -> str:
+        return name_in(self.instance.machine_names, number) if number else "?"
+
+    @cached_property
+    def _jobs(self) -> dict[str, int]:
+        return {name_in(self.instance.job_names, job): job for job in range(1, len(self.instance.jobs) + 1)}
+
+    @cached_property
+    def _visits(self) -> dict[tuple[int, int], Visit]:
+        shop, visits = self.instance, {}
+        for job, step, machine, start, end in self.schedule.operations:
+            if end is None:
+                end = shop.rules.calendar(machine).after(start, dict(shop.choices((job, step))).get(machine, 0))
+            visits[job, step] = Visit(start, end, job, step, machine)
+        return visits
+
+    @cached_property
+    def _delays(self) -> Delays:
+        return Delays(self.instance, self._visits)
+
+
+def _weeks(shop: Instance, first: Time, last: Time) -> list[tuple[str, Time, Time]]:
+    """Each is named after its Monday, and cut to this span."""
+    unit, zero = shop.unit or "", shop.start
+    if zero is None or (begin := moment_of(first, unit, zero)) is None or begin.year > 9990:
+        return []
+    monday = datetime(begin.year, begin.month, begin.day) - timedelta(begin.weekday())
+    weeks: list[tuple[str, Time, Time]] = []
+    while len(weeks) < _MAX_WEEKS and (opens := time_of(monday, unit, zero)) < last:
+        weeks.append(
+            (f"{monday:%Y-%m-%d}", max(first, opens), min(last, time_of(monday := monday + timedelta(7), unit, zero)))
+        )
+    return weeks

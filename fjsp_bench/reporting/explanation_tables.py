@@ -1,0 +1,194 @@
+"""An explanation as tables, in dates, days and hours."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..errors import InputError
+from ..model.instance import Instance
+from ..model.schedule import Schedule
+from ..model.times import SECONDS_IN, Time, in_days_and_hours
+from ..validation.delays import CAUSES
+from .conclusions import count_of, in_words
+from .explanation import Explanation
+from .tables import Column, Table, cell_text
+
+_LISTED, _NAMED, _WEEKS_SHOWN = 40, 5, 8
+_WORDS = {cause: cause.replace("_", " ") for cause in CAUSES} | {
+    "waiting_for_machine": "waiting for the machine",
+    "waiting_for_part": "waiting for a part",
+    "wait": "the routing's wait",
+    "idle": "ready, but not started",
+}
+
+
+def explanation_tables(explanation: Explanation, listed: int = _LISTED) -> list[Table]:
+    tables = [lateness_table(explanation, listed)] if explanation.order is None else _order_tables(explanation)
+    tables += difference_tables(explanation, listed) if explanation.against else []
+    return tables + [_load_table(explanation)] * (explanation.order is None)
+
+
+def tables_if_feasible(shop: Instance, schedule: Schedule, listed: int) -> list[Table]:
+    """For a workbook or a page. A shop without rules has little to explain."""
+    try:
+        return explanation_tables(Explanation(shop, schedule), listed) if shop.rules else []
+    except InputError:
+        return []
+
+
+def explanation_sheet(shop: Instance, schedule: Schedule) -> list[list[Any]]:
+    rows: list[list[Any]] = []
+    for table in tables_if_feasible(shop, schedule, len(shop.jobs)):
+        rows += [[f"# {line}"] for line in (table.title, table.conclusion, *table.notes) if line]
+        cells = ([cell_text(row.get(key), kind) for key, _, kind in table.columns] for row in table.rows)
+        rows += [*[[column.title for column in table.columns]] * bool(table.rows), *cells, []]
+    return rows
+
+
+def _text_table(title: str, titles: Sequence[str], rows: Sequence[Sequence[Any]], **more: Any) -> Table:
+    columns = [Column(each.replace(" ", "_"), each, "text") for each in titles]
+    return Table(columns, [dict(zip((each.key for each in columns), row, strict=True)) for row in rows], title, **more)
+
+
+def _first_of(rows: Sequence[Any], listed: int) -> list[str]:
+    return [f"The first {listed} of {len(rows)} are listed; --format json has all."] * (len(rows) > listed)
+
+
+def in_a_sentence(explanation: Explanation) -> str:
+    shop, orders = explanation.instance, explanation.orders
+    late = [row for row in orders if row["lateness"]]
+    ends = f"The last order ends at {shop.when(max(row['end'] for row in orders))}."
+    if not late:
+        return f"No order is late. {ends}" if shop.rules.due else ends
+    named = [f"{row['order']} by {in_days_and_hours(row['lateness'], shop.unit)}" for row in late[:_NAMED]]
+    named += [f"{len(late) - _NAMED} more"] * (len(late) > _NAMED)
+    verb = "is" if len(late) == 1 else "are"
+    return f"{len(late)} of {count_of(len(orders), 'order')} {verb} late: {in_words(named)}. {ends}"
+
+
+def lateness_table(explanation: Explanation, listed: int = _LISTED) -> Table:
+    """The late orders, or else all."""
+    shop = explanation.instance
+    orders = [row for row in explanation.orders if row["lateness"]] or explanation.orders
+
+    def cells(row: dict[str, Any]) -> list[Any]:
+        cause, time = max(
+            ((cause, row["parts"][cause]) for cause in CAUSES[1:] if cause != "closed"), key=lambda part: part[1]
+        )
+        lateness = row["lateness"] and in_days_and_hours(row["lateness"], shop.unit)
+        lost = f"{_WORDS[cause]}, {in_days_and_hours(time, shop.unit)}" if time else None
+        return [
+            row["order"],
+            row.get("due_at", row["due"]),
+            shop.when(row["end"]),
+            lateness or None,
+            lost,
+            row["on_time_alone"],
+        ]
+
+    return _text_table(
+        "Late orders" if orders[0]["lateness"] else "Orders",
+        ("order", "due", "ends", "late by", "longest delay in open time", "could be on time alone"),
+        list(map(cells, orders[:listed])),
+        notes=_first_of(orders, listed),
+        conclusion=in_a_sentence(explanation),
+    )
+
+
+def _order_tables(explanation: Explanation) -> list[Table]:
+    shop, row = explanation.instance, next(row for row in explanation.orders if row["order"] == explanation.order)
+
+    def length(time: Time) -> str:
+        return in_days_and_hours(time, shop.unit)
+
+    def behind(names: list[str]) -> str | None:
+        return ", ".join([*names[:_NAMED], *[f"{len(names) - _NAMED} more"] * (len(names) > _NAMED)]) or None
+
+    steps = [
+        [each["step"], each["machine"], _WORDS[each["cause"]], length(each["time"]), behind(each["behind"])]
+        for each in explanation.steps
+    ]
+    parts = [
+        [_WORDS[cause], length(time), f"{time / row['time_in_shop']:.0%}"]
+        for cause, time in row["parts"].items()
+        if time
+    ]
+    verdict = f"{row['order']} ends at {shop.when(row['end'])}"
+    if row["due"] is not None:
+        verdict += f", {length(row['lateness'])} late" if row["lateness"] else ", on time"
+    alone = f". With the shop to itself it would end at {shop.when(row['end_alone'])} at best"
+    alone += ", which is late too." if row["on_time_alone"] is False else "."
+    return [
+        _text_table(
+            f"{row['order']}, from its release to its end", ("step", "machine", "what", "time", "behind"), steps
+        ),
+        _text_table(
+            "In all",
+            ("what", "time", "share"),
+            [*parts, ["in the shop", length(row["time_in_shop"]), "100%"]],
+            conclusion=verdict + alone,
+        ),
+    ]
+
+
+def _load_table(explanation: Explanation) -> Table:
+    machines = explanation.machines
+    weeks = [each["week"] for each in machines[0]["weeks"][:_WEEKS_SHOWN]]
+
+    def share(own: dict[str, Any]) -> str | None:
+        return f"{own['load'] / own['open']:.0%}" if own["open"] else None
+
+    def hours(time: Time) -> str:
+        unit = explanation.instance.unit
+        return f"{time * SECONDS_IN[unit] / 3600:.1f} h" if unit in SECONDS_IN else in_days_and_hours(time, unit)
+
+    rows = [
+        [row["machine"], hours(row["load"]), hours(row["open"]), share(row), *map(share, row["weeks"][:_WEEKS_SHOWN])]
+        for row in machines
+    ]
+    titles = ("machine", "load", "open", "share", *(f"week of {week}" for week in weeks))
+    conclusion = f"The bottleneck is {explanation.bottleneck}." if explanation.bottleneck else ""
+    return _text_table(
+        "Work and changeovers against open time, until the plan ends", titles, rows, conclusion=conclusion
+    )
+
+
+def difference_tables(explanation: Explanation, listed: int = _LISTED) -> list[Table]:
+    shop, differences = explanation.instance, explanation.differences
+
+    def place(machine: str | None, start: Time | None) -> str:
+        return "new" if start is None else f"{machine} {shop.when(start)}"
+
+    def moved(row: dict[str, Any]) -> list[str]:
+        if row["old_end"] is None:
+            return [row["order"], "new", shop.when(row["end"]), ""]
+        by = in_days_and_hours(abs(row["end"] - row["old_end"]), shop.unit)
+        return [
+            row["order"],
+            shop.when(row["old_end"]),
+            shop.when(row["end"]),
+            f"{by} {'later' if row['end'] > row['old_end'] else 'earlier'}",
+        ]
+
+    lines = differences["changed_lines"]
+    ends = sorted(differences["moved_ends"], key=lambda row: -abs(row["end"] - (row["old_end"] or 0)))
+    changed = [
+        [row["order"], row["step"], place(row["old_machine"], row["old_start"]), place(row["machine"], row["start"])]
+        for row in lines[:listed]
+    ]
+    new = sum(row["old_start"] is None for row in lines)
+    told = f"{count_of(differences['changes'], 'line')} of the work lists must be moved, and {new} added."
+    return [
+        _text_table(
+            "Orders whose end moved",
+            ("order", "was", "is", "by"),
+            list(map(moved, ends[:listed])),
+            notes=_first_of(ends, listed),
+        ),
+        _text_table(
+            "Changes to the work lists",
+            ("order", "step", "was", "is"),
+            changed,
+            notes=_first_of(lines, listed),
+            conclusion=told,
+        ),
+    ][not ends :]

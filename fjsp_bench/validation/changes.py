@@ -1,0 +1,38 @@
+"""Which lines of the work lists differ from an earlier plan."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+from ..model.instance import Instance
+from ..model.rules import Key
+from ..model.times import Time
+from .visits import Visit
+
+
+def changed_operations(shop: Instance, old: Mapping[Key, tuple[int, Time]], visits: Iterable[Visit]) -> list[Key]:
+    """Those on another machine, and on each machine the fewest without which the others are in their old order."""
+    turns = sorted(old, key=lambda key: (old[key][1], dict(shop.choices(key)).get(old[key][0], 0), key))
+    rank, changed, stayed = {key: at for at, key in enumerate(turns)}, [], defaultdict(list)
+    # Operations of length 0 at one instant have no order among them, so they count as in the old one.
+    for visit in sorted((each for each in visits if each.key in old), key=lambda each: (*each[:2], rank[each.key])):
+        if visit.machine == old[visit.key][0]:
+            stayed[visit.machine].append(rank[visit.key])
+        else:
+            changed.append(visit.key)
+    for ranks in stayed.values():
+        changed += (turns[each] for each in sorted({*ranks} - _longest_rise(ranks)))
+    return changed
+
+
+def _longest_rise(ranks: Sequence[int]) -> set[int]:
+    ends: list[int] = []
+    before: dict[int, int | None] = {}
+    for rank in ranks:
+        at = bisect_left(ends, rank)
+        ends[at : at + 1], before[rank] = [rank], ends[at - 1] if at else None
+    rise, last = set(), ends[-1] if ends else None
+    while last is not None:
+        rise.add(last)
+        last = before[last]
+    return rise

@@ -1,0 +1,118 @@
+"""Where an order's time in the shop went, along the chain of operations that decides its end."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import accumulate
+from typing import NamedTuple
+
+from ..model.instance import Instance
+from ..model.rules import Key
+from ..model.soundness import in_precedence_order
+from ..model.times import Time
+from .visits import Visit
+
+CAUSES = ("at_work", "waiting_for_machine", "closed", "changeover", "transport", "wait", "waiting_for_part", "idle")
+"""`wait` is the routing's own, as for cooling or time outside. `idle` has all ready: it waits for a date or a pin."""
+
+
+class Delay(NamedTuple):
+    cause: str
+    time: Time
+    visit: Visit
+    """The operation that it is part of, or comes before."""
+    others: tuple[int, ...] = ()
+    """The jobs behind which, or for which, it waits."""
+
+
+class Delays:
+    def __init__(self, shop: Instance, visits: Mapping[Key, Visit]) -> None:
+        self._rules, self._visits = shop.rules, visits
+        timelines: dict[int, list[Visit]] = defaultdict(list)
+        for visit in sorted(visits.values()):
+            timelines[visit.machine].append(visit)
+        self._timelines, self._lasts = (
+            timelines,
+            {visit.job: visit for visit in sorted(visits.values(), key=lambda each: each.end)},
+        )
+        self._before = {visit.key: own[at - 1].key for own in timelines.values() for at, visit in enumerate(own) if at}
+        self._ends = {machine: list(accumulate((each.end for each in own), max)) for machine, own in timelines.items()}
+
+    def end_of(self, job: int) -> Time:
+        return self._lasts[job].end
+
+    def of(self, job: int) -> list[Delay]:
+        """In order of time. They add up to the time from its release to its end, or from its first start if earlier."""
+        rules, visit, delays = self._rules, self._lasts[job], list[Delay]()
+        until = visit.end
+        while True:
+            # A reported past may overlap, so each step counts only up to the start of the next.
+            start = min(visit.start, until)
+            work = self._open(visit.machine, start, until)
+            delays += [Delay("closed", until - start - work, visit), Delay("at_work", work, visit)]
+            preds = [self._visits[key] for key in rules.predecessors(visit.key)]
+            before = max(
+                preds, key=lambda each: each.end + rules.lag(visit.key, each.machine, visit.machine), default=None
+            )
+            is_own, release = before is not None and before.job == job, min(start, rules.release.get(job, 0))
+            until = min(start, before.end) if before and is_own else release
+            delays += reversed(list(self._between(until, start, before, visit)))
+            if not (before and is_own):
+                return [each for each in reversed(delays) if each.time]
+            visit = before
+
+    def _between(self, time: Time, start: Time, before: Visit | None, visit: Visit) -> Iterator[Delay]:
+        rules, machine = self._rules, visit.machine
+        if before:
+            travel, wait = rules.transport.get((before.machine, machine), 0), rules.wait.get(visit.key, 0)
+            steps = (
+                ("waiting_for_part", before.end),
+                ("transport", before.end + travel),
+                ("wait", before.end + travel + wait),
+            )
+            for cause, reached in steps:
+                later = min(start, max(time, reached))
+                yield Delay(cause, later - time, visit, (before.job,) * (cause == "waiting_for_part"))
+                time = later
+        own, ends = self._timelines[machine], self._ends[machine]
+        ahead = own[bisect_right(ends, time) : bisect_left(own, (start,))]
+        busy, reached = list[Time](), time
+        for other in ahead:
+            busy.append(self._open(machine, min(start, max(reached, other.start)), min(start, max(reached, other.end))))
+            reached = max(reached, other.end)
+        free = (open_time := self._open(machine, time, start)) - sum(busy)
+        setup = min(free, rules.setup(machine, self._before.get(visit.key), visit.key))
+        others = min(
+            free - setup,
+            sum(rules.setup(machine, self._before.get(each.key), each.key) for each in ahead if each.start > time),
+        )
+        yield Delay("closed", start - time - open_time, visit)
+        yield Delay("waiting_for_machine", sum(busy) + others, visit, tuple(each.job for each in ahead))
+        yield Delay("idle", free - setup - others, visit)
+        yield Delay("changeover", setup, visit)
+
+    def _open(self, machine: int, begin: Time, end: Time) -> Time:
+        """Before time 0 no calendar is known, and all counts as open."""
+        calendar = self._rules.calendar(machine)
+        return calendar.worked(end) - calendar.worked(begin) + min(0, end) - min(0, begin)
+
+
+def ends_alone(shop: Instance) -> dict[int, Time]:
+    """For each job, an end that no plan can beat: with every machine free for it, and no changeovers."""
+    rules, ends = shop.effective_rules, dict[Key, dict[int, Time]]()
+    for key in in_precedence_order(shop):
+        ends[key] = {}
+        for machine, time in shop.choices(key):
+            calendar, place = rules.calendar(machine), rules.started.get(key) or rules.pinned.get(key)
+            if (place and place[0] != machine) or not calendar.holds(time, key in rules.unbroken):
+                continue
+            arrivals = (
+                min(end + rules.lag(key, source, machine) for source, end in ends[each].items())
+                for each in rules.predecessors(key)
+            )
+            ready = rules.started[key][1] if key in rules.started else max([rules.now, rules.opens(key), *arrivals])
+            ends[key][machine] = calendar.after(calendar.earliest(ready, time, key in rules.unbroken), time)
+    jobs: dict[int, Time] = {}
+    for (job, _), own in ends.items():
+        jobs[job] = max(jobs.get(job, 0), min(own.values()))
+    return jobs
