@@ -125,7 +125,8 @@ def template(
     from ..catalogue.template import write_template
 
     write_template(out)
-    note(f"wrote {out}; next: fjsp-bench solve {shlex.quote(str(out))} --objective tardiness,makespan --out plan.xlsx")
+    objective = "tardiness,setup_time,makespan"
+    note(f"wrote {out}; next: fjsp-bench solve {shlex.quote(str(out))} --objective {objective} --out plan.xlsx")
 
 
 def examples(out: Annotated[Path, Argument(metavar="[DIR]", help="The folder.")] = Path("examples")) -> None:

@@ -72,7 +72,7 @@ def test_a_plant_as_frames_is_the_same_plant():
     assert fb.validate(run.to_frame(), plant).tardiness == run.tardiness
     later = fb.reschedule(run, plant, datetime(2027, 1, 4, 11), iterations=2)
     kept = [entry for entry in run.schedule.operations if entry.start < later.details["kept"]["now"]]
-    assert later.objective == "tardiness" and kept and set(kept) <= set(later.schedule.operations)
+    assert later.objective == "tardiness,changes" and kept and set(kept) <= set(later.schedule.operations)
     assert fb.validate(later).feasible and "moved" in later.details
 
 

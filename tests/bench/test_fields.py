@@ -49,7 +49,7 @@ def with_entry(field, key, value):
 
 def test_the_table_the_rules_and_the_solvers_name_the_same_things():
     assert sorted(field.name for field in FIELDS) == sorted(field.name for field in dataclasses.fields(Rules))
-    assert {field.feature for field in FIELDS} - {""} == set(FEATURES)
+    assert {field.feature for field in FIELDS} - {""} == set(FEATURES) - {"overtime"}  # It is in a calendar.
     assert set(HANDLED) == {*FEATURES, *ALL_OBJECTIVES}
     assert {*IN_THE_WINDOWS, *(name for names in CONSTRAINTS.values() for name in names)} == set(FEATURES)
 

@@ -9,6 +9,7 @@ from support.commands import cli
 from support.real_shops import random_content, shop_of
 
 from fjsp_bench import InputError, compare, read, solve, validate
+from fjsp_bench.catalogue.carrying import Carried, PlannedRow
 from fjsp_bench.running.rescheduling import remainder
 
 FAST = "--objective tardiness,makespan --solver cpsat --threads 1"
@@ -22,7 +23,7 @@ def planned(here):
 
 
 def test_what_a_planner_takes_away(planned):
-    assert planned.sheetnames == ["schedule", "work lists", "orders"]
+    assert planned.sheetnames == ["schedule", "work lists", "orders", "explanation"]
     assert [cell.value for cell in planned["schedule"][1]][:5] == [
         "job_name",
         "operation_name",
@@ -32,13 +33,12 @@ def test_what_a_planner_takes_away(planned):
     ]
     assert [cell.value for cell in planned["work lists"][2]][::5] == ["Saw", datetime(2027, 1, 4, 6)]
     assert all(
-        end <= due and (lateness, late) == (0, "no")
-        for _, _, due, end, lateness, late, _ in list(planned["orders"].values)[1:]
+        (lateness, late) == (0, "no") for _, _, _, _, lateness, late, *_ in list(planned["orders"].values)[1:]
     )
     assert cli("validate plan.xlsx --format json").json["tardiness"] == 0
     planned["schedule"]["D2"] = datetime(2027, 1, 4, 5)
     planned.save("plan.xlsx")
-    assert "cell D2" in cli("validate plan.xlsx").err
+    assert cli("validate plan.xlsx --format json").json["violations"][0]["kind"] == "closed"
     assert cli("validate plan.xlsx --ignore start --ignore end --format json").json["violations"][0]["kind"] == "closed"
 
 
@@ -54,7 +54,7 @@ def test_a_breakdown_a_cancelled_order_and_a_rush_order(planned):
         "reschedule plan.xlsx --instance now.xlsx --at 2027-01-04T11:00 --solver cpsat --out new.csv --gantt new.svg --format json"
     ).json
     assert (
-        new["objective"] == "tardiness,makespan"
+        new["objective"] == "tardiness,changes,makespan"
         and new["tardiness"] > 0
         and new["dropped"] == ["Bushes 105, cut", "Bushes 105, turn"]
     )
@@ -97,7 +97,7 @@ def test_what_remains_of_any_plan_is_feasible_in_the_whole_shop():
     for seed in range(60):
         shop = shop_of(random_content(seed))
         plan = {entry[:2]: entry[2:4] for entry in solve(shop, "dispatch").schedule.operations}
-        rest = remainder(shop, plan, seed % 20, list(plan)[: seed % 2])
+        rest = remainder(shop, Carried({key: PlannedRow(*place, None) for key, place in plan.items()}), seed % 20)
         assert all(rest.shop.rules.started[key] == place for key, place in plan.items() if place[1] < seed % 20)
         assert (
             validate(rest.start, rest.shop).feasible and validate(solve(rest.shop, "dispatch").schedule, shop).feasible

@@ -24,7 +24,8 @@ ORDERS = [
     ["B", "Cog", 5, datetime(2027, 1, 5, 6, 30)],
 ]
 SHIFTS = [["Calendar", "Day", "From", "To"], ["night", "Mon-Fri", time(22), "6:00"]]
-PLANT = {"Routings": ROUTINGS, "Machines": MACHINES, "Orders": ORDERS, "Shifts": SHIFTS}
+SETTINGS = [["Setting", "Value"], ["start", date(2027, 1, 5)]]
+PLANT = {"Routings": ROUTINGS, "Machines": MACHINES, "Orders": ORDERS, "Shifts": SHIFTS, "Settings": SETTINGS}
 
 
 def plant(**changes):

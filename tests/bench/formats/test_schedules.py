@@ -91,7 +91,7 @@ def test_a_cycle_is_named(saved):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (FORMS[0].replace("start,end", "alku,loppu"), "nothing is titled start"),
+        ("job,operation,machine,alku\n1,1,1,0\n1,2,3,3", "nothing is titled start"),
         ("job,step,machine,time\n1,1,1,3", "instance, where a schedule belongs"),
         ("job,op,machine,start,end,duration\n1,1,1,0,3,4", "line 2: start 0 and duration 4"),
         ("job,op,machine,start\n1,1,Oven,0", "line 2: shop has no machine 'Oven'"),
@@ -109,6 +109,11 @@ def test_a_cycle_is_named(saved):
 def test_refusals(saved, text, cause):
     with pytest.raises(InputError, match=cause):
         validate(saved(text), SHOP)
+
+
+def test_unknown_titles_are_settled_by_the_shops_own_times(saved, caplog):
+    assert validate(saved(FORMS[0].replace("start,end", "alku,loppu")), NAMED).feasible
+    assert "(job, step, machine, start, end)" in caplog.text and "not used" not in caplog.text
 
 
 @pytest.mark.parametrize("suffix", [".json", ".csv", ".tsv", ".xlsx"])

@@ -27,7 +27,7 @@ def moved(oracle, placed, key, start):
 def test_every_shift_by_one_tick_gets_the_oracles_verdict():
     kinds = set()
     for oracle, shop, placed in cases(300):
-        assert inspect(shop, oracle.as_schedule(placed)).values == oracle.values(placed)
+        assert inspect(shop, oracle.as_schedule(placed)).values == oracle.values(placed) | {"changes": 0}
         for key, (name, start, end) in placed.items():
             others = [moved(oracle, placed, key, at) for at in (start - 1, start, start + 1) if at >= 0]
             for other in (*others, placed | {key: (name, start, end + 1)}, placed | {key: (name, start, end - 1)}):
@@ -82,7 +82,7 @@ def test_messages_speak_of_dates_and_families():
         ({"started": {(1, 2): (1, 9)}}, "waits for job 1, operation 1"),
         ({"started": {(1, 1): (1, 1)}, "release": {1: 2}}, "not ready until 2"),
         ({"family": {(1, 1): "a"}, "setups": {1: {("", "a"): 1}}}, "takes no time on a machine with setups"),
-        ({"weight": {1: 1.5}}, "whole number"),
+        ({"weight": {1: 1.0005}}, "decimals"),
         ({"release": {3: 1}}, "does not have"),
         ({"release": {1: 10**12}}, "add up to more than the limit"),
     ],

@@ -317,6 +317,7 @@ class _Plant:
                     facts["wait"][key] = facts["wait"].get(key, 0) + away
         every = {self._family(_Order(product, {}), step) for product, route in self._routes.items() for step in route}
         own = self._base.rules.with_times(self._clock.of_routing)
+        placed: dict[str, Any] = {kind: dict(self._placed(kind)) for kind in PLACED}
         return dataclasses.replace(
             rules_from(facts),
             family=own.family or facts["family"],
@@ -325,8 +326,7 @@ class _Plant:
             transport={**own.transport, **self._machines.transport(self._clock)},
             setups={**own.setups, **self._machines.setups(self._clock, {*every, *facts["family"].values()} - {""})},
             now=self._settings.now(self._clock),
-            started=dict(self._placed("started")),
-            pinned=dict(self._placed("pinned")),
+            **placed,
         )
 
     def _doubt_long_pieces(self) -> None:

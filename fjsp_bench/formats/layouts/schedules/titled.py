@@ -85,13 +85,13 @@ def draft_of_table(document: Document, table: Table) -> Draft:
     entries.fixed = read_flags(roles["fixed"]) if "fixed" in roles else None
     names = {role: each for each in extras for role in LABELS if each.title == f"{role}_name" and version is not None}
     entries.names = {role: list(column.cells) for role, column in names.items()}
-    entries.further = _further_columns(table, extras, is_ours=version is not None)
     is_for_all = version is not None or bool(document.value)
     draft = Draft(document.source, partial(matched, entries), header, entries, is_for_all)
     if "start" not in roles and not {"end", "duration"} <= roles.keys():
         draft.entries = _in_order(table, roles, extras, entries)
         draft.candidates = partial(matched, draft.entries)
         return draft
+    entries.further = _further_columns(table, extras, is_ours=version is not None)
     entries.clock = clock_of(draft) if version is not None else None
     setup = next((each for each in extras if plant_role_of(each.title) == "setup" and each.is_numeric), None)
     if any(has_dates(roles[role]) for role in ("start", "end") if role in roles):
