@@ -31,7 +31,7 @@ def simulate(plants: int = 10) -> None:
 def _stopped(jobs: int, machines: int, seed: int, seconds: float) -> tuple[fb.Instance, fb.Run, int]:
     """A plant in which a machine stops for 30 minutes in the middle of its work, the plan before that, and when."""
     sizes: dict[str, Any] = {"jobs": jobs, "machines": machines, "operations": 5 if jobs < 100 else 10}
-    shop = fb.generate(**sizes, flexibility=3, times="5-60", features="all", seed=seed)
+    shop = fb.generate(**sizes, flexibility=3, times=(5, 60), features="all", seed=seed)
     plan = fb.solve(shop, objective="tardiness,makespan", time_limit=seconds, **TERMS)
     assert plan.schedule is not None
     by_start = sorted(plan.schedule.operations, key=lambda entry: entry.start)

@@ -12,10 +12,13 @@ _PLANT_SHEETS = (
     "routings",
     "machines",
     "shifts",
+    "overtime",
+    "holidays",
     "downtime",
     "changeovers",
     "transport",
     "components",
+    "progress",
     "settings",
 )
 

@@ -147,12 +147,20 @@ class Chart(Presented):
         return [Stretch(*span, machine) for span, machine in spans if span[0] < last]
 
     def all_closed(self) -> list[Span]:
-        """When no machine is open, unless work is reported to have begun or ended then."""
-        closed = self.closed()
+        """When no machine is open, unless work is reported to have begun or ended then.
+
+        A machine without shifts, such as an oven, counts as open only while it works.
+        """
+        closed, calendar = self.closed(), self.instance.rules.calendar
         last = max((stretch.end for stretch in closed), default=0)
         spans: Sequence[Span] = [(0, last)]
+        has_shifts = any(calendar(machine).period for machine in self.machines)
         for machine in self.machines:
-            spans = without(spans, without([(0, last)], [each[:2] for each in closed if each.machine == machine]))
+            if has_shifts and not calendar(machine).period:
+                opened = sorted(visit[:2] for visit in self.visits if visit.machine == machine)
+            else:
+                opened = without([(0, last)], [each[:2] for each in closed if each.machine == machine])
+            spans = without(spans, opened)
         marks = sorted(time for visit in self.visits for time in visit[:2])
         return [(begin, end) for begin, end in spans if bisect_right(marks, begin) == bisect_left(marks, end)]
 

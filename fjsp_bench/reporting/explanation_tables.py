@@ -177,6 +177,8 @@ def difference_tables(explanation: Explanation, listed: int = _LISTED) -> list[T
     ]
     new = sum(row["old_start"] is None for row in lines)
     told = f"{count_of(differences['changes'], 'line')} of the work lists must be moved, and {new} added."
+    if interrupted := len(lines) - new - differences["changes"]:
+        told += f" The rest of {count_of(interrupted, 'interrupted operation')} goes to another machine."
     return [
         _text_table(
             "Orders whose end moved",

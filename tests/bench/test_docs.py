@@ -1,6 +1,7 @@
 import re
 import tomllib
 
+import openpyxl
 from support.commands import cli
 from support.shops import ROOT
 
@@ -45,15 +46,36 @@ def test_the_citation_has_the_packages_version():
     )
 
 
+TUTORIAL_STEP = r"^(?:([^|\n]*)\n\n\| (.*) \|\n\|[-|]+\n\| (.*) \||fjsp-bench (.*))$"
+
+
+def add_row(sentence, titles, cells):
+    """To the sheet that the sentence names. The last one's reports have been taken into a plan by then."""
+    book, name = openpyxl.load_workbook("plant.xlsx"), (re.findall(r"`(\w+)`", sentence) or ["orders"])[-1]
+    if name == "orders":
+        book["progress"].delete_rows(3)
+    row = dict(zip(titles, cells, strict=True))
+    book[name].append([row.get(title.value) for title in book[name][2]])
+    book.save("plant.xlsx")
+
+
 def test_the_tutorial_works_as_written(here, monkeypatch):
     monkeypatch.setattr("fjsp_bench.cli.printing.terminal_width", lambda _: 80)
     page = blocks("tutorial.md")
     files = [text for kind, text in page if kind in ("csv", "toml")]
     for name, text in zip(("shop.csv", "mine.csv", "study.toml"), files, strict=True):
         (here / name).write_text(text.replace("time_limit = 2", "iterations = 5"))
-    lines = [line.removeprefix("fjsp-bench ") for kind, text in page if kind == "sh" for line in text.splitlines()]
-    ended = [cli(line.replace("--time-limit 2", "--iterations 5")) for line in lines]
-    assert [each.code for each in ended] == [0, 1] + [0] * 9
+    lines, ended = [], []
+    text = (ROOT / "docs" / "tutorial.md").read_text("utf-8")
+    for sheet, titles, cells, line in re.findall(TUTORIAL_STEP, text, re.MULTILINE):
+        if line:
+            lines.append(line)
+            ended.append(cli(line.replace("--time-limit 2", "--iterations 5")))
+        else:
+            add_row(sheet, titles.split(" | "), cells.split(" | "))
+    assert [each.code for each in ended] == [0, 1] + [0] * 13
+    told = [" ".join(each.out.split()) for each in ended]
+    assert "No order is late" in told[4] and "orders are late" in told[5] and "can be promised for" in told[8]
     solved, judged = (text for kind, text in page if kind == "text")
     assert re.search(r"auto .*optimal", solved)[0] in ended[0].out
     assert judged == ended[1].out

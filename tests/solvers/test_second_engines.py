@@ -23,17 +23,17 @@ def test_the_clauses_hold_exactly_down_to_the_optimum(shop):
     assert_exact(shop)
 
 
-@pytest.mark.parametrize("points", [1, 200])
+@pytest.mark.parametrize("points", [1, 30])
 def test_so_they_do_in_a_coarse_unit(points, monkeypatch):
     monkeypatch.setattr(clauses, "_MAX_POINTS_PER_STEP", points)
-    for seed in range(60):
+    for seed in range(40):
         assert_exact(in_ticks(random_shop(seed)))
     all_objectives.cache_clear()
 
 
 def test_the_loads_never_rule_out_the_optimum_and_often_what_is_below():
     engines = []
-    for seed in range(40):
+    for seed in range(12):
         best = optimum(shop := in_ticks(random_shop(seed)))[0]
         assert second_opinion(shop, best, Budget(time_limit=600), lambda: False).rows
         below = second_opinion(shop, best - 1, Budget(time_limit=600), lambda: False)

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ..conventions import MARKER
-from ..vocabulary import plain_title, plant_role_of, role_of
+from ..vocabulary import kind_of_sheet, plain_title, plant_role_of, role_of
 from . import delimited
 from .numbers import NUMBER
 from .sheet import Row, Sheet
@@ -46,9 +46,11 @@ def _headers(sheet: Sheet) -> Iterator[tuple[_Merit, list[Row]]]:
         if len(top) >= count:
             yield _Merit(_CERTAIN, tie_break=len(top[count - 1][1])), top[:count]
         return
-    if len(top) > 1 and not any(cell for _, cells in top for cell in cells[1:]):
-        if plant_role_of(top[0][1][0]) == "day" and not sheet.delimiter:  # A list of holidays.
-            yield _Merit(1), top[:1]
+    first = next((at for at, (_, cells) in enumerate(top) if not cells[0].startswith("# ")), 0)
+    if len(top) > 1 and not any(cell for _, cells in top[first:] for cell in cells[1:]):
+        may_be_holidays = not sheet.delimiter or kind_of_sheet(sheet.name) == "downtime"
+        if may_be_holidays and plant_role_of(top[first][1][0]) == "day":
+            yield _Merit(1), top[: first + 1]
         return
     comment = r"#|//" if _is_spaced(sheet) else r"# \w|//"
     counted = [

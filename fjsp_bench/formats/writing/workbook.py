@@ -11,6 +11,8 @@ from ...notes import printable
 
 _EXCEL_ROWS = 1_048_576
 _ROWS_MEASURED = 100
+_WIDEST = 30
+"""Characters. Longer text is wrapped, so that a printed page keeps a readable size."""
 
 
 def format_workbook(sheets: Mapping[str, Sequence[Sequence[Any]]], paged_by_first_column: str = "") -> bytes:
@@ -34,9 +36,8 @@ def format_workbook(sheets: Mapping[str, Sequence[Sequence[Any]]], paged_by_firs
             zip_longest(*(row for row in rows[header : header + _ROWS_MEASURED] if not _is_remark(row)), fillvalue=""),
             1,
         ):
-            sheet.column_dimensions[get_column_letter(at)].width = min(
-                40, 3 + max(len(str(cell or "")) for cell in cells)
-            )
+            longest = max(len(str(cell or "").removesuffix(":00")) for cell in cells)
+            sheet.column_dimensions[get_column_letter(at)].width = 2 + min(_WIDEST, longest)
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
         sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
         is_one_table = all(rows)
@@ -63,12 +64,14 @@ def _cell(sheet: Any, value: Any, is_title: bool) -> Any:
     if not is_title and (value.isalnum() if is_text else not isinstance(value, date)):
         return value
     from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
+    from openpyxl.styles import Alignment, Font
 
     cell = WriteOnlyCell(sheet, printable(value) if is_text else value)
     if is_text:
         cell.data_type = "s"
         cell.quotePrefix = value[:1] in "=+-@"  # It then stays text when someone edits it.
+        if len(value) > _WIDEST and not _is_remark([value]):
+            cell.alignment = Alignment(wrap_text=True)
     if isinstance(value, date):
         cell.number_format = (
             "yyyy-mm-dd" + " hh:mm" * isinstance(value, datetime) + ":ss" * bool(getattr(value, "second", 0))

@@ -85,7 +85,7 @@ def _figure(chart: Chart) -> Figure:
         axes.set(xlim=(first, last + 0.01 * span), ylim=(len(machines) - 0.4, -0.6))
         if hidden := chart.all_closed() if chart.hides_closed else []:
             hide(axes, hidden)
-        _label_bars(axes, chart, rows, width - 1)
+        _label_bars(axes, chart, rows, width - 1.8)
         scale = (
             f"from {show_moment(instance.start)}"
             if show_dates(axes, instance, hidden) and instance.start

@@ -97,8 +97,8 @@ def show_dates(axes: Axes, instance: Instance, hidden: Sequence[Span] = ()) -> b
         if date2num(limits[0]) <= day <= date2num(limits[1])
     ]
     per_day = SECONDS_IN["d"] / SECONDS_IN[instance.unit or ""]
-    if len(resumed := [float(end) for _, end in hidden if end < axes.get_xlim()[1]]) > 1:
-        days = [date2num(instance.start) + time / per_day for time in resumed[:: 1 + len(resumed) // 14]]
+    if len(resumed := _far_apart(axes, [float(end) for _, end in hidden])) > 1:
+        days = [date2num(instance.start) + time / per_day for time in resumed]
     moments, labels = [num2date(day) for day in days], []
     for at, moment in enumerate(moments):
         hour = f"{moment:%H:%M}" + f":{moment:%S}" * any(each.second for each in moments)
@@ -106,3 +106,16 @@ def show_dates(axes: Axes, instance: Instance, hidden: Sequence[Span] = ()) -> b
         labels.append(f"{hour}\n{day}" if any(each.hour or each.minute for each in moments) else day)
     axes.set_xticks([(day - date2num(instance.start)) * per_day for day in days], labels)
     return True
+
+
+def _far_apart(axes: Axes, times: Sequence[float]) -> list[float]:
+    """Those whose labels have room. Of several that are close, the last is where work resumes for long."""
+    scale, kept = axes.xaxis.get_transform(), list[float]()
+    first, last = scale.transform(np.array(axes.get_xlim()))
+    room = (last - first) / 11
+    limit = last - room / 2
+    for time, place in reversed(list(zip(times, scale.transform(np.array(times)), strict=True))):
+        if place <= limit:
+            kept.insert(0, time)
+            limit = place - room
+    return kept

@@ -32,9 +32,7 @@ def test_what_a_planner_takes_away(planned):
         "ends_at",
     ]
     assert [cell.value for cell in planned["work lists"][2]][::5] == ["Saw", datetime(2027, 1, 4, 6)]
-    assert all(
-        (lateness, late) == (0, "no") for _, _, _, _, lateness, late, *_ in list(planned["orders"].values)[1:]
-    )
+    assert all((lateness, late) == (0, "no") for _, _, _, _, lateness, late, *_ in list(planned["orders"].values)[1:])
     assert cli("validate plan.xlsx --format json").json["tardiness"] == 0
     planned["schedule"]["D2"] = datetime(2027, 1, 4, 5)
     planned.save("plan.xlsx")
@@ -61,10 +59,11 @@ def test_a_breakdown_a_cancelled_order_and_a_rush_order(planned):
     early = {
         row[:3] + row[8:9] for row in list(planned["schedule"].values)[1:] if row[8] < 660 and row[0] != "Bushes 105"
     }
+    early -= {each for each in early if each[:3] == ("Gears 102", "turn", "Lathe 1")}  # It is interrupted.
     assert early == {
         (each["job_name"], each["operation_name"], each["machine_name"], each["start"])
         for each in new["operations"]
-        if each["start"] < 660
+        if each["start"] < 660 and (each["job_name"], each["operation_name"]) != ("Gears 102", "turn")
     }
     assert sum(each["old_start"] is None for each in new["moved"]) == 2 and cli("validate new.csv").code == 0
     assert {"setup", "closed", "due", "now", f"late ({new['late_jobs']})"} <= set(

@@ -12,7 +12,7 @@ from support.commands import cli
 from support.real_shops import random_content, shop_of
 from support.simulation import simulate
 
-from fjsp_bench import InputError, explain, reschedule, solve, validate
+from fjsp_bench import InputError, explain, read, reschedule, solve, validate
 
 WEEK = Path(__file__).parents[2] / "samples" / "week"
 AS_PLANNED = {"A turn": ("05-03 06:00", "05-04 08:00", "running"), "A mill": ("05-04 08:00", "05-04 09:40", "planned")}
@@ -179,3 +179,16 @@ def test_windows_pins_progress_and_changes_against_brute_force(seed):
 def test_a_plan_rolls_from_day_to_day(tmp_path):
     counts = simulate(tmp_path, seed=1, days=7)
     assert counts["finished"] > 20 and counts["reports"] > 5
+
+
+@pytest.mark.parametrize("name", ["plant", "plant.xlsx"])
+def test_the_templates_empty_sheets_are_understood_and_take_a_holiday(here, name):
+    cli(f"template {name}")
+    assert cli(f"info ./{name} --format json").json["reading"]["left_out"] == []
+    if name == "plant":
+        (here / name / "holidays.csv").write_text((here / name / "holidays.csv").read_text() + "2027-01-07\n")
+    else:
+        book = openpyxl.load_workbook(name)
+        book["holidays"].append([datetime(2027, 1, 7)])
+        book.save(name)
+    assert (3 * 1440, 4 * 1440) in read(here / name).rules.calendars[1].closed
