@@ -62,10 +62,12 @@ def large() -> None:
     run = fb.reschedule(plan, shop, now, time_limit=1, **TERMS)
     repaired = time.perf_counter()
     fb.explain(run, shop).to_dict()
+    explained = time.perf_counter()
+    fb.reschedule(plan, shop, now, time_limit=0.001, **TERMS)
     rows = [
         ("reschedule with a limit of 1 s", f"{repaired - began:.2f} s in all"),
-        ("its first validated plan", f"after {repaired - began - run.seconds + run.trace[0][0]:.2f} s at most"),
-        ("explain", f"{time.perf_counter() - repaired:.2f} s"),
+        ("with no time to search, which keeps the sequences", f"{time.perf_counter() - explained:.2f} s in all"),
+        ("explain", f"{explained - repaired:.2f} s"),
     ]
     print_table("5,000 operations on 50 machines, from Python", rows)
 

@@ -10,6 +10,7 @@ from typing import Any
 from ..catalogue.carrying import Carried
 from ..catalogue.lookup import InstanceLike, load_one
 from ..catalogue.pairing import draft_for, plan_in
+from ..collector import collector_paused
 from ..errors import InputError
 from ..formats.cells.document import Document, with_saved
 from ..formats.cells.source import LocatedError
@@ -70,6 +71,7 @@ def reschedule(
 class Repair:
     """What the command and the function share."""
 
+    @collector_paused()
     def __init__(
         self, draft: Draft, shop: Instance, at: object, reports: Any, options: ReadOptions, called: str = "at"
     ) -> None:
@@ -134,6 +136,7 @@ def _reports_in(given: Any, shop: Instance, old: Carried, options: ReadOptions) 
         return reports_in(tables[0], shop, old.gone)
 
 
+@collector_paused()
 def _draft_of(plan: Any, options: ReadOptions) -> Draft:
     """With its shop's names, as operations and machines may have other numbers by now."""
     if draft := written(plan, options):
@@ -157,6 +160,7 @@ def explain(
     return explained(plan, instance, order, against, read_options(options))
 
 
+@collector_paused()
 def explained(
     plan: ScheduleLike,
     instance: InstanceLike | None,

@@ -157,6 +157,12 @@ def effective(shop: "Instance") -> Rules:
 def in_precedence_order(shop: "Instance") -> list[Key]:
     if not shop.rules.after:
         return list(shop.steps())
+    if "_order" not in vars(shop):  # A large shop is asked many times.
+        vars(shop)["_order"] = _sorted_by_precedence(shop)
+    return list(vars(shop)["_order"])
+
+
+def _sorted_by_precedence(shop: "Instance") -> list[Key]:
     try:
         return list(TopologicalSorter({key: shop.rules.predecessors(key) for key in shop.steps()}).static_order())
     except CycleError as error:

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from ..catalogue.carrying import Carried
+from ..collector import collector_paused
 from ..errors import InputError, unknown_name
 from ..formats.writing.plan import due_as_typed
 from ..formats.writing.shop_json import name_in, names_of
@@ -35,7 +36,7 @@ class Explanation(Presented):
     def __post_init__(self) -> None:
         if self.order is not None and self.order not in self._jobs:
             raise unknown_name("order", self.order, self._jobs)
-        if violations := inspect(self.instance, self.schedule).violations:
+        if violations := inspect(*self._ahead).violations:
             raise InputError(f"the plan is not feasible, so it cannot be explained: {violations[0].message}")
 
     def __repr__(self) -> str:
@@ -57,11 +58,12 @@ class Explanation(Presented):
         )
 
     @cached_property
+    @collector_paused()
     def orders(self) -> list[dict[str, Any]]:
         """Each with its `parts`, which add up to its `time_in_shop`. The latest come first."""
         shop, rows = self.instance, list[dict[str, Any]]()
         with localcontext(EXACT_ARITHMETIC):
-            alone = ends_alone(from_now_on(shop, self.schedule)[0])
+            alone = ends_alone(self._ahead[0])
             for name, job in self._jobs.items():
                 parts: dict[str, Time] = dict.fromkeys(CAUSES, 0)
                 for delay in self._delays.of(job):
@@ -167,6 +169,10 @@ class Explanation(Presented):
 
     def _machine(self, number: int) -> str:
         return name_in(self.instance.machine_names, number) if number else "?"
+
+    @cached_property
+    def _ahead(self) -> tuple[Instance, Schedule]:
+        return from_now_on(self.instance, self.schedule)
 
     @cached_property
     def _jobs(self) -> dict[str, int]:

@@ -14,7 +14,7 @@ from .penalties import penalties_of
 
 _HOT, _COLD = 0.1, 0.005
 """The share of the worsening moves that is taken, at first and at last."""
-_PRICE_OF_A_CHANGE = 0.01
+_PRICE_OF_A_CHANGE = 0.02
 """As a share of the objective. A dearer change keeps more of the old plan."""
 
 
