@@ -1,4 +1,4 @@
-"""Real shops: brute force, and a large plant. Usage: real_shops.py brute [SHOPS] | windows [SHOPS] | plant"""
+"""Real shops: brute force, and a large plant. Usage: real_shops.py (brute | windows | holds) [SHOPS] | plant"""
 
 import json
 import os
@@ -47,6 +47,7 @@ if __name__ == "__main__":
     parts: dict[str, Any] = {
         "brute": partial(brute, "real_shops", ("cpsat", "auto", "bound", "pyjobshop")),
         "windows": partial(brute, "windows", ("cpsat", "auto")),
+        "holds": partial(brute, "holds", ("cpsat", "auto", "bound")),
         "plant": plant,
     }
     parts[sys.argv[1]](*map(int, sys.argv[2:]))

@@ -37,6 +37,8 @@ def family_of(collection: str, known: dict[str, str]) -> str:
         return JOB_SHOP_FAMILIES[Path(known["path"]).parent.name]
     if collection == "jsp-twt-lawrence":
         return "twt-" + known["name"].partition("-")[2]
+    if collection == "fjssp-w":
+        return "w-competition" if known["competition"] else "w-others"
     if collection in ("sd1", "sd2"):
         return known["name"].rpartition("-")[0]
     return known["name"].rstrip("0123456789") if collection == "dafjs-yfjs" else collection
@@ -60,6 +62,8 @@ def sources_of(collection: str, text: str) -> tuple[str, str]:
 def standing_of(collection: str, known: dict[str, str]) -> str | None:
     if "best known of Naderi" in known["source"]:
         return CLAIM
+    if collection in ("jsp-operators", "blocking") and known["lower_bound"] != known["upper_bound"]:
+        return WEAK  # Specialised heuristics have published better values.
     return WEAK if collection in ("sd1", "sd2", "dafjs-yfjs") else None
 
 
@@ -84,6 +88,8 @@ def entry_of(root: Path, collection: str, known: dict[str, str]) -> Entry:
         best_known_standing=standing_of(collection, known),
         lower_bound_standing=CLAIM if factor else None,  # Their list does not say who proved them.
         due_percent=int(f"{factor[1]}{factor[2]}0") if factor else None,
+        operators=int(known.get("operators") or 0) or None,
+        claimed=int(known.get("claimed_upper") or 0) or None,
     )
     if not (path := root / known["repo"] / known["path"]).exists():
         return entry

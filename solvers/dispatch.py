@@ -15,6 +15,7 @@ from .kernels.dispatching import Priority, apparent_cost, dispatch_all, dispatch
 from .kernels.paths import lengthen
 from .kernels.profile import Profile
 from .kernels.rules import HANDLED
+from .kernels.serial_decoder import decode_serially
 from .kernels.shop import Shop
 from .runtime.incumbent import Incumbent
 from .runtime.preparation import Needed, Prepared, needed
@@ -35,7 +36,8 @@ class Dispatch(Checked, Prepared):
 
     def kernels(self, profile: Profile | None) -> list[Needed]:
         kinds = (False, True) if profile is None else (profile.has_rules,)
-        return needed((lengthen, dispatch_all), True) + [Needed(decode, has_rules) for has_rules in kinds]
+        serial = [decode_serially] * (profile is None or profile.has_holds)
+        return needed((lengthen, dispatch_all, *serial), True) + [Needed(decode, has_rules) for has_rules in kinds]
 
     def load_libraries(self) -> None:
         """It needs none."""

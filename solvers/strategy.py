@@ -14,14 +14,21 @@ from .search.annealing.search import Annealing, Repair
 from .search.job_tabu.job_tails import width_for
 from .search.job_tabu.search import JobTabuSearch
 from .search.local_search import LocalSearch
+from .search.reinsertion.search import JobReinsertion
+from .search.serial.search import SerialAnnealing, SerialRepair
 from .search.sweeps.search import FULL_GAP, Reheating, SweepAnnealing
 from .search.tabu.search import TabuSearch
+from .search.worker_tabu.search import WorkerTabuSearch
 
 LOCAL_SEARCHES: dict[str, type[LocalSearch]] = {
     "tabu": TabuSearch,
     "job tabu": JobTabuSearch,
     "annealing": Annealing,
     "repair": Repair,
+    "worker tabu": WorkerTabuSearch,
+    "job reinsertion": JobReinsertion,
+    "serial annealing": SerialAnnealing,
+    "serial repair": SerialRepair,
 }
 
 MAX_JOB_TAILS = 60_000
@@ -101,6 +108,8 @@ class Breeding:
             length = 40 + operations // 5
         elif self.local_search in ("annealing", "repair"):  # Its moves are cheap, and most are taken back.
             length *= 100
+        elif self.local_search in ("job reinsertion", "serial annealing", "serial repair"):  # A few long coolings.
+            length = max(length, int(moves / 8))
         elif self.sweeps_lead(load_gap):
             length, breadth = 2 * length, 0.5
         length = self.child_moves or length
@@ -181,7 +190,9 @@ def choose(profile: Profile, budget: Budget, bound_only: bool = False) -> Strate
 def breeding_for(profile: Profile) -> Breeding:
     is_rough = profile.flexibility >= WIDE_CHOICE and bool({"setups", "calendars"} & set(profile.features))
     has_few_tails = profile.operations * width_for(profile.jobs) <= MAX_JOB_TAILS
-    if "changes" in profile.objectives:
+    if profile.has_holds:
+        search = _search_with_holds(profile)
+    elif "changes" in profile.objectives:
         search = "repair" if is_repaired(profile) else "annealing"
     elif profile.has_deadlines:  # Only annealing prices them.
         search = "annealing"
@@ -193,12 +204,20 @@ def breeding_for(profile: Profile) -> Breeding:
         search = "annealing"
     return Breeding(
         local_search=search,
-        crossover="jobs" if search == "job tabu" else "start times",
+        crossover={"job tabu": "jobs", "job reinsertion": "none"}.get(search, "start times"),
         sweeps=SweepAnnealing.supports(profile),
         reheating=Reheating.supports(profile),
         is_large=profile.operations >= (LARGE_FLEXIBLE_SHOP if profile.has_choice else LARGE_JOB_SHOP),
         learns_parameters=profile.has_choice,
     )
+
+
+def _search_with_holds(profile: Profile) -> str:
+    if "changes" in profile.objectives:
+        return "serial repair" if is_repaired(profile) else "serial annealing"
+    if WorkerTabuSearch.supports(profile):
+        return "worker tabu"
+    return "job reinsertion" if JobReinsertion.supports(profile) else "serial annealing"
 
 
 def is_repaired(profile: Profile) -> bool:
@@ -244,6 +263,7 @@ def _that_apply(profile: Profile, *steps: BoundStep) -> tuple[BoundStep, ...]:
     can_sequence = profile.options <= MAX_OPTIONS_TO_SEQUENCE
     # The relaxations begin from a makespan that is reached, and they suggest plans that are far from an old one.
     is_makespan = profile.objectives[0] == "makespan" and not profile.has_deadlines and not is_repaired(profile)
+    is_makespan = is_makespan and not profile.has_holds
     can_assign = is_makespan and profile.has_choice and profile.options <= MAX_OPTIONS_TO_ASSIGN
     applies = {
         "loads": can_assign,

@@ -61,9 +61,10 @@ def paired(schedule: ScheduleLike, instance: InstanceLike | None, options: ReadO
     if (draft := written(schedule, options)) is not None:
         return pair_written(draft, instance)
     if isinstance(schedule, Run):
-        rows = schedule.schedule.operations if schedule.schedule else ()
-        standing = schedule.schedule.standing if schedule.schedule else None
-        certified = Schedule(rows, certificate=schedule.certificate, standing=standing)
+        own = schedule.schedule or Schedule(())
+        certified = Schedule(
+            own.operations, certificate=schedule.certificate, standing=own.standing, resources=own.resources
+        )
         instance = shop_behind(schedule) if instance is None else instance
         return shop_of(schedule.instance, schedule.fingerprint, instance, options), certified
     return shop_of("", "", instance, options), schedule if isinstance(schedule, Schedule) else Schedule(

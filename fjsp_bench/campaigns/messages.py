@@ -28,7 +28,7 @@ class Sender:
         except (InputError, TypeError) as error:
             self.send("unreadable", str(error))
         else:
-            self.send("schedule", [schedule.operations, schedule.claims])
+            self.send("schedule", [schedule.operations, schedule.claims, list(schedule.resources.items())])
 
     def finish(self, outcome: Outcome) -> None:
         if outcome.schedule is not None and outcome.schedule is not self._latest:
@@ -62,10 +62,12 @@ class Receiver:
         return True
 
 
-def _schedule(rows: list[list[Any]], claims: dict[str, Any]) -> Schedule:
+def _schedule(rows: list[list[Any]], claims: dict[str, Any], crews: list[Any]) -> Schedule:
     def number(value: Any) -> Any:
         return Decimal(value) if type(value) is str else value
 
     return Schedule(
-        [(*row[:3], number(row[3]), number(row[4])) for row in rows], {k: number(v) for k, v in claims.items()}
+        [(*row[:3], number(row[3]), number(row[4])) for row in rows],
+        {k: number(v) for k, v in claims.items()},
+        resources={(job, step): crew for (job, step), crew in crews},
     )

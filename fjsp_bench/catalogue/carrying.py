@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ..errors import excerpt
 from ..formats.cells.labels import meant_among
+from ..formats.layouts.crews import crews_of
 from ..formats.layouts.draft import Candidate, Draft, Entries, number_in
 from ..formats.layouts.matching import matched
 from ..formats.layouts.own_plans import by_names, converted, on_clock_of
@@ -16,7 +17,7 @@ from ..formats.layouts.plant.progress import TYPED_INTO_PLANS, reported, reports
 from ..model.calendar import Span
 from ..model.instance import Instance
 from ..model.remarks import Reported
-from ..model.rules import Key
+from ..model.rules import Crew, Key
 from ..model.standing import Begun, Done, Standing
 from ..model.times import Time, exact
 
@@ -47,6 +48,7 @@ class Carried(NamedTuple):
     """The operations that the shop no longer has."""
     gone: frozenset[str] = frozenset()
     """Their orders."""
+    crews: dict[Key, Crew] = {}  # noqa: RUF012
 
     @property
     def places(self) -> dict[Key, tuple[int, Time]]:
@@ -69,7 +71,8 @@ class Carried(NamedTuple):
             for key, row in rows
             if row.rest is not None and key not in done
         }
-        return Standing(max(0, self.now), done, begun, pinned)
+        crews = {key: crew for key, crew in self.crews.items() if key in done or key in begun}
+        return Standing(max(0, self.now), done, begun, pinned, crews)
 
 
 def carried_over(draft: Draft, shop: Instance, candidate: Candidate | None = None) -> Carried:
@@ -78,6 +81,7 @@ def carried_over(draft: Draft, shop: Instance, candidate: Candidate | None = Non
     if candidate is None:
         assert entries is not None, "only titles tell which entries are about other operations"
         candidate = _reading_for(draft, entries, shop)
+    entries = entries if candidate.is_of(entries) else None
     positions = range(len(candidate.rows)) if candidate.positions is None else candidate.positions
     keys: list[Key | None] = [None] * (len(entries.jobs) if entries else len(positions))
     rows, extras = dict[Key, PlannedRow](), _Extras(entries, shop)
@@ -97,7 +101,9 @@ def carried_over(draft: Draft, shop: Instance, candidate: Candidate | None = Non
     reports = reported(typed, keys, shop) if typed else {}
     for table in draft.progress:
         reports |= reports_in(table, shop, gone)
-    return Carried(rows, _now_of(draft, shop, rows), reports, dropped, gone)
+    given = crews_of(entries, shop, draft.origin("fingerprint") not in ("", shop.fingerprint)) if shop.resources else []
+    crews = {key: crew for key, crew in zip(keys, given, strict=False) if key and crew}
+    return Carried(rows, _now_of(draft, shop, rows), reports, dropped, gone, crews)
 
 
 def _now_of(draft: Draft, shop: Instance, rows: dict[Key, PlannedRow]) -> Time | None:

@@ -72,4 +72,27 @@ COLLECTIONS = {
         0,
         objective="tardiness",
     ),
+    "fjssp-w": Collection(
+        "workers with their own speeds",
+        "Hutter, Steinberger and Hellwig (2025), in the copy of ScheduleOpt",
+        "MIT for the copy; the authors state none",
+        "fjssp-w",
+        repository="ScheduleOpt/optalcp-benchmarks",
+        commit="adcef15768749259db68e57b2744632848c70aa0",
+    ),
+    "jsp-operators": Collection(
+        "job shops with few operators",
+        "JSPLib, with the rule of Agnetis, Flamini, Nicosia and Pacifici (2011)",
+        "CC BY-SA 4.0",
+        "jobshop",
+        0,
+    ),
+    "blocking": Collection(
+        "job shops without buffers",
+        "JSPLib, with the rule of Mascis and Pacciarelli (2002)",
+        "CC BY-SA 4.0",
+        "jobshop",
+        0,
+    ),
+    "no-wait": Collection("job shops whose jobs never wait", "JSPLib", "CC BY-SA 4.0", "jobshop", 0),
 }

@@ -61,6 +61,14 @@ def shop_in(entry: Entry, content: bytes) -> Instance:
     options = ReadOptions(input_format=collection.layout, machine_base=collection.machine_base)
     shop = parse_instance(Source(entry.name, content, options))
     vars(shop)["name"] = entry.name
+    steps = list(shop.steps())
+    if entry.operators:
+        rules = Rules(capacity={1: entry.operators}, needs=dict.fromkeys(steps, ((1,),)))
+        return changed(shop, rules=rules, resource_names=["operators"])
+    if entry.collection == "blocking":
+        return changed(shop, rules=Rules(blocking={key for key in steps if key[1] < len(shop.jobs[key[0] - 1])}))
+    if entry.collection == "no-wait":
+        return changed(shop, rules=Rules(max_wait={key: 0 for key in steps if key[1] > 1}))
     return changed(shop, rules=_due_dates(shop, entry.due_percent)) if entry.due_percent else shop
 
 

@@ -14,7 +14,7 @@ from .collections import COLLECTIONS, EDITION, FJSPLIB
 CLAIM, WEAK = "claim", "weak"
 STANDINGS = {CLAIM: "a claim that nothing published backs", WEAK: "a weak reference"}
 _FILES = ("catalogue.csv", "collections.csv")
-_NUMBERS = ("jobs", "machines", "operations", "lower_bound", "best_known", "due_percent")
+_NUMBERS = ("jobs", "machines", "operations", "lower_bound", "best_known", "due_percent", "operators", "claimed")
 
 
 class Entry(NamedTuple):
@@ -39,6 +39,10 @@ class Entry(NamedTuple):
     """One of `STANDINGS`, for a value that is not to be relied on. Beating it is no record."""
     due_percent: int | None = None
     """Of a job's total time, where the due dates are not in the file."""
+    operators: int | None = None
+    """How many operations may run at once."""
+    claimed: int | None = None
+    """A value below the best known, whose schedule is not public. A record must beat it too."""
 
     @property
     def objective(self) -> str:

@@ -8,15 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from ..collector import collector_paused
-from ..errors import InputError
+from ..errors import InputError, excerpt
 from ..formats.cells.document import Document, with_saved
 from ..formats.cells.source import Source
 from ..formats.choice.earlier import other_readings
 from ..formats.choice.schedules import chosen_reading, draft_of
+from ..formats.layouts.crews import crews_of
 from ..formats.layouts.draft import Candidate, Draft
 from ..formats.layouts.plant.progress import TYPED_INTO_PLANS
 from ..formats.options import ReadOptions
 from ..model.instance import Instance
+from ..model.rules import Crew, Key
 from ..model.schedule import Schedule
 from ..notes import note
 from ..validation.feasibility import inspect
@@ -55,7 +57,7 @@ def pair_written(written: Draft, instance: InstanceLike | None) -> tuple[Instanc
 
 @collector_paused()
 def match_schedule(written: Draft, instance: Instance) -> Schedule:
-    chosen = chosen_reading(written, instance, partial(_faults, instance))
+    chosen = chosen_reading(written, instance, partial(_faults, written, instance))
     if chosen.rows and len(chosen.rows[0]) == 3:
         written.source.note("it has no times, so each operation starts as early as the machine orders allow")
     rows, further = _timed(instance, chosen), written.entries.further if written.entries else {}
@@ -71,11 +73,21 @@ def match_schedule(written: Draft, instance: Instance) -> Schedule:
         raise written.source.error(
             f"{instance.label(early)} is called done, but ends after {instance.when(standing.now)}"
         )
+    if "resources" in further and not instance.resources:
+        written.source.note(f"its column {excerpt(further['resources'].title)} is not used: the shop has no resources")
     with written.source.blamed():
+        crews = _crews(written, instance, chosen)
         if is_carried:
-            return Schedule(rows, standing=standing)
+            return Schedule(rows, standing=standing, resources=crews)
         claims = dict(chosen.claims) | written.claims(instance)
-        return Schedule(rows, claims, certificate=_certificate(written, instance), standing=standing)
+        return Schedule(rows, claims, certificate=_certificate(written, instance), standing=standing, resources=crews)
+
+
+def _crews(written: Draft, instance: Instance, chosen: Candidate) -> dict[Key, Crew]:
+    has_them = instance.resources and chosen.is_of(written.entries)
+    given = crews_of(written.entries, instance, written.is_carried_to(instance)) if has_them else []
+    positions = range(len(chosen.rows)) if chosen.positions is None else chosen.positions
+    return {row[:2]: given[at] for row, at in zip(chosen.rows, positions, strict=True)} if given else {}
 
 
 def plan_in(written: Draft, shop: Instance) -> Carried:
@@ -91,9 +103,10 @@ def _timed(instance: Instance, candidate: Candidate) -> Any:
     return candidate.rows if has_times else earliest_schedule(instance, candidate.rows).operations
 
 
-def _faults(instance: Instance, candidate: Candidate) -> int:
+def _faults(written: Draft, instance: Instance, candidate: Candidate) -> int:
     try:
-        return len(inspect(instance, Schedule(_timed(instance, candidate))).violations)
+        schedule = Schedule(_timed(instance, candidate), resources=_crews(written, instance, candidate))
+        return len(inspect(instance, schedule).violations)
     except CyclicOrders:
         return 1
 

@@ -54,4 +54,6 @@ def validate(
         Chart(shop, claimed).write(gantt)
     if gantt:
         note("machine orders with a cycle have no times, so nothing is drawn" if claimed is None else f"wrote {gantt}")
-    return VERDICT_IS_NO if contradiction or not (verdict.active if require_active else verdict.feasible) else 0
+    if require_active and verdict.active is None:
+        note("under longest waits and blocking, --require-active asks only that the schedule is feasible")
+    return VERDICT_IS_NO if contradiction or not verdict.feasible or (require_active and verdict.active is False) else 0

@@ -16,11 +16,12 @@ from ..catalogue.lookup import load_one, locate
 from ..catalogue.pairing import match_schedule, read_draft, shop_for
 from ..errors import InputError, excerpt
 from ..formats.cells.source import HoldsSchedule
+from ..formats.layouts.crews import crews_of
 from ..formats.layouts.draft import Draft
 from ..formats.options import ReadOptions
 from ..formats.writing.files import check_writable, write_whole
 from ..formats.writing.shops import WRITTEN_FORMATS
-from ..model.generator import RANDOM_FEATURES
+from ..model.generator import FURTHER_FEATURES, RANDOM_FEATURES
 from ..model.schedule import OBJECTIVES, Schedule
 from ..notes import note
 from . import flags
@@ -115,8 +116,9 @@ def _as_written(written: Draft) -> Schedule:
         re.fullmatch("[1-9][0-9]{0,9}", label) for label in set(chain(*labels))
     ):
         raise written.source.error("names, numbers from 0, dates and machine orders need the shop; give --instance")
-    numbers = (map(int, column) for column in labels)
-    return Schedule(zip(*numbers, entries.starts, entries.ends or [], strict=True), written.claims())
+    rows = list(zip(*(map(int, column) for column in labels), entries.starts, entries.ends or [], strict=True))
+    crews = {row[:2]: crew for row, crew in zip(rows, crews_of(entries, None), strict=False)}
+    return Schedule(rows, written.claims(), resources=crews)
 
 
 def template(
@@ -147,7 +149,10 @@ def generate(
     operations: Annotated[str, Option(metavar="N|LOW-HIGH", help="Operations per job.")] = "5",
     flexibility: Annotated[float | None, Option(help="Mean machines per operation; 2 by default.")] = None,
     times: Annotated[str, Option(metavar="LOW-HIGH", help="Processing times, drawn uniformly.")] = "1-20",
-    features: Annotated[str, Option(help=f"With commas: {', '.join(RANDOM_FEATURES)}; or all.")] = "",
+    features: Annotated[
+        str,
+        Option(help=f"With commas: {', '.join(RANDOM_FEATURES)}, or all of those; and {', '.join(FURTHER_FEATURES)}."),
+    ] = "",
     seed: flags.Seed = 0,
     out: Annotated[Path | None, Option(help="The file to write; by default it is printed.")] = None,
     to: Target = None,

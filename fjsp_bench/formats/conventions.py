@@ -8,7 +8,7 @@ from ..notes import printable
 
 TABLE_FORMAT = 1
 SHOP_FORMAT = PLANT_FORMAT = 2
-"""Format 2 has windows, pins and overtime. A shop that needs none of them is written as 1."""
+"""Format 2 has windows, pins, overtime, resources, longest waits and blocking. A shop without them is written as 1."""
 READING_FORMAT = 1
 READING_FILE = "reading.toml"
 """In a folder or a zip, it is used unasked."""

@@ -1,18 +1,21 @@
 """When a machine is open. Its *working clock* counts open time only."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import accumulate, chain
 from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
 from ..errors import InputError, excerpt
+from .limits import MAX_DECIMALS
 from .times import EXACT_ARITHMETIC, Time, exact, show
 
 Span: TypeAlias = tuple[Time, Time]
 """From, up to but not including."""
+_MAX_JOINT_STRETCHES = 50_000
 
 
 class _Early(NamedTuple):
@@ -225,6 +228,31 @@ def _shortest_period(period: Time, shifts: tuple[Span, ...]) -> tuple[Time, tupl
             if shifts == joined((begin + at * part, end + at * part) for at in range(parts) for begin, end in first):
                 return part, first
     return period, shifts
+
+
+@lru_cache(maxsize=2**14)
+def joint(one: Calendar, other: Calendar) -> Calendar:
+    """Open while both are."""
+    if not (one and other) or one == other:
+        return one or other
+    periods = [int(own.period * 10**MAX_DECIMALS) for own in (one, other) if own.period]
+    if not periods:
+        return Calendar(closed=[*one.closed, *other.closed])
+    period = exact(EXACT_ARITHMETIC.divide(math.lcm(*periods), 10**MAX_DECIMALS))
+    if sum(len(own.open) * (period // own.period) for own in (one, other) if own.period) > _MAX_JOINT_STRETCHES:
+        raise InputError("their shifts take too long to repeat together; give them one period")
+    shifts = _open_in_both(Calendar(one.period, one.open), Calendar(other.period, other.open), period)
+    overtime: list[Span] = []
+    if one.overtime or other.overtime:
+        until = max(one.settled, other.settled)
+        overtime = without(_open_in_both(one, other, until), list(Calendar(period, shifts).open_between(0, until)))
+    if overtime and not shifts:
+        raise InputError("they are open together only in overtime, and in no shift")
+    return Calendar(period, shifts, [*one.closed, *other.closed], overtime)
+
+
+def _open_in_both(one: Calendar, other: Calendar, until: Time) -> list[Span]:
+    return without(list(one.open_between(0, until)), list(other.closed_until(until)))
 
 
 ALWAYS_OPEN = Calendar()

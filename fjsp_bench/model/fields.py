@@ -12,6 +12,7 @@ class Scope(Enum):
     OPERATION = "operation"
     MACHINE = "machine"
     PAIR = "pair of machines"
+    RESOURCE = "resource"
 
 
 class Kind(Enum):
@@ -32,6 +33,11 @@ class Kind(Enum):
     CALENDAR = auto()
     LENGTHS = auto()
     """A length for each pair of labels."""
+    COUNT = auto()
+    NEEDS = auto()
+    """Lists of resources."""
+    WORKER_TIMES = auto()
+    """A time for each machine and worker."""
 
 
 class RuleField(NamedTuple):
@@ -65,6 +71,12 @@ FIELDS = (
     RuleField("setups", "setups", Scope.MACHINE, Kind.LENGTHS, {}, "setups"),
     RuleField("transport", "transport", Scope.PAIR, Kind.LENGTH, 0, "transport"),
     RuleField("now", "now", Scope.SHOP, Kind.INSTANT, 0, "started"),
+    RuleField("capacity", "capacity", Scope.RESOURCE, Kind.COUNT, 1, "resources"),
+    RuleField("resource_calendars", "shifts", Scope.RESOURCE, Kind.CALENDAR, None, "calendars"),
+    RuleField("needs", "needs", Scope.OPERATION, Kind.NEEDS, (), "resources"),
+    RuleField("worker_times", "times", Scope.OPERATION, Kind.WORKER_TIMES, {}, "resources"),
+    RuleField("max_wait", "max_wait", Scope.OPERATION, Kind.LENGTH, None, "max_wait"),
+    RuleField("blocking", "blocking", Scope.OPERATION, Kind.FLAG, False, "blocking"),
 )
 FEATURES = {
     "precedence": "a precedence graph",
@@ -78,6 +90,9 @@ FEATURES = {
     "not_before": "earliest starts of operations",
     "deadlines": "deadlines",
     "pins": "pinned operations",
+    "resources": "workers or tools",
+    "max_wait": "longest waits",
+    "blocking": "blocking",
 }
 """The rules that decide whether a schedule is feasible. Due dates and weights enter objectives only."""
 TIMES = (Kind.INSTANT, Kind.DUE_DATE, Kind.LENGTH)

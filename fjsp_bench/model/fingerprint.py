@@ -1,4 +1,4 @@
-"""A digest of a problem, whatever its machines' numbers and any names. The order of the jobs counts."""
+"""A digest of a problem, whatever its names, and its machines' and resources' numbers. The order of the jobs counts."""
 
 import hashlib
 from collections import defaultdict
@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from .calendar import Span
-from .fields import FIELDS, Kind, RuleField, Scope
+from .fields import FIELDS, Kind, RuleField, Scope, fields_of
 from .rules import Rules
 from .times import show
 
@@ -36,7 +36,7 @@ def _with_rules(rules: Rules, columns: Mapping[int, str]) -> Iterator[str]:
     families = {family: number for number, family in enumerate(firsts)}
     facts = defaultdict(list)
     for of in FIELDS:
-        for machine, fact in _said_of_machines(of, rules.entries(of), families):
+        for machine, fact in () if of.scope is Scope.RESOURCE else _said_of_machines(of, rules.entries(of), families):
             facts[machine].append(fact)
     said = {machine: " ".join([column, *sorted(facts[machine])]) for machine, column in columns.items()}
     places = {
@@ -49,9 +49,27 @@ def _with_rules(rules: Rules, columns: Mapping[int, str]) -> Iterator[str]:
     yield f"after {sorted(rules.after.items())} unbroken {sorted(rules.unbroken)} now {show(rules.now)}"
     for of in FIELDS:
         is_of_machines = of.scope in (Scope.MACHINE, Scope.PAIR) or of.kind is Kind.PLACE
-        is_said = is_of_machines or of.name in _LISTED_ABOVE
+        is_said = is_of_machines or of.name in _LISTED_ABOVE or of.scope is Scope.RESOURCE or of.feature == "resources"
         if of.name in _ALWAYS_LISTED or (rules.entries(of) and not is_said):
             yield f"{of.name} {[(key, _text(value)) for key, value in sorted(rules.entries(of).items())]}"
+    yield from sorted(_said_of_resources(rules, places))
+
+
+def _said_of_resources(rules: Rules, places: Mapping[int, int]) -> Iterator[str]:
+    uses: dict[int, list[str]] = defaultdict(list)
+    for (job, step), needs in sorted(rules.needs.items()):
+        for at, candidates in enumerate(needs):
+            for resource in candidates:
+                uses[resource].append(f"{job}.{step} need {at}")
+    for (job, step), table in sorted(rules.worker_times.items()):
+        for machine in sorted(table, key=places.__getitem__):
+            place = f"{job}.{step} on {places[machine]}:"
+            for worker, time in table[machine].items():
+                uses[worker].append(place + show(time))
+    for of in fields_of(Scope.RESOURCE):
+        for resource, fact in _said_of_machines(of, rules.entries(of), {}):
+            uses[resource].append(fact)
+    return (f"resource {' '.join(own)}" for own in uses.values())
 
 
 def _said_of_machines(
@@ -69,7 +87,7 @@ def _said_of_machines(
             yield value[0], f"{of.name} {key} {show(value[1])}"
         elif of.scope is Scope.PAIR:
             yield from zip(key, (f"out {show(value)}", f"in {show(value)}"), strict=True)
-        elif of.scope is Scope.MACHINE:
+        elif of.scope in (Scope.MACHINE, Scope.RESOURCE):
             yield key, f"{of.name} {_text(value)}"
 
 

@@ -6,11 +6,12 @@ now on.
 """
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import ROUND_CEILING, Decimal, localcontext
 
+from ..errors import InputError
 from .instance import Instance, changed
-from .rules import Key, Rules
+from .rules import Crew, Key, Rules
 from .schedule import Schedule
 from .soundness import in_precedence_order, misplaced
 from .standing import Begun, Standing
@@ -49,27 +50,33 @@ class Future:
                 rows.append(tuple(entry))
             else:
                 rows.append((*key, *started[key], started[key][1] if key in self.standing.done else entry.end))
-        return Schedule(rows, schedule.claims)
+        done = {} if self._is_literal else self.standing.done
+        crews = {key: crew for key, crew in schedule.resources.items() if key not in done}
+        return Schedule(rows, schedule.claims, resources=crews)
 
     def widened(self, schedule: Schedule) -> Schedule:
         """A plan of the future as one of the whole shop, with its past."""
         standing, rows, begun = self.standing, [], dict(self.standing.begun)
+        crews = {**standing.crews, **schedule.resources}
         for job, step, machine, start, end in schedule.operations:
             if (key := (job, step)) in standing.done:
                 machine, start, end = standing.done[key]
-            elif key in begun and (begun[key].is_running or self._goes_straight_on(key, machine, start)):
+            elif key in begun and (begun[key].is_running or self._goes_straight_on(key, machine, start, crews)):
                 start, begun[key] = begun[key].start, begun[key]._replace(is_running=True)
             elif key in begun:
                 begun[key] = begun[key]._replace(
-                    machine=machine, start=start, rest=self._jobs[job - 1][step - 1][machine]
+                    machine=machine, start=start, rest=self.shop.time_of(key, machine, crews.get(key, ()))
                 )
             rows.append((job, step, machine, start, end))
-        return Schedule(rows, standing=dataclasses.replace(standing, begun=begun))
+        past = {key: crew for key, crew in crews.items() if key in standing.done or key in begun}
+        return Schedule(rows, standing=dataclasses.replace(standing, begun=begun, crews=past), resources=crews)
 
-    def _goes_straight_on(self, key: Key, machine: int, start: Time) -> bool:
-        own, now = self.standing.begun[key], self.standing.now
-        resumes = self._whole.rules.calendar(machine).earliest(now, own.rest, unbroken=False)
-        return machine == own.machine and own.start < now and start == resumes
+    def _goes_straight_on(self, key: Key, machine: int, start: Time, crews: Mapping[Key, Crew]) -> bool:
+        own, now, crew = self.standing.begun[key], self.standing.now, crews.get(key, ())
+        is_same = machine == own.machine and crew == self.standing.crews.get(key, ())
+        if not is_same or self.shop.time_of(key, machine, crew) != own.rest:
+            return False
+        return own.start < now and start == self._whole.rules.calendar(machine, crew).earliest(now, own.rest, False)
 
     def _is_past(self, key: Key) -> bool:
         return self.standing.state_of(key) in ("done", "running")
@@ -81,7 +88,8 @@ class Future:
     def _went_by_the_rules(self) -> bool:
         whole, standing, places = self._whole, self.standing, self._places()
         if (
-            not all(own.is_running for own in standing.begun.values())
+            {"resources", "max_wait", "blocking"} & {*whole.features}
+            or not all(own.is_running for own in standing.begun.values())
             or not whole.rules.started.items() <= places.items()
         ):
             return False
@@ -120,19 +128,22 @@ class Future:
         for (job, step), (machine, _, end) in self.standing.done.items():
             started[job, step] = self._stand_in(machine * (machine in sources)), max(0, end)
             self._jobs[job - 1][step - 1] = {started[job, step][0]: 0}
-        family, free = dict(rules.family), dict[int, Time]()
+        family, free, held_until = dict(rules.family), dict[int, Time](), dict[int, Time]()
         last_on: dict[int, Key] = {}
         for key, own in sorted(self.standing.begun.items(), key=lambda item: (item[1].start, item[0])):
             self._jobs[key[0] - 1][key[1] - 1] = self._rest_of(key, own)
             if own.is_running:
-                calendar = rules.calendar(own.machine)
-                start = calendar.earliest(max(rules.now, own.start, free.get(own.machine, 0)), own.rest, unbroken=False)
+                calendar = rules.calendar(own.machine, crew := self.standing.crews.get(key, ()))
+                ready = max(rules.now, own.start, free.get(own.machine, 0), *(held_until.get(each, 0) for each in crew))
+                start = calendar.earliest(ready, own.rest, unbroken=False)
+                held_until |= {each: calendar.after(start, own.rest) for each in crew if each not in rules.capacity}
                 family.pop(last_on.get(own.machine, (0, 0)), None)  # Two at once need no changeover between them.
                 started[key], free[own.machine], last_on[own.machine] = (
                     (own.machine, start),
                     calendar.after(start, own.rest),
                     key,
                 )
+        blocking = self._still_blocking(started, set(last_on))
         firsts = dict(sorted(((job, start) for (job, _), (_, start) in started.items()), key=lambda pair: -pair[1]))
         transport = {
             (self._extra_machines[one], to): time
@@ -151,16 +162,65 @@ class Future:
             transport={**rules.transport, **transport},
             family=family,
             setups=self._setups_from_now(running_on=set(last_on)),
+            blocking=blocking,
+            max_wait=dict(self._max_waits_left()),
         )
-        return self._without_past_deadlines(summed)
+        return self._without_past_deadlines(self._with_crews_from_now(summed))
+
+    def _with_crews_from_now(self, rules: Rules) -> Rules:
+        """What is running keeps its crew, and the rest of what was interrupted takes each worker's share of time."""
+        needs = {key: own for key, own in rules.needs.items() if key not in self.standing.done}
+        timed = {key: own for key, own in rules.worker_times.items() if key not in self.standing.done}
+        for key, own in self.standing.begun.items():
+            if own.is_running and (crew := self.standing.crews.get(key)):
+                needs[key], timed[key] = tuple((each,) for each in crew), {}
+            elif own.is_running and (workers := rules.workers(key, own.machine)):
+                needs[key], timed[key] = (tuple(workers), *needs.get(key, ())), {}
+            elif key in timed:
+                table = {} if own.is_running else timed[key]
+                timed[key] = {
+                    machine: {worker: self._share_of(key, own, machine, time) for worker, time in workers.items()}
+                    for machine, workers in table.items()
+                }
+                self._jobs[key[0] - 1][key[1] - 1] |= {on: min(each.values()) for on, each in timed[key].items()}
+        return dataclasses.replace(rules, needs=needs, worker_times=timed)
+
+    def _max_waits_left(self) -> Iterator[tuple[Key, Time]]:
+        """One that has run out can no longer be kept, and would only leave the shop without any plan."""
+        done, rules = self.standing.done, self._whole.rules
+        for key, longest in rules.max_wait.items():
+            ends = [done[each].end for each in rules.predecessors(key) if each in done]
+            has_begun = key in done or key in self.standing.begun
+            if not has_begun and all(end + longest >= self.standing.now for end in ends):
+                yield key, longest + min([0, *ends])
+
+    def _still_blocking(self, started: dict[Key, tuple[int, Time]], running_on: set[int]) -> set[Key]:
+        """A finished operation whose part has not moved on is put back on its machine, in `started`."""
+        whole, done = self._whole, self.standing.done
+        awaited = {each for key in whole.steps() if not self._is_past(key) for each in whole.rules.predecessors(key)}
+        last_on = {own.machine: key for key, own in sorted(done.items(), key=lambda item: item[1].end)}
+        blocking = {key for key in whole.rules.blocking if key not in done}
+        for machine, key in last_on.items():
+            if key in whole.rules.blocking and key in awaited and machine and machine not in running_on:
+                if machine in whole.effective_rules.setups:
+                    raise InputError(
+                        f"{whole.label(key)} has ended and still blocks a machine with changeovers, which a new plan "
+                        "cannot begin from; choose a time at which it is at work, or its next step is"
+                    )
+                self._jobs[key[0] - 1][key[1] - 1], started[key] = {machine: 0}, (machine, started[key][1])
+                blocking.add(key)
+        return blocking
 
     def _rest_of(self, key: Key, own: Begun) -> dict[int, Time]:
         """On another machine it takes that machine's setup, and the time of its pieces that are left."""
         times, whole = {own.machine: own.rest} if own.machine else {}, self._whole
         for machine, time in () if own.is_running else whole.choices(key):
-            setup = whole.remarks.setup.get((key, machine), 0)
-            times.setdefault(machine, rounded_up(setup + own.share_left * (time - setup), whole))
+            times.setdefault(machine, self._share_of(key, own, machine, time))
         return times
+
+    def _share_of(self, key: Key, own: Begun, machine: int, time: Time) -> Time:
+        setup = self._whole.remarks.setup.get((key, machine), 0)
+        return rounded_up(setup + own.share_left * (time - setup), self._whole)
 
     def _open_precedences(self) -> dict[Key, tuple[Key, ...]]:
         """What has begun waits for nothing. If it overtook a predecessor, its successors still wait for that one."""

@@ -1,5 +1,6 @@
 """Random shops."""
 
+import dataclasses
 import random
 from collections.abc import Callable, Collection
 from typing import Any
@@ -7,9 +8,11 @@ from typing import Any
 from ..errors import InputError, unknown_name
 from .calendar import Calendar
 from .instance import Instance, changed, check_size
-from .rules import Rules
+from .rules import Key, Rules
 
 RANDOM_FEATURES = ("due", "release", "precedence", "wait", "transport", "calendars", "setups")
+FURTHER_FEATURES = ("workers", "worker_times", "tools", "max_wait", "blocking")
+"""`all` keeps its meaning, and so leaves these out."""
 
 
 def generate(
@@ -43,13 +46,59 @@ def generate(
 
     shop = [[operation() for _ in range(between(*operations))] for _ in range(jobs)]
     plain = Instance(shop, machines, name=f"random-{jobs}x{machines}-{seed}")
-    for name in set(features) - {*RANDOM_FEATURES, "all"}:
-        raise unknown_name("feature", name, (*RANDOM_FEATURES, "all"))
-    return (
-        changed(plain, rules=_rules(plain, RANDOM_FEATURES if "all" in features else features, between))
-        if features
-        else plain
-    )
+    known = (*RANDOM_FEATURES, *FURTHER_FEATURES, "all")
+    for name in set(features) - {*known}:
+        raise unknown_name("feature", name, known)
+    if not features:
+        return plain
+    ruled = changed(plain, rules=_rules(plain, RANDOM_FEATURES if "all" in features else features, between))
+    return _with_further(ruled, features, between) if {*features} & {*FURTHER_FEATURES} else ruled
+
+
+def _with_further(shop: Instance, features: Collection[str], between: Callable[[int, int], int]) -> Instance:
+    """Four workers to five machines. Five can run each machine, and where machines have shifts, so have they."""
+    steps, rules, names = list(shop.steps()), dict[str, Any](), list[str]()
+    mean = max(1, sum(int(shop.choices(key)[0][1]) for key in steps) // len(steps))
+    needs: dict[Key, list[tuple[int, ...]]] = {key: [] for key in steps}
+    if "workers" in features or "worker_times" in features:
+        count = max(1, 4 * shop.machines // 5)
+        names += (f"worker {number}" for number in range(1, count + 1))
+
+        def able(machine: int) -> tuple[int, ...]:
+            return tuple(sorted({1 + (machine * count // shop.machines + at) % count for at in range(5)}))
+
+        if "worker_times" in features:
+            rules["worker_times"] = {
+                key: {
+                    machine: {
+                        worker: time + between(0, int(time) // 3) * (at > 0) for at, worker in enumerate(able(machine))
+                    }
+                    for machine, time in shop.choices(key)
+                }
+                for key in steps
+            }
+        else:
+            needs = {key: [able(shop.choices(key)[0][0])] for key in steps}
+        if day := next((own.period for own in shop.rules.calendars.values() if own.period), None):
+            hours = [(6 * day // 24, 14 * day // 24), (14 * day // 24, 22 * day // 24), (6 * day // 24, 22 * day // 24)]
+            rules["resource_calendars"] = {worker: Calendar(day, [hours[worker % 3]]) for worker in range(1, count + 1)}
+            rules["unbroken"] = ()
+    if "tools" in features:
+        tools = range(len(names) + 1, len(names) + 2 + shop.machines // 5)
+        names += (f"tool {number}" for number in range(1, len(tools) + 1))
+        rules["capacity"] = {tool: between(1, 3) for tool in tools}
+        for key in steps:
+            needs[key] += [(between(tools[0], tools[-1]),)] * (not between(0, 3))
+    inner = [key for key in steps if key[1] > 1 and key not in shop.rules.after]
+    if "max_wait" in features:
+        lag = max(shop.rules.transport.values(), default=0)
+        some = [key for key in inner if not between(0, 3)]
+        rules["max_wait"] = {key: shop.rules.wait.get(key, 0) + lag + between(0, mean) for key in some}
+    if "blocking" in features:
+        machines = {key: {machine for machine, _ in shop.choices(key)} for key in steps}
+        pairs = [((job, step - 1), (job, step)) for job, step in inner if not between(0, 3)]
+        rules["blocking"] = {key for key, following in pairs if machines[key].isdisjoint(machines[following])}
+    return changed(shop, rules=dataclasses.replace(shop.rules, needs=needs, **rules), resource_names=names)  # type: ignore[arg-type]
 
 
 def _rules(shop: Instance, features: Collection[str], between: Callable[[int, int], int]) -> Rules:

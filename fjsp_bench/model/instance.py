@@ -8,11 +8,11 @@ from typing import Any, TypeAlias
 
 from ..errors import InputError, excerpt, unknown_name
 from ..presented import Presented
-from . import limits, soundness
+from . import crews, limits, soundness
 from .fields import FEATURES, FIELDS
 from .fingerprint import fingerprint_of
 from .remarks import NO_REMARKS, Remarks
-from .rules import NO_RULES, Key, Rules
+from .rules import NO_RULES, Crew, Key, Rules
 from .times import SECONDS_IN, Time, decimals, exact, moment_of, show, show_moment
 
 Operation: TypeAlias = tuple[tuple[int, Time], ...]
@@ -39,6 +39,7 @@ class Instance(Presented):
     start: datetime | None = field(default=None, compare=False)
     """The local date and time of time 0."""
     remarks: Remarks = field(default=NO_REMARKS, compare=False)
+    resource_names: tuple[str, ...] = field(default=(), compare=False)
 
     def __init__(
         self,
@@ -52,6 +53,7 @@ class Instance(Presented):
         rules: Rules = NO_RULES,
         unit: str | None = None,
         start: datetime | None = None,
+        resource_names: Iterable[str] = (),
     ) -> None:
         checked = tuple(_checked_job(number, job) for number, job in enumerate(jobs, 1))
         operations = [operation for job in checked for operation in job]
@@ -74,12 +76,16 @@ class Instance(Presented):
             operation_names=steps,
             unit=unit,
             start=start,
+            resource_names=_checked_names("resource", called := tuple(resource_names), len(called)),
         )
+        for odd in [each for each in self.resource_names if ";" in each][:1]:
+            raise InputError(f"the resource {excerpt(odd)} has a ; in its name, which in a table separates two")
         if start is not None and unit not in SECONDS_IN:
             raise InputError(f"dates need a unit of time: {unknown_name('unit', unit, SECONDS_IN)}")
         vars(self)["rules"] = soundness.tidied(self, rules) if rules else NO_RULES
         vars(self)["scale"] = _scale(operations, self.rules)
         if self.rules:
+            crews.check_crews(self)
             soundness.check_feasible(self)
             if max(self.rules.weight.values(), default=1) * _weight_scale(self) > limits.MAX_WEIGHT:
                 raise InputError(f"a weight is over the limit of {limits.MAX_WEIGHT:,} of the weights' last decimal")
@@ -95,6 +101,12 @@ class Instance(Presented):
     @cached_property
     def operations(self) -> int:
         return sum(map(len, self.jobs))
+
+    @cached_property
+    def resources(self) -> int:
+        """How many workers and tools it has."""
+        rules = self.rules
+        return len(self.resource_names) or max([0, *crews.in_use(rules), *rules.capacity, *rules.resource_calendars])
 
     @property
     def flexibility(self) -> float:
@@ -115,7 +127,8 @@ class Instance(Presented):
     def features(self) -> tuple[str, ...]:
         """Which kinds of rule decide whether a schedule is feasible, beyond chains of operations."""
         used = {of.feature for of in FIELDS if getattr(self.effective_rules, of.name)}
-        used |= {"overtime" for own in self.effective_rules.calendars.values() if own.overtime}
+        calendars = *self.effective_rules.calendars.values(), *self.effective_rules.resource_calendars.values()
+        used |= {"overtime" for own in calendars if own.overtime}
         return tuple(name for name in FEATURES if name in used)
 
     def steps(self) -> Iterator[Key]:
@@ -126,6 +139,11 @@ class Instance(Presented):
         """Empty for an operation that the shop does not have."""
         job, step = key
         return self.jobs[job - 1][step - 1] if 0 < job <= len(self.jobs) and 0 < step <= len(self.jobs[job - 1]) else ()
+
+    def time_of(self, key: Key, machine: int, crew: Crew = ()) -> Time:
+        """The open time that an operation takes. It is 0 on a machine that cannot run it."""
+        workers = self.rules.workers(key, machine)
+        return workers[crew[0]] if crew and crew[0] in workers else dict(self.choices(key)).get(machine, 0)
 
     def when(self, time: Time) -> str:
         """As a date and time if the shop has dates."""
@@ -139,7 +157,7 @@ class Instance(Presented):
 
 def changed(instance: Instance, **changes: Any) -> Instance:
     kept = ("jobs", "machines", "name", "job_names", "machine_names", "operation_names", "rules", "unit", "start")
-    return Instance(**{key: getattr(instance, key) for key in kept} | changes)
+    return Instance(**{key: getattr(instance, key) for key in (*kept, "resource_names")} | changes)
 
 
 def with_remarks(instance: Instance, remarks: Remarks) -> Instance:

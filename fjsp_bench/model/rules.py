@@ -1,22 +1,24 @@
 """What a real shop has beyond chains of operations, and what each rule means for an operation's start."""
 
 import dataclasses
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, product
 from typing import Any, Self, TypeAlias, cast
 
-from .calendar import ALWAYS_OPEN, Calendar
+from .calendar import ALWAYS_OPEN, Calendar, joint
 from .fields import FIELDS, TIMES, Kind, RuleField, Scope
 from .times import Time
 
 Key: TypeAlias = tuple[int, int]
 """(job, operation), both from 1."""
+Crew: TypeAlias = tuple[int, ...]
+"""The resources that an operation holds: the worker whose time it takes, if it has one, then one for each need."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Rules:
-    """Jobs and machines are numbers from 1. What is not listed has its default. An `Instance` checks them."""
+    """Jobs, machines and resources count from 1. What is not listed has its default. An `Instance` checks them."""
 
     after: Mapping[Key, tuple[Key, ...]] = field(default_factory=dict)
     """The operations that must end first, where that is not just the one before in the job."""
@@ -41,6 +43,17 @@ class Rules:
     """They keep their machine and start. Unlike started ones, they may have others before them."""
     planned: Mapping[Key, tuple[int, Time]] = field(default_factory=dict)
     """The places in an earlier plan, against which `changes` are counted."""
+    capacity: Mapping[int, int] = field(default_factory=dict)
+    """How many operations may hold a resource at once. A resource is a worker or a tool."""
+    resource_calendars: Mapping[int, Calendar] = field(default_factory=dict)
+    needs: Mapping[Key, tuple[tuple[int, ...], ...]] = field(default_factory=dict)
+    """It holds one resource of each list."""
+    worker_times: Mapping[Key, Mapping[int, Mapping[int, Time]]] = field(default_factory=dict)
+    """By machine and worker. The shop's jobs have each machine's least time."""
+    max_wait: Mapping[Key, Time] = field(default_factory=dict)
+    """From the end of each predecessor to its start."""
+    blocking: Collection[Key] = frozenset()
+    """The operations that hold their machine until their last successor starts."""
 
     def __bool__(self) -> bool:
         return any(vars(self).values())
@@ -48,8 +61,28 @@ class Rules:
     def predecessors(self, key: Key) -> tuple[Key, ...]:
         return self.after.get(key, ((key[0], key[1] - 1),) if key[1] > 1 else ())
 
-    def calendar(self, machine: int) -> Calendar:
-        return self.calendars.get(machine, ALWAYS_OPEN)
+    def calendar(self, machine: int, crew: Crew = ()) -> Calendar:
+        """When the machine and all of the crew are open."""
+        calendar = self.calendars.get(machine, ALWAYS_OPEN)
+        for resource in crew if self.resource_calendars else ():
+            calendar = joint(calendar, self.resource_calendars.get(resource, ALWAYS_OPEN))
+        return calendar
+
+    def workers(self, key: Key, machine: int) -> Mapping[int, Time]:
+        """Those with a time of their own."""
+        return self.worker_times[key].get(machine, {}) if key in self.worker_times else {}
+
+    def candidates(self, key: Key, machine: int) -> tuple[Collection[int], ...]:
+        """For each place in an operation's crew, the resources that can take it."""
+        workers, needs = self.workers(key, machine), self.needs.get(key, ())
+        return (workers, *needs) if workers else needs
+
+    def crews(self, key: Key, machine: int, least: Time) -> Iterator[tuple[Crew, Time]]:
+        """Each with the time that it takes. An operation without needs has one, which is empty."""
+        workers = self.workers(key, machine)
+        for crew in product(*self.candidates(key, machine)):
+            if len(crew) < 2 or all(crew.count(each) <= self.capacity.get(each, 1) for each in crew):
+                yield crew, workers[crew[0]] if workers else least
 
     def lag(self, key: Key, source: int, machine: int) -> Time:
         """Between the end of a predecessor on `source` and this operation's start on `machine`."""
@@ -73,11 +106,13 @@ class Rules:
             ready = max(ready, end + self.lag(key, source, machine))
         return ready
 
-    def earliest(self, key: Key, machine: int, time: Time, ready: Time, before: Key | None, free: Time) -> Time:
+    def earliest(
+        self, key: Key, machine: int, time: Time, ready: Time, before: Key | None, free: Time, crew: Crew = ()
+    ) -> Time:
         """The first start from `ready` behind the operation `before`, which ends at `free`."""
-        calendar, free = self.calendar(machine), free if key in self.started else max(free, self.now)
-        set_up = calendar.after(free, self.setup(machine, before, key))
-        return calendar.earliest(max(ready, set_up), time, key in self.unbroken)
+        free = free if key in self.started else max(free, self.now)
+        set_up = self.calendar(machine).after(free, self.setup(machine, before, key))
+        return self.calendar(machine, crew).earliest(max(ready, set_up), time, key in self.unbroken)
 
     def entries(self, of: RuleField) -> Mapping[Any, Any]:
         """A field's values by key, as a file states them. The key of a whole shop is None."""
@@ -95,7 +130,8 @@ class Rules:
         return dataclasses.replace(self, **changed)
 
     def times(self) -> set[Time]:
-        return {0, *(time for of in FIELDS for time in _times_in(of.kind, self.entries(of).values()))}
+        times: set[Time] = {0}
+        return times.union(*(_times_in(of.kind, self.entries(of).values()) for of in FIELDS))
 
 
 def stored(of: RuleField, entries: Mapping[Any, Any]) -> Any:
@@ -117,6 +153,8 @@ def _with_times(kind: Kind, value: Any, change: Callable[[Time], Time]) -> Any:
         return value[0], change(value[1])
     if kind is Kind.LENGTHS:
         return {pair: change(time) for pair, time in value.items()}
+    if kind is Kind.WORKER_TIMES:
+        return {machine: _with_times(Kind.LENGTHS, own, change) for machine, own in value.items()}
     if kind is Kind.CALENDAR:
         spans = ([tuple(map(change, span)) for span in spans] for spans in (value.open, value.closed, value.overtime))
         return Calendar(value.period and change(value.period), *spans)
@@ -128,6 +166,8 @@ def _times_in(kind: Kind, values: Iterable[Any]) -> Iterable[Time]:
         return (start for _, start in values)
     if kind is Kind.LENGTHS:
         return chain.from_iterable(table.values() for table in values)
+    if kind is Kind.WORKER_TIMES:
+        return _times_in(Kind.LENGTHS, chain.from_iterable(table.values() for table in values))
     if kind is Kind.CALENDAR:
         return chain.from_iterable(chain([own.period or 0], *own.open, *own.closed, *own.overtime) for own in values)
     return values if kind in TIMES else ()

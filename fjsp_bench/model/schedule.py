@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 from ..errors import InputError, excerpt, unknown_name
 from ..presented import Presented
 from .limits import MAX_NUMBER
+from .rules import Crew, Key
 from .standing import Standing
 from .times import Time, exact, show
 
@@ -73,7 +74,8 @@ class Schedule(Presented):
     """Operations as `(job, operation, machine, start[, end])` tuples, or as mappings with those keys.
 
     `claims` holds the objective values that the schedule's author states, and `certificate` an argument for a lower
-    bound; the validator checks both.
+    bound; the validator checks both. `resources` has the workers and tools of each (job, operation) that holds any:
+    the worker whose time it takes, then one for each need. A mapping may give its own under that key.
     """
 
     operations: tuple[ScheduledOperation, ...]
@@ -81,6 +83,7 @@ class Schedule(Presented):
     certificate: Any = field(repr=False)
     standing: Standing | None = field(default=None, repr=False)
     """For a plan with a past. It is judged from then on."""
+    resources: Mapping[Key, Crew] = field(default_factory=dict, repr=False)
 
     def __init__(
         self,
@@ -89,16 +92,31 @@ class Schedule(Presented):
         *,
         certificate: Any = None,
         standing: Standing | None = None,
+        resources: Mapping[Key, Iterable[int]] | None = None,
     ) -> None:
         for name in claims or {}:
             if name not in ALL_OBJECTIVES:
                 raise unknown_name("objective", name, ALL_OBJECTIVES)
+        rows = list(operations)
+        entries, crews = tuple(map(_checked, rows)), dict(resources or {})
+        if not set(map(type, rows)) <= {tuple, ScheduledOperation}:
+            pairs = zip(entries, rows, strict=True)
+            crews |= {entry[:2]: row.get("resources", ()) for entry, row in pairs if isinstance(row, Mapping)} | crews
         vars(self).update(
-            operations=tuple(map(_checked, operations)),
+            operations=entries,
+            resources={key: crew for key, given in crews.items() if (crew := _checked_crew(given))},
             claims={name: exact(value) for name, value in (claims or {}).items()},
             certificate=certificate,
             standing=standing,
         )
+
+    def records(self) -> list[dict[str, Any]]:
+        """The operations as a schedule's file has them."""
+        records = [entry._asdict() for entry in self.operations]
+        for entry, record in zip(self.operations, records, strict=True) if self.resources or self.standing else ():
+            record |= {"resources": list(self.resources[entry[:2]])} if entry[:2] in self.resources else {}
+            record |= self.standing.facts_of(entry[:2]) if self.standing else {}
+        return records
 
 
 def _checked(row: Any) -> ScheduledOperation:
@@ -113,6 +131,12 @@ def _checked(row: Any) -> ScheduledOperation:
         return entry
     job, operation, machine = (whole(value) for value in (job, operation, machine))
     return ScheduledOperation(job, operation, machine, exact(start), None if end is None else exact(end))
+
+
+def _checked_crew(given: Any) -> Crew:
+    if given is not None and (isinstance(given, str) or not isinstance(given, Iterable)):
+        raise InputError(f"an operation's resources are a list of numbers, not {excerpt(given)}")
+    return () if given is None else tuple(map(whole, given))
 
 
 def whole(value: object) -> int:

@@ -1,16 +1,18 @@
-"""Rules are checked when a shop is made, so that only deadlines and pins can leave one without a schedule."""
+"""Rules are checked when a shop is made, so that few can leave it without a schedule."""
 
 import dataclasses
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, excerpt, in_sequence
-from . import limits
+from . import crews, limits
 from .calendar import ALWAYS_OPEN, Calendar
+from .faults import BrokenRule, Cycle, WrongStart
 from .fields import FIELDS, Kind, RuleField, Scope
-from .rules import NO_RULES, Key, Rules, rules_from
+from .rules import NO_RULES, Crew, Key, Rules, rules_from
 from .times import Time, decimals, exact, show
 
 if TYPE_CHECKING:
@@ -19,28 +21,13 @@ if TYPE_CHECKING:
 _CYCLE_STEPS_NAMED = 12
 
 
-class BrokenRule(InputError):
-    """A reader can add the operation's place in its file."""
-
-    def __init__(self, shop: "Instance", key: Key, fault: str) -> None:
-        super().__init__(f"{shop.label(key)} {fault}")
-        self.key = key
-
-
-class WrongStart(BrokenRule):
-    """Its `key` is a started operation."""
-
-
-class Cycle(BrokenRule):
-    """Its `key` is an operation whose given predecessors close the cycle."""
-
-
 def tidied(shop: "Instance", given: Rules) -> Rules:
     """With exact numbers, and without entries that state the default."""
     known = {
         Scope.JOB: range(1, len(shop.jobs) + 1),
         Scope.MACHINE: range(1, shop.machines + 1),
         Scope.OPERATION: set(shop.steps()),
+        Scope.RESOURCE: range(1, (len(shop.resource_names) or limits.MAX_RESOURCES) + 1),
     }
     _check_size(given)
     entries = {}
@@ -50,7 +37,10 @@ def tidied(shop: "Instance", given: Rules) -> Rules:
                 raise InputError(f"the rules name the {scope.value} {excerpt(each)}, which the shop does not have")
         checked = ((key, checked_value(of, value)) for key, value in given.entries(of).items())
         entries[of.name] = {key: value for key, value in checked if value != _default(of, key)}
-    return rules_from(entries)
+    rules = rules_from(entries)
+    for each in [each for each in crews.in_use(rules) if each not in known[Scope.RESOURCE]][:1]:
+        raise InputError(f"the rules name the resource {excerpt(each)}, which the shop does not have")
+    return rules
 
 
 def _named_by(of: RuleField, entries: Mapping[Any, Any]) -> Iterator[tuple[Scope, Any]]:
@@ -89,6 +79,12 @@ def checked_value(of: RuleField, value: Any) -> Any:
         case Kind.LENGTHS:
             what = of.key.removesuffix("s")
             return {pair: time for pair, given in value.items() if (time := checked_length(what, given))}
+        case Kind.COUNT:
+            return crews.checked_count(of.key, value)
+        case Kind.NEEDS:
+            return crews.checked_needs(value)
+        case Kind.WORKER_TIMES:
+            return crews.checked_worker_times(value)
         case Kind.CALENDAR:
             return value if _is_calendar(value) and value else ALWAYS_OPEN
     return value
@@ -115,7 +111,8 @@ def _is_calendar(given: object) -> bool:
 
 def _check_size(rules: Rules) -> None:
     families = (len({family for pair in table for family in pair}) for table in rules.setups.values())
-    stretches = (own.stretches for own in set(filter(_is_calendar, rules.calendars.values())))
+    calendars = *rules.calendars.values(), *rules.resource_calendars.values()
+    stretches = (own.stretches for own in set(filter(_is_calendar, calendars)))
     limits.check_counts(
         (sum(map(len, rules.after.values())), limits.MAX_ARCS, "precedence arcs"),
         (sum(map(len, rules.setups.values())), limits.MAX_SETUPS, "setup entries"),
@@ -143,12 +140,24 @@ def effective(shop: "Instance") -> Rules:
     setups = {machine: table for machine, table in setups.items() if table}
     felt = {family for table in setups.values() for pair in table for family in pair}
     calendars = {machine: own for machine, own in rules.calendars.items() if machine in families}
+    used = crews.in_use(rules)
+    absences = {resource: own for resource, own in rules.resource_calendars.items() if resource in used}
+    followed = {before for key in shop.steps() for before in rules.predecessors(key)} if rules.blocking else set()
+
+    def may_pause(key: Key) -> bool:
+        held = {each for on, _ in shop.choices(key) for own in rules.candidates(key, on) for each in own}
+        return any(on in calendars for on, _ in shop.choices(key)) or not held.isdisjoint(absences)
+
     return dataclasses.replace(
         rules,
+        capacity={resource: count for resource, count in rules.capacity.items() if resource in used},
+        resource_calendars=absences,
+        max_wait={key: time for key, time in rules.max_wait.items() if rules.predecessors(key)},
+        blocking=frozenset(followed.intersection(rules.blocking)),
         wait={key: time for key, time in rules.wait.items() if rules.predecessors(key)},
         transport={pair: time for pair, time in rules.transport.items() if all(on in families for on in pair)},
         calendars=calendars,
-        unbroken=frozenset(key for key in rules.unbroken if any(on in calendars for on, _ in shop.choices(key))),
+        unbroken=frozenset(filter(may_pause, rules.unbroken)),
         family={key: family for key, family in rules.family.items() if family in felt},
         setups=setups,
     )
@@ -182,8 +191,11 @@ def check_feasible(shop: "Instance") -> None:
             fault = "may not pause, and fits no shift" if key in rules.unbroken else "has no machine that is ever open"
             raise BrokenRule(shop, key, fault)
         for machine, time in choices if key in rules.unbroken else ():
-            if _fits_only_overtime(rules.calendar(machine), time):
+            if crews.fits_only_overtime(rules.calendar(machine), time):
                 raise BrokenRule(shop, key, "may not pause, and on one of its machines fits overtime but no shift")
+    for key, longest in rules.max_wait.items():
+        if rules.wait.get(key, 0) > longest:
+            raise BrokenRule(shop, key, f"must wait {show(rules.wait[key])}, but may wait at most {show(longest)}")
     for key, (machine, start) in rules.pinned.items():
         if machine not in (times := dict(shop.choices(key))):
             raise BrokenRule(shop, key, "is pinned to a machine that cannot run it")
@@ -193,12 +205,6 @@ def check_feasible(shop: "Instance") -> None:
             raise BrokenRule(shop, key, "is pinned to a machine that is never open for long enough")
     for key, fault in misplaced(shop, rules.started):
         raise WrongStart(shop, key, f"cannot have started as given: {fault}")
-
-
-def _fits_only_overtime(calendar: Calendar, time: Time) -> bool:
-    if not calendar.overtime or calendar.holds(time, unbroken=True):
-        return False
-    return any(end - begin >= time for begin, end in calendar.open_between(0, calendar.settled + time))
 
 
 def misplaced(shop: "Instance", places: Mapping[Key, tuple[int, Time]]) -> Iterator[tuple[Key, str]]:
@@ -233,14 +239,18 @@ def horizon(shop: "Instance") -> Time:
         *rules.release.values(),
         *rules.not_before.values(),
         *(start for _, start in (*rules.started.values(), *rules.pinned.values())),
-        *(own.closed[-1][1] for own in rules.calendars.values() if own.closed),
+        *(own.closed[-1][1] for own in (*rules.calendars.values(), *rules.resource_calendars.values()) if own.closed),
     )
-    stays = (
-        max(
-            rules.calendar(machine).longest_stay(time + setups.get(machine, 0), key in rules.unbroken)
-            for machine, time in shop.choices(key)
+    calendar = cache(rules.calendar)
+
+    def longest_stay(key: Key, machine: int, least: Time) -> Time:
+        slowest: list[tuple[Crew, Time]] = [((), max(rules.workers(key, machine).values(), default=least))]
+        ways = list(rules.crews(key, machine, least)) if rules.resource_calendars else []
+        return max(
+            calendar(machine, crew).longest_stay(time + setups.get(machine, 0), key in rules.unbroken)
+            for crew, time in ways or slowest
         )
-        for key in shop.steps()
-    )
+
+    stays = (max(longest_stay(key, *choice) for choice in shop.choices(key)) for key in shop.steps())
     travel = shop.operations * max(rules.transport.values(), default=0)
     return max(instants) + sum(stays) + sum(rules.wait.values()) + travel

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from .rules import Key
+from .rules import Crew, Key
 from .times import Time
 
 
@@ -33,6 +33,8 @@ class Standing:
     done: Mapping[Key, Done] = field(default_factory=dict)
     begun: Mapping[Key, Begun] = field(default_factory=dict)
     pinned: Mapping[Key, tuple[int, Time]] = field(default_factory=dict)
+    crews: Mapping[Key, Crew] = field(default_factory=dict)
+    """Of what is done or has begun."""
 
     def state_of(self, key: Key) -> str:
         if key in self.done:

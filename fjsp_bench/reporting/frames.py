@@ -8,7 +8,7 @@ from pandas import DataFrame
 
 from ..errors import InputError, unknown_name
 from ..formats.writing.plant import plant_sheets
-from ..formats.writing.schedules import schedule_content
+from ..formats.writing.schedules import for_a_table, schedule_content
 from ..formats.writing.shops import routing_rows
 from ..model.instance import Instance
 from ..model.schedule import Schedule, ScheduledOperation
@@ -70,10 +70,12 @@ def _of_table(table: Table) -> DataFrame:
 
 def _of_plan(shop: Instance | None, schedule: Schedule | None) -> DataFrame:
     """The columns of a schedule's CSV file: names and dates where the shop has them, then numbers."""
-    records = schedule_content(shop, schedule, {})["operations"]
+    records = list(map(for_a_table, schedule_content(shop, schedule, {})["operations"]))
     for_people = ("job_name", "operation_name", "machine_name", "starts_at", "ends_at")
     given = dict.fromkeys(title for record in records for title in record)
-    facts = [title for title in ("state", "fixed", "rest", "share_left", "interrupted_on") if title in given]
+    facts = [
+        title for title in ("resources", "state", "fixed", "rest", "share_left", "interrupted_on") if title in given
+    ]
     return _frame(records, [*(title for title in for_people if title in given), *ScheduledOperation._fields, *facts])
 
 

@@ -54,7 +54,7 @@ def _with_conflict(run: Run, instance: Instance, is_exact: bool, outcome: Outcom
     try:
         conflict = tuple(_described(instance, *each) for each in outcome.conflict)
     except (KeyError, TypeError):
-        return failed(run, "invalid", "its conflict names something that is no deadline or pin of this shop")
+        return failed(run, "invalid", "its conflict names something that is no such rule of this shop")
     return dataclasses.replace(run, status="infeasible", conflict=conflict) if is_exact else run
 
 
@@ -64,11 +64,14 @@ def _described(shop: Instance, rule: str, job: int, operation: int) -> dict[str,
         message = f"{label('job', job, shop.job_names)} must end by {shop.when(rules.deadline[job])}"
     elif rule == "step_deadline":
         message = f"{shop.label(key)} must end by {shop.when(rules.step_deadline[key])}"
+    elif rule == "max_wait":
+        message = f"{shop.label(key)} may wait at most {show(rules.max_wait[key])}"
+    elif rule == "blocking" and key in rules.blocking:
+        message = f"{shop.label(key)} blocks its machine until its next step starts"
     else:
-        machine, start = {"pinned": rules.pinned}[rule][key]
-        message = (
-            f"{shop.label(key)} is pinned to {label('machine', machine, shop.machine_names)} at {shop.when(start)}"
-        )
+        machine, start = {"pinned": rules.pinned, "started": rules.started}[rule][key]
+        verb = "is pinned to" if rule == "pinned" else "has started on"
+        message = f"{shop.label(key)} {verb} {label('machine', machine, shop.machine_names)} at {shop.when(start)}"
     return {"rule": rule.removeprefix("step_"), "job": job, "operation": operation or None, "message": message}
 
 

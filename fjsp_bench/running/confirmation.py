@@ -58,7 +58,13 @@ def confirm(instance: Instance, schedule: Schedule, terms: Terms, progress: Prog
         Terms(terms.time_limit or DEFAULT_SECONDS, None, terms.threads, terms.seed, terms.objectives[0]),
     )
     with progress.of_run(instance.name, engine.name, terms) as on_improvement:
-        run = referee(instance, engine, terms, start=Schedule(schedule.operations), on_improvement=on_improvement)
+        run = referee(
+            instance,
+            engine,
+            terms,
+            start=Schedule(schedule.operations, resources=schedule.resources),
+            on_improvement=on_improvement,
+        )
     return Confirmation(found.values[terms.objective], cross_checked([run])[0])
 
 

@@ -61,7 +61,7 @@ def front_of(instance: Instance, solver: str, offered: Iterable[tuple[str, Sched
         verdict = judge(instance, schedule)
         if verdict.feasible:
             objectives = Objectives(*(getattr(verdict, key) for key in OBJECTIVES))
-            points[objectives] = Point(objectives, complete(instance, schedule), verdict.active, proven)
+            points[objectives] = Point(objectives, complete(instance, schedule), bool(verdict.active), proven)
         else:
             problems.append(f"{name} is not feasible: {verdict.violations[0].message}")
     return Front(solver, [points[objectives] for objectives in non_dominated(points)], problems=problems)

@@ -51,7 +51,7 @@ class Outcome:
     proven: tuple[str, ...] = ()
     """The leading objectives that are optimal in `schedule`."""
     conflict: Sequence[tuple[str, int, int]] = ()
-    """The claim that the shop has no schedule: deadlines and pins that cannot all hold.
+    """The claim that the shop has no schedule: deadlines, pins, longest waits or blocking that cannot all hold.
 
     Each is a field of the rules, a job and an operation, as in `("pinned", 2, 1)` or `("deadline", 3, 0)`.
     """

@@ -20,6 +20,7 @@ from ..model.times import EXACT_ARITHMETIC, Time, exact, from_ticks
 from ..notes import note
 from ..validation.completion import completed
 from ..validation.feasibility import inspect
+from ..validation.resources import crews_in
 from ..validation.validator import judge
 from .checkpoints import checkpoints
 from .claims import with_claims
@@ -137,9 +138,14 @@ def _timed_run(
     if failure is not None:
         run = dataclasses.replace(failed(run, failure.kind, str(failure)), stderr=failure.stderr[-STDERR_KEPT:])
     elif run.status == "unknown" and not contestant.bound_only:
-        status = "no_schedule" if {"deadlines", "pins"} & {*instance.features} else run.status
+        status = "no_schedule" if _may_have_no_schedule(instance) else run.status
         run = dataclasses.replace(run, status=status, failure="no_schedule", problems=("it found no schedule",))
     return run
+
+
+def _may_have_no_schedule(instance: Instance) -> bool:
+    features = set(instance.features)
+    return bool(features & {"deadlines", "pins", "max_wait", "blocking"}) or features >= {"started", "resources"}
 
 
 def not_applicable(blank: Run, objection: str) -> Run:
@@ -209,26 +215,26 @@ def _start_in_ticks(instance: Instance, contestant: Contestant, start: Schedule)
         violations = [each for each in violations if each.kind not in ("missing_operation", "setup")]
         if not violations:
             note(f"the start schedule lacks {instance.operations - len(start.operations)} operations; they are added")
-            start = completed(instance, {entry[:2]: entry[2:4] for entry in start.operations})
+            start = completed(instance, {entry[:2]: entry[2:4] for entry in start.operations}, start.resources)
             if inspect(instance, start).violations:
                 return None  # They miss a deadline or a pin.
     if violations:
         raise InputError(f"the start schedule is not feasible: {violations[0].message}")
     scaled = [(*entry[:3], EXACT_ARITHMETIC.multiply(entry.start, instance.scale)) for entry in start.operations]
-    return complete(in_ticks(instance), Schedule(scaled))
+    return complete(in_ticks(instance), Schedule(scaled, resources=start.resources))
 
 
 def complete(instance: Instance, schedule: Schedule, scale: int = 1) -> Schedule:
     """A feasible schedule in job order, with every end, and with its times divided by `scale`."""
-    rows = []
+    rows, crews = [], crews_in(instance, schedule)
     for entry in sorted(schedule.operations):
         job, operation, machine, start, end = entry
         if end is None or scale != 1:
-            start = from_ticks(start, scale)
+            start, crew = from_ticks(start, scale), crews.get(entry[:2], ())
             with localcontext(EXACT_ARITHMETIC):
-                end = instance.rules.calendar(machine).after(start, dict(instance.choices((job, operation)))[machine])
+                end = instance.rules.calendar(machine, crew).after(start, instance.time_of(entry[:2], machine, crew))
         rows.append((job, operation, machine, start, end))
-    return Schedule(rows)
+    return Schedule(rows, resources=crews)
 
 
 def _scored(instance: Instance, run: Run, card: Scorecard) -> Run:

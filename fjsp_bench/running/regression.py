@@ -112,7 +112,7 @@ def _judged(case: dict[str, Any], run: Run, update: bool) -> dict[str, Any]:
     both_prove = min(proven, len(run.proven), len(expected))
     if run.failure or not run.feasible:
         passed, finding = False, "wrong: " + "; ".join(run.problems or ["it gave no schedule"])
-    elif not run.active and "setup_time" not in counted:
+    elif run.active is False and "setup_time" not in counted:
         passed, finding = False, "wrong: the schedule is not active"
     elif found[:both_prove] != expected[:both_prove] or found[: min(proven, len(expected))] < expected[:proven]:
         passed, finding = False, "wrong: the proven optimum has changed"

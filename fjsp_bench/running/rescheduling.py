@@ -76,7 +76,7 @@ def remainder(
     future = Future(shop, standing, open_places if counts_changes else None)
     # An interrupted operation goes on first, where it was.
     places = {key: (own.machine, own.start) for key, own in standing.begun.items()} | open_places
-    in_order = completed(future.shop, places)
+    in_order = completed(future.shop, places, plan.crews)
     found = inspect(future.shop, in_order)
     details = {
         "keeping_sequences": None

@@ -51,7 +51,8 @@ class Run(Presented):
     status: str = "unknown"
     """optimal (every requested objective proven), feasible, unknown (no schedule), invalid, error or not_applicable.
 
-    With deadlines or pins, a run without a schedule is infeasible if that is proven, and else no_schedule.
+    Under deadlines, pins, longest waits or blocking there may be no schedule. A run is infeasible if that is proven,
+    and no_schedule if it only found none.
     """
     proven: tuple[str, ...] = ()
     makespan: Time | None = None
@@ -75,7 +76,7 @@ class Run(Presented):
     own_bound: Time | None = None
     """What this solver claimed, whether or not its claims count as proof."""
     feasible: bool = False
-    active: bool = False
+    active: bool | None = False
     best_known: int | None = None
     """Of the first objective."""
     seconds_to_best: float | None = None
@@ -90,7 +91,7 @@ class Run(Presented):
     problems: tuple[str, ...] = ()
     """The same in words."""
     conflict: tuple[Mapping[str, Any], ...] = ()
-    """The deadlines and pins that cannot all hold, each with `rule`, `job`, `operation` and `message`."""
+    """The rules that cannot all hold, each with `rule`, `job`, `operation` and `message`."""
     stderr: str = field(default="", repr=False)
     parameters: Mapping[str, Any] = field(default_factory=dict, repr=False)
     details: Mapping[str, Any] = field(default_factory=dict, repr=False)
@@ -141,13 +142,9 @@ class Run(Presented):
         silent = {name for name in ALL_OBJECTIVES if getattr(self, name) is None} - {*OBJECTIVES, *self.minimised}
         silent |= set() if self.conflict else {"conflict"}
         content = {"format": SCHEDULE_FORMAT} | {key: getattr(self, key) for key in keys if key not in silent}
-        operations = self.schedule.operations if self.schedule else ()
-        records, standing = [entry._asdict() for entry in operations], self.schedule and self.schedule.standing
-        if standing:
-            content["now"], records = (
-                standing.now,
-                [each | standing.facts_of((each["job"], each["operation"])) for each in records],
-            )
+        records = self.schedule.records() if self.schedule else []
+        if self.schedule and self.schedule.standing:
+            content["now"] = self.schedule.standing.now
         return content | {"proven": list(self.proven), "operations": records}
 
 

@@ -9,11 +9,12 @@ from ..model.calendar import Calendar, Span
 from ..model.future import rounded_up
 from ..model.instance import Instance
 from ..model.remarks import Reported
-from ..model.rules import Key
+from ..model.rules import Crew, Key
 from ..model.soundness import in_precedence_order
 from ..model.standing import Begun, Done, Standing
 from ..model.times import EXACT_ARITHMETIC, Time, exact
 from ..notes import note
+from ..validation.resources import fault_of_crew
 
 _NOTED = 10
 _Fact = Done | Begun | None
@@ -35,6 +36,7 @@ class _Stocktaking:
         }
         self._order, self._notes = in_precedence_order(shop), list[str]()
         self._facts: dict[Key, _Fact] = {}
+        self._crews = plan.crews
 
     def standing(self) -> Standing:
         for key in self._order:
@@ -62,12 +64,22 @@ class _Stocktaking:
             if start < self._now or not machine:
                 cause = "it has not begun in time" if machine else "its machine is gone"
                 raise InputError(f"{self._shop.label(key)} is fixed, but {cause}; clear its mark")
-        return Standing(self._now, done, begun, pins)
+        crews = {key: crew for key, own in (done | begun).items() if (crew := self._crew(key, own.machine))}
+        return Standing(self._now, done, begun, pins, crews)
+
+    def _crew(self, key: Key, machine: int) -> Crew:
+        """The plan's, unless that cannot do the operation on this machine."""
+        crew = self._crews.get(key, ())
+        return () if crew and fault_of_crew(self._shop, key, machine, crew) else crew
+
+    def _calendar(self, key: Key, machine: int) -> Calendar:
+        return self._shop.rules.calendar(machine, self._crew(key, machine))
 
     def _time(self, key: Key, machine: int) -> Time:
         """On a machine that its routing does not have, the shortest that it has."""
-        choices = dict(self._shop.choices(key))
-        return choices.get(machine, min(choices.values()))
+        if machine not in (choices := dict(self._shop.choices(key))):
+            return min(choices.values())
+        return self._shop.time_of(key, machine, self._crew(key, machine))
 
     def _as_planned(self, key: Key) -> _Fact:
         if (row := self._rows.get(key)) is None:
@@ -85,7 +97,7 @@ class _Stocktaking:
     def _end_of(self, key: Key, row: PlannedRow) -> Time:
         time = self._time(key, row.machine) if row.rest is None else row.rest
         start = max(row.start, self._since or 0) if row.state == "running" and row.rest is not None else row.start
-        return self._shop.rules.calendar(row.machine).after(start, time) if row.end is None else row.end
+        return self._calendar(key, row.machine).after(start, time) if row.end is None else row.end
 
     def _at_work(self, key: Key, row: PlannedRow, end: Time) -> Sequence[Span]:
         """Where the plan does not say, by the calendar under which its start and end give the operation's time."""
@@ -93,7 +105,7 @@ class _Stocktaking:
             return row.at_work
         start = max(row.start, self._since or 0) if row.state == "running" and row.rest is not None else row.start
         calendar, time = (
-            self._shop.rules.calendar(row.machine),
+            self._calendar(key, row.machine),
             self._time(key, row.machine) if row.rest is None else row.rest,
         )
         if end - start == time:
@@ -145,7 +157,7 @@ class _Stocktaking:
 
     def _under_way(self, key: Key, report: Reported, machine: int, start: Time, planned: _Fact) -> _Fact:
         shop, now, row, time = self._shop, self._now, self._rows.get(key), self._time(key, machine)
-        calendar, setup = shop.rules.calendar(machine), shop.remarks.setup.get((key, machine), 0)
+        calendar, setup = self._calendar(key, machine), shop.remarks.setup.get((key, machine), 0)
         if report.end is not None:
             rest = calendar.worked(report.end) - calendar.worked(now) or report.end - now
         elif report.remaining is not None:
@@ -183,6 +195,13 @@ class _Stocktaking:
         for key, fact in facts.items():
             if isinstance(fact, Begun) and fact.is_running:
                 held_since[fact.machine] = min((fact.start, key), held_since.get(fact.machine, (fact.start, key)))
+        taken_since = {
+            each: (fact.start, key)
+            for key, fact in sorted(facts.items(), key=lambda item: -item[1].start if item[1] else 0)
+            if isinstance(fact, Begun) and fact.is_running
+            for each in self._crew(key, fact.machine)
+            if each not in self._shop.rules.capacity
+        }
         for key in self._order:
             fact, row = facts[key], self._rows.get(key)
             if (
@@ -197,7 +216,12 @@ class _Stocktaking:
                 for each in self._shop.rules.predecessors(key)
                 if each in self._rows and not isinstance(facts[each], Done)
             ]
-            since, holder = held_since.get(fact.machine, (self._now, key))
+            since, holder = min(
+                [
+                    held_since.get(fact.machine, (self._now, key)),
+                    *(taken_since[each] for each in self._crew(key, fact.machine) if each in taken_since),
+                ]
+            )
             if blocking := unfinished or [holder] * (since < fact.start):
                 facts[key] = Begun(row.machine, row.start, row.rest, row.share_left, False) if row.rest else None
                 self._notes.append(
@@ -210,6 +234,8 @@ class _Stocktaking:
         for key, row in sorted(self._rows.items(), key=lambda item: item[1].start) if rules.setups else ():
             before, last_on[row.machine] = last_on.get(row.machine), key
             calendar, time = rules.calendar(row.machine), dict(self._shop.choices(key)).get(row.machine)
+            if self._crews.get(key):
+                continue  # Its crew may yet be elsewhere.
             needed = [self._facts[each] for each in (*rules.predecessors(key), *filter(None, [before]))]
             if (
                 self._facts[key]
@@ -226,10 +252,13 @@ class _Stocktaking:
 
     def _after_downtime(self, key: Key, own: Begun) -> Begun | None:
         """Downtime that the plan did not know frees the rest for another machine. If it may not pause, it is lost."""
-        shop, calendar, row = self._shop, self._shop.rules.calendar(own.machine), self._rows.get(key)
+        shop, calendar, row = self._shop, self._calendar(key, own.machine), self._rows.get(key)
         if not own.machine or not calendar.holds(own.rest, unbroken=False):
             self._notes.append(f"the machine of {shop.label(key)} is gone, so its rest goes to another")
             return own._replace(machine=0, is_running=False)
+        if own.is_running and shop.rules.candidates(key, own.machine) and not self._crew(key, own.machine):
+            self._notes.append(f"who works on {shop.label(key)} is not known, so its rest is planned anew")
+            return own._replace(is_running=False, interrupted_on=own.machine)
         begins = max(self._now, own.start)
         needed = list(
             Calendar(calendar.period, calendar.open, (), calendar.overtime).open_between(
@@ -243,7 +272,11 @@ class _Stocktaking:
         if key in shop.rules.unbroken or own.start >= self._now:
             self._notes.append(f"{shop.label(key)} starts again, as its machine is down from {shop.when(stops[0][0])}")
             return None
-        others = [shop.rules.calendar(machine) for machine, _ in shop.choices(key) if machine != own.machine]
+        others = [
+            shop.rules.calendar(machine, crew)
+            for machine, time in shop.choices(key)
+            for crew, _ in shop.rules.crews(key, machine, time)
+        ]
         if not any(other.worked(stops[0][1]) > other.worked(max(begins, stops[0][0])) for other in others):
             return own
         self._notes.append(

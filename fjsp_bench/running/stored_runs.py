@@ -56,8 +56,14 @@ class StoredRun(NamedTuple):
 
     def with_schedule(self) -> tuple[Instance, Run]:
         content = _content(self.path)
-        schedule = Schedule(map(_ROW, content["operations"])) if content["operations"] else None
+        schedule = _schedule_in(content) if content["operations"] else None
         return _instance(self.path, content), dataclasses.replace(self.run, schedule=schedule)
+
+
+def _schedule_in(content: Mapping[str, Any]) -> Schedule:
+    records = content["operations"]
+    crews = {(each["job"], each["operation"]): each["resources"] for each in records if "resources" in each}
+    return Schedule(map(_ROW, records), resources=crews)
 
 
 def run_paths(folder: Path) -> list[Path]:
@@ -132,7 +138,7 @@ def read_stored(path: Path) -> StoredRun | None:
             raise ValueError("its instance has changed")
         run = _with_certificate_checked(run, instance)
         if content["operations"] or run.makespan is not None:
-            found = inspect(instance, Schedule(map(_ROW, content["operations"])))
+            found = inspect(instance, _schedule_in(content))
             stated = {name: getattr(run, name) for name in ALL_OBJECTIVES if getattr(run, name) is not None}
             if found.violations or None in (run.score or [None]) or not stated.items() <= found.values.items():
                 blank = dataclasses.replace(run, trace=(), **dict.fromkeys(ALL_OBJECTIVES))  # type: ignore[arg-type]

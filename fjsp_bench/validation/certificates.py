@@ -38,7 +38,7 @@ def certified_bound(instance: Instance, certificate: Any) -> Time:
     # The best schedule's makespan is a sum of times, and so a multiple of their common divisor.
     divisor = math.gcd(*{int(time * scale) for job in instance.jobs for step in job for _, time in step}) or 1
     rules = instance.rules
-    divisor = 1 if rules.release or rules.wait or rules.not_before or rules.pinned else divisor
+    divisor = 1 if rules.release or rules.wait or rules.not_before or rules.pinned or kind == "resources" else divisor
     proven = _rounded_up(argument(instance, *(certificate[key] for key in keys)), divisor) * divisor
     if claimed > proven:
         said = show(from_ticks(claimed, scale)) if claimed < 10**15 else excerpt(claimed)
@@ -99,10 +99,30 @@ def _weights(instance: Instance, given: Any) -> int:
     return _rounded_up(total + sum(weights[machine] * sum(idle) for machine, idle in ends.items()), sum(weights))
 
 
+def _resources(instance: Instance, resources: Any) -> int:
+    """Take the work that cannot be done without these resources. It lies between its least head and its least tail."""
+    group, rules = set(_wholes(resources)), instance.rules
+    if len(group) < len(resources) or not 1 <= min(group) <= max(group) <= instance.resources:
+        raise Unsound("the certificate's resources must be different resources of this shop")
+    total, ends = 0, []
+    for key, work in zip(in_precedence_order(instance), _works(instance), strict=True):
+        needed = sum(map(group.issuperset, rules.needs.get(key, ())))
+        if least := min(
+            time * (needed + (worker in group))
+            for machine, usual in work.choices
+            for worker, time in (rules.workers(key, machine) or {0: usual}).items()
+        ):
+            total += int(least * instance.scale)
+            ends.append(work[:2])
+    idle = sum(min(each) for each in zip(*ends, strict=True))
+    return idle + _rounded_up(total, sum(rules.capacity.get(each, 1) for each in group))
+
+
 _ARGUMENTS: dict[str, tuple[Any, tuple[str, ...]]] = {
     "path": (_path, ("operations",)),
     "group": (_group, ("machines", "head", "tail")),
     "weights": (_weights, ("weights",)),
+    "resources": (_resources, ("resources",)),
 }
 
 

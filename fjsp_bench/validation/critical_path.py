@@ -16,14 +16,21 @@ def critical_path(instance: Instance, found: Inspection) -> list[Visit]:
     }
     path = {(last := max(found.visits.values(), key=lambda visit: visit.end)): None}
     while last.key not in rules.started:
-        calendar, time = rules.calendar(last.machine), dict(instance.choices(last.key))[last.machine]
+        crew = found.crews.get(last.key, ())
+        calendar, time = rules.calendar(last.machine, crew), instance.time_of(last.key, last.machine, crew)
         allows = {
             before: before.end + rules.lag(last.key, before.machine, last.machine)
             for before in map(found.visits.__getitem__, rules.predecessors(last.key))
         }
         if before := machine_pred.get(last):
-            set_up = calendar.after(before.end, rules.setup(last.machine, before.key, last.key))
+            set_up = rules.calendar(last.machine).after(
+                found.blocked_until.get(before.key, before.end), rules.setup(last.machine, before.key, last.key)
+            )
             allows[before] = max(allows.get(before, 0), set_up)
+        for resource in crew:
+            earlier = (each for each in found.holders.get(resource, ()) if each.end <= last.start)
+            if before := max(earlier, key=lambda each: each.end, default=None):
+                allows.setdefault(before, before.end)
         tight = max((each for each in allows if each not in path), key=allows.__getitem__, default=None)
         if tight is None or calendar.earliest(allows[tight], time, last.key in rules.unbroken) != last.start:
             break

@@ -9,11 +9,13 @@ from operator import itemgetter, le
 
 from ..model.future import Future
 from ..model.instance import Instance
-from ..model.rules import Key
+from ..model.rules import Crew, Key
 from ..model.schedule import OBJECTIVES, Objectives, Schedule
 from ..model.times import EXACT_ARITHMETIC, Time, show
 from .objectives import measured
+from .resources import check_capacities, crews_in, fault_of_crew, holders_of
 from .rules import check_calendar, check_setups, check_started, check_windows
+from .tight_flows import blocked_until, check_blocked, check_max_waits
 from .verdict import Violation
 from .visits import Visit, as_visit, describe, interval, violation
 
@@ -29,6 +31,10 @@ class Inspection:
     timelines: dict[int, list[Visit]] = field(default_factory=lambda: defaultdict(list))
     values: dict[str, Time] = field(default_factory=dict)
     """Of every objective. Empty unless every operation is there."""
+    crews: dict[Key, Crew] = field(default_factory=dict)
+    holders: dict[int, list[Visit]] = field(default_factory=dict)
+    """Of each resource."""
+    blocked_until: dict[Key, Time] = field(default_factory=dict)
 
     @property
     def objectives(self) -> Objectives | None:
@@ -45,18 +51,23 @@ def from_now_on(instance: Instance, schedule: Schedule) -> tuple[Instance, Sched
 
 def inspect(instance: Instance, schedule: Schedule) -> Inspection:
     instance, schedule = from_now_on(instance, schedule)
-    found = Inspection()
+    found = Inspection(crews=crews_in(instance, schedule))
     with localcontext(EXACT_ARITHMETIC):
         found.violations += _collect_visits(instance, schedule, found)
         found.violations += _check_jobs(instance, found.visits)
+        found.holders = holders_of(found.visits.values(), found.crews)
+        found.blocked_until = blocked_until(instance, found.visits)
+        found.violations += check_capacities(instance, found.holders)
+        found.violations += check_max_waits(instance, found.visits)
         for timeline in found.timelines.values():
             timeline.sort()
             found.violations += _check_machine(instance, timeline)
-            found.violations += check_setups(instance, timeline)
+            found.violations += check_blocked(instance, timeline, found.blocked_until)
+            found.violations += check_setups(instance, timeline, found.blocked_until)
             found.violations += check_started(instance, timeline)
             found.violations += check_windows(instance, timeline)
         if len(found.visits) == instance.operations:
-            found.values = measured(instance, found.timelines)
+            found.values = measured(instance, found.timelines, found.crews)
             found.violations += _check_claims(schedule, found.values)
     return found
 
@@ -64,11 +75,19 @@ def inspect(instance: Instance, schedule: Schedule) -> Inspection:
 def _collect_visits(instance: Instance, schedule: Schedule, found: Inspection) -> Iterator[Violation]:
     """Fill `found` with the visits, and check each on its own."""
     jobs, calendars = instance.jobs, instance.rules.calendars
+    has_crews = bool(found.crews or instance.rules.needs or instance.rules.worker_times)
     for job, operation, machine, start, end in schedule.operations:
         known = 1 <= job <= len(jobs) and 1 <= operation <= len(jobs[job - 1])
         times = dict(jobs[job - 1][operation - 1]) if known else {}
+        crew: Crew = ()
+        fault = ""
+        if has_crews and machine in times:
+            crew = found.crews.get((job, operation), ())
+            if fault := fault_of_crew(instance, (job, operation), machine, crew):
+                crew = found.crews[job, operation] = ()
+            times[machine] = instance.time_of((job, operation), machine, crew)
         if end is None:
-            end = instance.rules.calendar(machine).after(start, times.get(machine, 0))
+            end = instance.rules.calendar(machine, crew).after(start, times.get(machine, 0))
         visit = as_visit((start, end, job, operation, machine))
         if not known:
             yield violation("unknown_operation", f"{describe(instance, visit)} is not an operation of this shop", visit)
@@ -82,10 +101,13 @@ def _collect_visits(instance: Instance, schedule: Schedule, found: Inspection) -
             continue
         found.timelines[machine].append(visit)
         if machine not in times:
+            found.crews.pop((job, operation), None)
             message = f"{describe(instance, visit)} cannot run there; its machines are {', '.join(map(str, times))}"
             yield violation("ineligible_machine", message, visit)
-        elif machine in calendars:
-            yield from check_calendar(instance, visit, times[machine])
+        elif fault:
+            yield violation("resource", f"{describe(instance, visit)} {fault}", visit)
+        elif machine in calendars or (crew and instance.rules.resource_calendars):
+            yield from check_calendar(instance, visit, times[machine], crew)
         elif visit.end - start != times[machine]:
             message = f"{describe(instance, visit)} lasts {show(visit.end - start)}, but takes {show(times[machine])}"
             yield violation("wrong_duration", message, visit)

@@ -5,6 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from ..errors import InputError, in_sequence
+from ..model.fields import FEATURES
 from ..model.instance import Instance
 from ..model.rules import Key
 from ..model.schedule import Schedule
@@ -24,6 +25,8 @@ class CyclicOrders(InputError):
 
 def earliest_schedule(instance: Instance, rows: Sequence[tuple[int, int, int]]) -> Schedule:
     """Rows are (job, operation, machine), in each machine's order. Other faults are left for the validator to name."""
+    if undecided := [FEATURES[name] for name in instance.features if name in ("resources", "max_wait", "blocking")]:
+        raise InputError(f"the schedule has only each machine's order, and with {undecided[0]} it needs start times")
     rules, waits_for = instance.rules, dict[int, list[int]]()
     last_on: dict[int, int] = {}
     first_row: dict[Key, int] = {}

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from itertools import chain
 
 from ..model.instance import Instance
+from ..model.rules import Crew, Key
 from ..model.schedule import DUE_OBJECTIVES, OBJECTIVES
 from ..model.times import Time
 from .changes import changed_operations
@@ -19,10 +20,10 @@ def job_ends(visits: Iterable[Visit]) -> dict[int, Time]:
     return ends
 
 
-def measured(instance: Instance, timelines: Mapping[int, list[Visit]]) -> dict[str, Time]:
+def measured(instance: Instance, timelines: Mapping[int, list[Visit]], crews: Mapping[Key, Crew]) -> dict[str, Time]:
     """Of a schedule that has every operation."""
     rules, ends = instance.rules, job_ends(visit for timeline in timelines.values() for visit in timeline)
-    loads = [_load(instance, timeline) for timeline in timelines.values()]
+    loads = [_load(instance, timeline, crews) for timeline in timelines.values()]
     late = {job: ends[job] - due for job, due in rules.due.items() if ends[job] > due}
     return {
         "makespan": max(ends.values()),
@@ -37,7 +38,9 @@ def measured(instance: Instance, timelines: Mapping[int, list[Visit]]) -> dict[s
     }
 
 
-def _load(instance: Instance, timeline: list[Visit]) -> Time:
+def _load(instance: Instance, timeline: list[Visit], crews: Mapping[Key, Crew]) -> Time:
+    if crews:
+        return sum(instance.time_of(visit.key, visit.machine, crews.get(visit.key, ())) for visit in timeline)
     if calendar := instance.rules.calendar(timeline[0].machine):
         return sum(calendar.worked(visit.end) - calendar.worked(visit.start) for visit in timeline)
     return sum(visit.end - visit.start for visit in timeline)

@@ -1,26 +1,30 @@
 """What a real shop asks of each machine: open time, setups, that started operations stay, and windows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
+from ..model.crews import called
 from ..model.instance import Instance, label
+from ..model.rules import Crew, Key
 from ..model.times import Time, show
 from .verdict import Violation
 from .visits import Visit, describe, violation
 
 
-def check_calendar(instance: Instance, visit: Visit, time: Time) -> Iterator[Violation]:
-    calendar = instance.rules.calendar(visit.machine)
+def check_calendar(instance: Instance, visit: Visit, time: Time, crew: Crew) -> Iterator[Violation]:
+    calendar = instance.rules.calendar(visit.machine, crew)
+    absent = called(instance, [each for each in crew if each in instance.rules.resource_calendars], " or ")
+    subject, beside = (f"its machine or {absent}", f" together with {absent}") if absent else ("its machine", "")
     if not calendar.holds(time, unbroken=False):
-        yield violation("closed", f"{describe(instance, visit)} is on a machine that is never open", visit)
+        yield violation("closed", f"{describe(instance, visit)} is on a machine that is never open{beside}", visit)
     elif visit.start >= 0 and (opens := calendar.earliest(visit.start, time, unbroken=False)) > visit.start:
-        message = f"{describe(instance, visit)} starts while its machine is closed, until {instance.when(opens)}"
+        message = f"{describe(instance, visit)} starts while {subject} is closed, until {instance.when(opens)}"
         yield violation("closed", message, visit)
     elif (end := calendar.after(visit.start, time)) > visit.start + time >= time and (
         visit.key in instance.rules.unbroken or visit.end == visit.start + time
     ):
         closes = instance.when(calendar.open_until(visit.start) or 0)
         remedy = "it may not pause" if visit.key in instance.rules.unbroken else f"it ends at {instance.when(end)}"
-        message = f"{describe(instance, visit)} runs into the time that its machine is closed, from {closes}; {remedy}"
+        message = f"{describe(instance, visit)} runs into the time that {subject} is closed, from {closes}; {remedy}"
         yield violation("closed", message, visit)
     elif visit.end != end:
         message = f"{describe(instance, visit)} takes {show(time)} of open time, and so ends at {instance.when(end)}"
@@ -35,15 +39,17 @@ def setups_on(instance: Instance, timeline: list[Visit]) -> Iterator[tuple[Visit
                 yield before, visit, setup
 
 
-def check_setups(instance: Instance, timeline: list[Visit]) -> Iterator[Violation]:
+def check_setups(instance: Instance, timeline: list[Visit], blocked_until: Mapping[Key, Time]) -> Iterator[Violation]:
     rules = instance.rules
     for before, visit, setup in setups_on(instance, timeline):
-        ended, calendar = before.end if before else 0, rules.calendar(visit.machine)
+        ended, calendar = blocked_until.get(before.key, before.end) if before else 0, rules.calendar(visit.machine)
         free = ended if visit.key in rules.started else max(ended, rules.now)
         if free <= visit.start and (room := calendar.worked(visit.start) - calendar.worked(free)) < setup:
             source = f"from {rules.family[before.key]} " if before else ""
             since = (
-                f"after {describe(instance, before)}" if before and free == ended else f"since {instance.when(free)}"
+                f"after {describe(instance, before)}"
+                if before and free == before.end
+                else f"since {instance.when(free)}"
             )
             message = (
                 f"{describe(instance, visit)} needs a setup of {show(setup)} {source}to {rules.family[visit.key]}, "

@@ -22,11 +22,12 @@ def judge(instance: Instance, schedule: Schedule, asked: tuple[str, ...] = ()) -
     except Unsound as fault:
         found.violations.append(Violation("certificate", str(fault)))
     feasible = not found.violations
-    shifts = left_shifts(instance, found) if feasible else []
+    can_tell = {"max_wait", "blocking"}.isdisjoint(instance.features)
+    shifts = left_shifts(instance, found) if feasible and can_tell else []
     return Verdict(
         violations=tuple(found.violations),
-        semi_active=feasible and not any(shift.keeps_order for shift in shifts),
-        active=feasible and not shifts,
+        semi_active=feasible and not any(shift.keeps_order for shift in shifts) if can_tell else None,
+        active=feasible and not shifts if can_tell else None,
         certified_bound=bound,
         left_shifts=tuple(_explain(instance, shift) for shift in shifts),
         **{name: value for name, value in found.values.items() if name in shown},  # type: ignore[arg-type]

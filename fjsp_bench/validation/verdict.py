@@ -21,8 +21,9 @@ class Verdict(Presented):
     """The objectives are recomputed. An infeasible schedule is neither semi-active nor active."""
 
     violations: tuple[Violation, ...]
-    semi_active: bool = False
-    active: bool = False
+    semi_active: bool | None = False
+    active: bool | None = False
+    """Both are None under longest waits and blocking, where operations can only move together."""
     makespan: Time | None = None
     max_load: Time | None = None
     total_load: Time | None = None

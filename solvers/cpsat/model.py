@@ -12,6 +12,7 @@ from ..kernels.rules import COUNTS, MAKESPAN
 from ..kernels.shop import Plan
 from .constraints.calendars import work_in_open_time
 from .constraints.deadlines import meet_deadlines
+from .constraints.holds import hold_machines, limit_waits, share_resources
 from .constraints.loads import limit_loads
 from .constraints.machines import keep_order, run_one_at_a_time
 from .constraints.precedence import allow_for_transport, keep_precedences
@@ -25,6 +26,9 @@ CONSTRAINTS: dict[Callable[[Variables], None], tuple[str, ...]] = {
     keep_precedences: ("precedence", "wait"),
     allow_for_transport: ("transport",),
     run_one_at_a_time: (),
+    hold_machines: ("blocking",),
+    share_resources: ("resources",),
+    limit_waits: ("max_wait",),
     keep_order: (),
     work_in_open_time: ("calendars", "overtime"),
     meet_deadlines: ("deadlines", "pins"),
@@ -95,7 +99,7 @@ class ScheduleModel(AssignmentModel):
         """And its start times, which are real unless times were rounded."""
         option, start = self.options_in(values), values[self._start_places]
         for machine in self.machines:
-            if machine.clock is not None:
+            if machine.clock is not None and not self.has_holds:
                 for each, on_clock in machine.starts.items():
                     if option[operation := self.owner[each]] == each:
                         # An operation of length 0 may lie in closed time, before its instant on the clock.

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..compiling.jit import Times
 from ..kernels.decoder import Solution
-from ..kernels.shop import Shop, owners
+from ..kernels.shop import Shop, has_holds, owners
 from ..runtime.incumbent import Incumbent
 from .engine import NOTHING_PROVEN, Effort, without_lp
 from .limits import caps_at, least_values
@@ -21,6 +21,8 @@ _FIRST_SIZE, _LEAST_SIZE, _GROWTH = 20, 4, 1.15
 _LEAST_SECONDS, _SECONDS_PER_OPERATION = 0.15, 5e-4
 _LIGHT_PRESOLVE = {"cp_model_probing_level": 0, "symmetry_level": 0, "max_presolve_iterations": 1}
 _LEAST_WORK = 0.01
+_MOST_CREWS = 30
+"""With workers an operation may have hundreds of options, and only its shortest are tried."""
 _LEAST_REACH = 2
 """In the longest stays of an operation."""
 
@@ -50,7 +52,9 @@ def restriction_to(shop: Shop, best: Solution, free: Times) -> Restriction:
     """Operations may move by about the share of the schedule that is free, which keeps the model small."""
     kept = np.ones(shop.size, bool)
     kept[free] = False
-    options = np.union1d(best.plan.option, np.flatnonzero(~kept[owners(shop)])).astype(np.uint32)
+    is_short = np.arange(len(shop.option_time)) - shop.option_first[owners(shop)] < _MOST_CREWS
+    is_allowed = ~kept[owners(shop)] & (is_short | (not has_holds(shop)))
+    options = np.union1d(best.plan.option, np.flatnonzero(is_allowed)).astype(np.uint32)
     reach = max(_LEAST_REACH * int((best.end - best.start).max()), int(best.end.max()) * len(free) // shop.size)
     return Restriction(options, kept, reach)
 

@@ -61,14 +61,19 @@ def _kept_in_place(variables: Variables) -> Any:
     hint, latest = variables.hint, int(variables.windows.latest_end.max())
     is_in_place = ~displaced(variables.shop, hint.plan.option, hint.plan.order)
     for machine in variables.machines:
-        old = [variables.owner[each] for each in machine.options if facts[variables.owner[each], OLD_OPTION] == each]
+        used = {variables.owner[each]: literal for each, literal in machine.used.items()}
+        old = [
+            each
+            for each in used
+            if facts[each, OLD_OPTION] >= 0 and variables.shop.option_machine[facts[each, OLD_OPTION]] == machine.number
+        ]
         variables.checkpoint(5 * len(old))
         passed, hinted = 0, 0
         for operation in sorted(old, key=lambda each: facts[each, OLD_RANK]):
             kept.append(stays := variables.boolean(is_in_place[operation]))
             hinted = hint.end[operation] if is_in_place[operation] else hinted
             following = variables.integer(0, max(0, latest), hinted)
-            model.add_implication(stays, variables.chosen[int(facts[operation, OLD_OPTION])])
+            model.add_implication(stays, used[operation])
             model.add(passed <= following)
             model.add(passed <= variables.starts[operation]).only_enforce_if(stays)
             model.add(variables.ends[operation] <= following).only_enforce_if(stays)

@@ -97,7 +97,7 @@ def improve(
         return Answer(floors[stage], False)
     problem.minimise(stage)
     effort = dataclasses.replace(effort, seconds=clock())
-    if restriction is None and not problem.is_trusted and shop.size <= _MAX_ENUMERATED:
+    if restriction is None and not (problem.is_trusted or problem.has_holds) and shop.size <= _MAX_ENUMERATED:
         return _checked(_enumerated(incumbent, stage, floors[stage], effort), reached, incumbent, stage)
     # The floor already holds most of what an LP would find, except for a sum over the machines.
     needs_lp = restriction is None and problem.goal[stage] in (TOTAL_LOAD, SETUP_TIME)

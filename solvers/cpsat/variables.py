@@ -13,7 +13,7 @@ from ..kernels.clocks import open_stretches
 from ..kernels.decoder import Solution, timed
 from ..kernels.rules import CLOCK, COUNTS, STARTED
 from ..kernels.scaling import scaling_of
-from ..kernels.shop import Shop, goal_of, machine_count, new_plan, owners
+from ..kernels.shop import Shop, goal_of, has_holds, machine_count, new_plan, owners
 from .engine import TRUSTED_SUM
 from .loading import cp_model
 from .windows import windows_of
@@ -51,13 +51,17 @@ class Machine:
     started: list[int]
     """The options of its started operations, in their order."""
     open: list[int]
-    """The others."""
+    """The others. Under holds it has them all, as the end of a started operation is not known."""
+    used: dict[int, Any] = field(default_factory=dict)
+    """For the shortest option of each operation that may come to it, whether that operation does."""
     clock: WorkingClock | None = None
     """None if it never closes. Its working clock is then the wall clock."""
     starts: dict[int, Any] = field(default_factory=dict)
-    """Of each open option, on the working clock."""
+    """On the working clock, for each option of `used` that is open."""
+    ends: dict[int, Any] = field(default_factory=dict)
+    """When each of those frees it."""
     ranges: dict[int, tuple[int, int]] = field(default_factory=dict)
-    """Their least and greatest values."""
+    """The least and greatest starts."""
     setups: Any = 0
     """Their sum. It is complete only where setups are an objective."""
 
@@ -79,6 +83,7 @@ class Variables:
     ) -> None:
         self.real_shop, self.real_caps, self.scaling = shop, caps, scaling_of(shop, caps[0], TRUSTED_SUM)
         self.shop = shop = self.scaling.shop
+        self.has_holds = has_holds(shop)
         self.model, self._should_stop, self._parts = cp_model.CpModel(), should_stop, 0
         self.goal = goal_of(shop)[: len(caps)]
         self.caps = list(map(self._scaled_cap, self.goal, caps))
@@ -98,7 +103,11 @@ class Variables:
         self._add_choices(range(len(self.times)) if restriction is None else sorted(restriction.options.tolist()))
         self.starts: list[Any] = []
         self.ends: list[Any] = []
-        """Where machines close, a start may be earlier than the real one and an end later. That helps no objective."""
+        """Where machines close, a start may be earlier than the real one and an end later. That helps no objective.
+
+        Under holds it would help, so there they are exact.
+        """
+        self.lengths: list[Any] = []
 
     def unit_of(self, objective: int) -> int:
         return 1 if objective in COUNTS else self.scaling.unit
@@ -122,9 +131,27 @@ class Variables:
         chosen, lengths = [self.chosen[option] for option in options], [self.times[option] for option in options]
         return cp_model.LinearExpr.weighted_sum(chosen, lengths)
 
+    def any_of(self, options: Sequence[int]) -> Any:
+        """A literal for whether one of these options of one operation is chosen."""
+        if len(options) == 1:
+            return self.chosen[options[0]]
+        literal = self.boolean(self.hint.plan.option[self.owner[options[0]]] in options)
+        self.model.add_exactly_one([~literal, *map(self.chosen.__getitem__, options)])
+        return literal
+
+    def clock_for(self, clock: int, operations: Sequence[int]) -> WorkingClock | None:
+        """As far as these operations can run. None if it never closes."""
+        if not clock:
+            return None
+        until = int(np.maximum(self.windows.latest_end, self.windows.end)[operations].max())
+        if (stretches := open_stretches(self.shop.rules.clocks, clock, until, _MAX_STRETCHES)) is None:
+            raise TooLarge
+        return WorkingClock(*stretches.T)
+
     def in_hinted_order(self, options: Iterable[int]) -> list[int]:
         """Those of a machine's options that the hint runs."""
-        running = [option for option in options if self.hint.plan.option[self.owner[option]] == option]
+        machine, hinted = self.shop.option_machine, self.hint.plan.option
+        running = [option for option in options if machine[hinted[self.owner[option]]] == machine[option]]
         return sorted(running, key=lambda option: self._hinted_rank[self.owner[option]])
 
     def add_times(self) -> None:
@@ -133,10 +160,17 @@ class Variables:
             self.checkpoint()
             self._add_start_and_end(operation)
         for machine in self.machines:
-            machine.clock = self._clock_of(machine)
+            for _, options in groupby(machine.options, self.owner.__getitem__):
+                own = list(options)
+                machine.used[own[0]] = self.any_of(own)
+            if self.has_holds:
+                continue
+            clock = 0 if self.shop.rules is None else int(self.shop.rules.option[machine.options[0], CLOCK])
+            machine.clock = self.clock_for(clock, [self.owner[option] for option in machine.options])
             for option in machine.open:
                 self.checkpoint()
                 machine.starts[option] = self._start_on(machine, option)
+                machine.ends[option] = machine.starts[option] + self.times[option]
 
     def _scaled_cap(self, objective: int, cap: int) -> int:
         if self.shop.rules is not None:
@@ -174,6 +208,8 @@ class Variables:
         self.machines = [self._machine(number, options) for number, options in enumerate(self.options_on) if options]
 
     def _machine(self, number: int, options: list[int]) -> Machine:
+        if self.has_holds:
+            return Machine(number, options, [], options)
         started = [option for option in options if self.owner[option] in self.started]
         started.sort(key=lambda option: self.heads[self.owner[option]])
         return Machine(number, options, started, [each for each in options if self.owner[each] not in self.started])
@@ -191,21 +227,13 @@ class Variables:
             for option in options:
                 model.add(length == self.times[option]).only_enforce_if(self.chosen[option])
         end = start + length
-        if self.shop.rules is not None and self.shop.rules.has_calendars:
+        if self.has_holds or (self.shop.rules is not None and self.shop.rules.has_calendars):
             earliest = self.windows.end[operation]
             end = self.integer(earliest, max(earliest, latest), self.hint.end[operation])
-            model.add(start + length <= end)
+            model.add(start + length <= end if self.shop.rules.has_calendars else start + length == end)
+        self.lengths.append(length)
         self.starts.append(start)
         self.ends.append(end)
-
-    def _clock_of(self, machine: Machine) -> WorkingClock | None:
-        rules = self.shop.rules
-        if rules is None or not (clock := int(rules.option[machine.options[0], CLOCK])):
-            return None
-        until = int(self.windows.latest_end[[self.owner[option] for option in machine.options]].max())
-        if (stretches := open_stretches(rules.clocks, clock, until, _MAX_STRETCHES)) is None:
-            raise TooLarge
-        return WorkingClock(*stretches.T)
 
     def _start_on(self, machine: Machine, option: int) -> Any:
         """Each alternative needs a start variable of its own.

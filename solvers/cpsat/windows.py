@@ -51,7 +51,8 @@ def windows_of(shop: Shop, caps: dict[int, int]) -> Windows:
     earliest = Earliest(shop)
     job_ends = _latest_job_ends(shop, earliest.job_ends, caps)
     latest_end = -work_after(shop, shortest, -np.minimum(job_ends[shop.job], shop.rules.operation[:, DEADLINE]))
-    latest_end = np.where(shop.rules.operation[:, STARTED], earliest.ends, latest_end)
+    if not shop.rules.has_holds:
+        latest_end = np.where(shop.rules.operation[:, STARTED], earliest.ends, latest_end)
     return Windows(earliest.starts, earliest.option_starts, earliest.ends, latest_end, earliest.tails, earliest.free)
 
 

@@ -6,19 +6,22 @@ import numpy as np
 
 from fjsp_bench import Instance
 
-from ..compiling.jit import Indices
-from .building_rules import build_rules, usable_choices
+from ..compiling.jit import Indices, indices
+from .building_holds import crew_table
+from .building_rules import build_rules
+from .options import usable_options
 from .rules import OBJECTIVES
 from .shop import Shop
 
 
 def build_shop(instance: Instance, objectives: tuple[str, ...] = (), with_rules: bool = False) -> Shop:
     """`with_rules` gives them even to a shop that needs none."""
-    operations = usable_choices(instance)
+    operations = usable_options(instance)
     size = len(operations)
     option_counts = [len(operation) for operation in operations]
-    machines = np.array([machine - 1 for operation in operations for machine, _ in operation], np.uint32)
-    durations = np.array([time for operation in operations for _, time in operation], np.int64)
+    options = [option for operation in operations for option in operation]
+    machines = np.array([option[0] for option in options], np.uint32) - np.uint32(1)
+    durations = np.array([option[1] for option in options], np.int64)
     shortest_first = np.lexsort((durations, np.repeat(np.arange(size), option_counts)))
     shop = Shop(
         size=size,
@@ -30,7 +33,13 @@ def build_shop(instance: Instance, objectives: tuple[str, ...] = (), with_rules:
     )
     if not (with_rules or needs_rules(instance, objectives)):
         return shop
-    return shop._replace(rules=build_rules(instance, shop, OBJECTIVES[:3] if _are_usual(objectives) else objectives))
+    crews = (
+        crew_table([option[-1] for option in options])[shortest_first]
+        if len(options[0]) > 2
+        else indices(len(options), 1)
+    )
+    ranking = OBJECTIVES[:3] if _are_usual(objectives) else objectives
+    return shop._replace(rules=build_rules(instance, shop, ranking, crews))
 
 
 def needs_rules(instance: Instance, objectives: tuple[str, ...]) -> bool:

@@ -1,17 +1,17 @@
 """From an instance's rules to the tables that kernels read."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable
 from graphlib import TopologicalSorter
-from itertools import chain
 
 import numpy as np
 
 from fjsp_bench import Calendar, Instance
 
 from ..compiling.jit import Indices, Times, indices, times
-from .clocks import FOREVER, OPEN_PER_PERIOD, PERIOD, Clocks, build_clocks
+from .building_holds import build_holds, joint_clocks, no_holds
+from .clocks import FOREVER, OPEN_PER_PERIOD, PERIOD, build_clocks
+from .options import option_count
 from .rules import (
     CLOCK,
     COLUMN,
@@ -19,6 +19,7 @@ from .rules import (
     DUE,
     FAMILY,
     FIRST_ROW,
+    HOLDS,
     IS_LAST,
     JOB_RELEASE,
     LINK,
@@ -37,32 +38,11 @@ from .rules import (
 from .shop import Shop, owners
 
 _Key = tuple[int, int]
+_LONGEST_HORIZON = 2**48
+"""Far beyond what CP-SAT is trusted with, so nothing is proven within it."""
 
 
-def usable_choices(instance: Instance) -> list[tuple[tuple[int, int], ...]]:
-    """Each operation's machines and times, without those that no feasible schedule has."""
-    rules, choices = instance.effective_rules, [operation for job in instance.jobs for operation in job]
-    if rules.calendars or rules.started or rules.pinned:
-        longest = {machine: _longest_shift(own) for machine, own in rules.calendars.items()}
-        for at, key in enumerate(instance.steps()):
-            choices[at] = tuple(
-                (machine, time)
-                for machine, time in choices[at]
-                if (time if key in rules.unbroken else min(time, 1)) <= longest.get(machine, FOREVER)
-                and (rules.started.get(key) or rules.pinned.get(key, (machine, 0)))[0] == machine
-            )
-    return choices  # type: ignore[return-value]
-
-
-def _longest_shift(calendar: Calendar) -> int:
-    if calendar.period is None or not calendar.open:
-        return 0 if calendar.period else FOREVER
-    lengths = [end - begin for begin, end in calendar.open]
-    touch = calendar.open[0][0] == 0 and calendar.open[-1][1] == calendar.period
-    return int(max(*lengths, (lengths[0] + lengths[-1]) * touch))
-
-
-def build_rules(instance: Instance, shop: Shop, ranking: tuple[str, ...]) -> Rules:
+def build_rules(instance: Instance, shop: Shop, ranking: tuple[str, ...], crews: Indices) -> Rules:
     given, size = instance.effective_rules, shop.size
     firsts = shop.job_first.tolist()
 
@@ -99,6 +79,19 @@ def build_rules(instance: Instance, shop: Shop, ranking: tuple[str, ...]) -> Rul
     operation[:, TURN] = _turns(shop, preds if given.after else None, operation)
     option, started = indices(len(shop.option_time), 5), np.flatnonzero(operation[:, STARTED])
     lasts, machines = np.flatnonzero(operation[:, IS_LAST]), len(shop.slot_first) - 1
+    calendars: dict[Calendar, int] = {}
+
+    def clock_of(calendar: Calendar) -> int:
+        """One that is never open has only operations of length 0 left, and needs no clock."""
+        needs_one = calendar and (calendar.period is None or calendar.open)
+        return calendars.setdefault(calendar, len(calendars) + 1) if needs_one else 0
+
+    clocks, holds, has_holds = indices(instance.machines), no_holds(), bool({*HOLDS} & {*instance.features})
+    clocks[[machine - 1 for machine in given.calendars]] = list(map(clock_of, given.calendars.values()))
+    option[:, CLOCK] = clocks[shop.option_machine]
+    if has_holds:
+        joint = joint_clocks(instance, shop, crews, clock_of)
+        holds = build_holds(instance, shop, operation, (sources, targets), crews, joint)
     rules = Rules(
         pred_first=_firsts(targets, size),
         preds=sources,
@@ -113,15 +106,17 @@ def build_rules(instance: Instance, shop: Shop, ranking: tuple[str, ...]) -> Rul
         first_free=shop.slot_first[:-1] + np.diff(_firsts(shop.option_machine[shop.option_first[started]], machines)),
         transport=_transport(instance, shop, option),
         setups=_setups(instance, shop, option, operation, families),
-        clocks=_clocks(instance, shop, option),
+        clocks=build_clocks(list(calendars)),
+        holds=holds,
         goal=np.array(list(map(OBJECTIVES.index, ranking)), np.uint32),
         now=int(given.now),
         horizon=0,
         unit=math.gcd(int(np.gcd.reduce(shop.option_time)), *map(int, given.times())) or 1,
         has_lags=bool(given.wait or given.transport),
         has_setups=bool(given.setups),
-        has_calendars=bool(option[:, CLOCK].any()),
-        has_all_options="started" not in instance.features and len(option) == sum(map(len, chain(*instance.jobs))),
+        has_calendars=bool(option[:, CLOCK].any() or holds.clock.any()),
+        has_holds=has_holds,
+        has_all_options="started" not in instance.features and len(option) == option_count(instance),
     )
     return rules._replace(horizon=_horizon(instance, shop, rules))
 
@@ -133,8 +128,11 @@ def _deadlines(instance: Instance) -> dict[_Key, int]:
     for key, end in rules.step_deadline.items():
         ends[key] = min(end, ends.get(key, end))
     for key, (machine, start) in rules.pinned.items():
-        calendar, time = rules.calendar(machine), dict(instance.choices(key))[machine]
-        end = calendar.after(start, time) if calendar.earliest(start, time, key in rules.unbroken) == start else start
+        end, is_unbroken = start, key in rules.unbroken
+        for crew, time in rules.crews(key, machine, dict(instance.choices(key))[machine]):
+            calendar = rules.calendar(machine, crew)
+            if calendar.holds(time, is_unbroken) and calendar.earliest(start, time, is_unbroken) == start:
+                end = max(end, calendar.after(start, time))
         ends[key] = min(end, ends.get(key, end))
     return {key: int(end) for key, end in ends.items()}
 
@@ -146,7 +144,7 @@ def _old_places(
     old = instance.effective_rules.planned
     turns = sorted(old, key=lambda key: (old[key][1], dict(instance.choices(key)).get(old[key][0], 0), key))
     pairs = zip(owners(shop).tolist(), shop.option_machine.tolist(), strict=True) if old else ()
-    option_of = {pair: option for option, pair in enumerate(pairs)}
+    option_of = {pair: option for option, pair in reversed(list(enumerate(pairs)))}
     options = {key: option_of.get((index(key), machine - 1), -1) for key, (machine, _) in old.items()}
     return options, {key: rank for rank, key in enumerate(turns, 1)}
 
@@ -191,19 +189,6 @@ def _setups(instance: Instance, shop: Shop, option: Indices, operation: Times, f
     return np.concatenate(tables)
 
 
-def _clocks(instance: Instance, shop: Shop, option: Indices) -> Clocks:
-    """A machine that is never open has only operations of length 0 left, and needs no clock."""
-    machines: dict[Calendar, list[int]] = defaultdict(list)
-    for machine, calendar in instance.effective_rules.calendars.items():
-        if calendar.period is None or calendar.open:
-            machines[calendar].append(machine - 1)
-    clocks = indices(instance.machines)
-    for clock, own in enumerate(machines.values(), 1):
-        clocks[own] = clock
-    option[:, CLOCK] = clocks[shop.option_machine]
-    return build_clocks(list(machines))
-
-
 def _horizon(instance: Instance, shop: Shop, rules: Rules) -> int:
     """After the last release, each operation in turn needs at most its longest stay.
 
@@ -211,14 +196,22 @@ def _horizon(instance: Instance, shop: Shop, rules: Rules) -> int:
     """
     given, setup = instance.effective_rules, times(instance.machines)
     setup[[machine - 1 for machine in given.setups]] = [max(table.values()) for table in given.setups.values()]
-    period, per_period = (rules.clocks.clock[rules.option[:, CLOCK], column] for column in (PERIOD, OPEN_PER_PERIOD))
+    clock = rules.holds.clock if rules.has_holds else rules.option[:, CLOCK]
+    period, per_period = (rules.clocks.clock[clock, column] for column in (PERIOD, OPEN_PER_PERIOD))
     work, repeats = shop.option_time + setup[shop.option_machine], period != FOREVER
     pauses = (work // per_period + 1) * (period - per_period) + rules.operation[owners(shop), UNBROKEN] * period
     stays = np.maximum.reduceat(work + pauses * repeats, shop.option_first[:-1].astype(np.intp))
     busy = int(stays.sum() + rules.operation[:, WAIT].sum() + shop.size * rules.transport.max())
     last_release, longest_stay = int(rules.operation[:, RELEASE].max()), int(stays.max())
     horizon, all_closed_by = last_release + busy, last_release
-    for begin, end in sorted({span for own in given.calendars.values() for span in own.closed}):
+    if (calendars := [*given.calendars.values(), *given.resource_calendars.values()]) and (
+        given.max_wait or given.blocking
+    ):
+        # Tied operations may fit only at one place in the shifts. An idle time as long as all periods can be cut out.
+        repeat = math.lcm(*(int(own.period) for own in calendars if own.period)) * any(own.period for own in calendars)
+        settled = max(last_release, *(int(own.settled) for own in calendars))
+        return min(settled + busy + shop.size * repeat, _LONGEST_HORIZON)
+    for begin, end in sorted({span for own in calendars for span in own.closed}):
         if begin < horizon and end > last_release:
             horizon += int(end - begin) + longest_stay
             all_closed_by = max(all_closed_by, int(end))

@@ -13,7 +13,8 @@ from .shop import Shop
 def displaced(shop: Shop, option: Indices, order: Indices | Times) -> NDArray[np.bool_]:
     """All but the longest run, on each machine, of operations that it had before and that are in their old order."""
     old_option, old_rank = shop.rules.operation[:, OLD_OPTION], shop.rules.operation[:, OLD_RANK]
-    stayed = order[(old_option == option)[order]]
+    is_on_old_machine = (old_option >= 0) & (shop.option_machine[old_option] == shop.option_machine[option])
+    stayed = order[is_on_old_machine[order]]
     ends: dict[int, list[tuple[int, int]]] = {}
     before, is_displaced = {}, old_rank > 0
     for operation, machine, rank in zip(

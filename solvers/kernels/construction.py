@@ -22,6 +22,7 @@ from .rules import (
     TARDINESS,
     WEIGHT,
 )
+from .serial_decoder import ANY_CREW, with_chosen_options
 from .shop import Plan, Shop, machine_count
 
 _BALANCING_PASSES = 4
@@ -47,12 +48,14 @@ def adapted(shop: Shop, solution: Solution) -> Iterator[Plan]:
         # A new operation goes among the old ones where its start would put it.
         keys = np.where(is_old, rules.operation[:, OLD_RANK], np.searchsorted(np.sort(keys[is_old]), keys))
         option = np.where(rules.operation[:, OLD_OPTION] < 0, option, rules.operation[:, OLD_OPTION]).astype(np.uint32)
-        yield plan_by(shop, keys, option)
+        plan = plan_by(shop, keys, option)
+        yield with_chosen_options(shop, plan, ANY_CREW) if rules.has_holds else plan
     if len(rules.with_deadline):
         time = shop.option_time[option]
         latest_start = -work_after(shop, time, -rules.operation[:, DEADLINE]) - time
         ranks = np.argsort(np.lexsort((keys, np.minimum(latest_start, FOREVER // 2))))
         yield plan_by(shop, ranks, option)
+        yield from [with_chosen_options(shop, plan_by(shop, ranks, option))] if rules.has_holds else ()
         # Behind a pin goes only what would otherwise not have ended by then.
         yield plan_by(shop, np.minimum(latest_start, solution.end), option)
 

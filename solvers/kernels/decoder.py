@@ -7,9 +7,14 @@ import numpy as np
 from ..compiling.jit import Indices, Times, inline, inline_unless, kernel, step
 from . import ruled_decoder
 from .changes import displaced
+from .occupancy import new_occupancy
+from .paths import plan_by
 from .rules import CHANGES, MISSED, OLD_RANK
-from .shop import Plan, Shop, goal_of, new_plan
+from .serial_decoder import decode_serially
+from .shop import Plan, Shop, goal_of, has_holds, new_plan
 from .timetable import Timetable, new_timetable
+
+_PASSES_WITH_SETUPS = 3
 
 
 class Solution(NamedTuple):
@@ -23,15 +28,43 @@ class Solution(NamedTuple):
 
 def timed(shop: Shop, plan: Plan, start: Times | None = None) -> Solution:
     """Decode a copy of the plan. Under rules, `start` has the times from which its operations are shifted left."""
+    if has_holds(shop):
+        return _timed_with_holds(shop, plan, start)
     own, table = Plan(plan.order.copy(), plan.option.copy()), new_timetable(shop)
     if start is not None and shop.rules is not None:
         table.given_start[:] = start
     decode(shop, own, table)
-    objectives, start, end = table.objectives.tolist(), table.start[:-1], table.end[:-1]
+    return _solution(shop, own, table.objectives.tolist(), table.start[:-1], table.end[:-1])
+
+
+def _solution(shop: Shop, plan: Plan, objectives: list[int], start: Times, end: Times) -> Solution:
     if CHANGES in (goal := goal_of(shop)) and objectives[0] < MISSED:
         in_time = np.lexsort((shop.rules.operation[:, OLD_RANK], end, start))
-        objectives[goal.index(CHANGES)] = int(displaced(shop, own.option, in_time).sum())
-    return Solution(tuple(objectives), own, start, end)
+        objectives[goal.index(CHANGES)] = int(displaced(shop, plan.option, in_time).sum())
+    return Solution(tuple(objectives), plan, start, end)
+
+
+def _timed_with_holds(shop: Shop, plan: Plan, start: Times | None) -> Solution:
+    """Given starts must be feasible. They stay if decoding in their order is worse, as it can be under ties."""
+
+    def in_order_of(start: Times) -> Plan:
+        return plan_by(shop, 2 * start + (shop.option_time[plan.option] > 0), plan.option.copy())
+
+    def decoded(own: Plan, given: Times | None = None) -> Solution:
+        table = new_occupancy(shop)
+        table.start[:-1] = 0 if given is None else given
+        decode_serially(shop, own, table, given is not None)
+        values = table.values[shop.rules.goal].tolist()
+        return _solution(shop, in_order_of(table.start[:-1]), values, table.start[:-1], table.end[:-1])
+
+    best = decoded(plan if start is None else in_order_of(start), start)
+    # An operation that takes a gap may shorten the setup of the next, which can then start sooner.
+    for _ in range(_PASSES_WITH_SETUPS if shop.rules.has_setups else start is not None):
+        again = decoded(best.plan)
+        if again.objectives > best.objectives or (again.start == best.start).all():
+            break
+        best = again
+    return best
 
 
 @kernel(lambda shop: (shop, new_plan(shop), new_timetable(shop)))

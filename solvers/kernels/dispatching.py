@@ -9,6 +9,7 @@ from ..compiling.jit import NEVER, Indices, Times, indices, inline, kernel, sign
 from .clocks import FOREVER
 from .paths import in_turn, work_after
 from .rules import DUE, STARTED, WEIGHT
+from .serial_decoder import with_chosen_options
 from .shop import Plan, Shop, machine_count, new_plan, owners
 from .timing import job_ready, place, setup_after
 
@@ -66,7 +67,7 @@ def dispatched(shop: Shop, priority: Priority) -> Plan:
     """Each operation that is picked goes to the machine that finishes it first. The shop must have rules."""
     plan = Plan(in_turn(shop.rules), indices(shop.size))
     dispatch_all(shop, priority, _new_queues(shop), plan)
-    return plan
+    return with_chosen_options(shop, plan) if shop.rules.has_holds else plan
 
 
 def _new_queues(shop: Shop) -> _Queues:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..compiling.jit import NEVER, Indices, Times, indices, kernel, signed, times
+from ..compiling.jit import NEVER, Indices, Times, indices, inline, kernel, signed, times
 from .paths import in_turn, work_after
-from .rules import COLUMN, FIRST_ROW, RELEASE, ROW, STARTED
+from .rules import COLUMN, FIRST_ROW, LINK, RELEASE, ROW, STARTED
 from .shop import Shop, machine_count, shortest_times
 from .timing import lag, place
 
@@ -45,15 +45,24 @@ def run_alone(
     rules = shop.rules
     for operation in order:
         has_started = rules.operation[operation, STARTED] > 0
-        for option in range(signed(shop.option_first[operation]), signed(shop.option_first[operation + 1])):
-            ready, machine = rules.operation[operation, RELEASE], shop.option_machine[option]
-            for arc in range(rules.pred_first[operation], rules.pred_first[operation + 1]):
-                arrival = NEVER
-                for source in range(
-                    signed(shop.option_first[rules.preds[arc]]), signed(shop.option_first[rules.preds[arc] + 1])
-                ):
-                    arrival = min(arrival, end[source] + lag(rules, source, operation, option))
-                ready = max(ready, arrival)
+        first, ready, ended = signed(shop.option_first[operation]), 0, NEVER
+        for option in range(first, signed(shop.option_first[operation + 1])):
+            machine = shop.option_machine[option]
+            if option == first or rules.option[option, LINK] != rules.option[option - 1, LINK]:
+                ready = _arrival(shop, end, signed(operation), option)
             since, least = (0, 0) if has_started else (free[machine], setup[option])
             start[option], end[option] = place(shop, seen_open, operation, option, ready, since, least)
-            free[machine] = max(free[machine], end[option] * has_started)
+            ended = min(ended, end[option])
+        free[shop.option_machine[first]] = max(free[shop.option_machine[first]], ended * has_started)
+
+
+@inline
+def _arrival(shop: Shop, end: Times, operation: int, option: int) -> int:
+    rules = shop.rules
+    ready: int = rules.operation[operation, RELEASE]
+    for arc in range(rules.pred_first[operation], rules.pred_first[operation + 1]):
+        arrival, before = NEVER, rules.preds[arc]
+        for source in range(signed(shop.option_first[before]), signed(shop.option_first[before + 1])):
+            arrival = min(arrival, end[source] + lag(rules, source, operation, option))
+        ready = max(ready, arrival)
+    return ready

@@ -5,6 +5,8 @@ from typing import NamedTuple
 from fjsp_bench import Instance
 
 from .building import needs_rules
+from .options import option_count
+from .rules import HOLDS
 
 
 class Profile(NamedTuple):
@@ -17,6 +19,11 @@ class Profile(NamedTuple):
     has_rules: bool = False
     """Whether it has features, or other objectives than the makespan and the loads in their usual order."""
     started: int = 0
+    largest_crew: int = 0
+
+    @property
+    def has_holds(self) -> bool:
+        return any(name in self.features for name in HOLDS)
 
     @property
     def has_choice(self) -> bool:
@@ -33,7 +40,7 @@ class Profile(NamedTuple):
 
 
 def profile_of(instance: Instance, objectives: tuple[str, ...]) -> Profile:
-    options = sum(len(operation) for job in instance.jobs for operation in job)
-    sizes = len(instance.jobs), instance.machines, instance.operations, options
+    sizes, rules = (len(instance.jobs), instance.machines, instance.operations, option_count(instance)), instance.rules
+    crews = (len(rules.needs.get(key, ())) + (key in rules.worker_times) for key in {*rules.needs, *rules.worker_times})
     has_rules, started = needs_rules(instance, objectives), len(instance.rules.started)
-    return Profile(*sizes, objectives or ("makespan",), instance.features, has_rules, started)
+    return Profile(*sizes, objectives or ("makespan",), instance.features, has_rules, started, max(crews, default=0))

@@ -26,11 +26,30 @@ INFEASIBLE = 2 * MISSED
 RELEASE, WAIT, STARTED, UNBROKEN, IS_LAST, FAMILY, TURN, DEADLINE, OLD_OPTION, OLD_RANK = range(10)
 CLOCK, LINK, ROW, FIRST_ROW, COLUMN = range(5)
 JOB_RELEASE, DUE, WEIGHT = range(3)
+MAX_WAIT, BLOCKS, LATEST_START, GROUP_FIRST, GROUP_LAST = range(5)
+CAPACITY, PROFILE_FIRST = range(2)
+HOLDS = ("resources", "max_wait", "blocking")
+"""The features under which an order on each machine does not give the times."""
 HANDLED = (
     *("precedence", "release", "wait", "transport", "calendars", "setups", "started"),
-    *("overtime", "not_before", "deadlines", "pins", *OBJECTIVES),
+    *("overtime", "not_before", "deadlines", "pins", *HOLDS, *OBJECTIVES),
 )
 """What the kernels and the CP-SAT model know, as a solver's `handles`."""
+
+
+class Holds(NamedTuple):
+    """What operations hold beside their machine for their own time: resources, and each other's times."""
+
+    operation: Times
+    """MAX_WAIT and LATEST_START (FOREVER without one) and BLOCKS. Its group is members[GROUP_FIRST:GROUP_LAST]."""
+    members: Indices
+    """A group's operations are tied by longest waits or blocking, and so must be placed together."""
+    crew: Indices
+    """For each option, its resources from 1, and then zeros."""
+    clock: Indices
+    """For each option, that on which its machine and all of its crew are open."""
+    resource: Times
+    """CAPACITY, and PROFILE_FIRST, where its steps begin in a table of all profiles. Row 0 is for no resource."""
 
 
 class Rules(NamedTuple):
@@ -60,6 +79,8 @@ class Rules(NamedTuple):
     """From link to link."""
     setups: Times
     clocks: Clocks
+    holds: Holds
+    """Empty unless it `has_holds`. An option is then a machine with a crew, and a pin has one for each crew."""
     goal: Indices
     """The objectives that rank plans, in order."""
     now: int
@@ -70,5 +91,6 @@ class Rules(NamedTuple):
     has_lags: bool
     has_setups: bool
     has_calendars: bool
+    has_holds: bool
     has_all_options: bool
     """False if a rule has taken a machine from an operation, or if the shop has a time `now`."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..compiling.jit import Times
 from .clocks import BEGIN, END, FOREVER, OPEN_PER_PERIOD, PERIOD, WORKED, Clocks
-from .rules import DEADLINE, DUE, JOB_RELEASE, RELEASE, WAIT
+from .rules import DEADLINE, DUE, JOB_RELEASE, LATEST_START, MAX_WAIT, RELEASE, WAIT
 from .shop import Shop
 
 
@@ -66,6 +66,7 @@ def _divided(shop: Shop, unit: int) -> Shop:
         transport=rules.transport // unit,
         setups=rules.setups // unit,
         clocks=Clocks(divided(stretch, BEGIN, END, WORKED), divided(clock, PERIOD, OPEN_PER_PERIOD)),
+        holds=rules.holds._replace(operation=divided(rules.holds.operation, MAX_WAIT, LATEST_START)),
         now=rules.now // unit,
         horizon=rules.horizon // unit,
         unit=1,

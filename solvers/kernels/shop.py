@@ -43,6 +43,10 @@ def machine_count(shop: Shop) -> int:
     return len(shop.slot_first) - 1
 
 
+def has_holds(shop: Shop) -> bool:
+    return shop.rules is not None and shop.rules.has_holds
+
+
 def shortest_times(shop: Shop) -> Times:
     return shop.option_time[shop.option_first[:-1]]
 

@@ -43,4 +43,9 @@ def jobs_in_turn(shop: Shop, plan: Plan, generator: np.random.Generator) -> Plan
     return plan_by(shop, delay[shop.job] + work_around(shop, time)[0], plan.option)
 
 
-CROSSOVERS = {"start times": start_time_crossover, "jobs": job_crossover}
+def better_parent(shop: Shop, mother: Individual, father: Individual, generator: np.random.Generator) -> Plan:
+    """Where operations are tied to each other, a mix of two plans would be far from any feasible one."""
+    return min(mother, father, key=lambda parent: parent.fitness).plan
+
+
+CROSSOVERS = {"start times": start_time_crossover, "jobs": job_crossover, "none": better_parent}

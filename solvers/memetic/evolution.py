@@ -115,7 +115,7 @@ class MemeticSearch:
         """And whether it founds a line of its own."""
         with self._lock:
             self._begun += 1
-            if self._strategy.local_search == "repair":
+            if self._strategy.local_search in ("repair", "serial repair"):
                 return self._incumbent.best.plan, False
             if self.suggestions:
                 return self.suggestions.popleft(), self._begun == 1

@@ -3,11 +3,13 @@
 import numpy as np
 
 from ..bounds.arithmetic.any_objective import simple_bound
+from ..kernels.shop import has_holds
 from ..runtime.incumbent import Incumbent
 from ..runtime.phase_budget import PhaseBudget
 from ..runtime.threads import Workers
 from ..search.annealing.search import Annealing
 from ..search.load_descent.search import lower_loads
+from ..search.serial.search import SerialAnnealing
 from ..search.state import NO_TABU
 from .runner import VISITS_PER_SLICE
 
@@ -30,7 +32,8 @@ def lower_later_objectives(
 def _anneal_each(incumbent: Incumbent, generator: np.random.Generator, phase: PhaseBudget) -> None:
     """In rounds from the best plan, each twice as long as the last."""
     shop, moves = incumbent.shop, 100
-    searches = {stage: Annealing(shop, generator, stage) for stage in range(1, len(shop.rules.goal))}
+    kind = SerialAnnealing if has_holds(shop) else Annealing
+    searches = {stage: kind(shop, generator, stage) for stage in range(1, len(shop.rules.goal))}
     floors = {stage: simple_bound(shop, stage).value for stage in searches}
     while phase.progress() < 1 and any(incumbent.objectives[stage] > floor for stage, floor in floors.items()):
         for stage, search in searches.items():
@@ -40,5 +43,5 @@ def _anneal_each(incumbent: Incumbent, generator: np.random.Generator, phase: Ph
                 made = search.advance(NO_TABU, asked, floors[stage], (done / moves, 1.0))
                 if not phase.spend(made + 1) or made < asked:
                     break
-            incumbent.offer(search.state.best)
+            incumbent.offer(search.state.best, search.best_start)
         moves = min(2 * moves, _MOVES_PER_OPERATION * shop.size)

@@ -43,7 +43,7 @@ class SearchRunner:
             phase.spend(max(made, 1))
             done += made
             if search.best < self.incumbent.value:
-                self.incumbent.offer_when_cheap(search.state.best)
+                self.incumbent.offer_when_cheap(search.state.best, search.best_start)
             if made < asked or self.is_over():
                 break
         return done
@@ -52,7 +52,7 @@ class SearchRunner:
         """Its best plan, which the incumbent is offered too."""
         state, shop = search.state, self.incumbent.shop
         if shop.rules is not None:
-            self.incumbent.keep(solution := timed(shop, state.best))
+            self.incumbent.keep(solution := timed(shop, state.best, search.best_start))
             return Individual(solution.objectives, solution.plan, solution.start)
         # Without rules the graph has all that is needed, and only a new best is worth decoding.
         search.begin(best := Plan(state.best.order.copy(), state.best.option.copy()))

@@ -18,6 +18,7 @@ from ..runtime.preparation import Needed, Prepared, needed
 from ..runtime.threads import Workers
 from ..search.annealing.search import Annealing
 from ..search.load_descent.search import LOAD_KERNELS
+from ..search.serial.search import SerialAnnealing
 from ..search.sweeps.search import SweepAnnealing
 from ..strategy import LOCAL_SEARCHES, Breeding, Strategy, breeding_for, choose
 from .evolution import MemeticSearch
@@ -38,7 +39,9 @@ class Searching(Prepared):
         kernels = [*LOCAL_SEARCHES[breeding.local_search].kernels]
         if breeding.sweeps or breeding.reheating:
             kernels += SweepAnnealing.kernels
-        if len(profile.objectives) > 1:
+        if len(profile.objectives) > 1 and profile.has_holds:
+            kernels += SerialAnnealing.kernels
+        elif len(profile.objectives) > 1:
             kernels += Annealing.kernels if profile.has_rules else LOAD_KERNELS
         return needed(kernels, profile.has_rules) + super().kernels(profile)
 

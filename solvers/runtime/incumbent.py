@@ -4,6 +4,7 @@ import threading
 import time
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fjsp_bench import Budget, Instance, Report, Schedule
 
@@ -13,7 +14,7 @@ from ..kernels.construction import adapted, construct
 from ..kernels.decoder import Solution, timed
 from ..kernels.paths import plan_by
 from ..kernels.rules import MISSED
-from ..kernels.shop import Plan, Shop
+from ..kernels.shop import Plan, Shop, has_holds, owners
 
 _LATEST_START = 2**56
 """Far beyond any horizon, and small enough that sums of times do not overflow."""
@@ -64,10 +65,10 @@ class Incumbent:
             if solution.objectives < self.objectives:
                 self.solution = solution
 
-    def offer_when_cheap(self, plan: Plan) -> None:
+    def offer_when_cheap(self, plan: Plan, start: Times | None = None) -> None:
         """For a plan on the way to a better one: decoding each would take much of a large shop's time."""
         if (began := time.monotonic()) >= self._no_offer_until or self._must_repeat:
-            self.offer(plan)
+            self.offer(plan, start)
             self._no_offer_until = began + _PUBLISHING_PAUSE * (time.monotonic() - began)
 
     def publish(self) -> Schedule | None:
@@ -103,15 +104,27 @@ def initialise(instance: Instance, budget: Budget, report: Report, generator: np
 def schedule_of(shop: Shop, solution: Solution) -> Schedule:
     position, machine = np.arange(shop.size) - shop.job_first[shop.job], shop.option_machine[solution.plan.option]
     columns = (shop.job + 1, position + 1, machine + 1, solution.start, solution.end)
-    return Schedule(zip(*(column.tolist() for column in columns), strict=True))
+    rows = list(zip(*(column.tolist() for column in columns), strict=True))
+    crews = shop.rules.holds.crew[solution.plan.option].tolist() if has_holds(shop) else ()
+    return Schedule(rows, resources={row[:2]: filter(None, crew) for row, crew in zip(rows, crews, strict=False)})
 
 
 def plan_of(shop: Shop, schedule: Schedule) -> tuple[Plan, Times]:
     """The plan and the start times of a feasible schedule."""
     entries = sorted(schedule.operations)
     machines = np.array([entry.machine - 1 for entry in entries])
-    option = np.flatnonzero(shop.option_machine == np.repeat(machines, np.diff(shop.option_first))).astype(np.uint32)
+    is_taken = shop.option_machine == machines[owners(shop)]
+    if has_holds(shop):
+        is_taken &= _has_its_crew(shop, [schedule.resources.get(entry[:2], ()) for entry in entries])
+    option = np.flatnonzero(is_taken)[np.unique(owners(shop)[is_taken], return_index=True)[1]].astype(np.uint32)
     durations = shop.option_time[option].tolist()
     order = sorted(range(shop.size), key=lambda operation: (entries[operation].start, durations[operation]))
     start = np.array([int(min(entry.start, _LATEST_START)) for entry in entries], np.int64)
     return plan_by(shop, np.argsort(order), option), start
+
+
+def _has_its_crew(shop: Shop, crews: list[tuple[int, ...]]) -> NDArray[np.bool_]:
+    """For each option. Only the first of a crew can set its time, so the order of the others does not count."""
+    table, owner = shop.rules.holds.crew, owners(shop)
+    given = np.array([(*crew, *[0] * (table.shape[1] - len(crew))) for crew in crews])[owner]
+    return np.asarray((table[:, 0] == given[:, 0]) & (np.sort(table, axis=1) == np.sort(given, axis=1)).all(axis=1))

@@ -27,6 +27,7 @@ from ..kernels.dispatching import dispatch_all
 from ..kernels.earliest import run_alone
 from ..kernels.paths import lengthen
 from ..kernels.profile import Profile, profile_of
+from ..kernels.serial_decoder import decode_serially
 from .child import Child
 
 _POLL_SECONDS = 0.05
@@ -64,7 +65,9 @@ class Prepared:
     def kernels(self, profile: Profile | None) -> list[Needed]:
         """For a shop of this profile, in the order of need. Without one, for any shop."""
         if profile is None:
-            return basic_kernels(False) + basic_kernels(True)
+            return basic_kernels(False) + basic_kernels(True) + [Needed(decode_serially, True)]
+        if profile.has_holds:
+            return needed((decode_serially, lengthen, run_alone, times_to_work, dispatch_all), True)
         return basic_kernels(profile.has_rules)
 
     def load_libraries(self) -> None:

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
-from ..compiling.jit import Kernel
+from ..compiling.jit import Kernel, Times
 from ..kernels.profile import Profile
 from ..kernels.shop import Plan, Shop
 from .state import BEST_MAKESPAN, TabuParameters, begin, new_state
@@ -43,3 +43,8 @@ class LocalSearch(ABC):
     def best(self) -> int:
         """The objective of `state.best`."""
         return int(self.state.counters[BEST_MAKESPAN])
+
+    @property
+    def best_start(self) -> Times | None:
+        """The start times of `state.best`, if decoding would not find them again."""
+        return None

@@ -79,8 +79,20 @@ class Source:
         self.plant_format = 1
         """Known once a plant's settings are read."""
         self._noted: set[str] = set()
-        if len(content) > MAX_FILE_BYTES:
+        if content.startswith(b"\x1f\x8b\x08"):
+            self.content = self._unzipped()
+        if len(self.content) > MAX_FILE_BYTES:
             raise self.error(f"the file is over the limit of {MAX_FILE_BYTES // 2**20} MiB")
+
+    def _unzipped(self) -> bytes:
+        import gzip
+        import io
+        import zlib
+
+        try:
+            return gzip.GzipFile(fileobj=io.BytesIO(self.content)).read(MAX_FILE_BYTES + 1)
+        except (OSError, EOFError, zlib.error):
+            raise self.error("not a readable gzip file; is it truncated?") from None
 
     @classmethod
     def open(cls, path: Path, options: ReadOptions | None = None) -> Self:
@@ -96,7 +108,7 @@ class Source:
 
     @property
     def stem(self) -> str:
-        return Path(self.name).stem
+        return Path(self.name.removesuffix(".gz")).stem
 
     @property
     def is_zip(self) -> bool:

@@ -36,6 +36,10 @@ class Candidate(NamedTuple):
     positions: Sequence[int] | None = None
     """Which of the draft's entries the rows are, if the shop no longer has them all."""
 
+    def is_of(self, entries: "Entries | None") -> bool:
+        """False if its rows come from a passage of the file, and not from these."""
+        return entries is not None and (self.positions is not None or len(self.rows) == len(entries.jobs))
+
 
 @dataclass
 class Draft:

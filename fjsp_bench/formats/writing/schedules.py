@@ -14,6 +14,7 @@ from ..conventions import check_value
 from .files import check_writable, suffix_of, write_whole
 from .json_text import format_json
 from .plan import Rows, plan_sheets
+from .shop_json import name_in
 from .tables import TABLE_SUFFIXES, format_table
 from .workbook import format_workbook
 
@@ -35,11 +36,15 @@ def schedule_content(instance: Instance | None, schedule: Schedule | None, heade
         if instance.start:
             content |= {"unit": instance.unit, "time_zero": instance.start.isoformat()}
     content |= {key: value for key, value in header.items() if key not in content and key != "operations"}
-    operations = [entry._asdict() for entry in schedule.operations] if schedule else []
-    if standing := schedule and schedule.standing:
-        content["now"] = standing.now
-        operations = [each | standing.facts_of((each["job"], each["operation"])) for each in operations]
-    if instance is not None and (instance.rules.calendars or instance.rules.pinned):
+    operations = schedule.records() if schedule else []
+    if schedule and schedule.standing:
+        content["now"] = schedule.standing.now
+    for record in operations if instance is not None and instance.resource_names else ():
+        if instance and "resources" in record:
+            record["resource_names"] = [name_in(instance.resource_names, each) for each in record["resources"]]
+    if instance is not None and (
+        instance.rules.calendars or instance.rules.resource_calendars or instance.rules.pinned
+    ):
         operations = [record | _by_the_rules(instance, record, content.get("now", 0)) for record in operations]
     if instance is not None and (instance.job_names or instance.machine_names or instance.operation_names):
         operations = [record | _names(instance, record) for record in operations]
@@ -60,11 +65,17 @@ def _by_the_rules(instance: Instance, record: dict[str, Any], now: Time) -> dict
         facts["state"] = "pinned"
     if record.get("state") != "done" and record["end"] is not None:
         start = max(now, record["start"])
-        spans = list(
-            islice(instance.rules.calendar(record["machine"]).open_between(start, record["end"]), _MAX_SPANS + 1)
-        )
+        calendar = instance.rules.calendar(record["machine"], tuple(record.get("resources", ())))
+        spans = list(islice(calendar.open_between(start, record["end"]), _MAX_SPANS + 1))
         facts |= {"at_work": spans} if 0 < len(spans) <= _MAX_SPANS and spans != [(start, record["end"])] else {}
     return facts
+
+
+def for_a_table(record: dict[str, Any]) -> dict[str, Any]:
+    """Its resources by name, in one cell."""
+    if "resources" not in record:
+        return record
+    return record | {"resources": "; ".join(map(str, record.get("resource_names", record["resources"])))}
 
 
 def _names(instance: Instance, record: dict[str, Any]) -> dict[str, str | None]:
@@ -100,7 +111,7 @@ def write_schedule(
     if suffix == ".json":
         write_whole(path, format_json(content) + "\n")
         return
-    operations = content["operations"]
+    operations = list(map(for_a_table, content["operations"]))
     origin = {"schedule_format": SCHEDULE_FORMAT} | dict(schedule.claims)
     origin |= {
         key: content[key]
@@ -111,6 +122,7 @@ def write_schedule(
         origin["objective"] = content["objective"]
     for_people = ("job_name", "operation_name", "machine_name", "starts_at", "ends_at")
     titles = [title for title in for_people if operations and title in operations[0]] + numbers
+    titles += ["resources"] * bool(schedule.resources)
     further = [title for title in _FURTHER if any(title in record for record in operations)]
     for record in operations:
         record |= (

@@ -12,7 +12,7 @@ from .json_text import format_json
 
 
 def name_in(names: Sequence[str], number: int) -> str:
-    return names[number - 1] if names else str(number)
+    return names[number - 1] if 0 < number <= len(names) else str(number)
 
 
 def names_of(shop: Instance, key: Key) -> tuple[str, str]:
@@ -24,6 +24,7 @@ def names_of(shop: Instance, key: Key) -> tuple[str, str]:
 
 def format_shop_json(shop: Instance) -> str:
     machines = [name_in(shop.machine_names, number) for number in range(1, shop.machines + 1)]
+    resources = [name_in(shop.resource_names, number) for number in range(1, shop.resources + 1)]
     entries = {scope: [(of, shop.rules.entries(of)) for of in fields_of(scope)] for scope in Scope}
 
     def facts(scope: Scope, key: Any) -> dict[str, Any]:
@@ -34,7 +35,11 @@ def format_shop_json(shop: Instance) -> str:
         return stated
 
     def operation(key: Key) -> dict[str, Any]:
-        times = {machines[machine - 1]: time for machine, time in shop.choices(key)}
+        times = {
+            machines[machine - 1]: {resources[each - 1]: own for each, own in shop.rules.workers(key, machine).items()}
+            or time
+            for machine, time in shop.choices(key)
+        }
         return {"name": names_of(shop, key)[1], "times": times, **facts(Scope.OPERATION, key)}
 
     content = {
@@ -45,6 +50,7 @@ def format_shop_json(shop: Instance) -> str:
         "start": shop.start and shop.start.isoformat(),
         **facts(Scope.SHOP, None),
         "machines": [{"name": name, **facts(Scope.MACHINE, number)} for number, name in enumerate(machines, 1)],
+        "resources": [{"name": name, **facts(Scope.RESOURCE, at)} for at, name in enumerate(resources, 1)] or None,
         **{
             of.key: _nested({(machines[one - 1], machines[to - 1]): time for (one, to), time in own.items()})
             for of, own in entries[Scope.PAIR]
@@ -70,6 +76,10 @@ def _as_json(shop: Instance, of: RuleField, value: Any) -> dict[str, Any]:
             value = [names_of(shop, each) for each in value]
         case Kind.PLACE:
             value = {"machine": name_in(shop.machine_names, value[0]), "start": value[1]}
+        case Kind.NEEDS:
+            value = [[name_in(shop.resource_names, each) for each in need] for need in value]
+        case Kind.WORKER_TIMES:
+            return {}
         case Kind.LENGTHS:
             value = _nested(value)
     return {of.key: value}
@@ -90,4 +100,4 @@ def format_needed(shop: Instance) -> int:
     rules = shop.rules
     has_overtime = any(own.overtime for own in rules.calendars.values())
     is_later = rules.deadline or rules.step_deadline or rules.not_before or rules.pinned or rules.planned
-    return SHOP_FORMAT if is_later or has_overtime else 1
+    return SHOP_FORMAT if is_later or has_overtime or shop.resources or rules.max_wait or rules.blocking else 1

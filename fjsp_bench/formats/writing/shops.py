@@ -29,6 +29,9 @@ _RULES = {
     "release": "release dates",
     "unbroken": "bans on pausing",
     "family": "families",
+    "worker_times": "times per worker",
+    "resource_calendars": "workers' calendars",
+    "max_wait": "longest waits",
 }
 
 

@@ -31,6 +31,7 @@ from ...kernels.rules import (
 )
 from ...kernels.shop import Shop, goal_of, machine_count, owners, shortest_times
 from .makespan import Bound, commonest_groups, highest, makespan_bound
+from .resources import resource_work
 
 _MAX_VISITS = 100_000
 """Jobs times machines, for the bound on a sum over jobs."""
@@ -53,7 +54,10 @@ def simple_bound(shop: Shop, stage: int = 0) -> Bound:
     relaxed = _Relaxation(shop)
     if objective == MAKESPAN:
         return highest(
-            makespan_bound(shop), Bound(int(relaxed.job_ends.max()), "longest path, in open time"), *relaxed.busy_ends()
+            makespan_bound(shop),
+            resource_work(shop),
+            Bound(int(relaxed.job_ends.max()), "longest path, in open time"),
+            *relaxed.busy_ends(),
         )
     if objective == SETUP_TIME:
         every = np.ones(shop.size, bool)

@@ -112,7 +112,10 @@ def one_machine(shop: Shop) -> Bound:
     """Jackson's preemptive schedule of the operations that have no other machine."""
     shortest = shortest_times(shop)
     heads, tails = work_around(shop, shortest)
-    fixed = np.flatnonzero(np.diff(shop.option_first) == 1)
+    firsts = shop.option_first[:-1].astype(np.intp)
+    fixed = np.flatnonzero(
+        np.maximum.reduceat(shop.option_machine, firsts) == np.minimum.reduceat(shop.option_machine, firsts)
+    )
     if not len(fixed):
         return Bound(0)
     fixed = fixed[np.argsort(heads[fixed])]

@@ -1,16 +1,21 @@
 """Shifts and closed times: each working clock is tied to the wall clock."""
 
-from typing import Any, NamedTuple
+from collections import defaultdict
+from typing import Any
 
 import numpy as np
 
 from ...kernels.rules import UNBROKEN
 from ..loading import cp_model
+from ..readings import Reading, reading_of, tie
 from ..variables import Variables
 from ..working_clock import WorkingClock
 
 
 def work_in_open_time(variables: Variables) -> None:
+    if variables.has_holds:
+        _work_while_the_crew_is_there(variables)
+        return
     for machine in variables.machines:
         if machine.clock is not None:
             for option, start in machine.starts.items():
@@ -19,53 +24,33 @@ def work_in_open_time(variables: Variables) -> None:
                 variables.model.add(variables.starts[operation] >= earliest).only_enforce_if(chosen)
                 low, high = machine.ranges[option]
                 hint = min(high, max(low, machine.on_clock(variables.hint.start[operation])))
-                _tie(
-                    variables,
-                    machine.clock,
-                    chosen,
-                    _Reading(start, low, high, hint),
-                    variables.starts[operation],
-                    False,
-                )
-                end = _Reading(start + time, low + time, high + time, hint + time)
-                _tie(variables, machine.clock, chosen, end, variables.ends[operation], True)
+                reading = Reading(machine.clock, start, low, high, hint)
+                tie(variables, reading, chosen, no_later=variables.starts[operation])
+                reading = Reading(machine.clock, start + time, low + time, high + time, hint + time, is_end=True)
+                tie(variables, reading, chosen, no_earlier=variables.ends[operation])
                 if time and variables.shop.rules.operation[operation, UNBROKEN]:
                     fitting = _unbroken_starts(machine.clock, low, high, time)
                     variables.model.add_linear_expression_in_domain(start, fitting).only_enforce_if(chosen)
 
 
-class _Reading(NamedTuple):
-    """Of a working clock."""
-
-    value: Any
-    low: int
-    high: int
-    hint: int
-
-
-def _tie(variables: Variables, clock: WorkingClock, chosen: Any, reading: _Reading, wall: Any, is_end: bool) -> None:
-    """A start is no later, and an end no earlier, than its instant on the clock. Each pause has a literal."""
-    (value, low, high, hint), model = reading, variables.model
-    first, last = (np.searchsorted(clock.worked, (low, high), "left" if is_end else "right") - 1).tolist()
-    variables.checkpoint(5 * (last - first))
-
-    def paused(stretch: int) -> int:
-        return int(clock.begins[stretch] - clock.worked[stretch]) if stretch >= 0 else 0
-
-    model.add(wall >= value + paused(first) if is_end else wall <= value + paused(last)).only_enforce_if(chosen)
-    previous = None
-    for at in range(first + 1, last + 1):
-        threshold = int(clock.worked[at]) + is_end
-        is_past = variables.boolean(hint >= threshold)
-        model.add(value >= threshold).only_enforce_if(is_past)
-        model.add(value < threshold).only_enforce_if(~is_past)
-        if is_end:
-            model.add(wall >= value + paused(at)).only_enforce_if(is_past, chosen)
-        else:
-            model.add(wall <= value + paused(at - 1)).only_enforce_if(~is_past, chosen)
-        if previous is not None:
-            model.add_implication(is_past, previous)
-        previous = is_past
+def _work_while_the_crew_is_there(variables: Variables) -> None:
+    """An operation's start and end are exactly those on the clock of its machine and crew."""
+    rules, model = variables.shop.rules, variables.model
+    for operation, options in enumerate(variables.options_of if rules.has_calendars else ()):
+        start, end, length = variables.starts[operation], variables.ends[operation], variables.lengths[operation]
+        by_clock = defaultdict(list)
+        for option in options:
+            by_clock[int(rules.holds.clock[option]) * bool(variables.times[option])].append(option)
+        for number, own in by_clock.items():
+            chosen, clock = variables.any_of(own), variables.clock_for(number, [operation])
+            if clock is None or rules.operation[operation, UNBROKEN]:
+                model.add(start + length == end).only_enforce_if(chosen)
+            if clock is not None:
+                begins = reading_of(variables, clock, operation, variables.hint.start[operation])
+                ends = reading_of(variables, clock, operation, variables.hint.end[operation])._replace(is_end=True)
+                model.add(begins.value + length == ends.value).only_enforce_if(chosen)
+                tie(variables, begins, chosen, no_earlier=start, no_later=start)
+                tie(variables, ends, chosen, no_earlier=end, no_later=end)
 
 
 def _unbroken_starts(clock: WorkingClock, low: int, high: int, time: int) -> Any:

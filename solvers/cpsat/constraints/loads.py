@@ -1,8 +1,9 @@
 """The textbook model lacks these, and without them its bound does not see how full the machines are."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
-from ...kernels.rules import MAKESPAN, MAX_LOAD, TOTAL_LOAD
+from ...kernels.rules import CAPACITY, MAKESPAN, MAX_LOAD, TOTAL_LOAD
 from ..variables import Machine, Variables
 
 
@@ -17,6 +18,13 @@ def limit_loads(variables: Variables) -> None:
             idle = least_of(variables, machine, variables.heads) + least_of(variables, machine, variables.tails)
             if idle or MAX_LOAD not in objectives:
                 model.add(variables.work(machine.open) + idle <= objectives[MAKESPAN])
+    if MAKESPAN in objectives and variables.has_holds:
+        holds, takers = variables.shop.rules.holds, defaultdict(list)
+        for option in variables.chosen:
+            for resource in filter(None, holds.crew[option].tolist()):
+                takers[resource].append(option)
+        for resource, options in takers.items():
+            model.add(variables.work(options) <= int(holds.resource[resource, CAPACITY]) * objectives[MAKESPAN])
     if MAX_LOAD in objectives and MAKESPAN in objectives:
         model.add(objectives[MAX_LOAD] <= objectives[MAKESPAN])
     if TOTAL_LOAD in objectives:

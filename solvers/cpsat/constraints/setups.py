@@ -33,7 +33,8 @@ class _Setups:
         machine.setups = sum(map(self._setup, [None, *machine.started], machine.started))
         if not machine.open:
             return
-        if SETUP_TIME not in variables.goal and variables.kept is None and self._has_no_shortcuts():
+        has_past = any(variables.owner[option] in variables.started for option in machine.starts)
+        if SETUP_TIME not in variables.goal and variables.kept is None and not has_past and self._has_no_shortcuts():
             self._order_all_pairs()
             return
         setups = self._add_circuit()
@@ -47,39 +48,42 @@ class _Setups:
         row = rules.option[option, FIRST_ROW] if before is None else rules.option[before, ROW]
         return int(rules.setups[row + rules.option[option, COLUMN]])
 
-    def _keeps_behind(self, before: int | None, option: int) -> Any:
-        """None stands for the machine's past."""
-        starts, model = self._machine.starts, self._variables.model
-        if before is None:
-            return model.add(self._free + self._setup(self._last_started, option) <= starts[option])
-        return model.add(starts[before] + self._variables.times[before] + self._setup(before, option) <= starts[option])
+    def _keep_behind(self, before: int | None, option: int, *conditions: Any) -> None:
+        """None stands for the machine's past. No setup of an open operation begins before now."""
+        variables, machine = self._variables, self._machine
+        setup, start = self._setup(self._last_started if before is None else before, option), machine.starts[option]
+        if before is not None:
+            variables.model.add(machine.ends[before] + setup <= start).only_enforce_if(*conditions)
+        if before is None or variables.owner[before] in variables.started:
+            free = 0 if variables.owner[option] in variables.started else self._free
+            variables.model.add(free + setup <= start).only_enforce_if(*conditions)
 
     def _order_all_pairs(self) -> None:
         """Without shortcuts any two operations need their setup, and CP-SAT reasons far better on such pairs."""
-        variables, options = self._variables, self._machine.open
-        chosen, hinted = variables.chosen, {each: variables.hint.start[variables.owner[each]] for each in options}
+        variables, options = self._variables, list(self._machine.starts)
+        chosen, hinted = self._machine.used, {each: variables.hint.start[variables.owner[each]] for each in options}
         variables.checkpoint(2 * len(options) ** 2)
         for one, other in combinations(options, 2):
             variables.checkpoint()
             is_first = variables.boolean(hinted[one] < hinted[other])
-            self._keeps_behind(one, other).only_enforce_if(is_first, chosen[one], chosen[other])
-            self._keeps_behind(other, one).only_enforce_if(~is_first, chosen[one], chosen[other])
+            self._keep_behind(one, other, is_first, chosen[one], chosen[other])
+            self._keep_behind(other, one, ~is_first, chosen[one], chosen[other])
         for option in options:
-            self._keeps_behind(None, option).only_enforce_if(chosen[option])
+            self._keep_behind(None, option, chosen[option])
 
     def _add_circuit(self) -> Any:
         """Through the chosen options, from and to None. Returns the sum of its setups."""
-        variables, options = self._variables, self._machine.open
+        variables, options = self._variables, list(self._machine.starts)
         nodes = {option: node for node, option in enumerate([None, *options])}
         hinted = set(pairwise([None, *variables.in_hinted_order(options), None]))
         arcs = [(0, 0, variables.boolean((None, None) in hinted))]
-        arcs += [(nodes[option], nodes[option], ~variables.chosen[option]) for option in options]
+        arcs += [(nodes[option], nodes[option], ~self._machine.used[option]) for option in options]
         setups = []
         for before, after in self._possible_neighbours():
             variables.checkpoint()
             arcs.append((nodes[before], nodes[after], follows := variables.boolean((before, after) in hinted)))
             if after is not None:
-                self._keeps_behind(before, after).only_enforce_if(follows)
+                self._keep_behind(before, after, follows)
                 setups.append(self._setup(self._last_started if before is None else before, after) * follows)
         variables.model.add_circuit(arcs)
         return cp_model.LinearExpr.sum(setups)
@@ -87,7 +91,7 @@ class _Setups:
     def _possible_neighbours(self) -> Iterator[tuple[int | None, int | None]]:
         """Any two, except that the options which a neighbourhood keeps follow each other in their order only."""
         kept = kept_on(self._variables, self._machine)
-        free = sorted(set(self._machine.open) - set(kept))
+        free = sorted(set(self._machine.starts) - set(kept))
         self._variables.checkpoint(2 * len(free) ** 2)
         yield from permutations(free if kept else [None, *free], 2)
         for before, after in pairwise([None, *kept, None]) if kept else ():

@@ -9,11 +9,11 @@ from statistics import median_low
 from typing import Any, NamedTuple
 
 from ....errors import excerpt, unknown_name
+from ....model.faults import BrokenRule, Cycle, WrongStart
 from ....model.fields import IN_ONE_CELL, Scope, fields_of
 from ....model.instance import Instance, check_size, with_remarks
 from ....model.remarks import Remarks, Reported
 from ....model.rules import Key, Rules, rules_from
-from ....model.soundness import BrokenRule, Cycle, WrongStart
 from ....model.times import EXACT_ARITHMETIC, Time
 from ...cells.column import NOTHING, Column
 from ...cells.document import Document

@@ -19,6 +19,7 @@ from ...cells.json_text import check_version
 from ...cells.table import Table
 from ...vocabulary import is_a_start, is_harmless, kind_of_sheet, plain_title, plant_role_of, role_of, words_in
 from .. import TITLED
+from ..crews import CREW_TITLES
 from ..draft import LABELS, Candidate, Draft, Entries, check_count
 from ..fitting import share_that_fits
 from ..matching import matched
@@ -111,6 +112,9 @@ def _further_columns(table: Table, extras: list[Column], is_ours: bool) -> dict[
     """Any others are named in a note, unless they are remarks or our own."""
     further = {role: each for each in extras if (role := role_in_plant(table, each.title)) in TYPED_INTO_PLANS}
     further |= {each.title: each for each in extras if is_ours and each.title in FURTHER_TITLES}
+    for each in reversed(extras):
+        if each.title == "resource_names" or plain_title(each.title) in CREW_TITLES:
+            further[each.title if each.title == "resource_names" else "resources"] = each
     others = [each for each in extras if each not in further.values() and plant_role_of(each.title) != "setup"]
     if is_ours:
         others = [each for each in others if not each.title.endswith(("_name", "s_at"))]

@@ -8,10 +8,12 @@ from typing import Any
 
 from ....errors import InputError, excerpt, unknown_name
 from ....model.calendar import Calendar
+from ....model.crews import checked_worker_times
+from ....model.faults import BrokenRule
 from ....model.fields import Kind, RuleField, Scope, fields_of
 from ....model.instance import Instance, check_size, checked_operation
 from ....model.rules import Key, rules_from
-from ....model.soundness import BrokenRule, checked_length, checked_value
+from ....model.soundness import checked_length, checked_value
 from ....model.times import SECONDS_IN, Time, exact, time_of
 from ...cells.document import Document
 from ...cells.json_text import check_version
@@ -23,9 +25,10 @@ from ..json_parts import listed
 from ..reading import Reading, unsupported
 
 NAMES, RANK = ("shop-json",), TITLED
-_SHOP_KEYS = ("format", "kind", "name", "unit", "start", "machines", "jobs")
+_SHOP_KEYS = ("format", "kind", "name", "unit", "start", "machines", "resources", "jobs")
 _OWN_KEYS = {
     Scope.MACHINE: ("name", "closed", "overtime"),
+    Scope.RESOURCE: ("name", "closed", "overtime"),
     Scope.JOB: ("name", "operations"),
     Scope.OPERATION: ("name", "times"),
 }
@@ -93,7 +96,11 @@ class _Reader:
         machines = self._named(content.get("machines"), Scope.MACHINE)
         self._machines = {name: number for number, name in enumerate(machines, 1)}
         for number, (name, machine) in enumerate(machines.items(), 1):
-            self._read_machine(number, machine, f"machine {excerpt(name)}")
+            self._read_with_calendar(Scope.MACHINE, number, machine, f"machine {excerpt(name)}")
+        resources = self._named(content["resources"], Scope.RESOURCE) if content.get("resources") else {}
+        self._resources = {name: number for number, name in enumerate(resources, 1)}
+        for number, (name, resource) in enumerate(resources.items(), 1):
+            self._read_with_calendar(Scope.RESOURCE, number, resource, f"resource {excerpt(name)}")
         self._read_fields(content, Scope.SHOP, None, "")
         for of in fields_of(Scope.PAIR):
             with self._at(f'"{of.key}"'):
@@ -123,29 +130,30 @@ class _Reader:
                 rules=rules_from(self._entries),
                 unit=self._unit,
                 start=self._start,
+                resource_names=resources,
             )
         except BrokenRule as fault:
             raise self._document.source.error(str(fault), '"jobs"') from None
 
-    def _read_machine(self, number: int, machine: dict[str, Any], place: str) -> None:
+    def _read_with_calendar(self, scope: Scope, number: int, record: dict[str, Any], place: str) -> None:
         dated = []
         for key in ("closed", "overtime"):
             with self._at(f'{place}, "{key}"'):
-                spans = (listed(span, "a span of time") for span in listed(machine.get(key, []), "it"))
+                spans = (listed(span, "a span of time") for span in listed(record.get(key, []), "it"))
                 dated.append(Calendar(closed=[[self._time(each) for each in span] for span in spans]).closed)
         with self._at(f'{place}, "shifts"'):
-            shifts = self._record(machine.get("shifts", {}), ("period", "open"))
-            if "shifts" in machine and len(shifts) < 2:
+            shifts = self._record(record.get("shifts", {}), ("period", "open"))
+            if "shifts" in record and len(shifts) < 2:
                 raise InputError('it needs "period" and "open"')
-            self._entries["calendars"][number] = Calendar(
+            self._entries[fields_of(scope, Kind.CALENDAR)[0].name][number] = Calendar(
                 shifts.get("period"), listed(shifts.get("open", []), '"open"'), *dated
             )
-        self._read_fields(machine, Scope.MACHINE, number, f"{place}, ")
+        self._read_fields(record, scope, number, f"{place}, ")
 
     def _read_fields(self, record: dict[str, Any], scope: Scope, key: Any, place: str) -> None:
-        """All but a calendar, which has keys of its own."""
+        """All but a calendar, which has keys of its own, and the times."""
         for of in self._fields[scope]:
-            if record.get(of.key) is not None and of.kind is not Kind.CALENDAR:
+            if record.get(of.key) is not None and of.kind not in (Kind.CALENDAR, Kind.WORKER_TIMES):
                 with self._at(f'{place}"{of.key}"'):
                     self._entries[of.name][key] = self._value(of, record[of.key])
 
@@ -163,6 +171,9 @@ class _Reader:
                 return self._after(given)
             case Kind.PLACE:
                 return self._started(given)
+            case Kind.NEEDS:
+                needs = (listed(each, "each need, such as a skill's workers,") for each in listed(given, "it"))
+                given = [list(map(self._resource, each)) for each in needs]
             case Kind.LENGTHS:
                 return _pairs(given, of.key.removesuffix("s"))
         return checked_value(of, given)
@@ -171,9 +182,19 @@ class _Reader:
         key, place = self._keys[job, step], f"job {excerpt(job)}, operation {excerpt(step)}"
         self._read_fields(record, Scope.OPERATION, key, f"{place}, ")
         with self._at(f'{place}, "times"'):
-            return checked_operation(
-                {self._machine(name): time for name, time in _object(record.get("times", {})).items()}
-            )
+            times = {self._machine(name): time for name, time in _object(record.get("times", {})).items()}
+            if by_worker := {
+                machine: {self._resource(name): time for name, time in own.items()}
+                for machine, own in times.items()
+                if isinstance(own, dict)
+            }:
+                self._entries["worker_times"][key] = by_worker = checked_worker_times(by_worker)
+            return checked_operation(times | {machine: min(own.values()) for machine, own in by_worker.items()})
+
+    def _resource(self, name: Any) -> int:
+        if (name := _text(name)) not in self._resources:
+            raise unknown_name("resource", name, self._resources)
+        return self._resources[name]
 
     def _machine(self, name: Any) -> int:
         if (name := _text(name)) not in self._machines:

@@ -1,0 +1,97 @@
+"""The checks of workers and tools. Every operation must have a crew that can do it."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from itertools import chain
+from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError, excerpt
+from . import limits
+from .calendar import Calendar
+from .faults import BrokenRule
+from .rules import Crew, Key, Rules
+from .times import Time, exact, show
+
+if TYPE_CHECKING:
+    from .instance import Instance
+
+_NAMED = 8
+
+
+def in_use(rules: Rules) -> set[int]:
+    timed = (workers for table in rules.worker_times.values() for workers in table.values())
+    return set[int]().union(*timed, *chain.from_iterable(rules.needs.values()))
+
+
+def called(shop: "Instance", resources: Iterable[int], joiner: str = ", ") -> str:
+    names = shop.resource_names
+    return joiner.join(names[each - 1] if 0 < each <= len(names) else f"resource {each}" for each in resources)
+
+
+def checked_count(what: str, value: Any) -> int:
+    if not isinstance(count := exact(value), int) or not 1 <= count <= limits.MAX_OPERATIONS:
+        raise InputError(f"a {what} is a whole number from 1 to {limits.MAX_OPERATIONS:,}, not {show(count)}")
+    return count
+
+
+def checked_needs(value: Any) -> tuple[tuple[int, ...], ...]:
+    if not all(isinstance(each, Collection) and not isinstance(each, str) and each for each in value):
+        raise InputError(f"needs are lists of resources, and none is empty, unlike {excerpt(value)}")
+    return tuple(tuple(sorted(set(each))) for each in value)
+
+
+def checked_worker_times(value: Mapping[int, Mapping[int, Any]]) -> dict[int, dict[int, Time]]:
+    table = {}
+    for machine, workers in value.items():
+        is_plain = set(map(type, workers.values())) == {int}
+        table[machine] = dict(workers) if is_plain else {worker: exact(time) for worker, time in workers.items()}
+        if not workers or min(table[machine].values()) < 0:
+            raise InputError("a machine's times per worker need at least one worker, and no negative time")
+    return table
+
+
+def check_crews(shop: "Instance") -> None:
+    rules = shop.effective_rules
+    keys, count = sorted({*rules.needs, *rules.worker_times}), 0
+    for key in keys:
+        least = dict(shop.choices(key))
+        for machine, workers in rules.worker_times.get(key, {}).items():
+            if least.get(machine) != min(workers.values()):
+                raise BrokenRule(shop, key, f"must have its fastest worker's time as its time on machine {machine}")
+        if len(needs := rules.needs.get(key, ())) > limits.MAX_CREW_SIZE:
+            raise BrokenRule(shop, key, f"is over the limit of {limits.MAX_CREW_SIZE} needs")
+        count += math.prod(map(len, needs)) * sum(len(rules.workers(key, machine)) or 1 for machine in least)
+    limits.check_counts((count, limits.MAX_CREWS, "ways to give its operations a machine and resources"))
+    calendars: dict[tuple[int, Crew], Calendar] = {}
+    for key in keys:
+        if rules.resource_calendars or rules.calendars or key in rules.needs:
+            _check_some_crew_can(shop, key, calendars)
+
+
+def _check_some_crew_can(shop: "Instance", key: Key, calendars: dict[tuple[int, Crew], Calendar]) -> None:
+    rules, unbroken = shop.effective_rules, key in shop.effective_rules.unbroken
+    place, tried, is_possible = rules.started.get(key) or rules.pinned.get(key), list[Crew](), False
+    choices = [each for each in shop.choices(key) if not place or place[0] == each[0]]
+    for machine, least in choices:
+        for crew, time in rules.crews(key, machine, least):
+            if (machine, crew) not in calendars:
+                try:
+                    calendars[machine, crew] = rules.calendar(machine, crew)
+                except InputError as error:
+                    raise BrokenRule(shop, key, f"may take {called(shop, crew)} to its machine, but {error}") from None
+            tried.append(crew)
+            is_possible |= calendars[machine, crew].holds(time, unbroken)
+            if unbroken and fits_only_overtime(calendars[machine, crew], time):
+                raise BrokenRule(shop, key, f"may not pause, and with {called(shop, crew)} fits overtime but no shift")
+    if choices and not tried:
+        raise BrokenRule(shop, key, "needs more of one resource at once than its capacity allows")
+    if choices and not is_possible:
+        named = called(shop, sorted(set(chain(*tried)))[:_NAMED])
+        enough = " for long enough, as it may not pause" * unbroken
+        raise BrokenRule(shop, key, f"cannot be done: its machine and {named} are never open together{enough}")
+
+
+def fits_only_overtime(calendar: Calendar, time: Time) -> bool:
+    if not calendar.overtime or calendar.holds(time, unbroken=True):
+        return False
+    return any(end - begin >= time for begin, end in calendar.open_between(0, calendar.settled + time))

@@ -1,0 +1,1 @@
+"""Annealing for blocking and longest waits: a few jobs are taken out, and each is put back at its best places."""

@@ -1,0 +1,1 @@
+"""Annealing over the serial decoder. It is slow, and obeys every rule."""
