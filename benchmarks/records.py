@@ -39,7 +39,7 @@ def keep(run: Run, with_schedule: Callable[[], tuple[Instance, Run]]) -> None:
     if run.failure or entry is None or (entry.fingerprint, entry.objective) != (run.fingerprint, run.minimised[0]):
         return
     path = folder_of(entry.collection) / f"{run.instance}.json"
-    to_beat = json.loads(path.read_text())[entry.objective] if path.exists() else entry.best_known
+    to_beat = json.loads(path.read_text())[entry.objective] if path.exists() else entry.to_beat
     if run.value is not None and run.value < to_beat and not entry.best_known_standing:
         instance, whole = with_schedule()
         header = {"objective": entry.objective, entry.objective: run.value, "command": command(run)}

@@ -11,8 +11,10 @@ from fjsp_bench import Budget
 
 from .kernels.profile import Profile
 from .search.annealing.search import Annealing, Repair
+from .search.job_order.search import JobOrderSearch
 from .search.job_tabu.job_tails import width_for
 from .search.job_tabu.search import JobTabuSearch
+from .search.justification.search import Justification
 from .search.local_search import LocalSearch
 from .search.reinsertion.search import JobReinsertion
 from .search.serial.search import SerialAnnealing, SerialRepair
@@ -26,7 +28,9 @@ LOCAL_SEARCHES: dict[str, type[LocalSearch]] = {
     "annealing": Annealing,
     "repair": Repair,
     "worker tabu": WorkerTabuSearch,
+    "justification": Justification,
     "job reinsertion": JobReinsertion,
+    "job order": JobOrderSearch,
     "serial annealing": SerialAnnealing,
     "serial repair": SerialRepair,
 }
@@ -37,6 +41,8 @@ WIDE_CHOICE = 1.5
 """Machines per operation. With setups or closed time, moves are then many and their estimates poor."""
 LARGE_JOB_SHOP, LARGE_FLEXIBLE_SHOP = 250, 600
 """Operations from which a few long coolings do better than many short tabu searches."""
+LARGE_WITH_HOLDS = 50
+"""Open operations from which ordering whole jobs does better than moving single operations."""
 MAX_OPTIONS_TO_SEQUENCE = 12_000
 """Beyond this, CP-SAT's whole model is too large to prove anything in time."""
 MAX_OPTIONS_TO_ASSIGN = 60_000
@@ -51,6 +57,8 @@ MAX_REPLANNED = 40
 """Open operations up to which `changes` are only a later objective. Beyond, a search would change most for any gain."""
 LARGE_FOR_REFUTING = 250
 """Operations from which refuting gives way to the search, if the gap stays wide."""
+COOLINGS = 6
+"""How many a budget is divided into, for the annealings whose moves are dear."""
 LEAST_SECONDS_TO_WEIGH = 0.5
 """With less, setting up the linear program that prices the machines would cost too much."""
 
@@ -108,8 +116,15 @@ class Breeding:
             length = 40 + operations // 5
         elif self.local_search in ("annealing", "repair"):  # Its moves are cheap, and most are taken back.
             length *= 100
-        elif self.local_search in ("job reinsertion", "serial annealing", "serial repair"):  # A few long coolings.
-            length = max(length, int(moves / 8))
+        elif self.local_search in (
+            "job reinsertion",
+            "justification",
+            "serial annealing",
+            "serial repair",
+        ):  # A few long coolings.
+            length = max(100, int(moves / COOLINGS))
+        elif self.local_search == "job order":  # A second start would only repeat the first.
+            length = max(100, int(moves))
         elif self.sweeps_lead(load_gap):
             length, breadth = 2 * length, 0.5
         length = self.child_moves or length
@@ -217,7 +232,12 @@ def _search_with_holds(profile: Profile) -> str:
         return "serial repair" if is_repaired(profile) else "serial annealing"
     if WorkerTabuSearch.supports(profile):
         return "worker tabu"
-    return "job reinsertion" if JobReinsertion.supports(profile) else "serial annealing"
+    if Justification.supports(profile):
+        return "justification"
+    if JobReinsertion.supports(profile):
+        return "job reinsertion"
+    is_large = profile.operations - profile.started >= LARGE_WITH_HOLDS
+    return "job order" if is_large and JobOrderSearch.supports(profile) else "serial annealing"
 
 
 def is_repaired(profile: Profile) -> bool:

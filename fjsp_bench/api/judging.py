@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Union, cast
 
 from ..catalogue.lookup import InstanceLike, load_one
-from ..catalogue.manifest import reference_for
+from ..catalogue.manifest import CLAIM, reference_for
 from ..catalogue.pairing import pair_written, read_draft, shop_of
 from ..formats.options import ReadOptions, read_options
 from ..model.instance import Instance
@@ -42,11 +42,12 @@ def verdict_on(instance: Instance, schedule: Schedule) -> Verdict:
     verdict = judge(instance, schedule)
     if (entry := reference_for(instance.fingerprint)) is None:
         return verdict
+    is_claimed = entry.to_beat <= (verdict.makespan or 0) < entry.best_known
     return dataclasses.replace(
         verdict,
         best_known=entry.best_known,
         best_known_objective=entry.objective,
-        best_known_standing=entry.best_known_standing,
+        best_known_standing=CLAIM if is_claimed else entry.best_known_standing,
     )
 
 

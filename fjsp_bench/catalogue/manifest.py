@@ -49,6 +49,11 @@ class Entry(NamedTuple):
         return COLLECTIONS[self.collection].objective
 
     @property
+    def to_beat(self) -> int:
+        """For a record."""
+        return min(self.best_known, self.claimed or self.best_known)
+
+    @property
     def edition(self) -> str:
         return EDITION if self.collection == FJSPLIB else f"the catalogue's list for {self.collection}"
 

@@ -47,7 +47,9 @@ def write_instance(path: Path, instance: Instance, target: str | None = None) ->
             else "some of its names would read as the same"
         )
         raise InputError(f"{target} cannot hold this shop: {cause}; shop-json can")
-    names = [kind for kind in ("job", "machine", "operation") if _names(back, kind) != _names(instance, kind)]
+    names = [
+        kind for kind in ("job", "machine", "operation", "resource") if _names(back, kind) != _names(instance, kind)
+    ]
     losses = [f"{kind} names" for kind in names] + ["unused machines"] * (back.machines != instance.machines)
     losses += ["start date"] * (back.start != instance.start)
     losses += ["setups of families that no operation has"] * (_setup_count(back) < _setup_count(instance))

@@ -59,6 +59,11 @@ _PLANT_SYNONYMS = {
     "actual_start": "actualstart istbeginn",
     "actual_end": "actualend actualfinish istende",
     "needs": "needs requires component needsorder",
+    "worker": "worker operator employee mitarbeiter werker operario 工人",
+    "skills": "skill qualification qualifikation",
+    "tool": "tool fixture werkzeug",
+    "capacity": "capacity kapazitat",
+    "max_wait": "maxwait maximumwait longestwait",
     "needed_step": "needsstep",
     "from": "from fromfamily fromproduct fromjobtype fromjob frommachine previous von desde",
     "to": "to tofamily toproduct tojobtype tojob tomachine next until nach bis hasta",
@@ -75,6 +80,7 @@ _PLANT_ROLES = {word: role for role, words in _PLANT_SYNONYMS.items() for word i
 _SHEETS = {
     "orders": "order|demand|auftrag|pedido|订单",
     "machines": "^(?:machines?|resources?|workcent(?:er|re)s?|equipment|maschinen|maquinas)$",
+    "resources": "^(?:workers?|operators?|staff|employees?|tools?|fixtures?|mitarbeiter|werkzeuge)$",
     "shifts": "shift|calendar|schicht|turno|overtime|uberstund",
     "downtime": "downtime|closed|holiday|maintenance|breakdown|unavailab|stillstand",
     "changeovers": "setup|changeover|sequencedependen|rust|ruest",
@@ -139,13 +145,14 @@ _FEATURES = {
     "downtime": "downtime|unavailab|breakdown|maintenance(?:start|window|period)",
     "shifts": "^shifts?$|calendar|shiftstart",
     "quantities": "^(?:quantity|qty|batchsize|lotsize|cantidad|menge|pieces$|demandunits|productnum$|数量)|duequantity",
-}
-LACKING = {
     "workers or tools": "^(?:workers?|operators?|tools?|fixtures?)(?:id|type|name|availability|needed|required)?$"
     "|qualification|^skills?",
-    "batching": "^batch(?:ing|capacity)?$|maxbatch|(?:min|max)lotsize|equipmentmode",
-    "blocking": "^blocking$|buffer(?:size|capacity)",
+    "blocking": "^blocking$",
     "no-wait or longest waits": "nowait|qtime|max(?:imum)?(?:wait|lag|queue)",
+}
+LACKING = {
+    "batching": "^batch(?:ing|capacity)?$|maxbatch|(?:min|max)lotsize|equipmentmode",
+    "limited buffers": "buffer(?:size|capacity)",
     "latest starts": "lateststart",
     "machine speeds": "runspeed|^speed$|efficiency",
     "random failures": "hazard|mtbf|machinefailure",

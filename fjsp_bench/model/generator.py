@@ -51,7 +51,7 @@ def generate(
         raise unknown_name("feature", name, known)
     if not features:
         return plain
-    ruled = changed(plain, rules=_rules(plain, RANDOM_FEATURES if "all" in features else features, between))
+    ruled = changed(plain, rules=_rules(plain, {*features, *RANDOM_FEATURES * ("all" in features)}, between))
     return _with_further(ruled, features, between) if {*features} & {*FURTHER_FEATURES} else ruled
 
 
@@ -107,6 +107,8 @@ def _rules(shop: Instance, features: Collection[str], between: Callable[[int, in
     work = [0, *(sum(int(sum(time for _, time in step)) // len(step) for step in job) for job in shop.jobs)]
     mean, rules = max(1, sum(work) // shop.operations), dict[str, Any]()
     horizon = max(*work, sum(work) // shop.machines) * (2 + ("calendars" in features) + ("setups" in features)) // 2
+    if "workers" in features or "worker_times" in features:  # They are fewer than the machines, and in shorter shifts.
+        horizon = horizon * (6 if "calendars" in features else 5) // 4
     release = {job: between(0, horizon // 2) * ("release" in features) for job in jobs}
     if "due" in features:
         rules["due"] = {job: release[job] + 3 * work[job] // 2 + between(0, horizon // 3) for job in jobs}

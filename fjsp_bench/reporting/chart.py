@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..formats.writing.files import check_writable, suffix_of, write_whole
-from ..model.calendar import Span, without
+from ..model.calendar import ALWAYS_OPEN, Calendar, Span, without
 from ..model.instance import Instance
 from ..model.schedule import OBJECTIVES, Schedule
 from ..model.times import Time, exact, show
@@ -19,6 +19,7 @@ from ..running.run import Run
 from ..validation.critical_path import critical_path
 from ..validation.feasibility import Inspection, from_now_on, inspect
 from ..validation.objectives import job_ends
+from ..validation.resources import crews_in, holders_of
 from ..validation.rules import setups_on
 from ..validation.visits import Visit
 
@@ -103,6 +104,52 @@ class Chart(Presented):
         return sorted({visit.machine for visit in self.visits}) or [1]
 
     @cached_property
+    def resource_rows(self) -> dict[int, tuple[int, int]]:
+        """Below the machines, by a number that none of them has: a resource, and which place of its capacity."""
+        places = sorted({place for _, place in self._holdings})
+        return dict(enumerate(places, max(self.instance.machines, *self.machines) + 1))
+
+    @cached_property
+    def _holdings(self) -> list[tuple[Visit, tuple[int, int]]]:
+        holdings = []
+        for resource, holders in holders_of(self.visits, crews_in(self.instance, self.schedule)).items():
+            ends: list[Time] = []
+            for visit in holders:
+                place = next((at for at, end in enumerate(ends) if end <= visit.start), len(ends))
+                place = min(place, self.instance.rules.capacity.get(resource, 1) - 1)
+                ends[place : place + 1] = [visit.end]
+                holdings.append((visit, (resource, place)))
+        return holdings
+
+    @property
+    def rows(self) -> list[int]:
+        return [*self.machines, *self.resource_rows]
+
+    @cached_property
+    def bars(self) -> list[Visit]:
+        """The visits, and then each again in the row of every resource that it holds."""
+        numbers = {place: number for number, place in self.resource_rows.items()}
+        return self.visits + [visit._replace(machine=numbers[place]) for visit, place in self._holdings]
+
+    def row_name(self, row: int) -> str:
+        if row not in self.resource_rows:
+            return name_or_number(self.instance.machine_names, row, "M")
+        resource, place = self.resource_rows[row]
+        name = name_or_number(self.instance.resource_names, resource, "R")
+        return f"{name} ({place + 1})" if resource in self.instance.rules.capacity else name
+
+    def _calendar(self, row: int) -> Calendar:
+        rules = self.instance.rules
+        if row in self.resource_rows:
+            return rules.resource_calendars.get(self.resource_rows[row][0], ALWAYS_OPEN)
+        return rules.calendar(row)
+
+    def blocked(self) -> list[Stretch]:
+        visits = self.found.visits
+        drawn = [(visits[key], until) for key, until in self.found.blocked_until.items()]
+        return [Stretch(visit.end, until, visit.machine) for visit, until in drawn if visit.machine in self.machines]
+
+    @cached_property
     def horizon(self) -> tuple[float, float]:
         """With the due dates that are not far beyond the end."""
         times = [
@@ -135,15 +182,15 @@ class Chart(Presented):
 
     def closed(self) -> list[Stretch]:
         last, found = exact(round(1.01 * self.horizon[1], 6)), []
-        for machine in self.machines:
-            spans = list(islice(self.instance.rules.calendar(machine).closed_until(last), _MAX_CLOSED_SPANS + 1))
+        for machine in self.rows:
+            spans = list(islice(self._calendar(machine).closed_until(last), _MAX_CLOSED_SPANS + 1))
             found += [Stretch(*span, machine) for span in spans] if len(spans) <= _MAX_CLOSED_SPANS else []
         return found
 
     def downtime(self) -> list[Stretch]:
         """The part of the closed time that does not come from the shifts."""
-        calendar, last = self.instance.rules.calendar, 1.01 * self.horizon[1]
-        spans = [(span, machine) for machine in self.machines for span in calendar(machine).closed[:_MAX_CLOSED_SPANS]]
+        calendar, last = self._calendar, 1.01 * self.horizon[1]
+        spans = [(span, machine) for machine in self.rows for span in calendar(machine).closed[:_MAX_CLOSED_SPANS]]
         return [Stretch(*span, machine) for span, machine in spans if span[0] < last]
 
     def all_closed(self) -> list[Span]:
@@ -165,7 +212,12 @@ class Chart(Presented):
         return [(begin, end) for begin, end in spans if bisect_right(marks, begin) == bisect_left(marks, end)]
 
     def at_work(self, visit: Visit) -> Time:
-        worked = self.instance.rules.calendar(visit.machine).worked
+        machine = (
+            self.found.visits[visit.key].machine
+            if visit.machine in self.resource_rows and visit.key in self.found.visits
+            else visit.machine
+        )
+        worked = self.instance.rules.calendar(machine, self.found.crews.get(visit.key, ())).worked
         return (visit.start >= 0 and worked(visit.end) - worked(visit.start)) or visit.end - visit.start
 
     def setups(self) -> list[Stretch]:

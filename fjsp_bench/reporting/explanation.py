@@ -12,13 +12,16 @@ from ..collector import collector_paused
 from ..errors import InputError, unknown_name
 from ..formats.writing.plan import due_as_typed
 from ..formats.writing.shop_json import name_in, names_of
+from ..model.calendar import ALWAYS_OPEN, Calendar, Span
 from ..model.instance import Instance
+from ..model.rules import Crew, Key
 from ..model.schedule import Schedule
 from ..model.times import EXACT_ARITHMETIC, Time, moment_of, show_moment, time_of
 from ..presented import Presented
 from ..validation.changes import changed_operations
-from ..validation.delays import CAUSES, Delays, ends_alone
+from ..validation.delays import CAUSES, FOR_RESOURCE, Delays, ends_alone
 from ..validation.feasibility import from_now_on, inspect
+from ..validation.resources import crews_in, holders_of
 from ..validation.visits import Visit
 
 _MAX_WEEKS = 60
@@ -51,6 +54,7 @@ class Explanation(Presented):
     def to_dict(self) -> dict[str, Any]:
         content = {"instance": self.instance.name, "unit": self.instance.unit, "orders": self.orders}
         content |= {"machines": self.machines, "bottleneck": self.bottleneck}
+        content |= {"resources": self.resources} if self.resources else {}
         return (
             content
             | ({"steps": self.steps} if self.order is not None else {})
@@ -65,7 +69,7 @@ class Explanation(Presented):
         with localcontext(EXACT_ARITHMETIC):
             alone = ends_alone(self._ahead[0])
             for name, job in self._jobs.items():
-                parts: dict[str, Time] = dict.fromkeys(CAUSES, 0)
+                parts: dict[str, Time] = dict.fromkeys((*CAUSES, *[FOR_RESOURCE] * bool(self._crews)), 0)
                 for delay in self._delays.of(job):
                     parts[delay.cause] += delay.time
                 due, end, typed = shop.rules.due.get(job), self._delays.end_of(job), due_as_typed(shop, job)
@@ -89,6 +93,7 @@ class Explanation(Presented):
                 "cause": delay.cause,
                 "time": delay.time,
                 "behind": [name_in(shop.job_names, job) for job in dict.fromkeys(delay.others)],
+                **({"resource": name_in(shop.resource_names, delay.resource)} if delay.resource else {}),
             }
             for delay in (() if self.order is None else self._delays.of(self._jobs[self.order]))
         ]
@@ -96,37 +101,50 @@ class Explanation(Presented):
     @cached_property
     def machines(self) -> list[dict[str, Any]]:
         """Work and changeovers against open time, from now to the plan's end: in all, and by week if it has dates."""
-        shop, visits, rows = self.instance, sorted(self._visits.values()), []
-        first = max(shop.rules.now, self.schedule.standing.now if self.schedule.standing else 0)
-        last = max(first, *(visit.end for visit in visits))
-        weeks, spans = _weeks(shop, first, last), defaultdict[int, list[tuple[Time, Time]]](list)
-        last_on: dict[int, Visit] = {}
-        for visit in visits:
-            calendar, before, last_on[visit.machine] = (
-                shop.rules.calendar(visit.machine),
-                last_on.get(visit.machine),
-                visit,
-            )
-            setup = shop.rules.setup(visit.machine, before and before.key, visit.key)
+        shop, spans, last_on = self.instance, defaultdict[int, list[Span]](list), dict[int, Visit]()
+        for visit in sorted(self._visits.values()):
+            calendar, before = shop.rules.calendar(visit.machine), last_on.get(visit.machine)
+            setup, last_on[visit.machine] = shop.rules.setup(visit.machine, before and before.key, visit.key), visit
             spans[visit.machine].append((calendar.worked(visit.start) - setup, calendar.worked(visit.end)))
+        return [
+            {"machine": self._machine(machine), **self._loads(shop.rules.calendar(machine), spans[machine])}
+            for machine in range(1, shop.machines + 1)
+        ]
 
-        def load(machine: int, begin: Time, end: Time) -> dict[str, Time]:
-            low, high = map(shop.rules.calendar(machine).worked, (begin, end))
-            return {
-                "load": sum(max(0, min(high, to) - max(low, since)) for since, to in spans[machine]),
-                "open": high - low,
-            }
-
-        for machine in range(1, shop.machines + 1):
-            by_week = [{"week": name, **load(machine, begin, end)} for name, begin, end in weeks]
-            rows.append({"machine": self._machine(machine), **load(machine, first, last), "weeks": by_week})
+    @cached_property
+    def resources(self) -> list[dict[str, Any]]:
+        """The same for each worker and tool, whose open time counts once for each place of its capacity."""
+        shop, rows = self.instance, []
+        holders = holders_of(self._visits.values(), self._crews)
+        for resource in range(1, shop.resources + 1):
+            calendar = shop.rules.resource_calendars.get(resource, ALWAYS_OPEN)
+            spans = [(calendar.worked(each.start), calendar.worked(each.end)) for each in holders.get(resource, ())]
+            loads = self._loads(calendar, spans, shop.rules.capacity.get(resource, 1))
+            rows.append({"resource": name_in(shop.resource_names, resource), **loads})
         return rows
+
+    def _loads(self, calendar: Calendar, spans: list[Span], capacity: int = 1) -> dict[str, Any]:
+        """The spans are on the calendar's working clock."""
+
+        def load(begin: Time, end: Time) -> dict[str, Time]:
+            low, high = map(calendar.worked, (begin, end))
+            taken = sum(max(0, min(high, to) - max(low, since)) for since, to in spans)
+            return {"load": taken, "open": capacity * (high - low)}
+
+        weeks = [{"week": name, **load(begin, end)} for name, begin, end in _weeks(self.instance, *self._span)]
+        return {**load(*self._span), "weeks": weeks}
+
+    @cached_property
+    def _span(self) -> Span:
+        first = max(self.instance.rules.now, self.schedule.standing.now if self.schedule.standing else 0)
+        return first, max(first, *(visit.end for visit in self._visits.values()))
 
     @property
     def bottleneck(self) -> str | None:
-        """The machine with the largest share of its open time taken."""
-        used = [row for row in self.machines if row["load"]]
-        return max(used, key=lambda row: row["load"] / row["open"])["machine"] if used else None
+        """The machine, worker or tool with the largest share of its open time taken."""
+        used = [row for row in (*self.machines, *self.resources) if row["load"]]
+        fullest = max(used, key=lambda row: row["load"] / row["open"], default={})
+        return fullest.get("machine") or fullest.get("resource")
 
     @cached_property
     def differences(self) -> dict[str, Any]:
@@ -183,13 +201,18 @@ class Explanation(Presented):
         shop, visits = self.instance, {}
         for job, step, machine, start, end in self.schedule.operations:
             if end is None:
-                end = shop.rules.calendar(machine).after(start, dict(shop.choices((job, step))).get(machine, 0))
+                crew = self._crews.get((job, step), ())
+                end = shop.rules.calendar(machine, crew).after(start, shop.time_of((job, step), machine, crew))
             visits[job, step] = Visit(start, end, job, step, machine)
         return visits
 
     @cached_property
     def _delays(self) -> Delays:
-        return Delays(self.instance, self._visits)
+        return Delays(self.instance, self._visits, self._crews)
+
+    @cached_property
+    def _crews(self) -> dict[Key, Crew]:
+        return crews_in(self.instance, self.schedule)
 
 
 def _weeks(shop: Instance, first: Time, last: Time) -> list[tuple[str, Time, Time]]:

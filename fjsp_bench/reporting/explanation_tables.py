@@ -7,7 +7,7 @@ from ..errors import InputError
 from ..model.instance import Instance
 from ..model.schedule import Schedule
 from ..model.times import SECONDS_IN, Time, in_days_and_hours
-from ..validation.delays import CAUSES
+from ..validation.delays import CAUSES, FOR_RESOURCE
 from .conclusions import count_of, in_words
 from .explanation import Explanation
 from .tables import Column, Table, cell_text
@@ -16,6 +16,7 @@ _LISTED, _NAMED, _WEEKS_SHOWN = 40, 5, 8
 _WORDS = {cause: cause.replace("_", " ") for cause in CAUSES} | {
     "waiting_for_machine": "waiting for the machine",
     "waiting_for_part": "waiting for a part",
+    FOR_RESOURCE: "waiting for a worker or tool",
     "wait": "the routing's wait",
     "idle": "ready, but not started",
 }
@@ -72,7 +73,7 @@ def lateness_table(explanation: Explanation, listed: int = _LISTED) -> Table:
 
     def cells(row: dict[str, Any]) -> list[Any]:
         cause, time = max(
-            ((cause, row["parts"][cause]) for cause in CAUSES[1:] if cause != "closed"), key=lambda part: part[1]
+            (part for part in row["parts"].items() if part[0] not in ("at_work", "closed")), key=lambda part: part[1]
         )
         lateness = row["lateness"] and in_days_and_hours(row["lateness"], shop.unit)
         lost = f"{_WORDS[cause]}, {in_days_and_hours(time, shop.unit)}" if time else None
@@ -103,8 +104,11 @@ def _order_tables(explanation: Explanation) -> list[Table]:
     def behind(names: list[str]) -> str | None:
         return ", ".join([*names[:_NAMED], *[f"{len(names) - _NAMED} more"] * (len(names) > _NAMED)]) or None
 
+    def what(step: dict[str, Any]) -> str:
+        return f"waiting for {step['resource']}" if "resource" in step else _WORDS[step["cause"]]
+
     steps = [
-        [each["step"], each["machine"], _WORDS[each["cause"]], length(each["time"]), behind(each["behind"])]
+        [each["step"], each["machine"], what(each), length(each["time"]), behind(each["behind"])]
         for each in explanation.steps
     ]
     parts = [
@@ -131,7 +135,7 @@ def _order_tables(explanation: Explanation) -> list[Table]:
 
 
 def _load_table(explanation: Explanation) -> Table:
-    machines = explanation.machines
+    machines = explanation.machines + explanation.resources
     weeks = [each["week"] for each in machines[0]["weeks"][:_WEEKS_SHOWN]]
 
     def share(own: dict[str, Any]) -> str | None:
@@ -142,10 +146,22 @@ def _load_table(explanation: Explanation) -> Table:
         return f"{time * SECONDS_IN[unit] / 3600:.1f} h" if unit in SECONDS_IN else in_days_and_hours(time, unit)
 
     rows = [
-        [row["machine"], hours(row["load"]), hours(row["open"]), share(row), *map(share, row["weeks"][:_WEEKS_SHOWN])]
+        [
+            row.get("machine") or row["resource"],
+            hours(row["load"]),
+            hours(row["open"]),
+            share(row),
+            *map(share, row["weeks"][:_WEEKS_SHOWN]),
+        ]
         for row in machines
     ]
-    titles = ("machine", "load", "open", "share", *(f"week of {week}" for week in weeks))
+    titles = (
+        "machine" + " or resource" * bool(explanation.resources),
+        "load",
+        "open",
+        "share",
+        *(f"week of {week}" for week in weeks),
+    )
     conclusion = f"The bottleneck is {explanation.bottleneck}." if explanation.bottleneck else ""
     return _text_table(
         "Work and changeovers against open time, until the plan ends", titles, rows, conclusion=conclusion

@@ -20,7 +20,7 @@ def chart_data(chart: Chart) -> dict[str, Any]:
     """Jobs and machines are given by their place in the lists of names."""
     shop, critical, faults = chart.instance, set(chart.critical()), chart.faults()
     jobs = {job: at for at, job in enumerate(sorted({visit.job for visit in chart.visits}))}
-    machines = {machine: at for at, machine in enumerate(chart.machines)}
+    machines = {machine: at for at, machine in enumerate(chart.rows)}
 
     lines = [*filter(None, [chart.bound]), *[("now", chart.now)] * bool(chart.now)]
 
@@ -43,19 +43,20 @@ def chart_data(chart: Chart) -> dict[str, Any]:
         "colours": [
             "#" + bytes(round(255 * part) for part in job_colour(1 + (job - 1) % _COLOURS)).hex() for job in jobs
         ],
-        "machines": [printable(name_or_number(shop.machine_names, machine, "M")) for machine in machines],
+        "machines": [printable(chart.row_name(machine)) for machine in machines],
         "operations": [
             (_number(each.start), _number(each.end), jobs[each.job], machines[each.machine], step_name(*each.key))
-            for each in chart.visits
+            for each in chart.bars
         ],
         "critical": [at for at, visit in enumerate(chart.visits) if visit in critical],
         "faults": {at: printable(faults[visit.key]) for at, visit in enumerate(chart.visits) if visit.key in faults},
         "closed": placed(chart.closed()),
         "down": placed(chart.downtime()),
-        "at_work": [_number(chart.at_work(visit)) for visit in chart.visits] if shop.rules.calendars else None,
+        "at_work": [_number(chart.at_work(visit)) for visit in chart.bars] if "calendars" in shop.features else None,
         "all_closed": [(_number(begin), _number(end)) for begin, end in hidden if len(hidden) <= _MAX_HIDDEN],
         "hides_closed": chart.hides_closed,
         "setups": placed(chart.setups()),
+        "blocked": placed(chart.blocked()),
         "due": [
             (_number(due), _number(last.end), jobs[last.job], machines[last.machine]) for due, last in chart.due_dates()
         ],
@@ -83,6 +84,8 @@ def _tables(chart: Chart) -> list[Table]:
         for visit in (chart.visits if chart.schedule.standing else list(found.visits.values()))[:_ROWS_IN_PAGE]
     ]
     for row in rows:
+        crew = chart.schedule.resources.get((row["job"], row["operation"]), ())
+        row["resources"] = "; ".join(name_or_number(shop.resource_names, each) for each in crew)
         row["job"], row["machine"] = (
             name_or_number(shop.job_names, row["job"]),
             name_or_number(shop.machine_names, row["machine"]),
@@ -90,6 +93,7 @@ def _tables(chart: Chart) -> list[Table]:
         if shop.start:
             row["start"], row["end"] = shop.when(row["start"]), shop.when(row["end"])
     columns = [Column(key, key) for key in ("job", "operation", "machine", "start", "end")]
+    columns += [Column("resources", "resources", "text")] * bool(chart.schedule.resources)
     faults = [{"message": violation.message} for violation in found.violations[:_ROWS_IN_PAGE]]
     notes = [f"The first {_ROWS_IN_PAGE} of {len(found.visits)}."] * (len(found.visits) > _ROWS_IN_PAGE)
     return [

@@ -213,6 +213,8 @@ def record_remark(fingerprint: str, result: Run | Verdict) -> str:
     beats = f"{entry.objective} {show(value)} is better than the {entry.best_known} ({entry.origin_of('best_known')})"
     if entry.best_known_standing:
         return f"{beats}; that is no record"
+    if value >= entry.to_beat:
+        return f"{beats}; that is no record, as {entry.claimed} has been claimed"
     return f"{beats} that is the best in {entry.edition}; keep this schedule"
 
 

@@ -4,16 +4,22 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import accumulate
+from operator import itemgetter
 from typing import NamedTuple
 
+from ..model.calendar import Span, joined, without
 from ..model.instance import Instance
-from ..model.rules import Key
+from ..model.rules import Crew, Key
 from ..model.soundness import in_precedence_order
 from ..model.times import Time
+from .resources import full_spans, holders_of
+from .tight_flows import blocked_until
 from .visits import Visit
 
 CAUSES = ("at_work", "waiting_for_machine", "closed", "changeover", "transport", "wait", "waiting_for_part", "idle")
 """`wait` is the routing's own, as for cooling or time outside. `idle` has all ready: it waits for a date or a pin."""
+FOR_RESOURCE = "waiting_for_resource"
+"""A further cause in a shop with workers or tools: the machine was free, and one of the crew was taken."""
 
 
 class Delay(NamedTuple):
@@ -23,11 +29,15 @@ class Delay(NamedTuple):
     """The operation that it is part of, or comes before."""
     others: tuple[int, ...] = ()
     """The jobs behind which, or for which, it waits."""
+    resource: int = 0
 
 
 class Delays:
-    def __init__(self, shop: Instance, visits: Mapping[Key, Visit]) -> None:
-        self._rules, self._visits = shop.rules, visits
+    def __init__(self, shop: Instance, visits: Mapping[Key, Visit], crews: Mapping[Key, Crew]) -> None:
+        self._rules, self._visits, self._crews = shop.rules, visits, crews
+        self._blocked_until = blocked_until(shop, visits)
+        self._holders = holders_of(visits.values(), crews)
+        self._full = {each: full_spans(own, shop.rules.capacity.get(each, 1)) for each, own in self._holders.items()}
         timelines: dict[int, list[Visit]] = defaultdict(list)
         for visit in sorted(visits.values()):
             timelines[visit.machine].append(visit)
@@ -36,7 +46,10 @@ class Delays:
             {visit.job: visit for visit in sorted(visits.values(), key=lambda each: each.end)},
         )
         self._before = {visit.key: own[at - 1].key for own in timelines.values() for at, visit in enumerate(own) if at}
-        self._ends = {machine: list(accumulate((each.end for each in own), max)) for machine, own in timelines.items()}
+        self._ends = {machine: list(accumulate(map(self._leave, own), max)) for machine, own in timelines.items()}
+
+    def _leave(self, visit: Visit) -> Time:
+        return self._blocked_until.get(visit.key, visit.end)
 
     def end_of(self, job: int) -> Time:
         return self._lasts[job].end
@@ -48,7 +61,7 @@ class Delays:
         while True:
             # A reported past may overlap, so each step counts only up to the start of the next.
             start = min(visit.start, until)
-            work = self._open(visit.machine, start, until)
+            work = self._open(visit, start, until)
             delays += [Delay("closed", until - start - work, visit), Delay("at_work", work, visit)]
             preds = [self._visits[key] for key in rules.predecessors(visit.key)]
             before = max(
@@ -76,11 +89,9 @@ class Delays:
                 time = later
         own, ends = self._timelines[machine], self._ends[machine]
         ahead = own[bisect_right(ends, time) : bisect_left(own, (start,))]
-        busy, reached = list[Time](), time
-        for other in ahead:
-            busy.append(self._open(machine, min(start, max(reached, other.start)), min(start, max(reached, other.end))))
-            reached = max(reached, other.end)
-        free = (open_time := self._open(machine, time, start)) - sum(busy)
+        taken = joined((max(time, other.start), min(start, self._leave(other))) for other in ahead)
+        busy = [self._open(visit, *span) for span in taken]
+        free = (open_time := self._open(visit, time, start)) - sum(busy)
         setup = min(free, rules.setup(machine, self._before.get(visit.key), visit.key))
         others = min(
             free - setup,
@@ -88,22 +99,38 @@ class Delays:
         )
         yield Delay("closed", start - time - open_time, visit)
         yield Delay("waiting_for_machine", sum(busy) + others, visit, tuple(each.job for each in ahead))
-        yield Delay("idle", free - setup - others, visit)
+        left, gaps = free - setup - others, without([(time, start)], taken)
+        for resource in self._crews.get(visit.key, ()):
+            full = _within(self._full.get(resource, []), time, start)
+            rest = without(gaps, full)
+            waited = min(
+                left, sum(self._open(visit, *each) for each in gaps) - sum(self._open(visit, *each) for each in rest)
+            )
+            holders = self._holders[resource] if waited else []
+            jobs = (each.job for each in holders[: bisect_left(holders, (start,))] if each.end > time)
+            yield Delay(FOR_RESOURCE, waited, visit, tuple(jobs), resource)
+            left, gaps = left - waited, rest
+        yield Delay("idle", left, visit)
         yield Delay("changeover", setup, visit)
 
-    def _open(self, machine: int, begin: Time, end: Time) -> Time:
-        """Before time 0 no calendar is known, and all counts as open."""
-        calendar = self._rules.calendar(machine)
+    def _open(self, visit: Visit, begin: Time, end: Time) -> Time:
+        """For its machine and crew. Before time 0 no calendar is known, and all counts as open."""
+        calendar = self._rules.calendar(visit.machine, self._crews.get(visit.key, ()))
         return calendar.worked(end) - calendar.worked(begin) + min(0, end) - min(0, begin)
 
 
+def _within(spans: list[Span], begin: Time, end: Time) -> list[Span]:
+    return spans[bisect_right(spans, begin, key=itemgetter(1)) : bisect_left(spans, end, key=itemgetter(0))]
+
+
 def ends_alone(shop: Instance) -> dict[int, Time]:
-    """For each job, an end that no plan can beat: with every machine free for it, and no changeovers."""
+    """For each job, an end that no plan can beat: with every machine and worker free for it, and no changeovers."""
     rules, ends = shop.effective_rules, dict[Key, dict[int, Time]]()
     for key in in_precedence_order(shop):
         ends[key] = {}
-        for machine, time in shop.choices(key):
-            calendar, place = rules.calendar(machine), rules.started.get(key) or rules.pinned.get(key)
+        ways = ((machine, *way) for machine, least in shop.choices(key) for way in rules.crews(key, machine, least))
+        for machine, crew, time in ways:
+            calendar, place = rules.calendar(machine, crew), rules.started.get(key) or rules.pinned.get(key)
             if (place and place[0] != machine) or not calendar.holds(time, key in rules.unbroken):
                 continue
             arrivals = (
@@ -111,7 +138,8 @@ def ends_alone(shop: Instance) -> dict[int, Time]:
                 for each in rules.predecessors(key)
             )
             ready = rules.started[key][1] if key in rules.started else max([rules.now, rules.opens(key), *arrivals])
-            ends[key][machine] = calendar.after(calendar.earliest(ready, time, key in rules.unbroken), time)
+            end = calendar.after(calendar.earliest(ready, time, key in rules.unbroken), time)
+            ends[key][machine] = min(end, ends[key].get(machine, end))
     jobs: dict[int, Time] = {}
     for (job, _), own in ends.items():
         jobs[job] = max(jobs.get(job, 0), min(own.values()))

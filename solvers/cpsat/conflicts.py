@@ -23,7 +23,7 @@ _SHARE_PER_TEST = 0.1
 def outcome_of(instance: Instance, budget: Budget, bound: Bound, **rest: Any) -> Outcome:
     if bound.value < INFEASIBLE:
         return bound.as_outcome(**rest)
-    rules = _narrowed(instance, budget) or [("started", key) for key in instance.rules.started]
+    rules: list[_Rule] = _narrowed(instance, budget) or [("started", key) for key in instance.rules.started]
     conflict = [(name, key, 0) if name == "deadline" else (name, key[0], key[1]) for name, key in rules]
     return Outcome(conflict=conflict, details=rest.get("details", {}))
 

@@ -23,6 +23,8 @@ class Occupancy(NamedTuple):
     """A start before which an operation is not tried."""
     choice: Times
     """Which options the decoder may choose among."""
+    time_price: Times
+    """When it chooses, an option costs its end and this many times its time, for which it keeps others waiting."""
     is_placed: Times
     stack: Times
     slots: Indices
@@ -37,7 +39,14 @@ class Occupancy(NamedTuple):
 def new_occupancy(shop: Shop) -> Occupancy:
     resources, machines = shop.rules.holds.resource, machine_count(shop)
     return Occupancy(
-        *(times(shop.size + 1) for _ in range(7)),
+        start=times(shop.size + 1),
+        end=times(shop.size + 1),
+        leave=times(shop.size + 1),
+        least=times(shop.size + 1),
+        choice=times(shop.size + 1),
+        time_price=times(1) + 1,
+        is_placed=times(shop.size + 1),
+        stack=times(shop.size + 1),
         slots=indices(len(shop.option_time)),
         slot_end=times(machines),
         load=times(machines),
@@ -81,7 +90,7 @@ def stay_from(shop: Shop, operation: int, option: int, ready: int) -> tuple[int,
     return ready, ready + time
 
 
-@step
+@inline
 def first_fit(
     shop: Shop, options: Indices, table: Occupancy, operation: int, option: int, ready: int, takes_gaps: bool
 ) -> tuple[int, int, int]:
@@ -162,7 +171,7 @@ def _crew_is_free_from(shop: Shop, table: Occupancy, option: int, start: int, en
     return start
 
 
-@step
+@inline
 def occupy(shop: Shop, options: Indices, table: Occupancy, operation: int, slot: int) -> None:
     """With the operation's start and end as they stand in the table."""
     machine = shop.option_machine[options[operation]]
@@ -173,7 +182,7 @@ def occupy(shop: Shop, options: Indices, table: Occupancy, operation: int, slot:
     _use(shop, options, table, operation, signed(1))
 
 
-@step
+@inline
 def vacate(shop: Shop, options: Indices, table: Occupancy, operation: int) -> None:
     machine = shop.option_machine[options[operation]]
     for later in range(slot_of(shop, options, table, operation), table.slot_end[machine] - 1):
@@ -183,7 +192,7 @@ def vacate(shop: Shop, options: Indices, table: Occupancy, operation: int) -> No
     _use(shop, options, table, operation, signed(-1))
 
 
-@step
+@inline
 def _use(shop: Shop, options: Indices, table: Occupancy, operation: int, change: int) -> None:
     holds, option, start, end = shop.rules.holds, options[operation], table.start[operation], table.end[operation]
     table.load[shop.option_machine[option]] += change * shop.option_time[option]

@@ -20,6 +20,7 @@ class Profile(NamedTuple):
     """Whether it has features, or other objectives than the makespan and the loads in their usual order."""
     started: int = 0
     largest_crew: int = 0
+    has_capacities: bool = False
 
     @property
     def has_holds(self) -> bool:
@@ -43,4 +44,12 @@ def profile_of(instance: Instance, objectives: tuple[str, ...]) -> Profile:
     sizes, rules = (len(instance.jobs), instance.machines, instance.operations, option_count(instance)), instance.rules
     crews = (len(rules.needs.get(key, ())) + (key in rules.worker_times) for key in {*rules.needs, *rules.worker_times})
     has_rules, started = needs_rules(instance, objectives), len(instance.rules.started)
-    return Profile(*sizes, objectives or ("makespan",), instance.features, has_rules, started, max(crews, default=0))
+    return Profile(
+        *sizes,
+        objectives or ("makespan",),
+        instance.features,
+        has_rules,
+        started,
+        max(crews, default=0),
+        bool(instance.effective_rules.capacity),
+    )

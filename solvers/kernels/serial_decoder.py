@@ -5,7 +5,7 @@ blocking are placed together, and tried later and later until all of their ties 
 like a missed deadline.
 """
 
-from ..compiling.jit import NEVER, Indices, inline, kernel, signed, step
+from ..compiling.jit import NEVER, Indices, inline, kernel, signed
 from .clocks import FOREVER, resuming, worked_by
 from .occupancy import Occupancy, clear, first_fit, new_occupancy, occupy, set_up_by, slot_of, stay_from, vacate
 from .rules import (
@@ -26,7 +26,7 @@ from .shop import Plan, Shop, new_plan
 from .timing import job_ready, lag, measure, setup_after
 
 AS_PLANNED, ANY_CREW, ANY_OPTION = range(3)
-"""The values of `Occupancy.choice`. With the last two, an operation takes the option that ends soonest."""
+"""The values of `Occupancy.choice`. With the last two, an operation takes the option that costs least."""
 _LEAST_TRIES = 60
 
 
@@ -85,7 +85,7 @@ def _place_with_predecessors(shop: Shop, options: Indices, table: Occupancy, ope
     return missed
 
 
-@step
+@inline
 def _place_group(shop: Shop, options: Indices, table: Occupancy, first: int, last: int, takes_gaps: bool) -> int:
     holds, tries = shop.rules.holds, _LEAST_TRIES + 2 * shop.size
     for attempt in range(tries + 1):
@@ -113,18 +113,14 @@ def _place(shop: Shop, options: Indices, table: Occupancy, operation: int, takes
     for before in shop.rules.preds[shop.rules.pred_first[operation] : shop.rules.pred_first[operation + 1]]:
         soonest = max(soonest, table.end[before])
     for option in range(first if choice else planned, last if choice else planned + 1):
-        # Its time counts twice, as it also keeps others waiting.
-        if soonest + 2 * shop.option_time[option] >= least:
+        price = table.time_price[0] * shop.option_time[option]
+        if soonest + shop.option_time[option] + price >= least:
             break
         if choice == ANY_CREW and shop.option_machine[option] != shop.option_machine[planned]:
             continue
         ready = max(table.least[operation], job_ready(shop.rules, options, table.end, operation, option))
         start, end, own = first_fit(shop, options, table, operation, option, ready, takes_gaps)
-        cost = (
-            end
-            + shop.option_time[option]
-            + FOREVER * (choice and _breaks_a_tie(shop, options, operation, option, start))
-        )
+        cost = end + price + FOREVER * (choice and _breaks_a_tie(shop, options, operation, option, start))
         if cost < least:
             least, chosen, slot, table.start[operation], table.end[operation] = cost, option, own, start, end
     options[operation] = chosen

@@ -20,11 +20,19 @@ BASE = Instance(
         calendars={2: Calendar(20, [(0, 15)])},
         family={(1, 1): "a", (2, 2): "b"},
         setups={1: {("a", "b"): 1, ("", "a"): 2}},
+        needs={(2, 1): [[1]]},
     ),
 )
-KEYS = {Scope.SHOP: None, Scope.JOB: 2, Scope.OPERATION: (1, 2), Scope.MACHINE: 3, Scope.PAIR: (1, 2)}
-UNKNOWN = {Scope.JOB: 9, Scope.OPERATION: (1, 9), Scope.MACHINE: 9, Scope.PAIR: (1, 9)}
-HAS_TIMES = (*TIMES, Kind.PLACE, Kind.CALENDAR, Kind.LENGTHS)
+KEYS = {
+    Scope.SHOP: None,
+    Scope.JOB: 2,
+    Scope.OPERATION: (1, 2),
+    Scope.MACHINE: 3,
+    Scope.PAIR: (1, 2),
+    Scope.RESOURCE: 1,
+}
+UNKNOWN = {Scope.JOB: 9, Scope.OPERATION: (1, 9), Scope.MACHINE: 9, Scope.PAIR: (1, 9), Scope.RESOURCE: 0}
+HAS_TIMES = (*TIMES, Kind.PLACE, Kind.CALENDAR, Kind.LENGTHS, Kind.WORKER_TIMES)
 every_field = pytest.mark.parametrize("field", FIELDS, ids=lambda field: field.name)
 
 
@@ -33,7 +41,10 @@ def sample(field, time=2.5):
     by_kind = {
         Kind.WEIGHT: lambda: (KEYS[field.scope], int(time) + 1 if time > 0 else time),
         Kind.LABEL: lambda: ((1, 1), "c"),
-        Kind.FLAG: lambda: (KEYS[field.scope], not field.default),
+        Kind.FLAG: lambda: ((2, 1), not field.default),
+        Kind.COUNT: lambda: (KEYS[field.scope], 2),
+        Kind.NEEDS: lambda: (KEYS[field.scope], [[1, 2], [3]]),
+        Kind.WORKER_TIMES: lambda: (KEYS[field.scope], {2: {1: 2, 2: time}}),
         Kind.OPERATIONS: lambda: (KEYS[field.scope], [(1, 1), (2, 1)]),
         Kind.PLACE: lambda: ((2, 1), (2, time)),
         Kind.CALENDAR: lambda: (KEYS[field.scope], Calendar(10, [(0, 8)], [(time, 4)])),

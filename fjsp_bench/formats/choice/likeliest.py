@@ -9,7 +9,7 @@ from ..cells.dates import has_dates
 from ..cells.source import LocatedError
 from ..cells.table import Table
 from ..layouts.plant.facts import DATED_FACTS, FURTHER_ROLES, TIMED_FACTS
-from ..layouts.plant.sheets import ROLES_BY_KIND, kind_of, role_in_plant
+from ..layouts.plant.sheets import NEEDS, ROLES_BY_KIND, kind_of, role_in_plant
 from ..layouts.reading import left_over, not_understood, unsupported
 from ..vocabulary import LACKING, feature_of, is_a_limit, may_be_a_rule, measures_in, roles_hinted_by, urgency_of
 
@@ -45,7 +45,7 @@ def _likeliest_role(table: Table, column: Column, taken: Collection[str]) -> str
     """A word of its title must suggest the role, and its cells must suit it."""
     if feature_of(column.title) in LACKING or is_a_limit(column.title) or measures_in(column.title) & {"cost", "price"}:
         return None
-    possible = ROLES_BY_KIND[kind] if (kind := kind_of(table)) else FURTHER_ROLES
+    possible = ROLES_BY_KIND[kind] if (kind := kind_of(table)) else set(FURTHER_ROLES) - set(NEEDS)
     taken = {
         *taken,
         *(role for title in table.titles if title != column.title and (role := role_in_plant(table, title))),

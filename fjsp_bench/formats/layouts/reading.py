@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ...errors import excerpt
 from ...model.instance import Instance
-from ...model.times import show_moment
+from ...model.times import Time, show_moment
 from ..cells.column import Column
 from ..cells.sheet import Sheet
 from ..cells.source import Advice, LocatedError
@@ -42,6 +42,8 @@ class Reading:
     left_out: list[str] = field(default_factory=list)
     lines: Callable[[], Iterable[Line]] | None = None
     """For further columns to refer to. Without it, a row is about the job that it names."""
+    worker_times: Mapping[tuple[str, str, str], Mapping[str, Time]] = field(default_factory=dict)
+    """By the file's labels of job, step and machine, and of the worker. The instance has only the least."""
 
     def using(self, columns: Mapping[str, Column] | Iterable[Column], meaning: str = "") -> "Reading":
         named = columns.items() if isinstance(columns, Mapping) else [(meaning, column) for column in columns]

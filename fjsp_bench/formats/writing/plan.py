@@ -1,5 +1,7 @@
 """What a planner takes away beside the operations: each machine's work list, and each order's end and lateness."""
 
+from collections import Counter
+from collections.abc import Iterable
 from datetime import date, time, timedelta
 from typing import Any
 
@@ -18,7 +20,8 @@ def plan_sheets(shop: Instance, schedule: Schedule) -> dict[str, Rows]:
         entry.end is None or not 0 <= entry.machine <= shop.machines for entry in entries
     ):
         return {}
-    return {"work lists": _work_lists(shop, schedule), "orders": _orders(shop, schedule)}
+    for_workers = {"work lists of resources": _resources_lists(shop, schedule)} if schedule.resources else {}
+    return {"work lists": _work_lists(shop, schedule), **for_workers, "orders": _orders(shop, schedule)}
 
 
 def _at(shop: Instance, instant: Time | None) -> Any:
@@ -41,7 +44,8 @@ def _work_lists(shop: Instance, schedule: Schedule) -> Rows:
     last, turn = None, 0
     for entry in sorted(schedule.operations, key=lambda entry: entry[2:]):
         before, last = last if last and last.machine == entry.machine else None, entry
-        state = standing.state_of(key := entry[:2]) if standing else "planned"
+        key = entry[:2]
+        state = standing.state_of(key) if standing else "planned"
         turn = turn if before else 0
         if state == "done" or not entry.machine:
             continue
@@ -59,6 +63,7 @@ def _work_lists(shop: Instance, schedule: Schedule) -> Rows:
             [
                 *place,
                 *times,
+                _crew(shop, schedule.resources.get(key, ())),
                 product,
                 quantity,
                 due_as_typed(shop, entry.job),
@@ -66,9 +71,28 @@ def _work_lists(shop: Instance, schedule: Schedule) -> Rows:
             ]
         )
     titles = ["machine", "turn", "order", "step", f"changeover{_unit(shop)}", "begins", "ends"]
-    further = ["product", "quantity", "due", "notes"]
+    further = ["with", "product", "quantity", "due", "notes"]
     kept = [at for at in range(len(titles + further)) if at < len(titles) or any(row[at] is not None for row in rows)]
     return [[row[at] for at in kept] for row in (titles + further, *rows)]
+
+
+def _crew(shop: Instance, resources: Iterable[int]) -> str | None:
+    return "; ".join(name_in(shop.resource_names, each) for each in resources) or None
+
+
+def _resources_lists(shop: Instance, schedule: Schedule) -> Rows:
+    """For each worker and tool, without finished work."""
+    done, turns = schedule.standing.done if schedule.standing else {}, Counter[int]()
+    rows: Rows = [["worker or tool", "turn", "order", "step", "machine", "begins", "ends"]]
+    holdings = {(each, entry) for entry in schedule.operations for each in schedule.resources.get(entry[:2], ())}
+    for resource, entry in sorted(holdings, key=lambda each: (each[0], *each[1][3:], each[1])):
+        if entry[:2] not in done:
+            turns[resource] += 1
+            place = _crew(shop, [resource]), turns[resource], *names_of(shop, entry[:2])
+            rows.append(
+                [*place, name_in(shop.machine_names, entry.machine), _at(shop, entry.start), _at(shop, entry.end)]
+            )
+    return rows
 
 
 def _orders(shop: Instance, schedule: Schedule) -> Rows:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import count
 from typing import Any
 
 from ...model.calendar import Calendar
@@ -18,13 +19,18 @@ def plant_sheets(shop: Instance) -> Sheets:
     """Without the sheets and columns that would be empty."""
     rules, machines = shop.rules, [name_in(shop.machine_names, number) for number in range(1, shop.machines + 1)]
     jobs = range(1, len(shop.jobs) + 1)
-    calendars = dict.fromkeys(Calendar(own.period, own.open) for own in rules.calendars.values() if own.period)
+    resources = [*shop.resource_names] or [f"resource {number}" for number in range(1, shop.resources + 1)]
+    dated: list[tuple[Any, Calendar]] = [((machines[on - 1], None), own) for on, own in rules.calendars.items()]
+    if rules.needs or rules.worker_times:
+        dated += [((None, resources[number - 1]), own) for number, own in rules.resource_calendars.items()]
+    calendars = dict.fromkeys(Calendar(own.period, own.open) for _, own in dated if own.period)
+    skills = _skills(shop, resources)
     called = {own: f"calendar {number}" for number, own in enumerate(calendars, 1)}
 
     at, orders = partial(_instant_cell, shop), _Columns(shop, Scope.JOB)
     sheets: Sheets = {
         "orders": [["order", *orders.titles], *([name_in(shop.job_names, job), *orders.cells(job)] for job in jobs)],
-        "routings": list(_routing_rows(shop, machines)),
+        "routings": list(_routing_rows(shop, machines, resources, skills)),
         "machines": [
             ["machine", "calendar"],
             *(
@@ -32,10 +38,23 @@ def plant_sheets(shop: Instance) -> Sheets:
                 for on, name in enumerate(machines, 1)
             ),
         ],
+        "resources": [
+            ["name", "skills", "capacity", "calendar"],
+            *(
+                [
+                    name,
+                    "; ".join(skill for need, skill in skills.items() if number in need and len(need) > 1) or None,
+                    rules.capacity.get(number, 1),
+                    (own := rules.resource_calendars.get(number)) and called.get(Calendar(own.period, own.open)),
+                ]
+                for number, name in enumerate(resources, 1)
+                if rules.needs or rules.worker_times
+            ),
+        ],
         "shifts": _shift_rows(shop, called),
         "downtime": [
-            ["machine", "from", "to"],
-            *([machines[on - 1], *map(at, span)] for on, own in rules.calendars.items() for span in own.closed),
+            ["machine", "worker", "from", "to"],
+            *([*names, *map(at, span)] for names, own in dated for span in own.closed),
         ],
         "changeovers": [
             ["machine", "from", "to", "time"],
@@ -60,8 +79,8 @@ def plant_sheets(shop: Instance) -> Sheets:
             ),
         ],
         "overtime": [
-            ["machine", "from", "to"],
-            *([machines[on - 1], *map(at, span)] for on, own in rules.calendars.items() for span in own.overtime),
+            ["machine", "worker", "from", "to"],
+            *([*names, *map(at, span)] for names, own in dated for span in own.overtime),
         ],
     }
     for of in fields_of(Scope.OPERATION, Kind.PLACE):
@@ -97,7 +116,7 @@ class _Columns:
 
     def __init__(self, shop: Instance, scope: Scope) -> None:
         self._shop, self._entries = shop, [(of, shop.rules.entries(of)) for of in fields_of(scope, *IN_ONE_CELL)]
-        self.titles = [of.key for of, _ in self._entries]
+        self.titles = [of.key.replace("max_", "max ") for of, _ in self._entries]
 
     def cells(self, key: Any) -> list[Any]:
         return [self._cell(of, own.get(key)) for of, own in self._entries]
@@ -110,13 +129,31 @@ class _Columns:
         return _instant_cell(self._shop, value) if of.kind in (Kind.INSTANT, Kind.DUE_DATE) else value
 
 
-def _routing_rows(shop: Instance, machines: list[str]) -> Iterator[list[Any]]:
+def _skills(shop: Instance, resources: list[str]) -> dict[tuple[int, ...], str]:
+    """A name for each need: that of its one resource, or else a skill that no resource is called."""
+    unused = (name for number in count(1) if (name := f"skill {number}") not in resources)
+    needs = dict.fromkeys(need for own in shop.rules.needs.values() for need in own)
+    return {need: resources[need[0] - 1] if len(need) == 1 else next(unused) for need in needs}
+
+
+def _routing_rows(
+    shop: Instance, machines: list[str], resources: list[str], skills: dict[tuple[int, ...], str]
+) -> Iterator[list[Any]]:
     rules, columns = shop.rules, _Columns(shop, Scope.OPERATION)
-    yield ["order", "step", "machine", "time", *columns.titles, "after"]
+    yield ["order", "step", "machine", "worker", "time", *columns.titles, "after", "needs"]
     for key in shop.steps():
         after = ";".join(names_of(shop, each)[1] for each in rules.predecessors(key) if each[0] == key[0]) or "none"
-        facts = [*columns.cells(key), after if key in rules.after else None]
-        yield from ([*names_of(shop, key), machines[machine - 1], time, *facts] for machine, time in shop.choices(key))
+        needs = "; ".join(skills[need] for need in rules.needs.get(key, ())) or None
+        facts = [*columns.cells(key), after if key in rules.after else None, needs]
+        for machine, least in shop.choices(key):
+            for worker, time in (rules.workers(key, machine) or {0: least}).items():
+                yield [
+                    *names_of(shop, key),
+                    machines[machine - 1],
+                    resources[worker - 1] if worker else None,
+                    time,
+                    *facts,
+                ]
 
 
 def _shift_rows(shop: Instance, called: dict[Calendar, str]) -> list[list[Any]]:

@@ -18,7 +18,7 @@ _WIDEST = 30
 def format_workbook(sheets: Mapping[str, Sequence[Sequence[Any]]], paged_by_first_column: str = "") -> bytes:
     """Rows that begin with `#` are remarks, and the first other one has the titles. Every sheet prints one page wide.
 
-    In the sheet `paged_by_first_column`, each new value there begins a page.
+    In the sheets whose names begin with `paged_by_first_column`, each new value there begins a page.
     """
     import openpyxl
     from openpyxl.utils import get_column_letter
@@ -46,7 +46,12 @@ def format_workbook(sheets: Mapping[str, Sequence[Sequence[Any]]], paged_by_firs
             is_one_table,
         )
         for at, row in enumerate(rows):
-            if title == paged_by_first_column and at > header + 1 and row[0] != rows[at - 1][0]:
+            if (
+                paged_by_first_column
+                and title.startswith(paged_by_first_column)
+                and at > header + 1
+                and row[0] != rows[at - 1][0]
+            ):
                 sheet.row_breaks.append(Break(id=at))
             is_title = at == header or (at > 0 and _is_remark(rows[at - 1]) and not _is_remark(row))
             sheet.append([_cell(sheet, value, is_title) for value in row])

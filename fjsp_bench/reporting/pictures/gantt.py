@@ -43,7 +43,7 @@ def _legible(path: Path, instance: Instance) -> Instance:
         return name if fonts_for(printable(name)) else instead
 
     names: dict[str, Any] = {"name": drawable(instance.name, "shop")}
-    for kind in ("job", "machine"):
+    for kind in ("job", "machine", "resource"):
         own = getattr(instance, f"{kind}_names")
         names[f"{kind}_names"] = tuple(drawable(name, f"{kind} {number}") for number, name in enumerate(own, 1))
     if all(getattr(instance, key) == value for key, value in names.items()):
@@ -54,7 +54,7 @@ def _legible(path: Path, instance: Instance) -> Instance:
 
 
 def _figure(chart: Chart) -> Figure:
-    instance, visits, machines, bound = chart.instance, chart.visits, chart.machines, chart.bound
+    instance, visits, machines, bound = chart.instance, chart.bars, chart.rows, chart.bound
     rows = {machine: row for row, machine in enumerate(machines)}
     first, last = chart.horizon
     span = (last - first) or 1.0
@@ -80,7 +80,7 @@ def _figure(chart: Chart) -> Figure:
                 name = f"{job} {short(instance.job_names[job - 1], 18)}" if instance.job_names else f"job {job}"
                 keys.append((Patch(facecolor=job_colour(job)), name))
         labelled = machines[:: 1 + len(machines) // _MAX_MACHINE_LABELS]
-        names = [short(name_or_number(instance.machine_names, machine, "M")) for machine in labelled]
+        names = [short(chart.row_name(machine)) for machine in labelled]
         axes.set_yticks([rows[machine] for machine in labelled], names)
         axes.set(xlim=(first, last + 0.01 * span), ylim=(len(machines) - 0.4, -0.6))
         if hidden := chart.all_closed() if chart.hides_closed else []:
@@ -119,7 +119,7 @@ def _mark(axes: Axes, chart: Chart, rows: dict[int, int], span: float) -> list[t
         _bars(axes, chart.critical(), rows, span, facecolors="none", edgecolors=INK, linewidths=width)
         return [(Patch(facecolor="none", edgecolor=INK, linewidth=1.6), "critical path")]
     at_fault = chart.faults()
-    faulty = [visit for visit in chart.visits if visit.key in at_fault]
+    faulty = [visit for visit in chart.bars if visit.key in at_fault]
     _bars(axes, faulty, rows, span, facecolors="none", edgecolors=ALARM, linewidths=2, hatch="//")
     return [(Patch(facecolor="none", edgecolor=ALARM, linewidth=2, hatch="//"), "violation")]
 
@@ -128,9 +128,9 @@ def _label_bars(axes: Axes, chart: Chart, rows: dict[int, int], inches: float) -
     """With the longest label that fits."""
     scale, names = axes.xaxis.get_transform(), chart.instance.job_names
     first, last = scale.transform(np.array(axes.get_xlim()))
-    places = scale.transform(np.array([float(time) for visit in chart.visits for time in visit[:2]])).reshape(-1, 2)
+    places = scale.transform(np.array([float(time) for visit in chart.bars for time in visit[:2]])).reshape(-1, 2)
     middles = scale.inverted().transform(places.mean(axis=1))
-    for visit, (start, end), middle in zip(chart.visits, places, middles, strict=True):
+    for visit, (start, end), middle in zip(chart.bars, places, middles, strict=True):
         room = (end - start) / (last - first) * inches / _INCHES_PER_LETTER
         fullest = short(name_or_number(names, visit.job), 18) if names else f"{visit.job}.{visit.operation}"
         text = next((text for text in (fullest, str(visit.job)) if len(text) + 0.3 <= room), "")

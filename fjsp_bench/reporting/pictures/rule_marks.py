@@ -22,7 +22,7 @@ Key = tuple[Any, str]
 _MAX_VECTOR_BOXES = 6000
 _MAX_NAMED_LATE = 30
 _SEAM = 0.01
-_CLOSED, _SETUP, _DOWN = "#d9d9d9", "#6b6b6b", "#e69f00"
+_CLOSED, _SETUP, _DOWN, _BLOCKED = "#d9d9d9", "#6b6b6b", "#e69f00", "#7b3294"
 
 
 def _boxes(axes: Axes, spans: list[tuple[Time, Time, int]], half: float, **style: Any) -> None:
@@ -34,13 +34,18 @@ def _boxes(axes: Axes, spans: list[tuple[Time, Time, int]], half: float, **style
 
 
 def mark_machines(axes: Axes, chart: Chart, rows: Mapping[int, int]) -> Iterator[Key]:
-    setups, closed, down = (
+    setups, closed, down, blocked = (
         [(begin, end, rows[on]) for begin, end, on in each]
-        for each in (chart.setups(), chart.closed(), chart.downtime())
+        for each in (chart.setups(), chart.closed(), chart.downtime(), chart.blocked())
     )
     if setups:
         _boxes(axes, setups, 0.18, facecolors=_SETUP, linewidths=0)
         yield Patch(facecolor=_SETUP), "setup"
+    if blocked:
+        _boxes(axes, blocked, 0.1, facecolors=_BLOCKED, linewidths=0)
+        yield Patch(facecolor=_BLOCKED), "blocked"
+    if chart.resource_rows:
+        axes.axhline(len(chart.machines) - 0.5, color=INK, linewidth=0.8)
     if closed:
         # Over the bars, so that an operation that pauses shows pale while it does.
         _boxes(axes, closed, 0.5, facecolors=_CLOSED, alpha=0.75, linewidths=0, zorder=1.5)

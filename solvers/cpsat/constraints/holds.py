@@ -63,8 +63,8 @@ def share_resources(variables: Variables) -> None:
         for (resource, count), own in takers.items():
             interval = _interval(variables, own, variables.any_of(own), _own_end(variables, operation))
             holders[resource].append((interval, count))
-    for resource, own in holders.items():
-        intervals, counts = zip(*own, strict=True)
+    for resource, held in holders.items():
+        intervals, counts = zip(*held, strict=True)
         if (capacity := int(holds.resource[resource, CAPACITY])) == 1:
             variables.model.add_no_overlap(intervals)
         else:

@@ -10,6 +10,9 @@ from .insertion import BANNED_BEHIND, insert_job
 from .network import HEAD, NEXT, OPTION, PREVIOUS, TIME, Network, find_heads, find_tails, link, new_network, unlink
 
 MAKESPAN, BEST = range(2)
+_MOST_JOBS = 3
+_LEAST_NODES, _NODES_PER_OPERATION = 1000, 8
+"""For the branch and bound of one job."""
 
 
 class Reinsertion(NamedTuple):
@@ -22,14 +25,13 @@ class Reinsertion(NamedTuple):
     best_start: Times
     counters: Times
     random: Random
-    tune: Times
 
 
 def new_reinsertion(shop: Shop, best: Plan, random: Random) -> Reinsertion:
     network, jobs = new_network(shop), indices(len(shop.job_first) - 1)
     jobs[:] = range(len(jobs))
     return Reinsertion(
-        network, network.node.copy(), times(shop.size, 7), jobs, best, times(shop.size), times(2), random, times(8)
+        network, network.node.copy(), times(shop.size, 7), jobs, best, times(shop.size), times(2), random
     )
 
 
@@ -58,7 +60,7 @@ def reinsert_jobs(shop: Shop, search: Reinsertion, temperature: float, moves: in
         if search.counters[BEST] <= floor:
             return made
         limit = search.counters[MAKESPAN] + int(-temperature * math.log(1 - uniform(random)))
-        count = min(len(jobs), search.tune[0] + below(random, search.tune[1]))
+        count = min(len(jobs), 1 + below(random, _MOST_JOBS))
         for at in range(count):
             other = at + below(random, len(jobs) - at)
             jobs[at], jobs[other] = jobs[other], jobs[at]
@@ -71,14 +73,24 @@ def reinsert_jobs(shop: Shop, search: Reinsertion, temperature: float, moves: in
         first, last = signed(shop.job_first[jobs[0]]), signed(shop.job_first[jobs[0] + 1])
         moved = first + below(random, last - first)
         for operation in range(last - 1, first - 1, -1):
-            if operation == moved and (count == 1 or below(random, 100) < search.tune[2]):
+            if operation == moved:  # Or else the jobs would mostly go back to where they were.
                 search.levels[operation, BANNED_BEHIND] = node[operation, PREVIOUS]
             unlink(shop, node, operation)
         is_whole = find_heads(shop, network)
         for job in jobs[:count]:
             if is_whole:
                 find_tails(shop, network)
-                is_whole = insert_job(shop, network, search.levels, signed(job), limit, search.tune[3]) > 0
+                is_whole = (
+                    insert_job(
+                        shop,
+                        network,
+                        search.levels,
+                        signed(job),
+                        limit,
+                        _LEAST_NODES + _NODES_PER_OPERATION * shop.size,
+                    )
+                    > 0
+                )
         if is_whole:
             _take(shop, search)
         else:

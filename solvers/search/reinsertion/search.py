@@ -1,7 +1,5 @@
 """Job reinsertion, as a local search."""
 
-import os
-
 import numpy as np
 
 from ...compiling.jit import Times
@@ -24,8 +22,6 @@ class JobReinsertion(LocalSearch):
         super().__init__(shop, generator)
         self._search, self.visits = new_reinsertion(shop, self.state.best, self.state.random), 300 * shop.size
         self._unit = float(shortest_times(shop).mean())
-        self._search.tune[:4] = eval(os.environ.get("TUNE", "1,3,50,2000"))
-        self._heat = eval(os.environ.get("HEAT", "0.5,0.1"))
 
     @staticmethod
     def supports(profile: Profile) -> bool:
@@ -41,7 +37,6 @@ class JobReinsertion(LocalSearch):
             begin_reinserting(shop, self._search, one_by_one)
 
     def advance(self, tabu: TabuParameters, moves: int, floor: int, span: Span) -> int:
-        _HOT, _COLD = self._heat
         return reinsert_jobs(self._shop, self._search, self._unit * _HOT * (_COLD / _HOT) ** span[0], moves, floor)
 
     @property

@@ -1,16 +1,13 @@
 """A plan as a graph with two sequences through each operation: its machine's and its worker's.
 
-Sequences are numbered: the machines, then every copy of every resource, and last one that stands for no worker.
+Sequences are numbered: the machines, then one that stands for no worker and stays empty, and then the workers.
 """
 
-from itertools import pairwise
 from typing import NamedTuple
-
-import numpy as np
 
 from ...compiling.jit import Indices, Times, indices, inline, kernel, signed, step, times
 from ...kernels.randomness import Random, new_random
-from ...kernels.rules import CAPACITY, RELEASE
+from ...kernels.rules import RELEASE
 from ...kernels.shop import Plan, Shop, machine_count, new_plan
 
 MACHINE, WORKER, JOB = range(3)
@@ -30,8 +27,8 @@ class WorkerGraph(NamedTuple):
     first: Indices
     """Of each sequence."""
     last: Indices
-    copy_first: Indices
-    """Resource r has the sequences copy_first[r, 0] up to copy_first[r, 1]."""
+    none: int
+    """The sequence of no worker. Resource r has the sequence none + r."""
     time: Times
     end: Times
     tail: Times
@@ -43,51 +40,51 @@ class WorkerGraph(NamedTuple):
 
 
 def new_graph(shop: Shop, best: Plan, random: Random) -> WorkerGraph:
-    size, copies = shop.size, np.minimum(shop.rules.holds.resource[1:-1, CAPACITY], machine_count(shop))
-    firsts = machine_count(shop) + np.cumsum([0, *copies])
-    ranges = np.array([(firsts[-1], firsts[-1] + 1), *pairwise(firsts)], np.uint32)
-    links, ends = [indices(2, size + 1) for _ in range(3)], [indices(firsts[-1] + 1) for _ in range(2)]
-    values = [times(size + 1) for _ in range(3)]
+    size, sequences = shop.size, machine_count(shop) + len(shop.rules.holds.resource)
     return WorkerGraph(
-        indices(size),
-        times(size + 1) + size,
-        indices(size),
-        *links,
-        *ends,
-        ranges,
-        *values,
-        best,
-        times(size),
-        times(5),
-        random,
+        order=indices(size),
+        position=times(size + 1) + size,
+        option=indices(size),
+        sequence=indices(2, size + 1),
+        pred=indices(2, size + 1),
+        succ=indices(2, size + 1),
+        first=indices(sequences),
+        last=indices(sequences),
+        none=machine_count(shop),
+        time=times(size + 1),
+        end=times(size + 1),
+        tail=times(size + 1),
+        best=best,
+        best_start=times(size),
+        counters=times(5),
+        random=random,
     )
 
 
 @kernel(lambda shop: (shop, new_graph(shop, new_plan(shop), new_random()), new_plan(shop)))
 def begin_with_workers(shop: Shop, graph: WorkerGraph, plan: Plan) -> None:
-    """Each operation takes the copy of its resource that leaves the least idle time, or else is free first."""
-    none, counters = len(graph.last) - 1, graph.counters
+    counters = graph.counters
     counters[LOAD] = 0
-    for sequence in range(len(graph.last)):
-        graph.last[sequence] = shop.size
     for at in range(shop.size):
-        operation = graph.order[at] = plan.order[at]
-        option = graph.option[operation] = plan.option[operation]
-        machine, resource = shop.option_machine[option], shop.rules.holds.crew[option, 0]
-        ready = max(job_head(shop, graph, operation), graph.end[graph.last[machine]])
-        chosen = graph.copy_first[resource, 0]
-        for copy in range(graph.copy_first[resource, 0], graph.copy_first[resource, 1]):
-            free, other = graph.end[graph.last[copy]], graph.end[graph.last[chosen]]
-            chosen = copy if (max(ready, free), -free) < (max(ready, other), -other) else chosen
-        graph.sequence[MACHINE, operation], graph.sequence[WORKER, operation] = machine, chosen
-        graph.time[operation] = shop.option_time[option]
-        graph.end[operation] = max(ready, graph.end[graph.last[chosen]]) + graph.time[operation]
-        graph.last[machine] = graph.last[chosen] = operation
-        graph.last[none] = shop.size
-        counters[LOAD] += graph.time[operation]
+        graph.order[at], graph.time[at] = plan.order[at], 0
+        assign(shop, graph, at, signed(plan.option[at]))
     counters[ITERATION] += _LONGER_THAN_ANY_TENURE
     retime(shop, graph)
     save(graph)
+
+
+@inline
+def worker_of(shop: Shop, graph: WorkerGraph, option: int) -> int:
+    """Its sequence."""
+    return graph.none + signed(shop.rules.holds.crew[option, 0])
+
+
+@inline
+def assign(shop: Shop, graph: WorkerGraph, operation: int, option: int) -> None:
+    graph.counters[LOAD] += shop.option_time[option] - graph.time[operation]
+    graph.option[operation], graph.time[operation] = option, shop.option_time[option]
+    graph.sequence[MACHINE, operation] = shop.option_machine[option]
+    graph.sequence[WORKER, operation] = worker_of(shop, graph, option)
 
 
 @inline
@@ -110,7 +107,7 @@ def tail_of(shop: Shop, graph: WorkerGraph, operation: int) -> int:
 @step
 def retime(shop: Shop, graph: WorkerGraph) -> None:
     """From the order and the sequences: all arcs, ends and tails; and then the order again."""
-    order, none, makespan = graph.order, len(graph.last) - 1, 0
+    order, none, makespan = graph.order, graph.none, 0
     for sequence in range(len(graph.last)):
         graph.first[sequence] = graph.last[sequence] = shop.size
     for operation in order:

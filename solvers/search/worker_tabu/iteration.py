@@ -21,15 +21,17 @@ from .graph import (
     MAKESPAN,
     WORKER,
     WorkerGraph,
+    assign,
     end_of,
     job_head,
     new_graph,
     retime,
     save,
     tail_of,
+    worker_of,
 )
 
-SCORE, TIES, OPERATION, OPTION, COPY, CUT = range(6)
+SCORE, TIES, OPERATION, OPTION, CUT = range(5)
 Cuts: TypeAlias = tuple[int, int]
 """From one position in the order to another."""
 
@@ -56,7 +58,7 @@ def new_memory(shop: Shop, graph: WorkerGraph) -> Memory:
         times(len(graph.last), 2),
         times(arcs),
         times(len(shop.option_time)),
-        times(8),
+        times(5),
     )
 
 
@@ -100,7 +102,7 @@ def _pass_to(shop: Shop, graph: WorkerGraph, passed: int, cut: int) -> int:
     for at in range(passed - 1, cut - 1, -1):
         for kind in range(2):
             graph.last[graph.sequence[kind, graph.order[at]]] = graph.pred[kind, graph.order[at]]
-    graph.last[len(graph.last) - 1] = shop.size
+    graph.last[graph.none] = shop.size
     return cut
 
 
@@ -139,7 +141,7 @@ def _relink(shop: Shop, graph: WorkerGraph, operation: int, is_in: bool) -> None
         graph.pred[kind, after] = unsigned(operation) if is_in else before
         if before < shop.size:
             graph.succ[kind, before] = unsigned(operation) if is_in else after
-        elif sequence < len(graph.last) - 1:
+        elif sequence != graph.none:
             graph.first[sequence] = unsigned(operation) if is_in else after
 
 
@@ -220,25 +222,34 @@ def _try_options(
             break
         if price + SCALE * _least_through(shop, graph, memory, MACHINE, machine, operation, high) > choice[SCORE]:
             continue
-        resource = shop.rules.holds.crew[option, 0]
-        for copy in range(signed(graph.copy_first[resource, 0]), signed(graph.copy_first[resource, 1])):
-            stays = time >= graph.time[operation] and not (
-                (by_machine and machine != graph.sequence[MACHINE, operation])
-                or (by_worker and copy != graph.sequence[WORKER, operation])
-            )
-            useless = (block_low, block_high) if stays else (signed(0), signed(0))
-            _try_cuts(shop, graph, memory, operation, option, copy, price, (low, high), useless)
+        leaves_machine = by_machine and machine != graph.sequence[MACHINE, operation]
+        leaves_worker = by_worker and worker_of(shop, graph, option) != graph.sequence[WORKER, operation]
+        stays = time >= graph.time[operation] and not (leaves_machine or leaves_worker)
+        useless = (block_low, block_high) if stays else (signed(0), signed(0))
+        _try_cuts(shop, graph, memory, operation, option, price, (low, high), useless)
 
 
 @inline
 def _try_cuts(
-    shop: Shop, graph: WorkerGraph, memory: Memory, operation: int, option: int, copy: int, price: int, cuts: Cuts, useless: Cuts
+    shop: Shop,
+    graph: WorkerGraph,
+    memory: Memory,
+    operation: int,
+    option: int,
+    price: int,
+    cuts: Cuts,
+    useless: Cuts,
 ) -> None:
     """Each cut at which the operation has other neighbours on this machine and with this worker."""
-    machine, choice, cut = signed(shop.option_machine[option]), memory.choice, cuts[0]
+    machine, worker, choice, cut = (
+        signed(shop.option_machine[option]),
+        worker_of(shop, graph, option),
+        memory.choice,
+        cuts[0],
+    )
     ready, rest = job_head(shop, graph, operation), graph.tail[shop.job_succ[operation]]
     before, after = _neighbours(shop, graph, MACHINE, machine)
-    earlier, later = _neighbours(shop, graph, WORKER, copy)
+    earlier, later = _neighbours(shop, graph, WORKER, worker)
     while cut <= cuts[1]:
         head = max(ready, graph.end[before], graph.end[earlier])
         if price + SCALE * (head + rest) > choice[SCORE]:
@@ -248,11 +259,9 @@ def _try_cuts(
             is_tabu = (
                 (option != graph.option[operation] and memory.option_tabu[option] > graph.counters[ITERATION])
                 or _restores_an_arc(shop, graph, memory, MACHINE, operation, machine, before, after)
-                or _restores_an_arc(shop, graph, memory, WORKER, operation, copy, earlier, later)
+                or _restores_an_arc(shop, graph, memory, WORKER, operation, worker, earlier, later)
             )
-            if choice[6] and around + shop.option_time[option] < graph.counters[BEST_MAKESPAN]:
-                is_tabu = False
-            _consider(graph, choice, price + SCALE * around + TABU_PENALTY * is_tabu, operation, option, copy, cut)
+            _consider(graph, choice, price + SCALE * around + TABU_PENALTY * is_tabu, operation, option, cut)
         cut = min(graph.position[after], graph.position[later]) + 1
         if graph.position[after] < cut:
             before = after
@@ -263,18 +272,12 @@ def _try_cuts(
 
 
 @inline
-def _consider(graph: WorkerGraph, choice: Times, score: int, operation: int, option: int, copy: int, cut: int) -> None:
+def _consider(graph: WorkerGraph, choice: Times, score: int, operation: int, option: int, cut: int) -> None:
     """Among equals, each has the same chance."""
     if score <= choice[SCORE]:
         choice[TIES] = choice[TIES] + 1 if score == choice[SCORE] else 1
         if choice[TIES] == 1 or below(graph.random, choice[TIES]) == 0:
-            choice[SCORE], choice[OPERATION], choice[OPTION], choice[COPY], choice[CUT] = (
-                score,
-                operation,
-                option,
-                copy,
-                cut,
-            )
+            choice[SCORE], choice[OPERATION], choice[OPTION], choice[CUT] = score, operation, option, cut
 
 
 @inline
@@ -319,9 +322,7 @@ def _make_move(shop: Shop, graph: WorkerGraph, memory: Memory, tabu: TabuParamet
         memory.option_tabu[graph.option[operation]] = (
             counters[ITERATION] + tabu.machine_tenure + below(graph.random, tabu.machine_tenure + 1)
         )
-    counters[LOAD] += shop.option_time[option] - graph.time[operation]
-    graph.option[operation], graph.time[operation] = option, shop.option_time[option]
-    graph.sequence[MACHINE, operation], graph.sequence[WORKER, operation] = shop.option_machine[option], choice[COPY]
+    assign(shop, graph, operation, option)
     at = graph.position[operation]
     target = choice[CUT] - (choice[CUT] > at)
     way = 1 if target > at else -1

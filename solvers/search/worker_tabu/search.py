@@ -1,6 +1,5 @@
 """The tabu search with workers, as a local search."""
 
-import os
 import numpy as np
 
 from ...compiling.jit import Times
@@ -23,14 +22,12 @@ class WorkerTabuSearch(LocalSearch):
     @staticmethod
     def supports(profile: Profile) -> bool:
         is_simple = {*profile.features} <= {"resources", "release"} and profile.largest_crew == 1
-        return is_simple and profile.objectives[0] == "makespan"
+        return is_simple and not profile.has_capacities and profile.objectives[0] == "makespan"
 
     def begin(self, plan: Plan) -> None:
         begin_with_workers(self._shop, self._graph, plan)
 
     def advance(self, tabu: TabuParameters, moves: int, floor: int, span: Span) -> int:
-        self._memory.choice[6]=int(os.environ.get("ASP",0))
-        if "TABU" in os.environ: tabu=TabuParameters(*eval(os.environ["TABU"]))
         return advance_with_workers(self._shop, self._graph, self._memory, tabu, moves, floor)
 
     @property

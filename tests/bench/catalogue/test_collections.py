@@ -16,7 +16,7 @@ from fjsp_bench.catalogue.manifest import entries
 
 @pytest.mark.parametrize(
     ("selector", "count"),
-    [("TA41", 1), ("ta41js", 1), ("jsplib:ta4*", 10), ("sd1:*", 600), ("sd2:10x5-*", 100), ("sdst-la06", 1), ("taillard", 80), ("la01-f1.3", 1), ("naderi-large", 96), ("*:*", 402 + 1882), ("fjsplib:mk0*", 9)],
+    [("TA41", 1), ("ta41js", 1), ("jsplib:ta4*", 10), ("sd1:*", 600), ("sd2:10x5-*", 100), ("sdst-la06", 1), ("taillard", 80), ("la01-f1.3", 1), ("naderi-large", 96), ("*:*", 402 + 3020), ("fjsplib:mk0*", 9)],
 )  # fmt: skip
 def test_what_a_selector_reaches(selector, count, here):
     assert len(locate(selector)) == count
@@ -36,6 +36,7 @@ def test_values_are_the_published_ones_and_files_have_their_fingerprints(collect
     own = list(entries(collection).values())
     newer = csv.DictReader((ROOT / "instances/newer-bounds.csv").read_text("utf-8").splitlines())
     lowered = {entries()[row["instance"]].sha256: int(row["value"]) for row in newer if row["side"] == "upper"}
+    lowered = lowered if collection == "jsplib" else {}
     listed = [(checksum, lower, lowered.get(checksum, upper)) for checksum, lower, upper in listed]
     assert [(entry.sha256, entry.lower_bound or 0, entry.best_known) for entry in own] == listed
     for entry in random.Random(1).sample([entry for entry in own if entry.fingerprint and entry.operations < 5000], 12):

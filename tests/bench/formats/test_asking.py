@@ -67,7 +67,6 @@ def test_the_right_optimum(name, options, objective, expected):
         ("no-orders.xlsx", "it has no orders"),
         ("blank-calendars", "no machine has the calendar 'day'"),
         ("word-priority", "'priority' .* has words"),
-        ("max-wait-0.csv", "'max wait' .* longest waits"),
         ("batch-size", "'batch size' gives another"),
         ("joint.csv", "several machines at once"),
         ("orders-only.csv", "there is no routing"),

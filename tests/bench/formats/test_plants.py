@@ -105,7 +105,7 @@ def test_further_columns_count_in_any_layout():
             {"Routings": [[*ROUTINGS[0][:3], "Time"], ["Axle", 1, "Mill", 1], ["Cog", 1, "Mill", 1]]},
             "--unit says which",
         ),
-        ({"Routings": [[*ROUTINGS[0], "Operator"], [*ROUTINGS[1], "Ann"], *ROUTINGS[2:]]}, "workers or tools"),
+        ({"Routings": [[*ROUTINGS[0], "Tool"], [*ROUTINGS[1], "Vice"], *ROUTINGS[2:]]}, "workers or tools"),
         ({"Shifts": [SHIFTS[0], ["nihgt", "Mon", "6:00", "7:00"]]}, "'Machines', cell C2: unknown calendar 'night'"),
         ({"Shifts": [SHIFTS[0], ["night", "Funday", "6:00", "7:00"]]}, "'Shifts', cell B2: 'Funday' is no date, day"),
         ({"Components": [["Order", "Needs"], ["A", "B"], ["B", "A"]]}, "'Components', row [23]: .*cycle"),

@@ -1,11 +1,14 @@
-"""When a plant's machines are open: its sheets of shifts and of downtime."""
+"""When a plant's machines and workers are open: its sheets of shifts and of downtime.
+
+Here a worker or a tool goes by its number, negated.
+"""
 
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ....errors import excerpt, unknown_name
+from ....errors import InputError, excerpt, unknown_name
 from ....model.calendar import Calendar, Span, joined, without
 from ....model.times import SECONDS_IN, Time, exact
 from ...cells.column import NOTHING, Column
@@ -14,6 +17,7 @@ from ...cells.numbers import NUMBER
 from ...vocabulary import days_in, plain_title
 from .clock import Clock
 from .machines import Machines
+from .resources import Resources
 from .sheets import PlantSheet
 
 _DAY = SECONDS_IN["d"]
@@ -41,8 +45,10 @@ class _Shift(NamedTuple):
         return tuple(Calendar(self.period, self.spans).open_between(self.first or 0, last))
 
 
-def calendars_of(machines: Machines, clock: Clock) -> dict[int, Calendar]:
-    shifts, closed = _shifts(machines, clock), _downtime(machines, clock)
+def calendars_of(machines: Machines, resources: Resources, clock: Clock) -> list[dict[int, Calendar]]:
+    """Those of the machines, and those of the resources."""
+    users = _Users(machines, resources)
+    shifts, closed = _shifts(machines, users, clock), _downtime(machines, users, clock)
     different = {tuple(map(id, own)): own for own in shifts.values()}
     made = {rows: _calendar(own) for rows, own in different.items()}
     _doubt_idle_rows(list(different.values()))
@@ -50,7 +56,7 @@ def calendars_of(machines: Machines, clock: Clock) -> dict[int, Calendar]:
     for machine in {**closed, **shifts}:
         own = made.get(tuple(map(id, shifts.get(machine, ()))), Calendar())
         calendars[machine] = Calendar(own.period, own.open, [*own.closed, *closed[machine]], own.overtime)
-    return calendars
+    return [{sign * number: own for number, own in calendars.items() if sign * number > 0} for sign in (1, -1)]
 
 
 def _calendar(shifts: list[_Shift]) -> Calendar:
@@ -96,7 +102,8 @@ def _doubt_idle_rows(by_machine: list[list[_Shift]]) -> None:
                 if len(counts) < _MAX_ROWS_COMPARED
                 else ()
             )
-            adds = not own or (bool(periods) and bool(without(own, others)))
+            # Overtime within a shift asks for nothing that the machine lacks, and a shop may be written with such.
+            adds = not own or (bool(periods) and (shift.period is None or bool(without(own, others))))
             idle[id(shift)] = None if adds else idle.get(id(shift), shift)
     for shift in filter(None, idle.values()):
         if shift.sheet.table.sheet.source.options.repeats is None:
@@ -109,15 +116,17 @@ def _doubt_idle_rows(by_machine: list[list[_Shift]]) -> None:
             raise shift.sheet.table.sheet.error(message, line).settled_by(("--repeats", "once"))
 
 
-def _downtime(machines: Machines, clock: Clock) -> dict[int, list[Span]]:
+def _downtime(machines: Machines, users: "_Users", clock: Clock) -> dict[int, list[Span]]:
     closed = defaultdict[int, list[Span]](list)
     for sheet in machines.of_kind("downtime"):
         first, last = sheet.columns["from"], sheet.columns["to"]
         ends = clock.instants(last, lambda row, first=first: not has_time_of_day(first.cells[row]))  # type: ignore[misc]
-        for (row, names), begin, end in zip(sheet.rows("machine", "group"), clock.instants(first), ends, strict=True):
+        for (row, names), begin, end in zip(
+            sheet.rows("machine", "group", "worker"), clock.instants(first), ends, strict=True
+        ):
             if begin is None or end is None or end < begin:
                 raise sheet.error(row, "a downtime needs a begin, and an end after it", "to")
-            for machine in machines.named(sheet, row, names[0] or names[1]):
+            for machine in users.named(sheet, row, names[0] or names[1], names[2]):
                 closed[machine].append((begin, end))
     return closed
 
@@ -125,8 +134,8 @@ def _downtime(machines: Machines, clock: Clock) -> dict[int, list[Span]]:
 class _Users:
     """A calendar is for the machines that name it, or for the machine or group of its name, or else for all."""
 
-    def __init__(self, machines: Machines) -> None:
-        self._machines, self._by_calendar = machines, defaultdict[str, list[int]](list)
+    def __init__(self, machines: Machines, resources: Resources) -> None:
+        self._machines, self._resources, self._by_calendar = machines, resources, defaultdict[str, list[int]](list)
         self._named_at: dict[str, tuple[str, PlantSheet, int]] = {}
         self._defined: set[str] = set()
         self._lists = [sheet for sheet in machines.of_kind("machines") if "calendar" in sheet.columns]
@@ -136,16 +145,32 @@ class _Users:
                     if self._named_at.setdefault(name, (calendar, sheet, row))[0] != calendar:
                         raise sheet.error(row, f"{excerpt(name)} has two calendars", "calendar")
                     self._by_calendar[calendar] += machines.members(name)
+        for sheet in resources.sheets:
+            for row, (name, calendar) in sheet.rows("name", "calendar"):
+                if calendar not in NOTHING:
+                    self._named_at[f"resource {name}"] = calendar, sheet, row
+                    self._by_calendar[calendar].append(-resources.numbers[name])
+
+    def named(self, sheet: PlantSheet, row: int, machine: str, worker: str) -> list[int]:
+        """Two blanks stand for all machines. A worker may also stand where a machine does."""
+        if machine and not worker and not self._machines.members(machine) and self._resources.members(machine):
+            machine, worker = "", machine
+        try:
+            workers = [-number for own in self._resources.each_in(worker) for number in own]
+        except InputError as error:
+            raise sheet.error(row, str(error), "worker") from None
+        return workers + (self._machines.named(sheet, row, machine) if machine or not workers else [])
 
     def of_rows(self, sheet: PlantSheet) -> Iterator[list[int]]:
-        rows = list(sheet.rows("calendar", "machine", "group"))
+        rows = list(sheet.rows("calendar", "machine", "group", "worker"))
         is_for_all = not self._lists and len({names for _, names in rows}) == 1
-        for row, (name, machine, group) in rows:
+        for row, (name, machine, group, worker) in rows:
             self._defined.add(name)
-            if users := self._by_calendar.get(name) or self._machines.members(name):
+            of_that_name = self._machines.members(name) or [-each for each in self._resources.members(name)]
+            if users := self._by_calendar.get(name) or of_that_name:
                 yield users
             elif is_for_all or not name:
-                yield self._machines.named(sheet, row, machine or group)
+                yield self.named(sheet, row, machine or group, worker)
             elif self._by_calendar:
                 yield []
             else:
@@ -166,8 +191,8 @@ class _Users:
                 raise sheet.error(row, str(unknown_name("calendar", calendar, self._defined)), "calendar")
 
 
-def _shifts(machines: Machines, clock: Clock) -> dict[int, list[_Shift]]:
-    shifts, users = defaultdict[int, list[_Shift]](list), _Users(machines)
+def _shifts(machines: Machines, users: _Users, clock: Clock) -> dict[int, list[_Shift]]:
+    shifts = defaultdict[int, list[_Shift]](list)
     for sheet in machines.of_kind("shifts"):
         columns, blank = sheet.columns, [None] * len(sheet.columns["from"].cells)
         firsts = clock.instants(columns["valid_from"], lambda _: False) if "valid_from" in columns else blank

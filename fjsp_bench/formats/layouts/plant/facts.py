@@ -13,28 +13,32 @@ from ...cells.flags import read_flags
 from ...vocabulary import is_a_mass, plain_title, rank_in_plant
 from ..reading import Line, Reading
 from .clock import Clock
-from .sheets import JOB_FACTS, role_in_plant
+from .sheets import JOB_FACTS, NEEDS, role_in_plant
 
 _KINDS = {of.key: of.kind for of in fields_of(Scope.JOB) + fields_of(Scope.OPERATION, *IN_ONE_CELL)} | {
     "setup": Kind.LENGTH,
     "outside": Kind.LENGTH,
 }
 """By role. A setup per order is no rule, but part of the time; and time outside is the next step's wait."""
-FURTHER_ROLES = (*JOB_FACTS, *_KINDS, "after", "product")
+FURTHER_ROLES = (*JOB_FACTS, *_KINDS, "after", "product", *NEEDS)
 _OF_WHOLE_JOBS = {of.key for of in fields_of(Scope.JOB)} - {of.key for of in fields_of(Scope.OPERATION)}
 TIMED_FACTS = [role for role, kind in _KINDS.items() if kind in TIMES]
 DATED_FACTS = [role for role, kind in _KINDS.items() if kind in (Kind.INSTANT, Kind.DUE_DATE)]
 
 
-def spare_columns(document: Document, reading: Reading) -> list[tuple[str, Column]]:
-    """In the tables that the reading uses, those that it does not and that have a role in a plant."""
+def spare_columns(document: Document, reading: Reading, has_resources: bool) -> list[tuple[str, Column]]:
+    """In the tables that the reading uses, those that it does not and that have a role in a plant.
+
+    A need counts only beside a list of resources, as nothing else says how many there are of each.
+    """
     used = {sheet for sheet, _ in reading.columns}
     found: dict[tuple[str, object], Column] = {}
     for table in document.tables if used else ():
         columns = table.columns if table.sheet in used and not table.is_ours else ()
         for column in sorted(columns, key=lambda each: (not each.given_role, rank_in_plant(each.title))):
             role = role_in_plant(table, column.title) or ""
-            if role in FURTHER_ROLES and column.key not in reading.columns and is_usable(role, column):
+            is_known = role in FURTHER_ROLES and (has_resources or role not in NEEDS)
+            if is_known and column.key not in reading.columns and is_usable(role, column):
                 found.setdefault((role, table.sheet), column)
     return [(role, column) for (role, _), column in found.items()]
 

@@ -8,7 +8,8 @@ from itertools import pairwise
 from statistics import median_low
 from typing import Any, NamedTuple
 
-from ....errors import excerpt, unknown_name
+from ....errors import InputError, excerpt, unknown_name
+from ....model.crews import in_use
 from ....model.faults import BrokenRule, Cycle, WrongStart
 from ....model.fields import IN_ONE_CELL, Scope, fields_of
 from ....model.instance import Instance, check_size, with_remarks
@@ -26,8 +27,9 @@ from .clock import Clock
 from .facts import DATED_FACTS, TIMED_FACTS, Facts, blank_quantity, is_usable, lines_of, spare_columns, values_in
 from .machines import Machines
 from .progress import reports_in
+from .resources import Resources, names_in
 from .settings import Settings
-from .sheets import JOB_FACTS, PLACED, PlantSheet
+from .sheets import JOB_FACTS, NEEDS, PLACED, PlantSheet
 
 _ODDLY_LONG = 200
 
@@ -39,8 +41,8 @@ class _Order(NamedTuple):
 
 
 def with_plant(document: Document, reading: Reading, sheets: Sequence[PlantSheet]) -> Reading:
-    columns = spare_columns(document, reading)
-    if reading.layout == "shop-json" or not (sheets or columns or document.options.start_date):
+    columns = spare_columns(document, reading, any(sheet.kind == "resources" for sheet in sheets))
+    if reading.layout == "shop-json" or not (sheets or columns or reading.worker_times or document.options.start_date):
         return reading
     with localcontext(EXACT_ARITHMETIC):
         reading.instance = shop = _Plant(document, reading, sheets, columns).shop()
@@ -89,7 +91,10 @@ class _Plant:
             _labels(base.machine_names, base.machines),
         )
         self._machines = Machines(sheets, self._routing_machines)
-        self._sheets = self._machines.sheets
+        self._sheets, self._by_worker = self._machines.sheets, reading.worker_times
+        workers = (name for own in self._by_worker.values() for cell in own for name in names_in(cell))
+        self._resources = Resources(sheets, workers)
+        self._worker_times: dict[tuple[str, str], dict[int, dict[int, Time]]] = {}
         self._routes = {
             product: dict(
                 zip(_labels(base.operation_names[at] if base.operation_names else (), len(job)), job, strict=True)
@@ -226,9 +231,10 @@ class _Plant:
         own = self._facts.get(role, order.product, *within)
         return order.facts.get(role, own) if role != "family" or own is None else own
 
-    def _times(self, order: _Order, step: str) -> dict[int, Time]:
+    def _times(self, called: str, order: _Order, step: str) -> dict[int, Time]:
         """Setup plus quantity times time. What is said of a machine goes before what is said of its group."""
         times, quantity = dict[int, Time](), self._fact("quantity", order, step) or 1
+        pieces, by_machine = 1 if self._per.get("time") == "order" else quantity, dict[int, dict[int, Time]]()
         named = [(self._routing_machines[machine - 1], time) for machine, time in self._routes[order.product][step]]
         for name, time in sorted(named, key=lambda choice: choice[0] in self._machines.numbers):
             if not (members := self._machines.members(name)):
@@ -236,11 +242,27 @@ class _Plant:
             setup = (self._fact("setup", order, step, name) or 0) * (
                 quantity if self._per.get("setup") == "piece" else 1
             )
-            run = self._clock.of_routing(time) * (1 if self._per.get("time") == "order" else quantity)
-            times |= dict.fromkeys(members, setup + run)
+            run = self._clock.of_routing(time) * pieces
+            own = self._workers(order.product, step, name)
+            own = {worker: setup + self._clock.of_routing(each) * pieces for worker, each in own.items()}
+            times |= dict.fromkeys(members, min(own.values(), default=setup + run))
+            by_machine |= dict.fromkeys(members, own)
             fixed = setup * (self._per.get("setup") != "piece") + run * (self._per.get("time") == "order")
             self._setups |= {(order.product, step, machine): fixed for machine in members if fixed}
+        self._worker_times[called, step] = {machine: own for machine, own in by_machine.items() if own}
         return times
+
+    def _workers(self, product: str, step: str, machine: str) -> dict[int, Time]:
+        """What is said of a worker goes before what is said of a skill."""
+        cells = self._by_worker.get((product, step, machine), {})
+        listed = [(own, time) for cell, time in cells.items() for own in self._who(product, step, cell)]
+        return {worker: time for own, time in sorted(listed, key=lambda each: -len(each[0])) for worker in own}
+
+    def _who(self, product: str, step: str, cell: str) -> list[list[int]]:
+        try:
+            return self._resources.each_in(cell)
+        except InputError as error:
+            raise self._error_at(product, step, str(error)) from None
 
     def _family(self, order: _Order, step: str) -> str:
         """Where no family is given at all, changeovers are between products."""
@@ -312,17 +334,23 @@ class _Plant:
                     value = self._fact(of.key, order._replace(facts={}) if of.key == "deadline" else order, step)
                     if value is not None:
                         facts[of.name][key] = value
+                cells = filter(None, (self._fact(role, order, step) for role in NEEDS))
+                facts["needs"][key] = [each for cell in cells for each in self._who(order.product, step, cell)]
+                facts["worker_times"][key] = self._worker_times[name, step]
                 facts["family"][key] = self._family(order, step)
                 if away := self._outside_before.get((order.product, step)):
                     facts["wait"][key] = facts["wait"].get(key, 0) + away
         every = {self._family(_Order(product, {}), step) for product, route in self._routes.items() for step in route}
         own = self._base.rules.with_times(self._clock.of_routing)
         placed: dict[str, Any] = {kind: dict(self._placed(kind)) for kind in PLACED}
+        calendars, resource_calendars = calendars_of(self._machines, self._resources, self._clock)
         return dataclasses.replace(
             rules_from(facts),
             family=own.family or facts["family"],
             after=self._precedences(),
-            calendars=calendars_of(self._machines, self._clock),
+            calendars=calendars,
+            resource_calendars=resource_calendars,
+            capacity=self._resources.capacity,
             transport={**own.transport, **self._machines.transport(self._clock)},
             setups={**own.setups, **self._machines.setups(self._clock, {*every, *facts["family"].values()} - {""})},
             now=self._settings.now(self._clock),
@@ -343,12 +371,16 @@ class _Plant:
             )
 
     def shop(self) -> Instance:
-        jobs = [[self._times(order, step) for step in self._keys[name]] for name, order in self._orders.items()]
+        jobs = [[self._times(name, order, step) for step in self._keys[name]] for name, order in self._orders.items()]
         rules, steps = self._rules(), [list(own) for own in self._keys.values()]
         unit, converted = self._clock.unit_for(rules.times().union(*(times.values() for job in jobs for times in job)))
         if unordered := self._routes.keys() - {order.product for order in self._orders.values()}:
             self._source.note(f"no order is for {', '.join(map(excerpt, sorted(unordered)[:20]))}")
         self._doubt_long_pieces()
+        if self._resources.numbers and not in_use(rules):
+            name = self._resources.sheets[0].table.sheet.name
+            message = f"no step needs any of {excerpt(name)}; a column `needs` or `worker` of the routing says which do"
+            raise self._source.error(f"{message}, and --ignore leaves the sheet out").settled_by(("--ignore", name))
         try:
             shop = Instance(
                 [[{machine: converted(time) for machine, time in times.items()} for times in job] for job in jobs],
@@ -359,6 +391,7 @@ class _Plant:
                 rules=rules.with_times(converted),
                 unit=unit,
                 start=self._clock.origin,
+                resource_names=self._resources.numbers,
             )
         except BrokenRule as fault:
             if isinstance(fault, WrongStart) and ("started", fault.key) in self._placed_at:

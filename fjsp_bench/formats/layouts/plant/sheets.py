@@ -16,6 +16,8 @@ JOB_FACTS = ("quantity", *(of.key for of in fields_of(Scope.JOB)), "family")
 PAIRS = "pairs"
 """Transport if its labels are machines, and else changeovers."""
 PLACED = tuple(of.key for of in fields_of(Scope.OPERATION, Kind.PLACE))
+NEEDS = ("needs", "skills", "tool")
+"""The roles of a routing's columns that name workers, tools or skills."""
 _PAIRED = ("changeovers", "transport", PAIRS)
 BASIC_ROLES = {
     "start": "from",
@@ -30,12 +32,13 @@ ROLES_BY_KIND = {
     "components": ("job", "needs", "step", "needed_step"),
     **dict.fromkeys(PLACED, ("job", "step", "machine", "from")),
     "progress": ("job", "step", "machine", "from", "to", "actual_start", "actual_end", "done", "remaining"),
-    "shifts": ("calendar", "machine", "group", "day", "period", "from", "to", "valid_from", "valid_until"),
-    "downtime": ("machine", "group", "day", "from", "to"),
+    "shifts": ("calendar", "machine", "group", "day", "period", "from", "to", "valid_from", "valid_until", "worker"),
+    "downtime": ("machine", "worker", "group", "day", "from", "to"),
     "changeovers": ("machine", "group", "from", "to", "time"),
     "transport": ("from", "to", "time"),
     PAIRS: ("from", "to", "time"),
     "machines": ("machine", "group", "calendar", "count"),
+    "resources": ("worker", "tool", "machine", "skills", "capacity", "count", "calendar"),
     "orders": ("job", "product", *JOB_FACTS),
 }
 _REQUIRED = dict.fromkeys(_PAIRED, ("from", "to", "time")) | {
@@ -46,6 +49,7 @@ _REQUIRED = dict.fromkeys(_PAIRED, ("from", "to", "time")) | {
     "shifts": ("from", "to"),
     "downtime": ("from", "to"),
     "machines": ("machine",),
+    "resources": ("name",),
     "orders": (),
 }
 
@@ -109,9 +113,23 @@ def plant_sheets(document: Document) -> list[PlantSheet]:
         stated = dict(zip(*(columns_as(table, "settings")[role].cells for role in ("setting", "value")), strict=True))
         for file in document.files:
             file.plant_format = 2 if stated.get("format") == "2" else 1
-    sheets = [sheet for table in document.tables if (kind := kind_of(table)) for sheet in _sheets(table, kind)]
+    kinds = {table: kind_of(table) for table in document.tables}
+    for table in filter(_is_called_resources, document.tables):
+        # Elsewhere that name stands for the machines.
+        if any(map(_asks_for_crews, kinds)) and not table.sheet.source.options.kind_given_to(table.sheet.name):
+            kinds[table] = "resources"
+    sheets = [sheet for table, kind in kinds.items() if kind for sheet in _sheets(table, kind)]
     # A mere list of machines is no sign of a plant, and a routing can be joined to it as to any table.
     return sheets if any(sheet.kind != "machines" or len(sheet.columns) > 1 for sheet in sheets) else []
+
+
+def _is_called_resources(table: Table) -> bool:
+    return table.has_header and plain_title(table.sheet.name) in ("resource", "resources")
+
+
+def _asks_for_crews(table: Table) -> bool:
+    roles = {role_in_plant(table, title) for title in table.titles[:200]}
+    return roles >= {"machine", "time"} and not roles.isdisjoint((*NEEDS, "worker"))
 
 
 def kind_of(table: Table) -> str | None:
@@ -121,6 +139,9 @@ def kind_of(table: Table) -> str | None:
     named = kind_of_sheet(table.sheet.name)
     if kind := table.sheet.source.options.kind_given_to(table.sheet.name) or _kind_by_own_roles(roles, named):
         return kind
+    is_list = not roles & {"job", "product", "step", "time", "from"}
+    if is_list and (named == "resources" or (_is_called_resources(table) and "machine" not in roles)):
+        return "resources"
     if roles >= {"from", "to"} and not roles & {"job", "product", "step"}:
         return _kind_of_pairs(table, roles, named)
     if named in _PAIRED and _square_from(table) is not None:
@@ -131,7 +152,7 @@ def kind_of(table: Table) -> str | None:
 
 
 def _kind_by_own_roles(roles: set[str], named: str | None) -> str | None:
-    if roles >= {"job", "needs"}:
+    if roles >= {"job", "needs"} and not roles >= {"machine", "time"}:
         return "components"
     if roles >= {"setting", "value"}:
         return "settings"
@@ -212,6 +233,15 @@ def columns_as(table: Table, kind: str) -> dict[str, Column]:
             role = "reason"
         if role and role in (*ROLES_BY_KIND[kind], "reason"):
             columns.setdefault(role, column)
+    if kind == "resources":
+        named = [each for each in table.columns if plain_title(each.title) in ("name", "id")]
+        roles: list[str] = [role for role in ("worker", "tool") if role in columns]
+        roles += ["machine"] * ("machine" in columns and plain_title(columns["machine"].title).startswith("resource"))
+        columns |= {"name": columns.pop(roles[0])} if roles else {"name": named[0]} if named else {}
+        columns = {role: own for role, own in columns.items() if role not in ("worker", "tool", "machine")}
+        if "capacity" not in columns and "count" in columns:
+            columns["capacity"] = columns["count"]
+        columns.pop("count", None)
     if kind == "orders" and "job" not in columns:
         own = [each for each in table.columns if plain_title(each.title) in ("name", "id", "no", "number")]
         # In a list of products, a name is the product's.

@@ -10,8 +10,8 @@ from typing import Any
 from ....errors import excerpt
 from ....model import limits
 from ....model.instance import check_size
-from ....model.times import show
-from ...cells.column import Column
+from ....model.times import Time, show
+from ...cells.column import NOTHING, Column
 from ...cells.document import Document
 from ...cells.durations import read_durations
 from ...cells.labels import as_number, numbered_order
@@ -27,6 +27,7 @@ from ..reading import Line, Reading
 from ..shapes import is_routing
 
 NAMES, RANK = ("routing",), TITLED
+_WorkerTimes = dict[tuple[str, str, str], dict[str, Time]]
 _CALLED = {
     "job": "job",
     "operation": "step",
@@ -76,12 +77,45 @@ def _read(document: Document, table: Table, others: list[Table]) -> Reading:
     elif numbers and document.options.repeats != "separate":
         steps, places = _numbered_apart(numbers, labels, steps)
     roles |= {"position": numbers} if numbers else {}
-    jobs = _jobs(document, roles["machine"], labels, steps, times, places)
+    workers, by_worker = _worker_column(table, roles["machine"]), _WorkerTimes()
+    if workers:
+        by_worker, times = _worker_times(workers, labels, steps, roles["machine"].labels(), times)
+    jobs = _jobs(document, roles["machine"], labels, steps, times, places, may_repeat=bool(workers))
     shop = named_shop(document, jobs, is_ours=table.is_ours, is_numbered=table.sheet.kind == "key")
     about = "a routing, with " + ", ".join(f"{_CALLED[role]} {excerpt(column.title)}" for role, column in roles.items())
     reading = Reading("routing", about, shop, unit=unit, keys=[column.sheet.name for column in (*roles.values(), *ids)])
+    reading.using({"worker": workers} if workers else {}).worker_times = by_worker
     reading.lines = partial(_lines, roles, labels, steps)
     return reading.using({_CALLED[role]: column for role, column in roles.items()}).using(ids, "id")
+
+
+def _worker_column(table: Table, machines: Column) -> Column | None:
+    """With the rows that the machines have."""
+    for column in table.columns if machines.sheet is table.sheet and not table.is_ours else ():
+        if role_in_plant(table, column.title) == "worker" and not column.says_nothing:
+            rows = {line: row for row, line in enumerate(column.lines)}
+            return column.picked([rows[line] for line in machines.lines])
+    return None
+
+
+def _worker_times(
+    workers: Column, jobs: list[str], steps: list[str], machines: list[str], times: list[Any]
+) -> tuple[_WorkerTimes, list[Any]]:
+    """And for each row, the least time on its machine."""
+    table = _WorkerTimes()
+    for row, (job, step, cell, worker, time) in enumerate(
+        zip(jobs, steps, machines, workers.labels(), times, strict=True)
+    ):
+        for machine in machines_in(cell):
+            own, worker = table.setdefault((job, step, machine), {}), "" if worker in NOTHING else worker
+            if own.setdefault(worker, time) != time or ("" in own and len(own) > 1):
+                fault = "has rows with a worker and without" if own[worker] == time else "has two different times"
+                raise workers.error(row, f"job {job}, step {step} {fault} on machine {machine}")
+    least = [
+        min(min(table[job, step, machine].values()) for machine in machines_in(cell))
+        for job, step, cell in zip(jobs, steps, machines, strict=True)
+    ]
+    return {key: own for key, own in table.items() if "" not in own}, least
 
 
 def _insist_on(table: Table, roles: dict[str, Column]) -> None:
@@ -202,6 +236,7 @@ def _jobs(
     steps: list[str],
     times: list[Any],
     places: dict[tuple[str, str], Decimal] | None,
+    may_repeat: bool,
 ) -> dict[str, Steps]:
     cells = machine_column.labels()
     if "" in machine_column.values:
@@ -233,7 +268,7 @@ def _jobs(
             raise _question(
                 machine_column, row, f"job {job} has a step in rows apart: one operation or two?", "separate"
             )
-    if repeated and document.options.repeats is None:
+    if repeated and not may_repeat and document.options.repeats is None:
         if len(repeated) > max(2, len(labels) // 10):
             raise _question(
                 machine_column, repeated[0], f"{len(repeated)} rows repeat an earlier one", "separate", "once"

@@ -33,6 +33,10 @@ _OWN_KEYS = {
     Scope.OPERATION: ("name", "times"),
 }
 """Beside those of the rules' fields."""
+_STATED_BY = {
+    "workers or tools": 'the shop\'s "resources" and an operation\'s "needs"',
+    "no-wait or longest waits": 'an operation\'s "max_wait", with 0 for no-wait',
+}
 
 
 def is_shop_json(content: Any) -> bool:
@@ -69,6 +73,10 @@ class _Reader:
         for key in _object(given):
             if key not in keys and not self._document.options.ignores(key):
                 feature = feature_of(key)
+                if feature in _STATED_BY:
+                    raise InputError(
+                        f"the key {excerpt(key)} gives {feature}, which are stated by {_STATED_BY[feature]}"
+                    )
                 raise (
                     InputError(unsupported(f"the key {excerpt(key)}", feature))
                     if feature in LACKING
@@ -81,7 +89,7 @@ class _Reader:
     def _named(self, given: Any, scope: Scope, within: str = "") -> dict[str, dict[str, Any]]:
         """Records by their names. One without a name is called by its number."""
         records: dict[str, dict[str, Any]] = {}
-        kind, keys = scope.value, (*_OWN_KEYS[scope], *(of.key for of in fields_of(scope)))
+        kind, keys = scope.value, tuple(dict.fromkeys([*_OWN_KEYS[scope], *(of.key for of in fields_of(scope))]))
         with self._at(within):
             check_size(len(listed(given, f'"{kind}s"')))
         for number, each in enumerate(given, 1):

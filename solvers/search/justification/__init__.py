@@ -1,0 +1,1 @@
+"""Annealing for resources with capacities. Each plan is packed to the right and then to the left again."""
