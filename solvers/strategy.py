@@ -122,7 +122,7 @@ class Breeding:
             "serial annealing",
             "serial repair",
         ):  # A few long coolings.
-            length = max(100, int(moves / COOLINGS))
+            length = max(100, int(min(moves / COOLINGS, 20 * operations**2)))
         elif self.local_search == "job order":  # A second start would only repeat the first.
             length = max(100, int(moves))
         elif self.sweeps_lead(load_gap):

@@ -111,7 +111,7 @@ def build_rules(instance: Instance, shop: Shop, ranking: tuple[str, ...], crews:
         goal=np.array(list(map(OBJECTIVES.index, ranking)), np.uint32),
         now=int(given.now),
         horizon=0,
-        unit=math.gcd(int(np.gcd.reduce(shop.option_time)), *map(int, given.times())) or 1,
+        unit=_unit(instance, shop),
         has_lags=bool(given.wait or given.transport),
         has_setups=bool(given.setups),
         has_calendars=bool(option[:, CLOCK].any() or holds.clock.any()),
@@ -119,6 +119,15 @@ def build_rules(instance: Instance, shop: Shop, ranking: tuple[str, ...], crews:
         has_all_options="started" not in instance.features and len(option) == option_count(instance),
     )
     return rules._replace(horizon=_horizon(instance, shop, rules))
+
+
+def _unit(instance: Instance, shop: Shop) -> int:
+    """To end within a longest wait, an operation may do best to leave a single tick of its work for after a pause."""
+    rules = instance.effective_rules
+    may_pause = any(before not in rules.unbroken for key in rules.max_wait for before in rules.predecessors(key))
+    if may_pause and "calendars" in instance.features:
+        return 1
+    return math.gcd(int(np.gcd.reduce(shop.option_time)), *map(int, rules.times())) or 1
 
 
 def _deadlines(instance: Instance) -> dict[_Key, int]:

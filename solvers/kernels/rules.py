@@ -87,7 +87,7 @@ class Rules(NamedTuple):
     horizon: int
     """No semi-active schedule ends later."""
     unit: int
-    """Divides every time."""
+    """Divides every time, and the starts of some best schedule."""
     has_lags: bool
     has_setups: bool
     has_calendars: bool

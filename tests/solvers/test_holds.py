@@ -15,7 +15,7 @@ from fjsp_solvers.search.state import TabuParameters
 from fjsp_solvers.strategy import LOCAL_SEARCHES
 from support.holds import trial
 
-from fjsp_bench import InputError, Instance, Rules, confirm, generate, solve, validate
+from fjsp_bench import Calendar, InputError, Instance, Rules, confirm, generate, solve, validate
 from fjsp_bench.model.instance import changed
 
 
@@ -124,3 +124,10 @@ def test_changes_are_counted_by_machines_and_orders_whatever_the_crew():
             time_limit=20,
         )
         assert (run.status, run.changes) == ("optimal", 0)
+
+
+def test_a_single_tick_of_work_may_wait_for_the_end_of_a_pause():
+    calendars = {1: Calendar(closed=[(5000, 7000)]), 2: Calendar(closed=[(0, 7000)])}
+    shop = Instance([[{1: 3000}, {2: 1000}]], rules=Rules(calendars=calendars, max_wait={(1, 2): 0}))
+    run = solve(shop, "cpsat", objective="makespan", time_limit=20)
+    assert (run.status, run.makespan) == ("optimal", 8001)

@@ -183,6 +183,8 @@ def trial(solvers, seed):
     content, chance = random_content(seed), random.Random(seed)
     objectives = ("makespan",) if seed % 3 == 0 else tuple(chance.sample(WITHOUT_CHANGES, chance.randint(1, 2)))
     oracle, factor = HoldsOracle(content), chance.choice([1, 1, 1, Decimal("0.25"), 977, 10**7 + 19])
+    if {"max_wait", "calendars"} <= {*shop_of(content).features}:
+        factor = 1  # Finer ticks would allow better schedules, in which the last tick of work comes after a pause.
     scores = [(tuple(map(oracle.values_of(each).get, objectives)), each) for each in oracle.schedules()]
     best, schedule = min(scores, key=lambda each: each[0], default=(None, None))
     if schedule and (faults := validate(oracle.as_plan(schedule), shop_of(content)).violations):
