@@ -3,8 +3,10 @@
 Each table goes to reports/collections/, and any record to reports/records/. PyJobShop's instances are drawn at random.
 """
 
+import hashlib
 import random
 import sys
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 from statistics import fmean
@@ -12,9 +14,12 @@ from typing import Any, NamedTuple
 
 import records
 
-from fjsp_bench import read, solve
+from fjsp_bench import Instance, Run, Schedule, read, solve, validate
 from fjsp_bench.catalogue.manifest import entries
 from fjsp_bench.catalogue.names import select_names
+from fjsp_bench.model.fields import Scope, fields_of
+from fjsp_bench.model.instance import changed
+from fjsp_bench.model.rules import stored
 from fjsp_bench.reporting.tables import Column, Table, render
 
 REPORTS = Path(__file__).parents[1] / "reports/collections"
@@ -26,6 +31,10 @@ class Trial(NamedTuple):
     seconds: float
     peers: int = 0
     """On how many instances PyJobShop runs too."""
+    held_out: int = 0
+    """If above 0, a random sample of this size, from the instances that are never used for tuning."""
+    is_shuffled: bool = False
+    """Whether the solvers get the jobs in a random order."""
 
 
 TRIALS = {
@@ -38,6 +47,11 @@ TRIALS = {
     "sdst-fattahi": Trial("sdst-fattahi", 30, peers=5),
     "dafjs-yfjs": Trial("dafjs-yfjs", 30, peers=5),
     "jsp-twt-lawrence": Trial("twt-f1.3", 30, peers=3),
+    "w-competition": Trial("w-competition", 60, is_shuffled=True),
+    "w-others": Trial("w-others", 30, held_out=30, is_shuffled=True),
+    "jsp-operators": Trial("jsp-operators", 30, held_out=20, is_shuffled=True),
+    "blocking": Trial("blocking:la*", 30, is_shuffled=True),
+    "no-wait": Trial("no-wait", 30, is_shuffled=True),
     "hard16": Trial(
         "mk06 mk10 mk13 mk15 dpp07a dpp10a dpp13a dpp18a seti5xyz abz8_rdata la24_rdata la29_edata la29_vdata "
         "car5_vdata behnke13 behnke38",
@@ -67,13 +81,32 @@ LEARNED = {
 POLICIES = ("Song, greedy", "Song, sampling", "DANIEL, greedy", "DANIEL, sampling")
 
 
-def result_on(name: str, seconds: float, with_peer: bool) -> dict[str, Any]:
-    shop, entry = read(name), entries()[name]
+def solved_shuffled(shop: Instance, **terms: Any) -> Run:
+    """The run is one of the shop as given. Its only rules are those of operations and resources."""
+    order = random.Random(1).sample(range(1, len(shop.jobs) + 1), len(shop.jobs))
+    new, rules = {job: at for at, job in enumerate(order, 1)}, shop.rules
+    moved: dict[str, Any] = {
+        of.name: stored(of, {(new[job], step): value for (job, step), value in rules.entries(of).items()})
+        for of in fields_of(Scope.OPERATION)
+    }
+    run = solve(changed(shop, jobs=[shop.jobs[job - 1] for job in order], rules=replace(rules, **moved)), **terms)
+    assert run.schedule is not None, run.problems
+    rows = sorted((order[job - 1], *rest) for job, *rest in run.schedule.operations)
+    crews = {(order[job - 1], step): crew for (job, step), crew in run.schedule.resources.items()}
+    verdict = validate(schedule := Schedule(rows, resources=crews), shop)
+    assert verdict.feasible and verdict.makespan == run.makespan
+    return replace(run, schedule=schedule, fingerprint=shop.fingerprint, best_known=verdict.best_known)
+
+
+def result_on(name: str, trial: Trial, with_peer: bool) -> dict[str, Any]:
+    shop, entry, seconds = read(name), entries()[name], trial.seconds
     terms: dict[str, Any] = {"objective": entry.objective, "time_limit": seconds, "threads": THREADS, "seed": 1}
-    ours, peer = solve(shop, **terms), solve(shop, "pyjobshop", **terms) if with_peer else None
+    ours = solved_shuffled(shop, **terms) if trial.is_shuffled else solve(shop, **terms)
+    peer = solve(shop, "pyjobshop", **terms) if with_peer else None
     assert ours.value is not None and not ours.failure, ours.problems
     records.keep(ours, lambda: (shop, ours))
-    row = {"instance": name, "known": entry.best_known, "standing": entry.best_known_standing, "auto": ours.value}
+    row = {"instance": name, "known": entry.best_known, "standing": entry.best_known_standing}
+    row |= {"claimed": entry.claimed, "auto": ours.value}
     row |= {"above": ours.gap_to_best_known, "published bound": entry.lower_bound, "bound": ours.lower_bound}
     row |= {"proven": ours.status == "optimal", "seconds": ours.seconds}
     row["pyjobshop"] = peer and (peer.value or "no schedule")
@@ -104,8 +137,11 @@ def by_size(rows: list[dict[str, Any]]) -> Table:
 def write_table(name: str) -> None:
     trial = TRIALS[name]
     names = [each for selector in trial.selectors.split() for each in select_names(selector)]
+    if trial.held_out:
+        held_out = [each for each in names if hashlib.sha256(each.encode()).digest()[0] % 2]
+        names = sorted(random.Random(1).sample(held_out, trial.held_out))
     drawn = random.Random(1).sample(names, len(names))
-    rows = [result_on(each, trial.seconds, each in drawn[: trial.peers]) for each in names]
+    rows = [result_on(each, trial, each in drawn[: trial.peers]) for each in names]
     summary = (
         f"Mean above the known value {fmean(row['above'] for row in rows):.2%}; "
         f"{sum(row['above'] < 0 for row in rows)} better, {sum(row['above'] > 0 for row in rows)} worse, "
@@ -113,6 +149,11 @@ def write_table(name: str) -> None:
     )
     method = f"python benchmarks/public_sets.py {name}: {trial.seconds:g} s on {THREADS} threads, seed 1."
     method += f" PyJobShop ran on a random {trial.peers}." * bool(trial.peers)
+    method += " The instances are a random sample of those held out." * bool(trial.held_out)
+    method += " The jobs were shuffled." * trial.is_shuffled
+    if claims := [row["auto"] - row["claimed"] for row in rows if row["claimed"]]:
+        summary += f" Of {len(claims)} claimed values, {sum(each < 0 for each in claims)} are beaten"
+        summary += f" and {sum(each > 0 for each in claims)} are not reached."
     kinds = {"instance": "text", "standing": "text", "above": ".2%", "proven": "text", "seconds": ".1f"}
     columns = [
         Column(key, key, kinds.get(key, "number")) for key in rows[0] if any(row[key] is not None for row in rows)

@@ -1,4 +1,7 @@
-"""Real shops: brute force, and a large plant. Usage: real_shops.py (brute | windows | holds) [SHOPS] | plant"""
+"""Real shops: brute force, and a large plant.
+
+Usage: real_shops.py (brute | windows | holds) [SHOPS] | plant | workers
+"""
 
 import json
 import os
@@ -26,9 +29,9 @@ def brute(module: str, solvers: tuple[str, ...], shops: int = 2000) -> None:
     print_table("Against brute force", [(": ".join(finding), count) for finding, count in sorted(counts.items())])
 
 
-def plant() -> None:
+def plant(features: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        sizes = "--jobs 500 --operations 10 --machines 50 --flexibility 3 --times 5-60 --features all --seed 1"
+        sizes = f"--jobs 500 --operations 10 --machines 50 --flexibility 3 --times 5-60 --features {features} --seed 1"
         measure("generate", *sizes.split(), "--out", path := Path(folder, "plant.json"))
         common = "solve", path, "--objective", "tardiness", "--threads", THREADS, "--format", "json"
         measure(*common, "--iterations", 1)  # So that all is compiled.
@@ -40,14 +43,15 @@ def plant() -> None:
         ("weighted tardiness, best dispatching rule", rule),
         ("weighted tardiness, auto", f"{run['tardiness']}, {1 - run['tardiness'] / rule:.0%} less; {ended}"),
     ]
-    print_table("A plant of 5,000 operations on 50 machines, with every feature", rows)
+    print_table(f"A plant of 5,000 operations on 50 machines, with the features {features}", rows)
 
 
 if __name__ == "__main__":
     parts: dict[str, Any] = {
         "brute": partial(brute, "real_shops", ("cpsat", "auto", "bound", "pyjobshop")),
         "windows": partial(brute, "windows", ("cpsat", "auto")),
-        "holds": partial(brute, "holds", ("cpsat", "auto", "bound")),
-        "plant": plant,
+        "holds": partial(brute, "holds", ("cpsat", "auto", "bound", "pyjobshop")),
+        "plant": partial(plant, "all"),
+        "workers": partial(plant, "due,release,calendars,workers"),
     }
     parts[sys.argv[1]](*map(int, sys.argv[2:]))

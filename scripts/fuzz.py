@@ -34,6 +34,7 @@ TESTS = Path(__file__).parents[1] / "tests"
 sys.path += [str(TESTS), str(TESTS / "bench/formats")]
 shops, schedules, cells, files = map(import_module, ("test_layouts", "test_schedules", "test_cells", "support.files"))
 real_shops, asking = map(import_module, ("support.real_shops", "test_asking"))
+holds, resources = map(import_module, ("support.holds", "test_resources"))
 SHEET = "xl/worksheets/sheet1.xml"
 with zipfile.ZipFile(TESTS / "samples/misread/uncalculated-formula.xlsx") as book:
     PARTS = {name: book.read(name) for name in book.namelist()}
@@ -43,7 +44,7 @@ columns = {Zone = "ignore"}
 values = {priority = {HIGH = 3, low = 1}, qty = {"" = 1}}
 tables = {stops = {kind = "downtime"}, routings = {columns = {"Queue hrs before" = "wait"}}}
 """
-TABLE_NAMES = ("orders", "b", "machines", "shifts", "holidays", "changeovers", "g", "h", "i")
+TABLE_NAMES = ("orders", "b", "machines", "resources", "shifts", "holidays", "changeovers", "g", "h", "i")
 OPTIONS = [
     ReadOptions(),
     ReadOptions(input_format="flowshop"),
@@ -61,6 +62,8 @@ def seeds() -> list[bytes]:
     ]
     texts += [str(format_instance(shops.SHOP, target)) for target in WRITTEN_FORMATS if target != "plant"]
     texts += [json.dumps(real_shops.random_content(seed)) for seed in range(6)]
+    texts += [json.dumps(holds.random_content(seed)) for seed in range(4)]
+    texts += [resources.WORKERS, "\3" + "\3".join(f"{text}\n" for text in resources.PLANT.values())]
     texts += [str(format_instance(read("plant"), "shop-json")), "2 1\n1 1 1 3\n1 1 1 5\n0 1\n2 0\n"]
     texts += [
         "\3" + "\3".join(source.text for source in plant_sources()),

@@ -13,8 +13,17 @@ from ..formats.writing.files import write_whole
 from ..formats.writing.workbook import format_workbook
 from .built_in import plant_sources
 
+_RESOURCES = [
+    ["Turner 1", "turning; sawing", None, "early"],
+    ["Turner 2", "turning; milling", 2, "two shifts"],
+    ["Fitter", "fitting; sawing; milling", None, "early"],
+    ["Vice", None, 2, None],
+]
+_NEEDS = {"Saw": "sawing", "Lathes": "turning", "Lathe 2": "milling; Vice", "Mill": "milling; Vice", "Bench": "fitting"}
+"""By the routing's machine."""
 
-def write_template(path: Path) -> None:
+
+def write_template(path: Path, with_workers: bool = False) -> None:
     if path.suffix.lower() not in (".xlsx", ""):
         raise InputError(f"cannot write {path}: the name must end in .xlsx, or in nothing for a folder of CSV files")
     if path.is_file() or any(path.glob("*.csv")):
@@ -23,6 +32,11 @@ def write_template(path: Path) -> None:
         source.stem: [list(map(_typed, row)) for row in csv.reader(source.text.splitlines())]
         for source in plant_sources()
     }
+    if with_workers:
+        sheets["resources"] += _RESOURCES
+        titles, *steps = sheets["routings"][1:]
+        for step in steps:
+            step[titles.index("needs")] = _NEEDS.get(step[titles.index("machine")])
     for file, content in ({path: format_workbook(sheets)} if path.suffix else plant_files(path, sheets)).items():
         write_whole(file, content)
 

@@ -123,10 +123,11 @@ def _as_written(written: Draft) -> Schedule:
 
 def template(
     out: Annotated[Path, Argument(metavar="OUT", help="A workbook such as plant.xlsx, or a new folder.")],
+    workers: Annotated[bool, Option("--workers", help="Fill in its workers and tools too.")] = False,
 ) -> None:
     from ..catalogue.template import write_template
 
-    write_template(out)
+    write_template(out, workers)
     objective = "tardiness,setup_time,makespan"
     note(f"wrote {out}; next: fjsp-bench solve {shlex.quote(str(out))} --objective {objective} --out plan.xlsx")
 

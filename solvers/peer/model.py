@@ -1,5 +1,6 @@
 """A shop in PyJobShop's terms."""
 
+from collections import Counter
 from itertools import pairwise
 from typing import Any
 
@@ -10,11 +11,14 @@ from ..kernels.construction import construct
 from ..kernels.decoder import timed
 from ..kernels.earliest import Earliest
 from ..kernels.rules import (
+    BLOCKS,
+    CAPACITY,
     CLOCK,
     COLUMN,
     DUE,
     FIRST_ROW,
     JOB_RELEASE,
+    MAX_WAIT,
     OBJECTIVES,
     RELEASE,
     ROW,
@@ -79,17 +83,26 @@ def _add_with_rules(model: Any, shop: Shop) -> int:
             if own[STARTED]
             else {"allow_breaks": rules.has_calendars and not own[UNBROKEN]}
         )
+        limits |= {"allow_idle": True} if rules.has_holds and rules.holds.operation[len(tasks), BLOCKS] else {}
         tasks.append(model.add_task(jobs[job], earliest_start=own[RELEASE], **limits))
+    resources = [model.add_renewable(capacity) for capacity in rules.holds.resource[1:-1, CAPACITY].tolist()]
     for option, operation in enumerate(owner.tolist()):
         if facts[operation][STARTED]:
             model.add_mode(
                 tasks[operation], model.add_machine(), int(relaxed.ends[operation] - relaxed.starts[operation])
             )
         else:
-            model.add_mode(tasks[operation], machines[shop.option_machine[option]], int(shop.option_time[option]))
+            time = int(shop.option_time[option])
+            crew = Counter(filter(None, rules.holds.crew[option].tolist() if rules.has_holds and time else ()))
+            held = [machines[shop.option_machine[option]], *(resources[each - 1] for each in crew)]
+            model.add_mode(tasks[operation], held, time, [0, *crew.values()])
     for operation, (first, last) in enumerate(pairwise(rules.pred_first.tolist())):
         for before in rules.preds[first:last].tolist():
             model.add_end_before_start(tasks[before], tasks[operation], facts[operation][WAIT])
+            if rules.has_holds and rules.holds.operation[before, BLOCKS]:
+                model.add_end_at_start(tasks[before], tasks[operation])
+            if rules.has_holds and (longest := int(rules.holds.operation[operation, MAX_WAIT])) < FOREVER:
+                model.add_start_before_end(tasks[operation], tasks[before], -longest)
     past = sum(
         _add_setups(model, shop, machine, own, tasks, int(relaxed.free[machine]))
         for machine, own in enumerate(machines)

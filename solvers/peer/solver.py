@@ -17,8 +17,9 @@ from ..cpsat.limits import loosest_caps
 from ..cpsat.stages import settle_last_ticks
 from ..kernels.building import build_shop
 from ..kernels.paths import plan_by
-from ..kernels.rules import MAKESPAN, OBJECTIVES
+from ..kernels.rules import HOLDS, MAKESPAN, OBJECTIVES
 from ..kernels.scaling import TimeScaling, scaling_of
+from ..kernels.shop import has_holds
 from ..runtime.incumbent import Incumbent
 from ..runtime.preparation import Prepared
 from .model import their_model
@@ -41,6 +42,7 @@ class PyJobShop(Prepared):
         "calendars",
         "setups",
         "started",
+        *HOLDS,
         *(name for name in OBJECTIVES if name != "changes"),
     )
 
@@ -54,6 +56,12 @@ class PyJobShop(Prepared):
             not time for key in instance.steps() for _, time in instance.choices(key)
         ):
             return "pyjobshop does not handle times of 0 beside closed time"
+        if features & {*HOLDS} and features & {"calendars", "setups", "started"}:
+            return (
+                "pyjobshop does not handle workers, longest waits or blocking beside calendars, setups or started work"
+            )
+        if "blocking" in features and features & {"resources", "max_wait", "wait", "precedence"}:
+            return "pyjobshop blocks a machine by drawing an operation out, which would change this shop's other rules"
         if _overflows(instance, objectives[0]):
             return "pyjobshop cannot hold such large weights and times in its objective"
         return ""
@@ -72,7 +80,8 @@ class PyJobShop(Prepared):
 
         def on_solution(solution: Times) -> None:
             option = np.flatnonzero(solution[modes]).astype(np.uint32)
-            incumbent.offer(plan_by(shop, 2 * solution[starts] + (scaling.shop.option_time[option] > 0), option))
+            plan = plan_by(shop, 2 * solution[starts] + (scaling.shop.option_time[option] > 0), option)
+            incumbent.offer(plan, solution[starts] if has_holds(shop) else None)
 
         answer = search(theirs.model, effort_within(budget, 1.0, on_poll=incumbent.publish_when_cheap), on_solution)
         is_trusted = not rules or (rules.horizon <= TRUSTED_SUM and answer.bound < NEVER)

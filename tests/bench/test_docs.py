@@ -87,3 +87,8 @@ def test_links_lead_somewhere():
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("reports/**/*.md")]:
         for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_the_example_with_workers():
+    shop = parse_instance(Source("example", blocks("workers.md")[0][1].encode()))
+    assert shop.features == ("calendars", "resources", "max_wait", "blocking")

@@ -131,3 +131,10 @@ def test_a_single_tick_of_work_may_wait_for_the_end_of_a_pause():
     shop = Instance([[{1: 3000}, {2: 1000}]], rules=Rules(calendars=calendars, max_wait={(1, 2): 0}))
     run = solve(shop, "cpsat", objective="makespan", time_limit=20)
     assert (run.status, run.makespan) == ("optimal", 8001)
+
+
+@pytest.mark.parametrize("features", ["worker_times,tools,max_wait", "blocking,release"])
+def test_pyjobshop_proves_the_same_optimum(features):
+    shop = generated(3, features)
+    ours, theirs = (solve(shop, name, objective="makespan", time_limit=20) for name in ("cpsat", "pyjobshop"))
+    assert ours.status == theirs.status == "optimal" and ours.makespan == theirs.makespan

@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 
 import pytest
+from support.commands import cli
 from support.holds import random_content
 from support.real_shops import shop_of
 
@@ -124,3 +125,9 @@ def test_explain_says_for_whom_an_order_waits_and_the_chart_has_its_row(here):
     assert (told.steps[0]["resource"], told.steps[0]["behind"]) == ("Ann", ["A"]) and "waiting for Ann" in str(told)
     gantt("plan.csv", "chart.svg", instance="shop.csv")
     assert "Ann" in Path("chart.svg").read_text()
+
+
+def test_the_template_has_workers_if_asked(here):
+    assert cli("template plain.xlsx").code == cli("template staffed.xlsx --workers").code == 0
+    assert read("plain.xlsx") == read("plant") and "resources" not in read("plant").features
+    assert read("staffed.xlsx").resource_names[-1] == "Vice" and solve("staffed.xlsx", "dispatch").feasible
