@@ -11,6 +11,7 @@ _PLANT_SHEETS = (
     "orders",
     "routings",
     "machines",
+    "resources",
     "shifts",
     "overtime",
     "holidays",

@@ -10,7 +10,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
 from ..errors import InputError, excerpt
-from .limits import MAX_DECIMALS
+from .limits import MAX_DECIMALS, MAX_STRETCHES, check_counts
 from .times import EXACT_ARITHMETIC, Time, exact, show
 
 Span: TypeAlias = tuple[Time, Time]
@@ -32,8 +32,8 @@ class _Early(NamedTuple):
 class Calendar:
     """Open at t if `t mod period` lies in one of `open` (always, without a period), or t in one of `overtime`.
 
-    It is never open in one of `closed`. The spans are kept in order, with those that touch joined, and the period is
-    the shortest that says the same.
+    It is never open in one of `closed`. The spans are kept in order, with those that touch joined. The period is
+    the shortest that says the same, and of overtime only what lies outside the shifts is kept.
     """
 
     period: Time | None
@@ -55,6 +55,12 @@ class Calendar:
         stops, extra = (joined((max(0, begin), end) for begin, end in map(_span, own)) for own in (closed, overtime))
         if extra and period is not None and not shifts:
             raise InputError("overtime needs shifts that repeat, or the machine would close for good")
+        if extra and period is not None:
+            check_counts(
+                (len(shifts) * int(extra[-1][1] // period), MAX_STRETCHES, "open stretches up to its overtime")
+            )
+            usual = Calendar(period, shifts)
+            extra = tuple(part for span in extra for part in without([span], list(usual.open_between(*span))))
         vars(self).update(period=period, open=shifts, closed=stops, overtime=() if period is None else extra)
 
     def __bool__(self) -> bool:

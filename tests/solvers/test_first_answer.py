@@ -28,6 +28,14 @@ CASES = [
     (generate(5, 3, (3, 3), 1, (5, 30), 3, ["due"]), "memetic", "tardiness"),
     (generate(5, 3, (3, 3), 2, (5, 30), 4, ["setups", "transport", "precedence"]), "memetic", "makespan"),
     *((shop_of(random_content(seed, ((3, 4, 2, 3),))), "memetic", "flow_time,setup_time") for seed in range(3)),
+    *(
+        (generate(jobs, 3, (3, 3), 2, (5, 30), 5, features), "memetic", objective)
+        for jobs, features, objective in (
+            (5, ["worker_times"], "makespan"),
+            (5, ["workers", "tools"], "makespan"),
+            (5, ["blocking", "max_wait"], "makespan,flow_time"),
+        )
+    ),
     *((shop_of(random_content(seed)), "cpsat", "makespan") for seed in range(8)),
 ]
 

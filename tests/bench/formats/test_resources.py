@@ -2,6 +2,9 @@
 
 import gzip
 import json
+import random
+import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -9,7 +12,8 @@ from support.commands import cli
 from support.holds import random_content
 from support.real_shops import shop_of
 
-from fjsp_bench import InputError, explain, gantt, read, reschedule, solve, validate, write
+from fjsp_bench import Calendar, InputError, explain, gantt, generate, read, reschedule, solve, validate, write
+from fjsp_bench.model.instance import changed
 
 PLANT = {
     "orders": "order,product,quantity,due\nA,Cog,10,2027-01-04\nB,Cog,20,2027-01-05\nC,Pin,30,2027-01-05",
@@ -131,3 +135,54 @@ def test_the_template_has_workers_if_asked(here):
     assert cli("template plain.xlsx").code == cli("template staffed.xlsx --workers").code == 0
     assert read("plain.xlsx") == read("plant") and "resources" not in read("plant").features
     assert read("staffed.xlsx").resource_names[-1] == "Vice" and solve("staffed.xlsx", "dispatch").feasible
+
+
+@pytest.mark.parametrize("features", ["all,workers,tools", "due,worker_times,calendars", "due,tools,max_wait,blocking"])
+def test_a_plan_rolls_on_while_workers_and_tools_drop_out(features, here, seeds=range(2)):
+    for seed in seeds:
+        shop, chance = generate(6, 5, operations=3, flexibility=2, features=features, seed=seed), random.Random(seed)
+        run, now, done = solve(shop, "memetic", iterations=1, objective="tardiness"), 0, {}
+        for day in range(4):
+            write(run, name := f"plan.{'csv' if day % 2 else 'json'}")
+            now, absent = now + chance.randint(1, run.makespan // 5), chance.randint(1, shop.resources)
+            done |= {
+                row[:2]: (row, run.schedule.resources.get(row[:2])) for row in run.schedule.operations if row.end <= now
+            }
+            old = shop.rules.resource_calendars.get(absent, Calendar())
+            calendars = {
+                **shop.rules.resource_calendars,
+                absent: Calendar(old.period, old.open, [*old.closed, (now, now + 9)]),
+            }
+            run = reschedule(
+                run,
+                shop := changed(shop, rules=replace(shop.rules, resource_calendars=calendars)),
+                now,
+                "memetic",
+                iterations=1,
+            )
+            if run.status == "no_schedule" and "max_wait" in features:
+                break
+            write(run, name)
+            assert validate(name, shop).feasible and explain(name, shop).orders, (seed, day)
+            kept = {row[:2]: (row, run.schedule.resources.get(row[:2])) for row in run.schedule.operations}
+            assert done.items() <= kept.items()
+
+
+def test_a_campaign_stores_crews_and_an_outside_program_may_declare_them(here):
+    Path("shop.fjsw").write_text(WORKERS)
+    rows = [(1, 1, 1, 0, [1]), (1, 2, 2, 4, [3]), (2, 1, 2, 6, [2])]
+    plan = {
+        "operations": [
+            dict(zip(("job", "operation", "machine", "start", "resources"), row, strict=True)) for row in rows
+        ]
+    }
+    Path("mine.py").write_text(f"print({json.dumps(plan)!r})")
+    program = f"command = [{json.dumps(sys.executable)}, 'mine.py']"
+    Path("study.toml").write_text(
+        "format = 1\ninstances = ['shop.fjsw']\ntime_limit = 20\nobjective = 'makespan'\nsolvers = ['cpsat', 'able', 'older']\n"
+        f"[solver.able]\n{program}\nhandles = ['resources']\n[solver.older]\n{program}\nhandles = 'all'\n"
+    )
+    assert cli("bench study.toml --out runs").code == 0
+    runs = {run["solver"]: run for run in cli("report runs --format json").json["runs"]}
+    assert (runs["cpsat"]["makespan"], runs["able"]["makespan"], runs["older"]["status"]) == (9, 13, "not_applicable")
+    assert runs["able"]["operations"][1]["resources"] == [3]

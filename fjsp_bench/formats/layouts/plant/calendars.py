@@ -102,8 +102,7 @@ def _doubt_idle_rows(by_machine: list[list[_Shift]]) -> None:
                 if len(counts) < _MAX_ROWS_COMPARED
                 else ()
             )
-            # Overtime within a shift asks for nothing that the machine lacks, and a shop may be written with such.
-            adds = not own or (bool(periods) and (shift.period is None or bool(without(own, others))))
+            adds = not own or (bool(periods) and bool(without(own, others)))
             idle[id(shift)] = None if adds else idle.get(id(shift), shift)
     for shift in filter(None, idle.values()):
         if shift.sheet.table.sheet.source.options.repeats is None:
