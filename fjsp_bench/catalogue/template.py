@@ -13,7 +13,7 @@ from ..formats.writing.files import write_whole
 from ..formats.writing.workbook import format_workbook
 from .built_in import plant_sources
 
-_RESOURCES = [
+_RESOURCES: list[list[Any]] = [
     ["Turner 1", "turning; sawing", None, "early"],
     ["Turner 2", "turning; milling", 2, "two shifts"],
     ["Fitter", "fitting; sawing; milling", None, "early"],

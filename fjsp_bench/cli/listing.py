@@ -48,6 +48,7 @@ def info(
         "instance": shop.name,
         "jobs": len(shop.jobs),
         "machines": shop.machines,
+        **({"resources": shop.resources} if shop.resources else {}),
         "operations": shop.operations,
         "flexibility": round(shop.flexibility, 4),
         "fingerprint": shop.fingerprint,
@@ -59,6 +60,7 @@ def info(
     features = [*shop.features, *["due"] * bool(shop.rules.due)]
     facts += [{"fact": "features", "value": ", ".join(features)}] * bool(features)
     names = {"features": features, "job_names": shop.job_names, "machine_names": shop.machine_names}
+    names |= {"resource_names": shop.resource_names} if shop.resources else {}
     table = table_of([content]) if style is Style.csv else table_of(facts, reading.in_lines())
     emit(style, [table], lambda: content | names | {"reading": reading.to_dict()})
 

@@ -76,7 +76,7 @@ def _add_with_rules(model: Any, shop: Shop) -> int:
         )
         for job in rules.job.tolist()
     ]
-    tasks = []
+    tasks: list[Any] = []
     for job, own in zip(shop.job.tolist(), facts, strict=True):
         limits = (
             {"latest_start": own[RELEASE]}

@@ -43,3 +43,11 @@ def test_real_shops_and_their_runs(here):
     assert (run["status"], run["tardiness"], run["makespan"]) == ("optimal", 0, 3425)
     assert read("shop.json").fingerprint == read("./shop").fingerprint == run["fingerprint"]
     assert cli("validate plan.csv --format json").json["makespan"] == 3425
+
+
+def test_shops_of_format_2(here):
+    """With windows, overtime, resources and ties."""
+    shutil.copytree(ROOT / "tests/stored/shop-format-2", here, dirs_exist_ok=True)
+    for name in ("shop.json", "shop"):
+        assert read(here / name).fingerprint == "3a8541f5f40d41b1dea1ff97100cbcb4"
+        assert cli(f"validate plan.csv --instance {name} --format json").json["makespan"] == 505

@@ -7,7 +7,7 @@ from ..cells.column import NOTHING
 from ..cells.labels import meant_among, tidy
 from .draft import Entries
 
-CREW_TITLES = ("resources", "worker", "workers", "workerid", "operator", "operators", "crew")
+CREW_TITLES = ("resources", "resource", "worker", "workers", "workerid", "operator", "operators", "crew")
 
 
 def crews_of(entries: Entries | None, shop: Instance | None, may_be_gone: bool = False) -> list[Crew]:

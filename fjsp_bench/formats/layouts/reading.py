@@ -115,7 +115,8 @@ class Reading:
 def unsupported(subject: str, feature: str) -> str:
     if feature in LACKING:
         return f"{subject} gives {feature}, which fjsp-bench does not support and will not silently leave out"
-    return f"{subject} gives {feature}, but not in a form that is understood; `fjsp-bench template` writes one that is"
+    template = "fjsp-bench template" + " --workers" * (feature == "workers or tools")
+    return f"{subject} gives {feature}, but not in a form that is understood; `{template}` writes one that is"
 
 
 def not_understood(kind: str, name: str) -> str:

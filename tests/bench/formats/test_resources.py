@@ -186,3 +186,17 @@ def test_a_campaign_stores_crews_and_an_outside_program_may_declare_them(here):
     runs = {run["solver"]: run for run in cli("report runs --format json").json["runs"]}
     assert (runs["cpsat"]["makespan"], runs["able"]["makespan"], runs["older"]["status"]) == (9, 13, "not_applicable")
     assert runs["able"]["operations"][1]["resources"] == [3]
+
+
+@pytest.mark.parametrize(
+    ("title", "cells", "message"),
+    [
+        ("worker", ("Ann", "ANN"), "may be one worker or two"),
+        ("worker", ("Ann", "Ann + Bo"), "may be several workers"),
+        ("workers", ("1", "2"), "not in a form that is understood"),
+    ],
+)
+def test_a_column_of_workers_is_not_guessed_at(title, cells, message, here):
+    Path("shop.csv").write_text(f"job,step,machine,{title},time\nA,1,Saw,{cells[0]},3\nB,1,Mill,{cells[1]},2\n")
+    with pytest.raises(InputError, match=message):
+        read("shop.csv")

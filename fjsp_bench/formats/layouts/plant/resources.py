@@ -39,8 +39,16 @@ class Resources:
                         self.capacity[number] = checked_count("capacity", sheet.columns["capacity"].number(capacity))
                 except InputError as error:
                     raise sheet.error(row, str(error), "capacity") from None
+        spellings: dict[str, str] = {}
         for name in () if self.sheets else in_routing:
             self.numbers.setdefault(name, len(self.numbers) + 1)
+            if (other := spellings.setdefault(name.casefold().rstrip("."), name)) != name:
+                raise InputError(f"{excerpt(name)} and {excerpt(other)} may be one worker or two; spell them alike")
+            if re.search(r"[+&/]| and | und ", name):
+                raise InputError(
+                    f"{excerpt(name)} may be several workers. If either will do, put ; between them; if the step takes "
+                    "all, name them in a column `needs`, and list them in a sheet `resources`"
+                )
         check_counts((len(self.numbers), MAX_RESOURCES, "workers and tools"))
 
     def members(self, name: str) -> list[int]:

@@ -92,7 +92,8 @@ def _read(document: Document, table: Table, others: list[Table]) -> Reading:
 def _worker_column(table: Table, machines: Column) -> Column | None:
     """With the rows that the machines have."""
     for column in table.columns if machines.sheet is table.sheet and not table.is_ours else ():
-        if role_in_plant(table, column.title) == "worker" and not column.says_nothing:
+        may_be_a_count = column.is_numeric and plain_title(column.title).endswith("s") and not column.given_role
+        if role_in_plant(table, column.title) == "worker" and not (column.says_nothing or may_be_a_count):
             rows = {line: row for row, line in enumerate(column.lines)}
             return column.picked([rows[line] for line in machines.lines])
     return None
