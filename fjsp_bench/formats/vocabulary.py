@@ -236,6 +236,7 @@ def find_roles(titles: Sequence[str]) -> dict[str, int]:
     return roles
 
 
+@lru_cache(maxsize=4096)
 def role_of(title: str) -> str | None:
     return next(iter(find_roles([title])), None)
 

@@ -83,14 +83,14 @@ class Instance(Presented):
         if start is not None and unit not in SECONDS_IN:
             raise InputError(f"dates need a unit of time: {unknown_name('unit', unit, SECONDS_IN)}")
         vars(self)["rules"] = soundness.tidied(self, rules) if rules else NO_RULES
-        vars(self)["scale"] = _scale(operations, self.rules)
+        vars(self)["scale"] = _scale(operations, times := self.rules.times())
         if self.rules:
             crews.check_crews(self)
             soundness.check_feasible(self)
             if max(self.rules.weight.values(), default=1) * _weight_scale(self) > limits.MAX_WEIGHT:
                 raise InputError(f"a weight is over the limit of {limits.MAX_WEIGHT:,} of the weights' last decimal")
             _check_horizon(
-                max(soundness.horizon(self), max(times := self.rules.times()), -min(times)),
+                max(soundness.horizon(self), max(times), -min(times)),
                 self.scale,
                 "and the rules' ",
             )
@@ -244,8 +244,8 @@ def _checked_names(kind: str, given: Iterable[str], count: int) -> tuple[str, ..
     return names
 
 
-def _scale(operations: list[Operation], rules: Rules) -> int:
-    places = max(map(decimals, {time for operation in operations for _, time in operation} | rules.times()))
+def _scale(operations: list[Operation], of_rules: set[Time]) -> int:
+    places = max(map(decimals, {time for operation in operations for _, time in operation} | of_rules))
     if places > limits.MAX_DECIMALS:
         raise InputError(f"a time has {places} decimals; the limit is {limits.MAX_DECIMALS}, and none is rounded")
     scale: int = 10**places

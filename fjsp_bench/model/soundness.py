@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
+from itertools import chain, filterfalse
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, excerpt, in_sequence
@@ -32,32 +33,30 @@ def tidied(shop: "Instance", given: Rules) -> Rules:
     _check_size(given)
     entries = {}
     for of in FIELDS:
-        for scope, each in _named_by(of, given.entries(of)):
-            if each not in known[scope]:
+        for scope, named in _named_by(of, given.entries(of)):
+            for each in filterfalse(known[scope].__contains__, named):
                 raise InputError(f"the rules name the {scope.value} {excerpt(each)}, which the shop does not have")
         checked = ((key, checked_value(of, value)) for key, value in given.entries(of).items())
-        entries[of.name] = {key: value for key, value in checked if value != _default(of, key)}
+        if of.kind is Kind.OPERATIONS:
+            entries[of.name] = {key: value for key, value in checked if value != NO_RULES.predecessors(key)}
+        else:
+            default = ALWAYS_OPEN if of.kind is Kind.CALENDAR else of.default
+            entries[of.name] = {key: value for key, value in checked if value != default}
     rules = rules_from(entries)
     for each in [each for each in crews.in_use(rules) if each not in known[Scope.RESOURCE]][:1]:
         raise InputError(f"the rules name the resource {excerpt(each)}, which the shop does not have")
     return rules
 
 
-def _named_by(of: RuleField, entries: Mapping[Any, Any]) -> Iterator[tuple[Scope, Any]]:
+def _named_by(of: RuleField, entries: Mapping[Any, Any]) -> Iterator[tuple[Scope, Iterable[Any]]]:
     if of.scope is Scope.PAIR:
-        yield from ((Scope.MACHINE, machine) for pair in entries for machine in pair)
+        yield Scope.MACHINE, chain.from_iterable(entries)
     elif of.scope is not Scope.SHOP:
-        yield from ((of.scope, key) for key in entries)
+        yield of.scope, entries
     if of.kind is Kind.OPERATIONS:
-        yield from ((Scope.OPERATION, tuple(key)) for own in entries.values() for key in own)
+        yield Scope.OPERATION, (tuple(key) for own in entries.values() for key in own)
     if of.name == "planned":
-        yield from ((Scope.MACHINE, machine) for machine, _ in entries.values())
-
-
-def _default(of: RuleField, key: Any) -> Any:
-    if of.kind is Kind.OPERATIONS:
-        return NO_RULES.predecessors(key)
-    return ALWAYS_OPEN if of.kind is Kind.CALENDAR else of.default
+        yield Scope.MACHINE, (machine for machine, _ in entries.values())
 
 
 def checked_value(of: RuleField, value: Any) -> Any:
@@ -145,8 +144,8 @@ def effective(shop: "Instance") -> Rules:
     followed = {before for key in shop.steps() for before in rules.predecessors(key)} if rules.blocking else set()
 
     def may_pause(key: Key) -> bool:
-        held = {each for on, _ in shop.choices(key) for own in rules.candidates(key, on) for each in own}
-        return any(on in calendars for on, _ in shop.choices(key)) or not held.isdisjoint(absences)
+        held = (each for on, _ in shop.choices(key) for own in rules.candidates(key, on) for each in own)
+        return any(on in calendars for on, _ in shop.choices(key)) or any(each in absences for each in held)
 
     return dataclasses.replace(
         rules,
@@ -244,6 +243,8 @@ def horizon(shop: "Instance") -> Time:
     calendar = cache(rules.calendar)
 
     def longest_stay(key: Key, machine: int, least: Time) -> Time:
+        if key not in rules.needs and key not in rules.worker_times:
+            return rules.calendar(machine).longest_stay(least + setups.get(machine, 0), key in rules.unbroken)
         slowest: list[tuple[Crew, Time]] = [((), max(rules.workers(key, machine).values(), default=least))]
         ways = list(rules.crews(key, machine, least)) if rules.resource_calendars else []
         return max(

@@ -69,7 +69,7 @@ def understood(document: Document) -> Reading:
 
 
 def _as_plant(document: Document) -> Reading:
-    sheets = plant_sheets(document)
+    sheets = [] if is_shop_json(document.value) else plant_sheets(document)
     rest = document.without([sheet.table for sheet in sheets]) if sheets else document
     if sheets and not rest.tables:
         raise document.source.error(f"there is no routing: a plant needs {_EXPECTED}")

@@ -192,3 +192,8 @@ def test_the_templates_empty_sheets_are_understood_and_take_a_holiday(here, name
         book["holidays"].append([datetime(2027, 1, 7)])
         book.save(name)
     assert (3 * 1440, 4 * 1440) in read(here / name).rules.calendars[1].closed
+
+
+def test_a_plan_that_is_only_a_passage_of_its_file_is_carried_over(here):
+    (here / "plan.txt").write_text("M1: (1,1) (2,order2) (2,3)\nMM3: (1,2)\nmakespan: 9")
+    assert cli("reschedule plan.txt --instance tiny --at 1 --solver cpsat").code == 2

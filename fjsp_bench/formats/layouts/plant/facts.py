@@ -139,8 +139,10 @@ class Facts:
 
     def get(self, role: str, *key: str) -> Any:
         """What is said of the least whole that this is part of."""
-        known = self.values.get(role, {})
-        return next((known[key[:size]] for size in range(len(key), 0, -1) if key[:size] in known), None)
+        known = self.values.get(role)
+        while known and key and key not in known:
+            key = key[:-1]
+        return known.get(key) if known else None
 
 
 def _keys(role: str, line: Line) -> list[tuple[str, ...]]:

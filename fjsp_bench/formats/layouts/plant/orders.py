@@ -243,13 +243,17 @@ class _Plant:
                 quantity if self._per.get("setup") == "piece" else 1
             )
             run = self._clock.of_routing(time) * pieces
-            own = self._workers(order.product, step, name)
-            own = {worker: setup + self._clock.of_routing(each) * pieces for worker, each in own.items()}
-            times |= dict.fromkeys(members, min(own.values(), default=setup + run))
-            by_machine |= dict.fromkeys(members, own)
-            fixed = setup * (self._per.get("setup") != "piece") + run * (self._per.get("time") == "order")
-            self._setups |= {(order.product, step, machine): fixed for machine in members if fixed}
-        self._worker_times[called, step] = {machine: own for machine, own in by_machine.items() if own}
+            least = setup + run
+            if self._by_worker:
+                own = self._workers(order.product, step, name)
+                own = {worker: setup + self._clock.of_routing(each) * pieces for worker, each in own.items()}
+                by_machine, least = by_machine | dict.fromkeys(members, own), min(own.values(), default=least)
+            for machine in members:
+                times[machine] = least
+            if fixed := setup * (self._per.get("setup") != "piece") + run * (self._per.get("time") == "order"):
+                self._setups |= {(order.product, step, machine): fixed for machine in members}
+        if by_machine:
+            self._worker_times[called, step] = {machine: own for machine, own in by_machine.items() if own}
         return times
 
     def _workers(self, product: str, step: str, machine: str) -> dict[int, Time]:
@@ -323,20 +327,23 @@ class _Plant:
 
     def _rules(self) -> Rules:
         facts: dict[str, dict[Any, Any]] = defaultdict(dict)
-        of_jobs, of_steps = fields_of(Scope.JOB), fields_of(Scope.OPERATION, *IN_ONE_CELL)
+        of_jobs, given = fields_of(Scope.JOB), self._facts.values
+        # An order's own deadline is a rule of its job, and not of each step. The family has a default of its own.
+        of_steps = [of for of in fields_of(Scope.OPERATION, *IN_ONE_CELL) if of.key in given and of.key != "family"]
+        needs = [role for role in NEEDS if role in given]
         for job, (name, order) in enumerate(self._orders.items(), 1):
             for of in of_jobs:
                 if (value := self._fact(of.key, order)) is not None:
                     facts[of.name][job] = value
             for step, key in self._keys[name].items():
                 for of in of_steps:
-                    # An order's own deadline is a rule of its job, and not of each step.
-                    value = self._fact(of.key, order._replace(facts={}) if of.key == "deadline" else order, step)
-                    if value is not None:
+                    if (value := self._facts.get(of.key, order.product, step)) is not None:
                         facts[of.name][key] = value
-                cells = filter(None, (self._fact(role, order, step) for role in NEEDS))
-                facts["needs"][key] = [each for cell in cells for each in self._who(order.product, step, cell)]
-                facts["worker_times"][key] = self._worker_times[name, step]
+                for role in needs:
+                    crew = self._who(order.product, step, self._facts.get(role, order.product, step) or "")
+                    facts["needs"].setdefault(key, []).extend(crew)
+                if (name, step) in self._worker_times:
+                    facts["worker_times"][key] = self._worker_times[name, step]
                 facts["family"][key] = self._family(order, step)
                 if away := self._outside_before.get((order.product, step)):
                     facts["wait"][key] = facts["wait"].get(key, 0) + away
