@@ -76,7 +76,7 @@ def _settings(document: Document, title: list[tuple[int, str]]) -> Iterator[_Lef
 def _columns(table: Table, reading: Reading) -> Iterator[_Leftover]:
     used = {at: meaning for (sheet, at), (_, meaning) in reading.columns.items() if sheet is table.sheet}
     for column in table.columns:
-        if column.at in used:
+        if column.at in used or (plant_role_of(column.title) == "needs" and not any(column.cells)):
             continue
         if not column.title and (stray := next(filter(None, column.cells), "")) and column.at > min(used):
             yield _Leftover("", column.error_at(stray, f"leftover value {excerpt(stray)}: its column has no title"))
