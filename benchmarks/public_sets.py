@@ -50,7 +50,7 @@ TRIALS = {
     "w-competition": Trial("w-competition", 60, is_shuffled=True),
     "w-others": Trial("w-others", 30, held_out=30, is_shuffled=True),
     "jsp-operators": Trial("jsp-operators", 30, held_out=20, is_shuffled=True),
-    "blocking": Trial("blocking:la*", 30, is_shuffled=True),
+    "blocking": Trial("blocking:la*", 15, is_shuffled=True),
     "no-wait": Trial("no-wait", 30, is_shuffled=True),
     "hard16": Trial(
         "mk06 mk10 mk13 mk15 dpp07a dpp10a dpp13a dpp18a seti5xyz abz8_rdata la24_rdata la29_edata la29_vdata "

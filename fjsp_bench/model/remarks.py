@@ -19,6 +19,8 @@ class Reported(NamedTuple):
     remaining: Time | None = None
     places: Mapping[str, str] = {}
     """Where each of these stands in its file."""
+    workers: tuple[int, ...] = ()
+    """Some or all of its crew."""
 
     def error(self, role: str, message: str) -> InputError:
         return InputError(f"{self.places[role]}: {message}" if role in self.places else message)

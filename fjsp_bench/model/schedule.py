@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
+from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
 from ..errors import InputError, excerpt, unknown_name
@@ -98,10 +99,10 @@ class Schedule(Presented):
             if name not in ALL_OBJECTIVES:
                 raise unknown_name("objective", name, ALL_OBJECTIVES)
         rows = list(operations)
-        entries, crews = tuple(map(_checked, rows)), dict(resources or {})
+        entries, crews = tuple(map(_checked, rows)), dict[Key, Any](resources or {})
         if not set(map(type, rows)) <= {tuple, ScheduledOperation}:
-            pairs = zip(entries, rows, strict=True)
-            crews |= {entry[:2]: row.get("resources", ()) for entry, row in pairs if isinstance(row, Mapping)} | crews
+            stated = (row.get("resources") if isinstance(row, Mapping) else None for row in rows)
+            crews = {entry[:2]: own for entry, own in zip(entries, stated, strict=True) if _are_numbers(own)} | crews
         vars(self).update(
             operations=entries,
             resources={key: crew for key, given in crews.items() if (crew := _checked_crew(given))},
@@ -133,10 +134,15 @@ def _checked(row: Any) -> ScheduledOperation:
     return ScheduledOperation(job, operation, machine, exact(start), None if end is None else exact(end))
 
 
+def _are_numbers(given: Any) -> bool:
+    """Anything else that a mapping has under `resources` is its author's own."""
+    return isinstance(given, Iterable) and not isinstance(given, str) and all(isinstance(each, Real) for each in given)
+
+
 def _checked_crew(given: Any) -> Crew:
-    if given is not None and (isinstance(given, str) or not isinstance(given, Iterable)):
+    if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputError(f"an operation's resources are a list of numbers, not {excerpt(given)}")
-    return () if given is None else tuple(map(whole, given))
+    return tuple(map(whole, given))
 
 
 def whole(value: object) -> int:

@@ -6,6 +6,7 @@ from decimal import Decimal, localcontext
 from ..catalogue.carrying import Carried, PlannedRow
 from ..errors import InputError
 from ..model.calendar import Calendar, Span
+from ..model.crews import called
 from ..model.future import rounded_up
 from ..model.instance import Instance
 from ..model.remarks import Reported
@@ -68,9 +69,19 @@ class _Stocktaking:
         return Standing(self._now, done, begun, pins, crews)
 
     def _crew(self, key: Key, machine: int) -> Crew:
-        """The plan's, unless that cannot do the operation on this machine."""
-        crew = self._crews.get(key, ())
-        return () if crew and fault_of_crew(self._shop, key, machine, crew) else crew
+        """Those who are reported, and in its other places the plan's or the only one. Empty if that is not enough."""
+        shop, planned = self._shop, self._crews.get(key, ())
+        reported = list(self._reports[key].workers if key in self._reports else ())
+        crew = []
+        for at, candidates in enumerate(shop.rules.candidates(key, machine)):
+            known = *reported, *planned[at : at + 1], *(candidates if len(candidates) == 1 else ())
+            crew.append(taken := next((each for each in known if each in candidates), 0))
+            if taken in reported:
+                reported.remove(taken)
+        if reported:
+            message = f"{shop.label(key)} has no place for {called(shop, reported)} among its needs"
+            raise self._reports[key].error("worker", message)
+        return () if crew and fault_of_crew(shop, key, machine, tuple(crew)) else tuple(crew)
 
     def _calendar(self, key: Key, machine: int) -> Calendar:
         return self._shop.rules.calendar(machine, self._crew(key, machine))
@@ -234,7 +245,7 @@ class _Stocktaking:
         for key, row in sorted(self._rows.items(), key=lambda item: item[1].start) if rules.setups else ():
             before, last_on[row.machine] = last_on.get(row.machine), key
             calendar, time = rules.calendar(row.machine), dict(self._shop.choices(key)).get(row.machine)
-            if self._crews.get(key):
+            if rules.candidates(key, row.machine):
                 continue  # Its crew may yet be elsewhere.
             needed = [self._facts[each] for each in (*rules.predecessors(key), *filter(None, [before]))]
             if (

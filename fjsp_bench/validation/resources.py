@@ -16,8 +16,8 @@ _NAMED = 10
 
 
 def crews_in(instance: Instance, schedule: Schedule) -> dict[Key, Crew]:
-    """As the schedule gives them. It need not name a crew that leaves no choice."""
-    rules, crews = instance.rules, dict(schedule.resources)
+    """As the schedule gives them, which it need not where there is no choice. A shop without resources has none."""
+    rules, crews = instance.rules, dict(schedule.resources if instance.resources else {})
     for entry in schedule.operations if rules.needs or rules.worker_times else ():
         if entry[:2] not in crews:
             candidates = rules.candidates(entry[:2], entry.machine)

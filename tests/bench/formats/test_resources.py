@@ -12,7 +12,19 @@ from support.commands import cli
 from support.holds import random_content
 from support.real_shops import shop_of
 
-from fjsp_bench import Calendar, InputError, explain, gantt, generate, read, reschedule, solve, validate, write
+from fjsp_bench import (
+    Calendar,
+    InputError,
+    Instance,
+    explain,
+    gantt,
+    generate,
+    read,
+    reschedule,
+    solve,
+    validate,
+    write,
+)
 from fjsp_bench.model.instance import changed
 
 PLANT = {
@@ -200,3 +212,18 @@ def test_a_column_of_workers_is_not_guessed_at(title, cells, message, here):
     Path("shop.csv").write_text(f"job,step,machine,{title},time\nA,1,Saw,{cells[0]},3\nB,1,Mill,{cells[1]},2\n")
     with pytest.raises(InputError, match=message):
         read("shop.csv")
+
+
+def test_a_report_says_who_is_really_at_work(here):
+    Path("shop.csv").write_text("job,step,machine,worker,time\nA,1,Saw,Ann,10\nA,1,Saw,Bo,20\nB,1,Mill,Cy,5\n")
+    Path("plan.csv").write_text("job,step,machine,start,worker\nA,1,Saw,0,Ann\nB,1,Mill,0,Cy\n")
+    Path("progress.csv").write_text("order,step,worker,done\nA,1,Bo,50%\n")
+    run = reschedule("plan.csv", "shop.csv", 6, "cpsat", progress="progress.csv")
+    assert (run.schedule.resources[1, 1], run.makespan) == ((2,), 16)
+    with pytest.raises(InputError, match="has no place for Cy"):
+        reschedule("plan.csv", "shop.csv", 6, "cpsat", progress=[{"order": "A", "step": 1, "worker": "Cy"}])
+
+
+def test_rows_with_resources_of_their_own_are_judged_as_before_on_a_shop_without_any():
+    rows = [{"job": job, "operation": 1, "machine": 1, "start": job - 1} for job in (1, 2)]
+    assert validate([rows[0] | {"resources": [0]}, rows[1] | {"resources": "Saw"}], Instance([[{1: 1}]] * 2)).feasible

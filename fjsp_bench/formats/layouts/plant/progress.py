@@ -15,6 +15,7 @@ from ...cells.durations import read_durations
 from ...cells.labels import meant_among
 from ...cells.table import Table
 from ...vocabulary import YES, is_remark
+from .resources import names_in
 from .sheets import columns_as
 
 TYPED_INTO_PLANS = ("actual_start", "actual_end", "done", "remaining")
@@ -70,6 +71,8 @@ def reported(columns: Mapping[str, Column], keys: Sequence[Key | None], shop: In
     labels = columns["machine"].labels() if "machine" in columns else [""] * len(keys)
     starts, ends = (instants(columns[role], shop) if role in columns else nothing for role in TYPED_INTO_PLANS[:2])
     lengths = _lengths(columns["remaining"], shop) if "remaining" in columns else nothing
+    resources = _numbers(shop.resource_names, shop.resources)
+    crews = columns["worker"].labels() if "worker" in columns and resources else [""] * len(keys)
     reports = {}
     for row, key in enumerate(keys):
         if key is None:
@@ -78,7 +81,9 @@ def reported(columns: Mapping[str, Column], keys: Sequence[Key | None], shop: In
             _number(columns["machine"], row, labels[row], "machine", machines) if labels[row] not in NOTHING else None
         )
         share = _share_done(columns["done"], row, shop.remarks.quantity.get(key[0])) if "done" in columns else None
-        if (report := Reported(machine, starts[row], ends[row], share, lengths[row])) != Reported():
+        named = names_in(crews[row], resources)
+        workers = tuple(_number(columns["worker"], row, name, "worker or tool", resources) for name in named)
+        if (report := Reported(machine, starts[row], ends[row], share, lengths[row], workers=workers)) != Reported():
             places = {role.removeprefix("actual_"): column.place(row) for role, column in columns.items()}
             reports[key] = report._replace(places=places)
     return reports

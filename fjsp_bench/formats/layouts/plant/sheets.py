@@ -31,7 +31,7 @@ ROLES_BY_KIND = {
     "settings": ("setting", "value"),
     "components": ("job", "needs", "step", "needed_step"),
     **dict.fromkeys(PLACED, ("job", "step", "machine", "from")),
-    "progress": ("job", "step", "machine", "from", "to", "actual_start", "actual_end", "done", "remaining"),
+    "progress": ("job", "step", "machine", "from", "to", "actual_start", "actual_end", "done", "remaining", "worker"),
     "shifts": ("calendar", "machine", "group", "day", "period", "from", "to", "valid_from", "valid_until", "worker"),
     "downtime": ("machine", "worker", "group", "day", "from", "to"),
     "changeovers": ("machine", "group", "from", "to", "time"),
