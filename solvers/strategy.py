@@ -53,6 +53,8 @@ OPTIONS_BUILT_PER_SECOND = 1000
 """On a budget under a second that cannot build a model at this rate, proving would only hold up the search."""
 TINY = 20
 """Operations up to which CP-SAT is likely to finish, however wide the gap, so that it is not broken off."""
+SMALL_WITHOUT_WAITS = 120
+"""The same under longest waits alone, where CP-SAT's bound stays far off until its proof ends."""
 MAX_REPLANNED = 40
 """Open operations up to which `changes` are only a later objective. Beyond, a search would change most for any gain."""
 LARGE_FOR_REFUTING = 250
@@ -258,7 +260,8 @@ def _steps_beside_search(profile: Profile, seconds: float, is_tiny: bool) -> tup
         may_give_up=profile.operations >= LARGE_FOR_REFUTING,
         strong_propagation=profile.flexibility < 2,
     )
-    whole = BoundStep("whole model", 1.0) if is_tiny else BoundStep("whole model", 0.6, patience=0.2, near=0.15)
+    is_in_reach = is_tiny or (profile.features == ("max_wait",) and profile.operations <= SMALL_WITHOUT_WAITS)
+    whole = BoundStep("whole model", 1.0) if is_in_reach else BoundStep("whole model", 0.6, patience=0.2, near=0.15)
     whole = dataclasses.replace(whole, only_for_deadlines=is_repaired(profile))
     loads = BoundStep("loads", max(0.02, least)), BoundStep("loads with ends", max(0.08, least))
     return _that_apply(profile, *loads, BoundStep("ends of a line", 0.13), sequencing, whole, BoundStep("ticks", 0.4))
