@@ -1,6 +1,6 @@
 """Real shops: brute force, and a large plant.
 
-Usage: real_shops.py (brute | windows | holds) [SHOPS] | plant | workers
+Usage: real_shops.py (brute | windows | holds | prices) [SHOPS] | plant | workers
 """
 
 import json
@@ -51,6 +51,7 @@ if __name__ == "__main__":
         "brute": partial(brute, "real_shops", ("cpsat", "auto", "bound", "pyjobshop")),
         "windows": partial(brute, "windows", ("cpsat", "auto")),
         "holds": partial(brute, "holds", ("cpsat", "auto", "bound", "pyjobshop")),
+        "prices": partial(brute, "priced", ()),
         "plant": partial(plant, "all"),
         "workers": partial(plant, "due,release,calendars,workers"),
     }

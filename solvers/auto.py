@@ -10,18 +10,19 @@ import numpy as np
 from fjsp_bench import Budget, Instance, Outcome, Report
 
 from .bounds.lower_bound import LowerBound
-from .bounds.table import lift_in_turn, prover_effort
+from .bounds.table import bound_kernels, lift_in_turn, prover_effort
 from .cpsat.conflicts import outcome_of
 from .cpsat.engine import effort_within
 from .cpsat.solver import CpSat
 from .cpsat.stages import settle
 from .kernels.construction import plan_for
-from .kernels.profile import profile_of
+from .kernels.profile import Profile, profile_of
 from .memetic.evolution import MemeticSearch
 from .memetic.later_objectives import lower_later_objectives
 from .memetic.solver import Searching
 from .runtime.incumbent import initialise
 from .runtime.phase_budget import PhaseBudget
+from .runtime.preparation import Needed
 from .runtime.threads import Workers
 from .strategy import Strategy, is_repaired
 
@@ -32,6 +33,9 @@ class Auto(Searching):
 
     exact: ClassVar[bool] = True
     accepts_start: ClassVar[bool] = True
+
+    def kernels(self, profile: Profile | None) -> list[Needed]:
+        return super().kernels(profile) + bound_kernels(profile)
 
     def first_answer(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
         if is_repaired(profile_of(instance, budget.objectives)):  # CP-SAT would trade any changes for a small gain.

@@ -7,7 +7,7 @@ from typing import ClassVar
 from fjsp_bench import Budget, Instance, Outcome, Report
 
 from .bounds.lower_bound import LowerBound
-from .bounds.table import lift_in_turn, prover_effort
+from .bounds.table import bound_kernels, lift_in_turn, prover_effort
 from .cpsat.conflicts import outcome_of
 from .kernels.profile import Profile
 from .memetic.evolution import MemeticSearch
@@ -26,7 +26,7 @@ class Bounds(Searching):
 
     def kernels(self, profile: Profile | None) -> list[Needed]:
         """It lowers only the first objective."""
-        return super().kernels(profile and profile._replace(objectives=profile.objectives[:1]))
+        return super().kernels(profile and profile._replace(objectives=profile.objectives[:1])) + bound_kernels(profile)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
         strategy, incumbent, generators = self.begin(instance, budget, lambda schedule: None)

@@ -4,6 +4,7 @@
 """
 
 import dataclasses
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -59,6 +60,8 @@ MAX_REPLANNED = 40
 """Open operations up to which `changes` are only a later objective. Beyond, a search would change most for any gain."""
 LARGE_FOR_REFUTING = 250
 """Operations from which refuting gives way to the search, if the gap stays wide."""
+SLIGHT_DELAY = 0.03
+"""Rules that lengthen a schedule by less than this share are left out of the search, which is then much stronger."""
 COOLINGS = 6
 """How many a budget is divided into, for the annealings whose moves are dear."""
 LEAST_SECONDS_TO_WEIGH = 0.5
@@ -81,6 +84,9 @@ class Breeding:
     is_large: bool
     learns_parameters: bool
     """The bandit gains where there are machines to choose, and loses on job shops."""
+    mending: str = ""
+    """If the search leaves the rules out: the local search that then fits each child to them."""
+    mending_length: float = 0.3
     members: int = 0
     child_moves: int = 0
     """With 0, this and `members` follow from the budget."""
@@ -219,6 +225,9 @@ def breeding_for(profile: Profile) -> Breeding:
         search = "job tabu"
     else:
         search = "annealing"
+    if profile.rule_delay <= SLIGHT_DELAY and "changes" not in profile.objectives:
+        plain = profile._replace(objectives=("makespan",), features=(), has_rules=False, rule_delay=math.inf)
+        return dataclasses.replace(breeding_for(plain), mending=search)
     return Breeding(
         local_search=search,
         crossover={"job tabu": "jobs", "job reinsertion": "none"}.get(search, "start times"),
@@ -246,6 +255,11 @@ def is_repaired(profile: Profile) -> bool:
     return "changes" in profile.objectives and profile.operations - profile.started > MAX_REPLANNED
 
 
+def has_prices(profile: Profile) -> bool:
+    """Whether prices on the machines' time bound the first objective, which must be a sum over the jobs."""
+    return profile.objectives[0] in ("tardiness", "late_jobs", "flow_time") and not is_repaired(profile)
+
+
 def answers_before_compiling(profile: Profile) -> bool:
     return profile.options <= MAX_OPTIONS_INTERPRETED
 
@@ -264,7 +278,8 @@ def _steps_beside_search(profile: Profile, seconds: float, is_tiny: bool) -> tup
     whole = BoundStep("whole model", 1.0) if is_in_reach else BoundStep("whole model", 0.6, patience=0.2, near=0.15)
     whole = dataclasses.replace(whole, only_for_deadlines=is_repaired(profile))
     loads = BoundStep("loads", max(0.02, least)), BoundStep("loads with ends", max(0.08, least))
-    return _that_apply(profile, *loads, BoundStep("ends of a line", 0.13), sequencing, whole, BoundStep("ticks", 0.4))
+    relaxations = *loads, BoundStep("ends of a line", 0.13), BoundStep("prices", 0.3)
+    return _that_apply(profile, *relaxations, sequencing, whole, BoundStep("ticks", 0.4))
 
 
 def _provers_alone(profile: Profile, threads: int) -> tuple[tuple[BoundStep, ...], ...]:
@@ -275,6 +290,7 @@ def _provers_alone(profile: Profile, threads: int) -> tuple[tuple[BoundStep, ...
         BoundStep("loads with ends", 0.5),
         BoundStep("ends of a line", 0.7),
         BoundStep("ticks", 0.7),
+        BoundStep("prices", 0.6),
         BoundStep("sequencing", 1.0, strong_propagation=True),
         BoundStep("whole model", 1.0, workers=threads),
     )
@@ -293,6 +309,7 @@ def _that_apply(profile: Profile, *steps: BoundStep) -> tuple[BoundStep, ...]:
         "loads with ends": can_assign,
         "ends of a line": can_assign and can_sequence,
         "ticks": is_makespan and can_sequence,
+        "prices": has_prices(profile),
         "sequencing": can_sequence and not profile.has_rules,
         "whole model": can_sequence and profile.has_rules,
     }

@@ -17,10 +17,11 @@ from ..formats.layouts.crews import crews_of
 from ..formats.layouts.draft import Candidate, Draft
 from ..formats.layouts.plant.progress import TYPED_INTO_PLANS
 from ..formats.options import ReadOptions
-from ..model.instance import Instance
+from ..model.instance import Instance, scale_of
 from ..model.rules import Crew, Key
 from ..model.schedule import Schedule
 from ..notes import note
+from ..validation.certificates import certified_objective
 from ..validation.feasibility import inspect
 from ..validation.machine_orders import CyclicOrders, earliest_schedule
 from .built_in import built_in
@@ -134,7 +135,7 @@ def _certificate(written: Draft, instance: Instance) -> Any:
     """A `lower_bound` that is said to rest on the certificate is part of the certificate's claim."""
     certificate = written.header.get("certificate")
     if isinstance(certificate, dict) and written.header.get("bound_check") == "certificate":
-        stated = math.ceil((written.stated_bound or 0) * instance.scale)
+        stated = math.ceil((written.stated_bound or 0) * scale_of(certified_objective(certificate), instance))
         if type(certificate.get("bound")) is int and stated > certificate["bound"] >= 0:
             return certificate | {"bound": stated}
     return certificate

@@ -6,7 +6,7 @@ from typing import Any
 from ..model.instance import Instance, label, scale_of
 from ..model.schedule import Score, describe_objectives, ranking
 from ..model.times import from_ticks, show
-from ..validation.certificates import Unsound, certified_bound
+from ..validation.certificates import Unsound, certified_bound, certified_objective
 from .protocol import Outcome
 from .run import Run, failed
 
@@ -16,7 +16,7 @@ def with_claims(run: Run, instance: Instance, is_exact: bool, outcome: Outcome, 
     if outcome.conflict:
         return _with_conflict(run, instance, is_exact, outcome)
     try:
-        is_certified = outcome.certificate is not None and run.minimised[0] == "makespan"
+        is_certified = outcome.certificate is not None and run.minimised[0] == certified_objective(outcome.certificate)
         certified = certified_bound(instance, outcome.certificate) if is_certified else None
     except Unsound as fault:
         return failed(run, "invalid", f"it gave a false certificate: {fault}")

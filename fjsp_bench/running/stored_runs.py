@@ -24,7 +24,7 @@ from ..formats.options import ReadOptions
 from ..model.instance import Instance, changed
 from ..model.schedule import ALL_OBJECTIVES, Schedule, ScheduledOperation, objectives_in
 from ..notes import note
-from ..validation.certificates import Unsound, certified_bound
+from ..validation.certificates import Unsound, certified_bound, certified_objective
 from ..validation.feasibility import inspect
 from .cores import available_cores
 from .cross_check import cross_checked
@@ -100,7 +100,8 @@ def _with_certificate_checked(run: Run, instance: Instance) -> Run:
     if run.bound_check != "certificate":
         return run
     try:
-        if certified_bound(instance, run.certificate) != run.lower_bound:
+        proven = certified_objective(run.certificate), certified_bound(instance, run.certificate)
+        if proven != (run.minimised[0], run.lower_bound):
             raise Unsound("it is for another bound")
     except Unsound as fault:
         return failed(run, "invalid", f"the stored certificate is false: {fault}")

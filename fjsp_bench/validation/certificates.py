@@ -1,6 +1,6 @@
-"""Arguments for a lower bound on the makespan, checked in exact integers. All their times are in ticks.
+"""Arguments for a lower bound, checked in exact integers. All their times are in ticks.
 
-They see precedences, earliest starts and waits. The other rules only make schedules longer, so a bound holds with them.
+They see precedences, earliest starts and waits. The other rules only rule schedules out, so a bound holds with them.
 """
 
 import math
@@ -9,9 +9,13 @@ from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 from ..errors import excerpt
-from ..model.instance import Instance, Operation
+from ..model.instance import Instance, Operation, in_ticks, scale_of
 from ..model.soundness import in_precedence_order
 from ..model.times import Time, from_ticks, show
+
+_SUMS_OVER_JOBS = ("tardiness", "late_jobs", "flow_time")
+_MAX_PRICED = 10**8
+"""Prices in the longest list, times machine alternatives. Checking that many takes a few seconds."""
 
 
 class Unsound(Exception):
@@ -26,6 +30,12 @@ class _Work(NamedTuple):
     choices: Operation
 
 
+def certified_objective(certificate: Any) -> str:
+    """What a certificate is about. Only the argument from prices names it."""
+    named = certificate.get("objective") if isinstance(certificate, Mapping) else None
+    return str(named) if named in _SUMS_OVER_JOBS else "makespan"
+
+
 def certified_bound(instance: Instance, certificate: Any) -> Time:
     """The bound that a certificate claims, in the shop's units. Raises `Unsound` unless its argument gives that."""
     kind = certificate.get("kind") if isinstance(certificate, Mapping) else None
@@ -34,11 +44,12 @@ def certified_bound(instance: Instance, certificate: Any) -> Time:
     argument, keys = _ARGUMENTS[kind]
     if certificate.keys() != {"kind", "bound", *keys}:
         raise Unsound(f"a certificate of kind {kind} has the keys kind, bound, {', '.join(keys)}")
-    claimed, scale = _whole(certificate["bound"]), instance.scale
+    claimed, scale = _whole(certificate["bound"]), scale_of(certified_objective(certificate), instance)
     # The best schedule's makespan is a sum of times, and so a multiple of their common divisor.
     divisor = math.gcd(*{int(time * scale) for job in instance.jobs for step in job for _, time in step}) or 1
     rules = instance.rules
-    divisor = 1 if rules.release or rules.wait or rules.not_before or rules.pinned or kind == "resources" else divisor
+    if rules.release or rules.wait or rules.not_before or rules.pinned or kind in ("resources", "prices"):
+        divisor = 1
     proven = _rounded_up(argument(instance, *(certificate[key] for key in keys)), divisor) * divisor
     if claimed > proven:
         said = show(from_ticks(claimed, scale)) if claimed < 10**15 else excerpt(claimed)
@@ -118,11 +129,27 @@ def _resources(instance: Instance, resources: Any) -> int:
     return idle + _rounded_up(total, sum(rules.capacity.get(each, 1) for each in group))
 
 
+def _prices(instance: Instance, objective: Any, period: Any, divisor: Any, prices: Any) -> int:
+    """The jobs could do no better if each had the shop to itself, and paid these prices for the machines' time."""
+    from .prices import priced_total  # NumPy would slow down every other validation.
+
+    if objective not in _SUMS_OVER_JOBS:
+        raise Unsound(f"prices bound one of the objectives {', '.join(_SUMS_OVER_JOBS)}")
+    table = [_wholes(own) for own in _listed(prices)]
+    if len(table) != instance.machines or not _whole(period) or not _whole(divisor):
+        raise Unsound("the certificate needs a list of prices for each machine, and a period and a divisor above 0")
+    alternatives = sum(len(operation) for job in instance.jobs for operation in job)
+    if max(map(len, table)) * (alternatives + instance.machines) > _MAX_PRICED:
+        raise Unsound("the certificate has too many prices to check for a shop of this size; use a longer period")
+    return max(0, _rounded_up(priced_total(in_ticks(instance), objective, period, divisor, table), divisor))
+
+
 _ARGUMENTS: dict[str, tuple[Any, tuple[str, ...]]] = {
     "path": (_path, ("operations",)),
     "group": (_group, ("machines", "head", "tail")),
     "weights": (_weights, ("weights",)),
     "resources": (_resources, ("resources",)),
+    "prices": (_prices, ("objective", "period", "divisor", "prices")),
 }
 
 

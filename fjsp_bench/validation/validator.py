@@ -4,7 +4,7 @@ from ..collector import collector_paused
 from ..model.instance import Instance
 from ..model.schedule import Schedule
 from .activity import LeftShift, left_shifts
-from .certificates import Unsound, certified_bound
+from .certificates import Unsound, certified_bound, certified_objective
 from .feasibility import from_now_on, inspect
 from .objectives import applicable
 from .verdict import Verdict, Violation
@@ -14,7 +14,8 @@ from .visits import describe, interval
 @collector_paused()
 def judge(instance: Instance, schedule: Schedule, asked: tuple[str, ...] = ()) -> Verdict:
     """It gives the objectives that apply to the shop, that the schedule claims, or that are asked for."""
-    shown = {*applicable(instance), *schedule.claims, *asked}
+    certified = certified_objective(schedule.certificate)
+    shown = {*applicable(instance), *schedule.claims, *asked, certified}
     instance, schedule = from_now_on(instance, schedule)
     found, bound = inspect(instance, schedule), None
     try:
@@ -29,6 +30,7 @@ def judge(instance: Instance, schedule: Schedule, asked: tuple[str, ...] = ()) -
         semi_active=feasible and not any(shift.keeps_order for shift in shifts) if can_tell else None,
         active=feasible and not shifts if can_tell else None,
         certified_bound=bound,
+        certified_objective=certified,
         left_shifts=tuple(_explain(instance, shift) for shift in shifts),
         **{name: value for name, value in found.values.items() if name in shown},  # type: ignore[arg-type]
     )

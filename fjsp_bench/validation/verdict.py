@@ -40,7 +40,8 @@ class Verdict(Presented):
     best_known_standing: str | None = None
     """`claim` or `weak` if beating that value is no record."""
     certified_bound: Time | None = None
-    """The lower bound on the makespan that the schedule's certificate proves."""
+    """The lower bound that the schedule's certificate proves, on `certified_objective`."""
+    certified_objective: str = "makespan"
 
     @property
     def feasible(self) -> bool:
@@ -48,8 +49,9 @@ class Verdict(Presented):
 
     @property
     def proven_optimal(self) -> bool:
-        """A certificate shows that no schedule has a lower makespan."""
-        return self.feasible and self.certified_bound is not None and self.makespan == self.certified_bound
+        """A certificate shows that no schedule is better in `certified_objective`."""
+        value = getattr(self, self.certified_objective)
+        return self.feasible and self.certified_bound is not None and bool(value == self.certified_bound)
 
     @property
     def beats_best_known(self) -> bool:
@@ -66,6 +68,7 @@ class Verdict(Presented):
             **({"best_known_objective": self.best_known_objective} if self.best_known_objective != "makespan" else {}),
             **({"best_known_standing": self.best_known_standing} if self.best_known_standing else {}),
             "certified_bound": self.certified_bound,
+            **({"certified_objective": self.certified_objective} if self.certified_objective != "makespan" else {}),
             "proven_optimal": self.proven_optimal,
             "violations": [{"kind": found.kind, "message": found.message} for found in self.violations],
             "left_shifts": list(self.left_shifts),

@@ -47,14 +47,14 @@ class LowerBound:
         return self.incumbent.value - self.value
 
     def lift(self, value: int, method: str) -> None:
-        self._keep(Bound(next_possible(self.incumbent.shop, value), method))
+        self.keep(Bound(next_possible(self.incumbent.shop, value), method))
 
     def lift_by_weights(self, seconds: float) -> Bound:
         """Returns the bound that the weights give, whether or not it is the best."""
-        self._keep(bound := weighted_work(self.incumbent.shop, seconds if self.gap > 0 else 0.0))
+        self.keep(bound := weighted_work(self.incumbent.shop, seconds if self.gap > 0 else 0.0))
         return bound
 
-    def _keep(self, bound: Bound) -> None:
+    def keep(self, bound: Bound) -> None:
         with self._lock:
             self.bound = highest(self.bound, bound)
 

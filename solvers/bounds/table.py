@@ -6,11 +6,15 @@ from collections.abc import Callable, Sequence
 from fjsp_bench import Budget
 
 from ..cpsat.engine import Effort, effort_within
+from ..kernels.profile import Profile
+from ..runtime.preparation import Needed
 from ..runtime.threads import Workers
-from ..strategy import BoundStep
+from ..strategy import BoundStep, has_prices
 from .ends import lift_by_ends
 from .load import lift_by_loads
 from .lower_bound import LowerBound
+from .prices.ascent import lift_by_prices
+from .prices.cheapest import choose_cheapest
 from .sequencing import lift_by_sequencing, lift_by_whole_model
 from .ticks import lift_by_ticks
 
@@ -19,9 +23,14 @@ BOUNDS: dict[str, Callable[[LowerBound, Effort, BoundStep], None]] = {
     "loads with ends": lambda lower, effort, _: lift_by_loads(lower, effort, with_ends=True),
     "ends of a line": lambda lower, effort, _: lift_by_ends(lower, effort),
     "ticks": lambda lower, effort, _: lift_by_ticks(lower, effort),
+    "prices": lambda lower, effort, _: lift_by_prices(lower, effort),
     "sequencing": lift_by_sequencing,
     "whole model": lift_by_whole_model,
 }
+
+
+def bound_kernels(profile: Profile | None) -> list[Needed]:
+    return [Needed(choose_cheapest, True)] if profile is None or has_prices(profile) else []
 
 
 def prover_effort(budget: Budget, share: float, lower: LowerBound, workers: Workers) -> Effort:

@@ -1,11 +1,13 @@
 """The few facts about a shop and its objectives by which methods are chosen."""
 
+import math
 from typing import NamedTuple
 
 from fjsp_bench import Instance
 
 from .building import needs_rules
 from .options import option_count
+from .rule_delay import rule_delay
 from .rules import HOLDS
 
 
@@ -21,6 +23,8 @@ class Profile(NamedTuple):
     started: int = 0
     largest_crew: int = 0
     has_capacities: bool = False
+    rule_delay: float = math.inf
+    """How much its rules can lengthen a schedule, as a share. Measured only if the makespan is the first objective."""
 
     @property
     def has_holds(self) -> bool:
@@ -52,4 +56,5 @@ def profile_of(instance: Instance, objectives: tuple[str, ...]) -> Profile:
         started,
         max(crews, default=0),
         bool(instance.effective_rules.capacity),
+        rule_delay(instance) if has_rules and objectives[:1] in ((), ("makespan",)) else math.inf,
     )

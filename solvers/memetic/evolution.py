@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiling.jit import NEVER
+from ..kernels.building import without_rules
 from ..kernels.construction import construct
+from ..kernels.decoder import timed
 from ..kernels.shop import Plan
 from ..runtime.incumbent import Incumbent
 from ..runtime.phase_budget import PhaseBudget
@@ -32,12 +34,14 @@ class _Searches(NamedTuple):
     main: LocalSearch
     sweeps: SweepAnnealing | None
     reheating: Reheating | None
+    mending: LocalSearch | None
 
 
 class MemeticSearch:
     def __init__(self, incumbent: Incumbent, phase: PhaseBudget, floor: Callable[[], int], strategy: Breeding) -> None:
         """`floor` gives a value at which to stop."""
-        self._incumbent, self._shop, self._phase, self._floor = incumbent, incumbent.shop, phase, floor
+        self._incumbent, self._phase, self._floor = incumbent, phase, floor
+        self._shop = without_rules(incumbent.shop) if strategy.mending else incumbent.shop
         self._strategy, self._population, self._bandit = strategy, Population(), ParameterBandit()
         self._begun, self._lock = 0, threading.Lock()
         self.loads = LoadPrices(self._shop, lambda: incumbent.value)
@@ -56,11 +60,14 @@ class MemeticSearch:
             LOCAL_SEARCHES[strategy.local_search](shop, generator),
             SweepAnnealing(shop, generator, self.loads) if strategy.sweeps else None,
             Reheating(shop, generator, self.loads) if strategy.reheating else None,
+            LOCAL_SEARCHES[strategy.mending](self._incumbent.shop, generator) if strategy.mending else None,
         )
         while not runner.is_over() and self.children < children:
             child = self._bred(runner, searches, generator)
             if searches.reheating and not runner.is_over():
                 child = self._reheated(runner, searches.reheating, child)
+            if searches.mending:
+                child = self._mended(runner, searches.mending, child, generator)
             with self._lock:
                 self._population.admit(
                     child, self._sizes().members, strategy.closeness * max(0, 1 - self._phase.progress())
@@ -110,6 +117,22 @@ class MemeticSearch:
         moves = self._strategy.reheating_length * self._sizes().child_moves
         runner.run(reheating, child.plan, NO_TABU, lambda: moves)
         return runner.result(reheating)
+
+    def _mended(
+        self, runner: SearchRunner, mending: LocalSearch, child: Individual, generator: np.random.Generator
+    ) -> Individual:
+        """Win back what the rules cost a child that was bred without them."""
+        makespan, *rest = child.fitness
+        found = timed(self._incumbent.shop, child.plan)
+        self._incumbent.keep(found)
+        mended = Individual(found.objectives, found.plan, found.start)
+        if mended.fitness[0] > makespan and not runner.is_over():
+            moves = self._strategy.mending_length * self._sizes().child_moves
+            with self._lock:
+                tabu = self._bandit.draw(generator).tabu
+            runner.run(mending, found.plan, tabu, lambda: moves, goal=makespan)
+            mended = runner.result(mending)
+        return mended._replace(fitness=(mended.fitness[0], *rest))
 
     def _next_start(self, generator: np.random.Generator) -> tuple[Plan, bool]:
         """And whether it founds a line of its own."""

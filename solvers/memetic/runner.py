@@ -28,7 +28,9 @@ class SearchRunner:
     def is_over(self) -> bool:
         return self.phase.progress() >= self.until or self.incumbent.value <= self.floor()
 
-    def run(self, search: LocalSearch, plan: Plan, tabu: TabuParameters, work: Callable[[], float]) -> int:
+    def run(
+        self, search: LocalSearch, plan: Plan, tabu: TabuParameters, work: Callable[[], float], goal: int = 0
+    ) -> int:
         """Search until the work, in tabu moves, is done; a cooling hurries to end in time. Returns the work done."""
         search.begin(plan)
         phase, done, cools = self.phase, 0, search.anneals
@@ -39,7 +41,7 @@ class SearchRunner:
             progress = min(1.0, max(done / length, (phase.progress() - began) / share_left))
             # Before the first slice, the speed may be unknown.
             step = asked / max(1.0, min(length, share_left * phase.expected())) if done else 0.0
-            made = search.advance(tabu, asked, self.floor(), (progress, min(1.0, progress + step)))
+            made = search.advance(tabu, asked, max(goal, self.floor()), (progress, min(1.0, progress + step)))
             phase.spend(max(made, 1))
             done += made
             if search.best < self.incumbent.value:
@@ -50,9 +52,9 @@ class SearchRunner:
 
     def result(self, search: LocalSearch) -> Individual:
         """Its best plan, which the incumbent is offered too."""
-        state, shop = search.state, self.incumbent.shop
-        if shop.rules is not None:
-            self.incumbent.keep(solution := timed(shop, state.best, search.best_start))
+        state = search.state
+        if search.has_rules:
+            self.incumbent.keep(solution := timed(self.incumbent.shop, state.best, search.best_start))
             return Individual(solution.objectives, solution.plan, solution.start)
         # Without rules the graph has all that is needed, and only a new best is worth decoding.
         search.begin(best := Plan(state.best.order.copy(), state.best.option.copy()))

@@ -10,6 +10,7 @@ from fjsp_bench import Budget, Checked, Instance, Outcome, Report, parameter
 
 from ..bounds.arithmetic.any_objective import simple_bound
 from ..bounds.arithmetic.weights import weighted_work
+from ..kernels.construction import balance
 from ..kernels.profile import Profile, profile_of
 from ..kernels.rules import HANDLED
 from ..runtime.incumbent import Incumbent, initialise
@@ -32,18 +33,21 @@ class Searching(Prepared):
 
     def kernels(self, profile: Profile | None) -> list[Needed]:
         if profile is None:
-            plain = (*SweepAnnealing.kernels, *LOAD_KERNELS)
+            without_rules = (*SweepAnnealing.kernels, *LOAD_KERNELS)
             ruled = [kernel for search in LOCAL_SEARCHES.values() for kernel in search.kernels]
-            return needed(ruled, True) + needed(plain, False) + super().kernels(None)
+            return needed(ruled, True) + needed(without_rules, False) + super().kernels(None)
         breeding = self.breeding(profile)
         kernels = [*LOCAL_SEARCHES[breeding.local_search].kernels]
         if breeding.sweeps or breeding.reheating:
             kernels += SweepAnnealing.kernels
+        plain: list[Needed] = []
+        if breeding.mending:
+            plain, kernels = needed([*kernels, balance], False), [*LOCAL_SEARCHES[breeding.mending].kernels]
         if len(profile.objectives) > 1 and profile.has_holds:
             kernels += SerialAnnealing.kernels
         elif len(profile.objectives) > 1:
             kernels += Annealing.kernels if profile.has_rules else LOAD_KERNELS
-        return needed(kernels, profile.has_rules) + super().kernels(profile)
+        return plain + needed(kernels, profile.has_rules) + super().kernels(profile)
 
     def breeding(self, profile: Profile) -> Breeding:
         return breeding_for(profile)

@@ -23,7 +23,8 @@ class LocalSearch(ABC):
 
     def __init__(self, shop: Shop, generator: np.random.Generator) -> None:
         self._shop, self.state = shop, new_state(shop)
-        self.visits = shop.size * (1 if shop.rules is None else 3)
+        self.has_rules = shop.rules is not None
+        self.visits = shop.size * (3 if self.has_rules else 1)
         """A move takes about as long as visiting this many operations of a plain shop."""
         self.state.random[0] = generator.integers(2**63)
 

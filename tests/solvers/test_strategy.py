@@ -6,7 +6,8 @@ from fjsp_solvers.bounds.table import BOUNDS
 from fjsp_solvers.kernels.profile import Profile
 from fjsp_solvers.strategy import LOCAL_SEARCHES, choose
 
-from fjsp_bench import Budget, solve
+from fjsp_bench import Budget, Calendar, Rules, read, solve
+from fjsp_bench.model.instance import changed
 
 FLEXIBLE, JOB_SHOP = Profile(10, 6, 60, 150), Profile(20, 15, 300, 300)
 LOADS = ["loads", "loads with ends", "ends of a line"]
@@ -26,10 +27,10 @@ def ruled(profile, objective, *features):
         (Profile(1000, 100, 100_000, 100_000), "tabu", True, []),
         (ruled(FLEXIBLE, "makespan", "release"), "tabu", False, [*LOADS, "whole model", "ticks"]),
         (ruled(JOB_SHOP, "makespan", "calendars"), "job tabu", False, ["whole model", "ticks"]),
-        (ruled(JOB_SHOP, "tardiness"), "job tabu", False, ["whole model"]),
-        (ruled(FLEXIBLE, "tardiness", "setups"), "annealing", False, ["whole model"]),
+        (ruled(JOB_SHOP, "tardiness"), "job tabu", False, ["prices", "whole model"]),
+        (ruled(FLEXIBLE, "tardiness", "setups"), "annealing", False, ["prices", "whole model"]),
         (ruled(JOB_SHOP, "setup_time", "setups"), "annealing", False, ["whole model"]),
-        (ruled(Profile(500, 50, 5000, 15_000), "tardiness"), "annealing", False, []),
+        (ruled(Profile(500, 50, 5000, 15_000), "tardiness"), "annealing", False, ["prices"]),
     ],
 )
 def test_the_methods_for_each_kind_of_shop(profile, search, sweeps, bounds):
@@ -56,3 +57,22 @@ def test_on_a_tiny_shop_cp_sat_is_not_broken_off():
 def test_a_run_records_its_strategy(solver):
     recorded = json.loads(json.dumps(solve("workshop", solver, iterations=2).details))["strategy"]
     assert (recorded["threads"], recorded["breeding"]["local_search"]) == (1, "tabu")
+
+
+@pytest.mark.parametrize(
+    ("rules", "mending"),
+    [
+        (Rules(release={1: 1}), "tabu"),
+        (Rules(wait={(2, 2): 1}, transport={}), "tabu"),
+        (Rules(calendars={1: Calendar(closed=[(20, 21)])}), "annealing"),
+        (Rules(deadline={1: 1000}), "annealing"),
+        (Rules(release={1: 50}), ""),
+        (Rules(deadline={1: 100}), ""),
+        (Rules(after={(1, 1): ((2, 1),)}), ""),
+    ],
+)
+def test_a_rule_that_hardly_binds_leaves_the_sweeps_on(rules, mending):
+    run = solve(changed(read("mk05"), rules=rules), "memetic", objective="makespan", iterations=60)
+    assert run.feasible and run.details["strategy"]["breeding"]["mending"] == mending
+    assert bool(run.details["sweep_moves"]) == bool(mending)
+    assert not mending or run.makespan <= 176

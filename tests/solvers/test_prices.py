@@ -1,0 +1,57 @@
+import json
+from collections import Counter
+
+import pytest
+from support.commands import cli
+from support.priced import priced_bound, trial
+
+from fjsp_bench import Instance, Rules, read, validate
+from fjsp_bench.validation.certificates import Unsound, certified_bound
+
+# Two jobs of 2 are both due at 2 on one machine, so one of them is 2 late.
+RIVALS = Instance([[{1: 2}], [{1: 2}]], rules=Rules(due={1: 2, 2: 2}))
+BY_HAND = {"kind": "prices", "bound": 2, "objective": "tardiness", "period": 1, "divisor": 1, "prices": [[1, 1, 0, 0]]}
+
+
+def test_against_brute_force():
+    findings = Counter(each for seed in range(80) for each in trial((), seed).values())
+    assert findings.keys() <= {"certified", "uncertified", "no bound"} and findings["certified"] > 60
+
+
+def test_prices_by_hand():
+    # Wherever a job starts, it pays and is late for 2 in all. Two jobs make 4, and the prices add up to 2.
+    assert certified_bound(RIVALS, BY_HAND) == 2 == priced_bound(RIVALS, "tardiness").value
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"bound": 3},
+        {"objective": "late_jobs"},
+        {"objective": "makespan"},
+        {"objective": ["tardiness"]},
+        {"period": 0},
+        {"divisor": 0},
+        {"prices": []},
+        {"prices": [[]]},
+        {"prices": [[1, 1, 0, 0], [0]]},
+        {"prices": [[1, 1, -1, 0]]},
+        {"prices": [[1.0, 1, 0, 0]]},
+        {"prices": [[1, 1]], "period": 10**29},
+    ],
+)
+def test_a_changed_certificate_is_rejected(change):
+    with pytest.raises(Unsound):
+        certified_bound(RIVALS, BY_HAND | change)
+
+
+@pytest.mark.collections
+def test_the_certificate_goes_through_a_schedule_file(here):
+    run = cli("solve la12-f1.5 --objective tardiness --iterations 20 --out plan.json --format json").json
+    assert run["bound_check"] == "certificate" and run["lower_bound"] > 0.85 * run["best_known"]
+    verdict = cli("validate plan.json --format json").json
+    assert (verdict["certified_objective"], verdict["certified_bound"]) == ("tardiness", run["lower_bound"])
+    assert not verdict["proven_optimal"]
+    plan = json.loads((here / "plan.json").read_text())
+    (here / "plan.json").write_text(json.dumps(plan | {"lower_bound": plan["tardiness"]}))
+    assert [each.kind for each in validate("plan.json", read("la12-f1.5")).violations] == ["certificate"]
