@@ -19,14 +19,15 @@ from ..notes import note
 from ..running.referee import check_sums, plain
 from ..running.registry import Contestant, enter, handled, installed, name_of, version_of
 from ..running.terms import agree_terms
+from .other_python import described
 from .programs import check_command
 from .task import Entrant, Shop, Task
 
 CAMPAIGN_FORMAT = 1
 _TERMS = ("time_limit", "iterations", "threads", "objective")
 _SHARED_KEYS = ("instances", "seeds", *_TERMS)
-_TOP_KEYS = ("format", "title", "solvers", "solver", "read", *_SHARED_KEYS)
-_SOLVER_KEYS = ("use", "command", "files", "parameters", "handles", *_SHARED_KEYS)
+_TOP_KEYS = ("format", "title", "solvers", "solver", "read", "renumber", *_SHARED_KEYS)
+_SOLVER_KEYS = ("use", "command", "files", "parameters", "handles", "other_python", *_SHARED_KEYS)
 _MAX_RUNS = 1_000_000
 
 
@@ -78,6 +79,9 @@ class _Expansion:
     def __init__(self, content: dict[str, Any], folder: Path) -> None:
         self._content, self._folder = content, folder
         self._options = read_options(_table("read", content.get("read", {})), folder)
+        self._renumber = content.get("renumber", False)
+        if not isinstance(self._renumber, bool):
+            raise InputError(f"renumber is true or false, not {excerpt(self._renumber)}")
         self._shops: dict[tuple[str, ...], list[Shop]] = {}
         self._identities: dict[str, str] = {}
 
@@ -121,7 +125,8 @@ class _Expansion:
             objections = [contestant.objection(shop.instance, terms.objectives) for shop in shops]
             for seed in seeds:
                 seeded = dataclasses.replace(terms, seed=seed)
-                yield from (Task(shop, entrant, seeded, own) for shop, own in zip(shops, objections, strict=True))
+                for shop, objection in zip(shops, objections, strict=True):
+                    yield Task(shop, entrant, seeded, objection, self._renumber)
 
     def _entrant(
         self, label: str, name: str, table: Mapping[str, Any], given: dict[str, Any]
@@ -130,6 +135,8 @@ class _Expansion:
         if missing := [file for file in extra if not os.path.isfile(self._folder / file)]:
             raise InputError(f"solver {name}: no such file: {missing[0]}")
         if "command" in table:
+            if "other_python" in table:
+                raise InputError(f"solver {name}: other_python is for an installed solver, not for a command")
             if "use" in table or not isinstance(table["command"], list):
                 raise InputError(f'solver {name}: command is a list such as ["./solver", "{{instance}}"], without use')
             command = _list_of(str, "command", table["command"])
@@ -142,6 +149,11 @@ class _Expansion:
         if "handles" in table:
             raise InputError(f"solver {name}: handles is for a command; a Python solver has it as an attribute")
         (use,) = _list_of(str, "use", [table.get("use", name)])
+        if "other_python" in table:
+            (python,) = _list_of(str, "other_python", [table["other_python"]])
+            python = os.path.abspath(self._folder / python)  # Following its link would leave the environment.
+            guest = described(Entrant(label, use, (), given, folder=self._folder, other_python=python))
+            return guest, Contestant(label, lambda *_: None, handles=guest.handles)
         if "use" not in table and ":" not in use and name_of(use) not in installed():
             hint = f" {unknown_name('key', next(iter(given)), _SOLVER_KEYS)}" if given else ""
             raise InputError(f"solver {name} needs a key use or command.{hint}")

@@ -19,6 +19,7 @@ from .line import Line
 from .messages import Receiver
 from .processes import APART, python_running
 from .programs import ProgramReader
+from .renumbering import Renumbering
 from .runner import Order
 from .task import Task
 
@@ -42,12 +43,13 @@ class Slot:
             return not_applicable(blank_run(task.shop.instance, declining, task.terms), task.objection)
         if self._host is None or self._host.poll() is not None or self._threads != task.terms.threads:
             self._start_host(task.terms.threads)
-        entrant = task.entrant
-        order = Order(in_ticks(task.shop.instance), entrant, task.terms, self._cores)
+        entrant, shop = task.entrant, in_ticks(task.shop.instance)
+        renumbering = Renumbering(shop, task.terms.seed) if task.renumber else None
+        order = Order(renumbering.shop if renumbering else shop, entrant, task.terms, self._cores)
         remote = _Remote(order, self._line, stop)
         contestant = Contestant(
             entrant.name,
-            remote.solve,
+            renumbering.around(remote.solve) if renumbering else remote.solve,
             entrant.parameters,
             entrant.exact,
             False,
@@ -61,6 +63,7 @@ class Slot:
             if remote.ending is None:
                 self.close()
         details = dict(run.details) | ({"chatter_lines": remote.chatter_lines} if remote.chatter_lines else {})
+        details |= {"renumbered": True} if renumbering else {}
         return dataclasses.replace(run, stderr=remote.stderr, details=details, interrupted=remote.interrupted)
 
     def _start_host(self, threads: int) -> None:

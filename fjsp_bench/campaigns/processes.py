@@ -15,6 +15,7 @@ import psutil
 
 from ..formats.writing.shop_json import format_shop_json
 from ..formats.writing.shops import format_fjsplib
+from .other_python import guest_command
 from .programs import command_line
 from .runner import Order, be_the_run
 from .task import Entrant
@@ -44,7 +45,7 @@ class RunProcess:
         entrant, self._started = order.entrant, None
         folder = entrant.folder or _unpack(entrant, scratch / "solver")
         with _confined_to(order.cores):
-            if entrant.command or not forks():
+            if entrant.command or entrant.other_python or not forks():
                 words = _program(order, folder, scratch) if entrant.command else _new_python(order, folder, scratch)
                 self._started = subprocess.Popen(
                     words,
@@ -122,14 +123,20 @@ def _forked(order: Order, folder: Path, outputs: tuple[int, int], private: Seque
 
 
 def _new_python(order: Order, folder: Path, scratch: Path) -> list[str]:
+    if order.entrant.other_python:
+        return [*guest_command(order.entrant, order.terms), _shop_file(order, scratch)]
     (path := scratch / "order").write_bytes(pickle.dumps(order))
     return [*python_running("runner", "main"), str(path), str(folder)]
 
 
-def _program(order: Order, folder: Path, scratch: Path) -> list[str]:
+def _shop_file(order: Order, scratch: Path) -> str:
     path = scratch / ("instance.json" if order.entrant.handles else "instance.fjs")
     path.write_text((format_shop_json if order.entrant.handles else format_fjsplib)(order.instance), "utf-8")
-    program, *rest = command_line(order.entrant, order.terms, str(path))
+    return str(path)
+
+
+def _program(order: Order, folder: Path, scratch: Path) -> list[str]:
+    program, *rest = command_line(order.entrant, order.terms, _shop_file(order, scratch))
     # Windows would look for a relative path from the host's folder.
     return [os.path.join(folder, program) if os.name == "nt" and os.path.dirname(program) else program, *rest]
 

@@ -38,12 +38,15 @@ class Entrant:
     version: str = ""
     """Of the installed packages that hold the solver."""
     handles: tuple[str, ...] = ()
+    other_python: str = ""
+    """The interpreter of the environment that has the solver, if that is not this one."""
 
     @cached_property
     def identity(self) -> str:
         code = {name: hashlib.sha256(content).hexdigest() for name, content in self.files.items()}
         given_json = ["shop-json"] * bool(self.command and self.handles)
-        return digest([self.use, self.command, dict(self.parameters), code, *given_json])
+        elsewhere = [self.other_python] * bool(self.other_python)
+        return digest([self.use, self.command, dict(self.parameters), code, *given_json, *elsewhere])
 
 
 @dataclass(frozen=True)
@@ -73,11 +76,14 @@ class Task:
     terms: Terms
     objection: str = ""
     """Why the solver cannot run on this shop, if so."""
+    renumber: bool = False
+    """The solver gets the jobs and machines in an order that is drawn from the seed."""
 
     @cached_property
     def variant(self) -> str:
         """The same for runs that differ only in seed and instance."""
-        return digest([self.entrant.identity, dataclasses.asdict(self.terms) | {"seed": None}])
+        terms = dataclasses.asdict(self.terms) | {"seed": None}
+        return digest([self.entrant.identity, terms, *["renumber"] * self.renumber])
 
     @cached_property
     def key(self) -> str:

@@ -55,7 +55,7 @@ def stop_campaign(campaign: str) -> None:
 def run_on_worker(parcel: Parcel) -> tuple[Run, dict[str, Any]] | None:
     """None if the campaign was stopped before the run began."""
     entrant = parcel.task.entrant
-    if entrant.version and (here := version_of(entrant.use)) not in ("", entrant.version):
+    if entrant.version and not entrant.other_python and (here := version_of(entrant.use)) not in ("", entrant.version):
         raise InputError(f"solver {entrant.name} is from {entrant.version}, but a worker has {here}")
     run = _worker_cores.run(parcel.task, _stops.setdefault(parcel.campaign, threading.Event()))
     return None if run is None else (run, environment())
