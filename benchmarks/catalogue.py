@@ -11,7 +11,8 @@ from typing import Any
 
 from fjsp_bench.catalogue.collections import EDITION, FJSPLIB
 from fjsp_bench.catalogue.manifest import entries
-from fjsp_bench.reporting.run_tables import counted, mean, terms_notes
+from fjsp_bench.reporting.conclusions import counted
+from fjsp_bench.reporting.run_tables import mean, terms_notes
 from fjsp_bench.reporting.tables import Column, Table, render
 from fjsp_bench.running.run import gap
 from fjsp_bench.running.stored_runs import read_folder

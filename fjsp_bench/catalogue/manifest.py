@@ -139,3 +139,12 @@ def of_problem(fingerprint: str) -> list[Entry]:
 def best_known(fingerprint: str, objective: str = "makespan") -> int | None:
     entry = published(fingerprint, objective)
     return entry.best_known if entry else None
+
+
+def published_optimum(fingerprint: str, objective: str) -> int | None:
+    """The best known value, if a published bound meets it and neither is a mere claim."""
+    for entry in of_problem(fingerprint):
+        is_reliable = not (entry.best_known_standing == CLAIM or entry.lower_bound_standing)
+        if entry.objective == objective and entry.lower_bound == entry.best_known and is_reliable:
+            return entry.best_known
+    return None

@@ -1,10 +1,13 @@
 """What was learned, in a sentence. "Optimal" is said only of a validated value that meets a proven bound."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from statistics import fmean
 
-from ..model.times import show
-from ..running.run import Run, gap
+from ..catalogue.manifest import published_optimum
+from ..model.times import Time, show
+from ..running.run import NOT_APPLICABLE, Run, gap
 from ..validation.verdict import Verdict
 
 _INSTANCES_TOLD, _SOLVERS_TOLD, _RULES_TOLD = 3, 4, 10
@@ -31,6 +34,12 @@ def best_of(runs: Iterable[Run]) -> Run | None:
 
 def is_settled(best: Run | None) -> bool:
     return best is not None and best.value == best.lower_bound
+
+
+def optimum_for(run: Run) -> Time | None:
+    """The catalogue's. It says nothing of a run that keeps part of a plan, or one whose schedule refutes it."""
+    optimum = None if run.scope else published_optimum(run.fingerprint, run.minimised[0])
+    return None if optimum is None or (run.value is not None and run.value < optimum) else optimum
 
 
 def on_runs(runs: Sequence[Run]) -> str:
@@ -73,6 +82,12 @@ def _on_one(runs: Sequence[Run]) -> str:
     scope = f" {best.scope}".rstrip()
     if is_settled(best):
         told = f"{subject} {show(best.value)} is optimal{scope}; {in_words(times)}."
+    elif (optimum := optimum_for(best)) is not None:
+        above = f"{percent(share)} above" if (share := gap(best.value, optimum)) else "above"
+        above += f" the published optimum of {show(optimum)}"
+        standing = "which is the published optimum" if best.value == optimum else above
+        proof = "" if best.lower_bound is None else f" (the bound proven here is {show(best.lower_bound)})"
+        told = f"the best {subject} is {show(best.value)}, {standing}{proof}; {in_words(times)}."
     elif best.lower_bound is None:
         told = f"the best {subject} is {show(best.value)}, with no proof of how good that is; {in_words(times)}."
     else:
@@ -87,19 +102,51 @@ def _on_one(runs: Sequence[Run]) -> str:
     return told + f" {in_words(behind[:_SOLVERS_TOLD])}." * bool(behind)
 
 
+def mean_value(runs: Iterable[Run]) -> float:
+    """Infinite if no run counts."""
+    values = [float(run.value) for run in counted(runs) if run.value is not None]
+    return fmean(values) if values else math.inf
+
+
+def counted(runs: Iterable[Run]) -> list[Run]:
+    """The runs that enter statistics: whole ones with a validated schedule, in which the solver told no lie."""
+    return [run for run in runs if run.makespan is not None and run.status != "invalid" and not run.interrupted]
+
+
+def shared_means(runs: Iterable[Run], solvers: Sequence[str]) -> list[list[float]]:
+    """For each instance that all these solvers could run, their mean values."""
+    groups: dict[str, dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
+    for run in runs:
+        if run.status != NOT_APPLICABLE:
+            groups[run.instance][run.solver].append(run)
+    return [[mean_value(own[solver]) for solver in solvers] for own in groups.values() if own.keys() >= set(solvers)]
+
+
+def schedulers_in(runs: Sequence[Run]) -> list[str]:
+    """A solver that gives only bounds takes no part in a contest of schedules."""
+    scheduling = {run.solver for run in runs if run.makespan is not None or run.failure}
+    return [solver for solver in dict.fromkeys(run.solver for run in runs) if solver in scheduling]
+
+
+def times_best(means: Sequence[Sequence[float]], at: int) -> int:
+    """On how many instances no solver has a lower mean than the one at this place."""
+    return sum(row[at] == min(row) < math.inf for row in means)
+
+
 def _on_many(groups: Sequence[Sequence[Run]]) -> str:
-    bests, counts = [best_of(runs) for runs in groups], defaultdict[str, int](int)
-    for runs, best in zip(groups, bests, strict=True):
-        for solver in dict.fromkeys(
-            run.solver for run in runs if best and run.value == best.value and run.status != "invalid"
-        ):
-            counts[solver] += 1
-    leaders = sorted(counts, key=lambda solver: -counts[solver])[:_SOLVERS_TOLD]
-    found = [f"{solver} {'found the best value ' * (solver == leaders[0])}on {counts[solver]}" for solver in leaders]
-    return (
-        f"The optimum is proven on {sum(map(is_settled, bests))} of {len(groups)} "
-        f"instances{'; ' * bool(found)}{in_words(found)}."
-    )
+    runs = [run for group in groups for run in group]
+    solvers = schedulers_in(runs)
+    means = shared_means(runs, solvers) if len(solvers) > 1 else []
+    counts = sorted(((times_best(means, at), solver) for at, solver in enumerate(solvers)), key=lambda pair: -pair[0])
+    subject = "mean" if len({run.seed for run in runs}) > 1 else "value"
+    found = [
+        f"{solver} {f'has the best {subject} ' * (at == 0)}on {count}"
+        for at, (count, solver) in enumerate(counts[:_SOLVERS_TOLD])
+        if count
+    ]
+    shared = f" of the {len(means)} that all ran" * (bool(found) and len(means) < len(groups))
+    proven = sum(is_settled(best_of(group)) for group in groups)
+    return f"The optimum is proven on {proven} of {len(groups)} instances{'; ' * bool(found)}{in_words(found)}{shared}."
 
 
 def on_verdict(verdict: Verdict) -> str:
@@ -107,7 +154,8 @@ def on_verdict(verdict: Verdict) -> str:
         return f"The schedule is not feasible: {count_of(len(verdict.violations), 'violation')}."
     told = f"The schedule is feasible, with makespan {show(verdict.makespan)}"
     told += f" and tardiness {show(verdict.tardiness or 0)}" * (verdict.tardiness is not None)
-    told += "; its certificate proves that makespan optimal" * verdict.proven_optimal
+    if verdict.proven_optimal:
+        told += f"; its certificate proves its {verdict.certified_objective.replace('_', ' ')} optimal"
     return (
         told
         + "."

@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from ..running.run import BOUND_CHECKS, Run
-from .conclusions import best_of, count_of, in_words, is_settled, on_runs, percent
+from ..running.run import BOUND_CHECKS, Run, gap
+from .conclusions import best_of, count_of, in_words, is_settled, on_runs, optimum_for, percent, times_best
 from .run_tables import GRADES, SOLVER, failures, mean
 from .statistics import MIN_DIFFERING_INSTANCES, SIGNIFICANT
 from .summary import Summary
@@ -45,7 +45,7 @@ def ranking_table(summary: Summary, tables: Mapping[str, Table]) -> Table:
         rows.append(
             {key: overall[solver][key] for key in ("solver", "proven_instances", "gap_to_best_known", "failures")}
             | {"place": rank and 1 + sum(other < rank for other in ranks.values()), "mean_rank": rank}
-            | {"best_on": sum(own == best for own, best in solved) if ranks else None}
+            | {"best_on": times_best(results, at) if ranks else None}
             | {"above_best": mean(own / best - 1 for own, best in solved if best) if ranks else None}
         )
     note = f"Ranked by mean {summary.subject} on the {count_of(len(results), 'instance')} that every solver ran."
@@ -104,7 +104,8 @@ def _headline(summary: Summary, ranking: Table, duels: list[Mapping[str, Any]]) 
         return f"{in_words([row['solver'] for row in leaders])} share first place on {count_of(count, 'instance')}."
     first, second = leaders[0], ranking.rows[1]
     beaten = [duel["against"] for duel in duels if duel["solver"] == first["solver"] and _is_sure(duel)]
-    told = f"{first['solver']} ranks first, with the best {summary.subject} "
+    subject = "mean " * (len({run.seed for run in summary.runs}) > 1) + summary.subject
+    told = f"{first['solver']} ranks first, with the best {subject} "
     told += f"on {first['best_on']} of {count_of(count, 'instance')}"
     told += (
         f"; {second['solver']} is next, {percent(second['above_best'] or 0)} above the best."
@@ -125,15 +126,31 @@ def _on_proofs(summary: Summary) -> str:
         by_instance[run.instance].append(run)
     bests = [best for best in map(best_of, by_instance.values()) if best]
     grades = Counter(best.bound_check for best in bests if is_settled(best))
-    gaps = [best.gap_to_bound for best in bests if best.gap_to_bound and not is_settled(best)]
+    unproven = [best for best in bests if not is_settled(best)]
+    published = [best for best in unproven if optimum_for(best) is not None]
+    gaps = [best.gap_to_bound for best in unproven if best.gap_to_bound and optimum_for(best) is None]
     if all(run.lower_bound is None for run in summary.runs):
-        return "Nothing is proven, as no run gave a bound. Add the solver auto or bound."
-    told = f"The optimal {summary.subject} is proven on {grades.total()} of {count_of(len(by_instance), 'instance')}"
-    each = [f"{grades[grade]} {GRADES[grade]}" for grade in reversed(BOUND_CHECKS) if grades[grade]]
-    told += f"{': ' * bool(each)}{in_words(each)}."
+        told = "Nothing is proven, as no run gave a bound. Add the solver auto or bound."
+    else:
+        told = (
+            f"The optimal {summary.subject} is proven on {grades.total()} of {count_of(len(by_instance), 'instance')}"
+        )
+        each = [f"{grades[grade]} {GRADES[grade]}" for grade in reversed(BOUND_CHECKS) if grades[grade]]
+        told += f"{': ' * bool(each)}{in_words(each)}."
+    told += _on_published_optima(published, bool(grades))
     return told + (
         f" On {len(gaps)} more, the best schedule is at most {percent(max(gaps))} above the optimum." if gaps else ""
     )
+
+
+def _on_published_optima(bests: list[Run], are_further: bool) -> str:
+    if not bests:
+        return ""
+    missed = [best for best in bests if best.value != optimum_for(best)]
+    told = f" The optimum is published for {len(bests)}{' more' * are_further}"
+    told += f", and the best schedule reaches it on {len(bests) - len(missed)}"
+    widest = max((gap(best.value, optimum_for(best)) or 0 for best in missed), default=0)
+    return f"{told}; its true gap is at most {percent(widest)} where it does not." if widest else f"{told}."
 
 
 def _on_failures(summary: Summary) -> str:

@@ -26,6 +26,7 @@ MEANINGS = {
     "bound_share": "The solver's own bound, as a share of the best published one.",
     "best_known": "The best published value.",
     "gap_to_bound": "How far the value is above the proven bound, and so at most above the optimum.",
+    "gap_to_optimum": "How far the value is above the optimum, on the instances whose optimum is published.",
     "certified_gap": "How far the value is above the bound that the same run proved.",
     "gap_to_best_known": "How far the mean value is above the best published one. Below 0 is better than published.",
     "best_gap_to_best_known": "How far the best of its runs is above the best published value.",

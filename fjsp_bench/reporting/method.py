@@ -59,6 +59,9 @@ def method_of(summary: Summary) -> str:
                 "Each run:", "Each run had" if len(users) == len(terms) else f"Runs of {in_words(users)} had", 1
             )
         )
+    if renumbered := sum(bool(run.details.get("renumbered")) for run in summary.runs):
+        which = "each run" if renumbered == len(summary.runs) else count_of(renumbered, "run")
+        told.append(f"For {which}, the jobs and machines were renumbered at random.")
     told.append("Times are wall-clock times and exclude one-off compilation.")
     for where in map(json.loads, summary.environments):
         software = in_words([f"{name} {number}" for name, number in where["versions"].items()])
@@ -70,7 +73,8 @@ def method_of(summary: Summary) -> str:
         )
     told.append(
         "Every schedule was checked, and its objectives recomputed, by the validator of fjsp-bench, which shares no "
-        "scheduling code with any solver. Gaps refer to the best lower bound that any run proved."
+        "scheduling code with any solver. Gaps refer to the best lower bound that any run proved, and true gaps to a "
+        "published optimum."
     )
     if entries:
         lists = dict.fromkeys(

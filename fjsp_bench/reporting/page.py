@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 from ..formats.writing.files import write_whole
 from ..running.stored_runs import StoredRun
 from .chart import Chart, makespan_bound
-from .conclusions import count_of
+from .conclusions import count_of, counted
 from .html import fill
 from .live_gantt import chart_data
 from .method import method_of, references_of
 from .pictures.charts import convergence_figure, profile_figure
 from .pictures.figures import inline_svg, short
 from .pictures.ranks_chart import ranks_figure
-from .run_tables import counted, remarks
+from .run_tables import remarks
 from .summary import Summary
 from .tables import Table
 

@@ -10,7 +10,7 @@ from ..model.schedule import OBJECTIVES, ranking
 from ..model.times import show
 from ..running.run import NOT_APPLICABLE, Run, gap
 from ..validation.verdict import Verdict
-from .conclusions import on_runs
+from .conclusions import counted, on_runs, optimum_for
 from .tables import Column, Table
 
 INSTANCE, SOLVER = Column("instance", "instance", "text"), Column("solver", "solver", "text")
@@ -162,11 +162,6 @@ def mean(values: Iterable[Any]) -> float | None:
     return statistics.fmean(known) if known else None
 
 
-def counted(runs: Iterable[Run]) -> list[Run]:
-    """The runs that enter statistics: whole ones with a validated schedule, in which the solver told no lie."""
-    return [run for run in runs if run.makespan is not None and run.status != "invalid" and not run.interrupted]
-
-
 def failures(runs: Iterable[Run]) -> str | None:
     runs = list(runs)
     kinds = [run.failure or "interrupted" for run in runs if run.failure or run.interrupted]
@@ -189,6 +184,7 @@ def spread_row(runs: Sequence[Run]) -> dict[str, Any]:
         "best_known": first.best_known,
         "gap_to_bound": mean(gap(value, first.lower_bound) for value in values),
         "gap_to_best_known": mean(gap(value, first.best_known) for value in values),
+        "gap_to_optimum": mean(gap(run.value, optimum_for(run)) for run in counted(runs)),
         "proofs": sum(bool(run.proven) for run in runs),
         "seconds_to_best": mean(run.seconds_to_best for run in counted(runs)),
         "failures": failures(runs),

@@ -10,14 +10,14 @@ from typing import Any
 
 from ..catalogue.collections import EDITION
 from ..catalogue.manifest import published
-from ..running.run import NOT_APPLICABLE, Run, gap
+from ..running.run import Run, gap
+from .conclusions import counted, schedulers_in, shared_means
 from .run_tables import (
     GAPS,
     INSTANCE,
     SOLVER,
     TO_BEST,
     by_instance_and_solver,
-    counted,
     failures,
     mean,
     spread_answer,
@@ -30,6 +30,7 @@ from .statistics import MIN_DIFFERING_INSTANCES, MIN_FRIEDMAN_INSTANCES, duel, f
 from .tables import Column, Table
 
 _INTEGRAL = Column("primal_integral", "integral s", ".3f")
+_TRUE_GAP = Column("gap_to_optimum", "true gap", ".2%")
 _FAILURES = Column("failures", "failures", "text")
 _GROUP_COLUMNS = (
     SOLVER,
@@ -46,12 +47,14 @@ _GROUP_COLUMNS = (
     TO_BEST,
     _INTEGRAL,
     _FAILURES,
+    _TRUE_GAP,
 )
 _GROUP_ANSWER = ("solver", "instances", "gap_to_best_known", "gap_to_bound", "proven_instances", "failures")
 _GROUP_NOTES = (
     f"Means over instances. Known: the best in {EDITION}, or in the collection's list. "
     "Gap: to the best bound that any run proved.",
     "Own gap: to the run's own bound. Own bound: as a share of the published bound. Proven, at known: instances.",
+    "True gap: to the published optimum, on the instances that have one.",
 )
 
 
@@ -76,12 +79,10 @@ class Summary:
             self.by_instance[row["instance"]][row["solver"]] = row
         for rows in self.by_instance.values():
             _mark_best(list(rows.values()), ("best_value", "mean_value", "best_makespan", "mean_makespan"))
-        # A solver that gives only bounds takes no part in a contest of schedules.
-        scheduling = {run.solver for run in runs if run.makespan is not None or run.failure}
-        self.schedulers = [solver for solver in self.solvers if solver in scheduling]
+        self.schedulers = schedulers_in(runs)
 
     def tables(self) -> dict[str, Table]:
-        columns = [*spread_columns(self.runs)[:-1], Column("own_bound", "own bound"), _INTEGRAL, _FAILURES]
+        columns = [*spread_columns(self.runs)[:-1], Column("own_bound", "own bound"), _INTEGRAL, _FAILURES, _TRUE_GAP]
         tables = {
             "instances": Table(
                 columns,
@@ -145,11 +146,7 @@ class Summary:
 
     def results(self, solvers: Sequence[str]) -> list[list[float]]:
         """The mean values on each instance that all these solvers ran."""
-        return [
-            [math.inf if rows[solver]["mean_value"] is None else rows[solver]["mean_value"] for solver in solvers]
-            for instance, rows in self.by_instance.items()
-            if all(solver in rows and self.groups[instance, solver][0].status != NOT_APPLICABLE for solver in solvers)
-        ]
+        return shared_means(self.runs, solvers)
 
     def _failures_of(self, *solvers: str) -> str | None:
         return failures(run for run in self._failed if run.solver in solvers)

@@ -25,7 +25,7 @@ def findings_in(verdict: Verdict, all_shifts: bool = True) -> list[dict[str, Any
 
 def verdict_tables(verdict: Verdict, summary: dict[str, Any], all_shifts: bool = False) -> list[Table]:
     if verdict.certified_bound is None:
-        summary = {key: value for key, value in summary.items() if key not in ("certified_bound", "proven_optimal")}
+        summary = {key: value for key, value in summary.items() if not key.startswith(("certified", "proven"))}
     findings = findings_in(verdict, all_shifts)
     unlisted = len(verdict.violations) + len(verdict.left_shifts) - len(findings)
     notes = [f"{unlisted} more could move; --require-active lists them all."] if unlisted else []

@@ -1,6 +1,8 @@
+import dataclasses
+
 import pytest
 
-from fjsp_bench import Run
+from fjsp_bench import Run, read
 from fjsp_bench.reporting.conclusions import on_runs
 from fjsp_bench.reporting.findings import findings_of, ranking_table
 from fjsp_bench.reporting.method import references_of
@@ -66,3 +68,36 @@ def test_only_what_was_used_is_cited():
     mk01 = Run(instance="mine", fingerprint="fb5b5bdded684fa7127c82f4bb3c0c78", solver="hga[population=9]")
     works = " ".join(references_of(Summary([mk01])))
     assert "Brandimarte" in works and "Gao, J." in works and "CP-SAT" not in works and "Hurink" not in works
+
+
+def on_mk05(solver, value, **more):
+    """Its optimum is 172."""
+    return dataclasses.replace(run(solver, value, "mk05", **more), fingerprint=read("mk05").fingerprint, best_known=172)
+
+
+def test_a_published_optimum_gives_the_true_gap():
+    assert on_runs([on_mk05("hga", 175, bound=160)]).startswith(
+        "The best makespan is 175, 1.7% above the published optimum of 172 (the bound proven here is 160);"
+    )
+    assert on_runs([on_mk05("hga", 172)]).startswith("The best makespan is 172, which is the published optimum;")
+    kept = on_mk05("hga", 175, bound=170, details={"kept": {"operations": 3}})
+    assert "published" not in on_runs([kept])
+    summary = Summary([on_mk05("hga", 175, bound=160), run("hga", 50, bound=40)])
+    tables = summary.tables()
+    assert tables["solvers"].rows[0]["gap_to_optimum"] == pytest.approx(3 / 172)
+    told = findings_of(summary, tables | {"ranking": ranking_table(summary, tables)}).proofs
+    assert "published for 1, and the best schedule reaches it on 0; its true gap is at most 1.7%" in told
+    assert "On 1 more, the best schedule is at most 25.0%" in told
+
+
+def test_bench_and_report_count_the_best_alike():
+    seeds = {"lucky": (10, 20), "steady": (12, 12)}
+    runs = [
+        run(solver, value, f"i{at}", seed=seed)
+        for at in range(4)
+        for solver, values in seeds.items()
+        for seed, value in enumerate(values)
+    ]
+    summary = Summary(runs)
+    assert [row["best_on"] for row in ranking_table(summary, summary.tables()).rows] == [4, 0]
+    assert on_runs(runs).endswith("; steady has the best mean on 4.")
