@@ -19,7 +19,7 @@ from .runtime.threads import Workers
 
 @dataclass(frozen=True)
 class Bounds(Searching):
-    """No schedule, but the best of the job, machine-load and sequencing bounds."""
+    """No schedule, but the best of the job, machine-load, price and sequencing bounds."""
 
     exact: ClassVar[bool] = True
     bound_only: ClassVar[bool] = True

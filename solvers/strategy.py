@@ -99,7 +99,7 @@ class Breeding:
     """Where sweeps lead."""
     longest_cooling: float = 0.3
     """A cooling that needs more than this share of the budget gets all of it."""
-    left_for_tabu: float = 0.03
+    left_for_tabu: float = 0.1
     reheating_gap: float = 0.01
     reheating_gap_in_operations: float = 0.15
     """Reheating pays within these of the bound: as a share of it, and of a mean operation."""
@@ -152,9 +152,15 @@ class BoundStep:
     may_give_up: bool = False
     strong_propagation: bool = False
     """Measured to refute more where few operations have a choice of machines."""
+    from_below: bool = False
+    """The whole model refutes ever higher values. Minimising a sum from above leaves its bound near 0 until the end."""
     workers: int = 1
     only_for_deadlines: bool = False
     """It is tried only while no plan meets them."""
+
+
+_RISING = BoundStep("whole model", 1.0, strong_propagation=True, from_below=True)
+"""For sums over jobs. It is strong on small square shops, where prices are weak."""
 
 
 @dataclass(frozen=True)
@@ -279,7 +285,10 @@ def _steps_beside_search(profile: Profile, seconds: float, is_tiny: bool) -> tup
     whole = dataclasses.replace(whole, only_for_deadlines=is_repaired(profile))
     loads = BoundStep("loads", max(0.02, least)), BoundStep("loads with ends", max(0.08, least))
     relaxations = *loads, BoundStep("ends of a line", 0.13), BoundStep("prices", 0.3)
-    return _that_apply(profile, *relaxations, sequencing, whole, BoundStep("ticks", 0.4))
+    rising = [] if is_in_reach else [dataclasses.replace(_RISING, share=0.8, patience=0.15, near=0.3)]
+    if has_prices(profile):  # A small gap may be their work, and is then no sign that CP-SAT will finish.
+        whole = dataclasses.replace(whole, near=0.0)
+    return _that_apply(profile, *relaxations, sequencing, *rising, whole, BoundStep("ticks", 0.4))
 
 
 def _provers_alone(profile: Profile, threads: int) -> tuple[tuple[BoundStep, ...], ...]:
@@ -290,11 +299,13 @@ def _provers_alone(profile: Profile, threads: int) -> tuple[tuple[BoundStep, ...
         BoundStep("loads with ends", 0.5),
         BoundStep("ends of a line", 0.7),
         BoundStep("ticks", 0.7),
-        BoundStep("prices", 0.6),
+        BoundStep("prices", 0.6 if threads == 1 else 0.9),
+        *[dataclasses.replace(_RISING, share=0.7)] * (threads == 1),
         BoundStep("sequencing", 1.0, strong_propagation=True),
-        BoundStep("whole model", 1.0, workers=threads),
+        BoundStep("whole model", 1.0, workers=max(1, threads - has_prices(profile))),
     )
-    return tuple(steps for steps in (first, _that_apply(profile, BoundStep("sequencing", 1.0)))[:threads] if steps)
+    second = _that_apply(profile, BoundStep("sequencing", 1.0), _RISING)
+    return tuple(steps for steps in (first, second)[:threads] if steps)
 
 
 def _that_apply(profile: Profile, *steps: BoundStep) -> tuple[BoundStep, ...]:
@@ -313,4 +324,4 @@ def _that_apply(profile: Profile, *steps: BoundStep) -> tuple[BoundStep, ...]:
         "sequencing": can_sequence and not profile.has_rules,
         "whole model": can_sequence and profile.has_rules,
     }
-    return tuple(step for step in steps if applies[step.bound])
+    return tuple(step for step in steps if applies[step.bound] and (has_prices(profile) or not step.from_below))

@@ -104,6 +104,6 @@ class Renumbering:
             if "machines" in restored:
                 restored["machines"] = [self._old_machine[machine] for machine in restored["machines"]]
             for key in restored.keys() & {"weights", "prices"}:
-                padded = restored[key] + [0] * (len(machines) - len(restored[key]))
+                padded = restored[key] + [[0] if key == "prices" else 0] * (len(machines) - len(restored[key]))
                 restored[key] = [padded[self._machine[machine] - 1] for machine in machines]
         return restored

@@ -47,7 +47,7 @@ class Outcome:
     """On the first objective."""
     bound_method: str = ""
     certificate: Mapping[str, Any] | None = None
-    """An argument for a bound on the makespan, which the referee checks. With one, the bound counts from any solver."""
+    """An argument for the lower bound, which the referee checks. With one, the bound counts from any solver."""
     proven: tuple[str, ...] = ()
     """The leading objectives that are optimal in `schedule`."""
     conflict: Sequence[tuple[str, int, int]] = ()

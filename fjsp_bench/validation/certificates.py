@@ -136,8 +136,9 @@ def _prices(instance: Instance, objective: Any, period: Any, divisor: Any, price
     if objective not in _SUMS_OVER_JOBS:
         raise Unsound(f"prices bound one of the objectives {', '.join(_SUMS_OVER_JOBS)}")
     table = [_wholes(own) for own in _listed(prices)]
-    if len(table) != instance.machines or not _whole(period) or not _whole(divisor):
-        raise Unsound("the certificate needs a list of prices for each machine, and a period and a divisor above 0")
+    if len(table) > instance.machines or not _whole(period) or not _whole(divisor):
+        raise Unsound("the certificate needs at most one list of prices per machine, and a period and divisor above 0")
+    table += [[0]] * (instance.machines - len(table))
     alternatives = sum(len(operation) for job in instance.jobs for operation in job)
     if max(map(len, table)) * (alternatives + instance.machines) > _MAX_PRICED:
         raise Unsound("the certificate has too many prices to check for a shop of this size; use a longer period")

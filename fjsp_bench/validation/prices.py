@@ -54,7 +54,8 @@ def priced_total(shop: Instance, objective: str, period: int, divisor: int, pric
     successor, job_ends = _trees(shop)
     total, waiting = 0, defaultdict[Key, Row](lambda: np.zeros(last + 1, kind))
     for key in in_precedence_order(shop):
-        before = _delayed(waiting[key], int(rules.wait.get(key, 0)) // period * bool(rules.predecessors(key)), never)
+        wait = int(rules.wait.get(key, 0)) if key in waiting else 0
+        before = _delayed(waiting[key], wait // period, never)
         before[: min(last, int(rules.opens(key)) // period)] = never
         del waiting[key]
         if key in successor:

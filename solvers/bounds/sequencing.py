@@ -15,6 +15,8 @@ from .lower_bound import LowerBound
 _METHOD = "sequencing: no shorter schedule exists"
 _LEAST_SHARE = 1e-3
 _WIDE_GAP_SHARE = 0.8
+_LEAN_SEARCH = {"use_sat_inprocessing": False, "use_precedences_in_disjunctive_constraint": False}
+"""Beside strong propagation, these two cost a refutation of a makespan more time than they save."""
 
 
 def refute(lower: LowerBound, makespan: int, effort: Effort, share: float) -> float:
@@ -45,7 +47,7 @@ def lift_by_sequencing(lower: LowerBound, effort: Effort, step: BoundStep) -> No
     """
     patience, leap_within, may_give_up = step.patience, step.near, step.may_give_up
     if step.strong_propagation:
-        effort = dataclasses.replace(effort, settings=STRONG_PROPAGATION)
+        effort = dataclasses.replace(effort, settings=STRONG_PROPAGATION | _LEAN_SEARCH)
     left, stride, last_cost, has_succeeded, is_dear = 1.0, 1, 0.0, False, False
     while lower.gap > 0 and left > _LEAST_SHARE and not effort.should_stop():
         if is_dear and lower.gap <= leap_within * lower.value:
@@ -72,8 +74,12 @@ def lift_by_whole_model(lower: LowerBound, effort: Effort, step: BoundStep) -> N
     def lift(bound: int) -> None:
         lower.lift(bound, "sequencing: no better schedule exists")
 
+    settings = {"use_objective_lb_search": step.from_below} | (STRONG_PROPAGATION if step.strong_propagation else {})
+    effort = dataclasses.replace(effort, settings=settings)
+    before = lower.value
     for share in (step.patience, 1 - step.patience):
         if lower.gap > 0 and share and (lower.incumbent.misses_deadlines or not step.only_for_deadlines):
             lift(improve(lower.incumbent, 0, lower.value, effort.part(share), on_bound=lift).bound)
-        if lower.gap > step.near * lower.value and not lower.incumbent.misses_deadlines:
+        is_stuck = step.from_below and lower.value == before
+        if (is_stuck or lower.gap > step.near * lower.value) and not lower.incumbent.misses_deadlines:
             return

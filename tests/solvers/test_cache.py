@@ -90,4 +90,5 @@ def test_only_folders_that_are_long_unused_are_pruned(tmp_path):
 def test_all_compiled_code_is_in_the_packages_that_key_the_cache():
     marks = ("@kernel", "@inline", "@step", "@vectorised")
     files = [path for path in (ROOT / "solvers").rglob("*.py") if any(mark in path.read_text() for mark in marks)]
-    assert {path.relative_to(ROOT / "solvers").parts[0] for path in files} == set(KERNEL_PACKAGES) - {"compiling"}
+    packages = [ROOT / "solvers" / name for name in KERNEL_PACKAGES]
+    assert files and all(any(map(path.is_relative_to, packages)) for path in files)

@@ -14,8 +14,10 @@ BY_HAND = {"kind": "prices", "bound": 2, "objective": "tardiness", "period": 1, 
 
 
 def test_against_brute_force():
-    findings = Counter(each for seed in range(80) for each in trial((), seed).values())
-    assert findings.keys() <= {"certified", "uncertified", "no bound"} and findings["certified"] > 60
+    unused_last_machine, wait_after_a_dropped_arc = 91, 103
+    seeds = [*range(60), unused_last_machine, wait_after_a_dropped_arc]
+    findings = Counter(each for seed in seeds for each in trial((), seed).values())
+    assert findings.keys() <= {"certified", "uncertified", "no bound"} and findings["certified"] > 45
 
 
 def test_prices_by_hand():

@@ -27,8 +27,8 @@ class Bound(NamedTuple):
 
 
 def highest(*bounds: Bound) -> Bound:
-    """The first among equals, so those with a certificate go first."""
-    return max(bounds, key=lambda bound: bound.value)
+    """Among equals, the first that has a certificate."""
+    return max(bounds, key=lambda bound: (bound.value, bound.certificate is not None))
 
 
 def certified(shop: Shop, value: int, method: str, kind: str, **argument: Any) -> Bound:

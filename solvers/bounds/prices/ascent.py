@@ -65,7 +65,8 @@ def lift_by_prices(lower: LowerBound, effort: Effort) -> None:
             return
         ascent = _Ascent(lower, relaxation, length, np.repeat(prices / _COARSER, _COARSER, axis=1))
         most_steps = min(_STEPS_PER_OPERATION * shop.size, steps * length / period if effort.work else math.inf)
-        ascent.run(most_steps, began, until, by_the_clock)
+        if not ascent.run(most_steps, began, until, by_the_clock):
+            return  # What makes jobs late here is something that prices do not see, such as setups.
         prices = ascent.prices
 
 
@@ -80,8 +81,8 @@ class _Ascent:
         self._relaxation = relaxation._replace(cost=relaxation.cost * self._divisor)
         self._paid_by, self._choices = times(machines, periods + 1), new_choices(self._shop.size, periods)
 
-    def run(self, most_steps: float, began: float, until: float, by_the_clock: Callable[[], float]) -> None:
-        """Through a part of the whole ascent, which goes from 0 to 1."""
+    def run(self, most_steps: float, began: float, until: float, by_the_clock: Callable[[], float]) -> bool:
+        """Through a part of the whole ascent, which goes from 0 to 1. Returns whether it found a bound above 0."""
         best, best_prices, velocity, done = 0, None, 0 * self.prices, 0
         while (progress := max(began + done / most_steps, by_the_clock())) < until:
             whole = (self.prices * self._divisor).astype(np.int64)
@@ -97,6 +98,7 @@ class _Ascent:
             self.prices, done = np.clip(self.prices + velocity, 0, self._highest_price), done + 1
         if best_prices is not None:
             self._lower.keep(self._bound(best, best_prices))
+        return best_prices is not None
 
     def _total(self, prices: Times) -> int:
         np.cumsum(prices, axis=1, out=self._paid_by[:, 1:])

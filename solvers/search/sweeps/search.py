@@ -22,6 +22,8 @@ FULL_GAP, _PRICED_GAP = 0.02, 0.04
 _FINEST, _DEAREST = 0.1, 20.0
 _ANY_SLACK = 12.0
 _MACHINES_WEIGHED = 6
+_LONG_JOB = 25
+"""Operations. Paths through longer jobs differ more in length, so their cooling is softer and hotter."""
 
 
 class LoadPrices:
@@ -78,7 +80,8 @@ class SweepAnnealing(LocalSearch):
         return made
 
     def _cooling(self, tabu: TabuParameters) -> Cooling:
-        unit, gap = self._loads.unit, self._loads.gap(self.best)
+        per_job = self._shop.size / (len(self._shop.job_first) - 1)
+        unit, gap = self._loads.unit * math.sqrt(max(1.0, per_job / _LONG_JOB)), self._loads.gap(self.best)
         coarse = min(1.0, max(_FINEST, gap / FULL_GAP))
         return Cooling(
             first_softness=0.5 * unit * self.warmth**0.5 / coarse**0.6,
