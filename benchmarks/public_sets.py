@@ -1,169 +1,139 @@
-"""`auto` on public instances, beside the published values and PyJobShop. Usage: public_sets.py TABLE...
+"""Run the trials of samples.py as campaigns, and write their tables. Usage: public_sets.py TABLE...
 
-Each table goes to reports/collections/, and any record to reports/records/. PyJobShop's instances are drawn at random.
+The runs go to runs/TABLE, so the same command resumes. Each table goes to reports/collections/, and any record to
+reports/records/.
 """
 
-import hashlib
-import random
+import json
 import sys
-from dataclasses import replace
-from itertools import groupby
+from collections import Counter
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import Any
 
 import records
+from samples import TRIALS, Trial, is_held_out
 
-from fjsp_bench import Instance, Run, Schedule, read, solve, validate
-from fjsp_bench.catalogue.manifest import entries
-from fjsp_bench.catalogue.names import select_names
-from fjsp_bench.model.fields import Scope, fields_of
-from fjsp_bench.model.instance import changed
-from fjsp_bench.model.rules import stored
+from fjsp_bench import Run, bench
+from fjsp_bench.catalogue.manifest import CLAIM, entries
+from fjsp_bench.model.times import show
 from fjsp_bench.reporting.tables import Column, Table, render
+from fjsp_bench.running.stored_runs import StoredRun, read_folder
 
-REPORTS = Path(__file__).parents[1] / "reports/collections"
+ROOT = Path(__file__).parents[1]
 THREADS = 2
 
 
-class Trial(NamedTuple):
-    selectors: str
-    seconds: float
-    peers: int = 0
-    """On how many instances PyJobShop runs too."""
-    held_out: int = 0
-    """If above 0, a random sample of this size, from the instances that are never used for tuning."""
-    is_shuffled: bool = False
-    """Whether the solvers get the jobs in a random order."""
+def why_no_reference(name: str) -> str:
+    """Empty if the instance's best known value may enter a mean."""
+    entry = entries()[name]
+    if entry.collection == "dafjs-yfjs":
+        return "a weak result of 2015"
+    return "a mere claim" if entry.best_known_standing == CLAIM else "" if entry.best_known else "0"
 
 
-TRIALS = {
-    "jsplib": Trial("abz8 yn1 swv06 swv11 ta21 ta41 dmu16 dmu41 dmu56 dmu76", 20, peers=2),
-    "jsplib-large": Trial("tai_100_100_1 tai_1000_100_1 dct-short-1000-100000-1", 30),
-    "naderi-large": Trial("naderi-large", 20, peers=2),
-    "sd1": Trial("sd1", 0.1, peers=60),
-    "sd2": Trial("sd2", 0.1, peers=60),
-    "sdst-hudata": Trial("sdst-hudata", 30, peers=3),
-    "sdst-fattahi": Trial("sdst-fattahi", 30, peers=5),
-    "dafjs-yfjs": Trial("dafjs-yfjs", 30, peers=5),
-    "jsp-twt-lawrence": Trial("twt-f1.3", 30, peers=3),
-    "w-competition": Trial("w-competition", 60, is_shuffled=True),
-    "w-others": Trial("w-others", 30, held_out=30, is_shuffled=True),
-    "jsp-operators": Trial("jsp-operators", 30, held_out=20, is_shuffled=True),
-    "blocking": Trial("blocking:la*", 15, is_shuffled=True),
-    "no-wait": Trial("no-wait", 30, is_shuffled=True),
-    "hard16": Trial(
-        "mk06 mk10 mk13 mk15 dpp07a dpp10a dpp13a dpp18a seti5xyz abz8_rdata la24_rdata la29_edata la29_vdata "
-        "car5_vdata behnke13 behnke38",
-        60,
-    ),
-    "fjsplib-full": Trial(
-        "kacem4 abz[789]_vdata la2[1-5]_vdata dpp08a dpp09a dpp14a dpp15a "
-        "la27_rdata dpp05a dpp06a dpp11a dpp12a dpp17a",
-        60,
-    ),
-}
-LEARNED = {
-    "sd1-10x5": (111.67, 105.59, 106.71, 101.67),
-    "sd1-20x5": (211.22, 207.53, 197.56, 192.78),
-    "sd1-15x10": (166.92, 160.86, 161.28, 153.22),
-    "sd1-20x10": (215.78, 214.81, 198.50, 193.91),
-    "sd1-30x10": (313.04, 312.59, 281.49, 279.20),
-    "sd1-40x10": (416.18, 415.25, 371.45, 370.08),
-    "sd2-10x5": (553.61, 483.90, 408.40, 366.74),
-    "sd2-20x5": (1059.04, 962.90, 671.03, 629.94),
-    "sd2-15x10": (807.47, 756.07, 591.21, 521.83),
-    "sd2-20x10": (1045.82, 990.37, 610.16, 552.64),
-    "sd2-30x10": (1543.69, 1461.16, 774.56, 725.27),
-    "sd2-40x10": (2032.54, 1945.53, 962.58, 914.02),
-}
-"""Mean makespans, from the results per instance in wrqccc/FJSP-DRL."""
-POLICIES = ("Song, greedy", "Song, sampling", "DANIEL, greedy", "DANIEL, sampling")
+def over_seeds(runs: Sequence[Run], measure: Callable[[Run], float], kind: str = ".2%") -> str | None:
+    """The mean over instances and seeds, with the lowest and the highest seed."""
+    if not runs:
+        return None
+    means = [fmean(measure(run) for run in runs if run.seed == seed) for seed in {run.seed for run in runs}]
+    spread = f" ({min(means):z{kind}} to {max(means):z{kind}})" * (len(means) > 1)
+    return f"{fmean(means):z{kind}}{spread}"
 
 
-def solved_shuffled(shop: Instance, **terms: Any) -> Run:
-    """The run is one of the shop as given. Its only rules are those of operations and resources."""
-    order = random.Random(1).sample(range(1, len(shop.jobs) + 1), len(shop.jobs))
-    new, rules = {job: at for at, job in enumerate(order, 1)}, shop.rules
-    moved: dict[str, Any] = {
-        of.name: stored(of, {(new[job], step): value for (job, step), value in rules.entries(of).items()})
-        for of in fields_of(Scope.OPERATION)
+def share_of_known(value: Any, run: Run) -> float:
+    return float(value or 0) / entries()[run.instance].best_known
+
+
+def bound_of(run: Run) -> Any:
+    """Our wrapper adds arithmetic bounds to PyJobShop's, which should get no credit for them."""
+    return run.details.get("pyjobshop_bound", 0) if run.solver == "pyjobshop" else run.own_bound or 0
+
+
+def raises_bound(run: Run) -> bool:
+    published = entries()[run.instance].lower_bound
+    return run.bound_check == "certificate" and published is not None and (run.own_bound or 0) > published
+
+
+def summary_row(solver: str, scope: str, runs: list[Run]) -> dict[str, Any]:
+    counted, seeds = [run for run in runs if not why_no_reference(run.instance)], len({run.seed for run in runs})
+    scheduled = [run for run in counted if run.value is not None]
+    return {
+        "solver": solver,
+        "instances": f"{len({run.instance for run in runs})}{scope}",
+        "above the best known": over_seeds(scheduled, lambda run: share_of_known(run.value, run) - 1),
+        "bound, of the best known": over_seeds(counted, lambda run: share_of_known(bound_of(run), run), ".1%"),
+        "proven": None if solver == "bound" else f"{sum(run.status == 'optimal' for run in runs) / seeds:.3g}",
+        "no schedule": None if solver == "bound" else sum(run.value is None for run in runs) or None,
+        "published bounds raised, with a certificate": sum(map(raises_bound, runs)) if solver == "bound" else None,
     }
-    run = solve(changed(shop, jobs=[shop.jobs[job - 1] for job in order], rules=replace(rules, **moved)), **terms)
-    assert run.schedule is not None, run.problems
-    rows = sorted((order[job - 1], *rest) for job, *rest in run.schedule.operations)
-    crews = {(order[job - 1], step): crew for (job, step), crew in run.schedule.resources.items()}
-    verdict = validate(schedule := Schedule(rows, resources=crews), shop)
-    assert verdict.feasible and verdict.makespan == run.makespan
-    return replace(run, schedule=schedule, fingerprint=shop.fingerprint, best_known=verdict.best_known)
 
 
-def result_on(name: str, trial: Trial, with_peer: bool) -> dict[str, Any]:
-    shop, entry, seconds = read(name), entries()[name], trial.seconds
-    terms: dict[str, Any] = {"objective": entry.objective, "time_limit": seconds, "threads": THREADS, "seed": 1}
-    ours = solved_shuffled(shop, **terms) if trial.is_shuffled else solve(shop, **terms)
-    peer = solve(shop, "pyjobshop", **terms) if with_peer else None
-    assert ours.value is not None and not ours.failure, ours.problems
-    records.keep(ours, lambda: (shop, ours))
-    row = {"instance": name, "known": entry.best_known, "standing": entry.best_known_standing}
-    row |= {"claimed": entry.claimed, "auto": ours.value}
-    row |= {"above": ours.gap_to_best_known, "published bound": entry.lower_bound, "bound": ours.lower_bound}
-    row |= {"proven": ours.status == "optimal", "seconds": ours.seconds}
-    row["pyjobshop"] = peer and (peer.value or "no schedule")
-    print(*row.values(), file=sys.stderr, flush=True)
+def instance_row(name: str, solvers: Sequence[str], runs: list[Run]) -> dict[str, Any]:
+    entry = entries()[name]
+    row: dict[str, Any] = {"instance": name, "held out": is_held_out(name), "published bound": entry.lower_bound}
+    row |= {"best known": entry.best_known, "standing": entry.best_known_standing, "claimed": entry.claimed}
+    for solver in solvers:
+        own = sorted((run for run in runs if (run.instance, run.solver) == (name, solver)), key=lambda run: run.seed)
+        bounds = ", ".join(show(bound_of(run)) for run in own)
+        if solver == "bound":
+            row |= {"bound": bounds, "its check": ", ".join(str(run.bound_check) for run in own)}
+        else:
+            row[solver] = ", ".join("-" if run.value is None else show(run.value) for run in own)
+            row[f"{solver}'s bound"] = bounds
     return row
 
 
-def by_size(rows: list[dict[str, Any]]) -> Table:
-    sizes = []
-    for family, group in groupby(rows, lambda row: entries()[row["instance"]].family):
-        own = list(group)
-        known, ours = (fmean(row[key] for row in own) for key in ("known", "auto"))
-        peers = [row["pyjobshop"] / row["known"] - 1 for row in own if isinstance(row["pyjobshop"], int)]
-        sizes.append(
-            {"size": family, "OR-Tools, 1800 s": known, "auto": ours, "above": fmean(row["above"] for row in own)}
-            | dict(zip(POLICIES, LEARNED[family], strict=True))
-            | {"pyjobshop above": fmean(peers) if peers else None}
-        )
-    kinds = {"size": "text", "above": ".2%", "pyjobshop above": ".2%"}
-    notes = [
-        "Mean makespans. Above: the mean gap to OR-Tools, a weak reference. The learned policies of Song et al. (2023) "
-        "and Wang et al. (2023, DANIEL) are as published in wrqccc/FJSP-DRL; they ran on other hardware.",
-        f"PyJobShop found no schedule in {sum(row['pyjobshop'] == 'no schedule' for row in rows)} of its runs.",
-    ]
-    return Table([Column(key, key, kinds.get(key, ".2f")) for key in sizes[0]], sizes, notes=notes)
+def table_of(rows: list[dict[str, Any]], title: str, notes: Sequence[str] = ()) -> Table:
+    """Without the columns that are empty."""
+    keys = [key for key in rows[0] if any(row[key] is not None for row in rows)]
+    return Table([Column(key, key, "number" if at else "text") for at, key in enumerate(keys)], rows, title, notes)
+
+
+def method(command: str, stored: Sequence[StoredRun]) -> str:
+    run, where = stored[0].run, json.loads(stored[0].where)
+    seeds = ", ".join(map(str, sorted({each.run.seed for each in stored})))
+    return (
+        f"{command}: fjsp-bench {where['versions']['fjsp-bench']}, {run.time_limit:g} s on {run.threads} threads, "
+        f"seed{'s' * (',' in seeds)} {seeds}, jobs and machines renumbered. {where['hardware']['processor']}."
+    )
+
+
+def run_trial(name: str, trial: Trial) -> list[StoredRun]:
+    campaign = {"title": name, "instances": trial.instances, "solvers": trial.solvers, "seeds": trial.seeds}
+    campaign |= {"time_limit": trial.seconds, "threads": THREADS, "renumber": True}  # type: ignore[dict-item]
+    bench(campaign | {"objective": entries()[trial.instances[0]].objective}, folder := ROOT / "runs" / name)
+    stored = read_folder(folder)
+    if len(stored) != len(trial.instances) * len(trial.solvers) * len(trial.seeds):
+        raise SystemExit(f"{folder} also holds runs of another version or sample; remove it")
+    return list(stored)
 
 
 def write_table(name: str) -> None:
-    trial = TRIALS[name]
-    names = [each for selector in trial.selectors.split() for each in select_names(selector)]
-    if trial.held_out:
-        held_out = [each for each in names if hashlib.sha256(each.encode()).digest()[0] % 2]
-        names = sorted(random.Random(1).sample(held_out, trial.held_out))
-    drawn = random.Random(1).sample(names, len(names))
-    rows = [result_on(each, trial, each in drawn[: trial.peers]) for each in names]
-    summary = (
-        f"Mean above the known value {fmean(row['above'] for row in rows):.2%}; "
-        f"{sum(row['above'] < 0 for row in rows)} better, {sum(row['above'] > 0 for row in rows)} worse, "
-        f"{sum(row['proven'] for row in rows)} proven, of {len(rows)}."
+    trial, command = TRIALS[name], f"python benchmarks/public_sets.py {name}"
+    stored = run_trial(name, trial)
+    runs, rows = [each.run for each in stored], []
+    for solver in trial.solvers:
+        rows.append(summary_row(solver, "", own := [run for run in runs if run.solver == solver]))
+        if 0 < len(held_out := [run for run in own if is_held_out(run.instance)]) < len(own):
+            rows.append(summary_row(solver, ", held out", held_out))
+    notes = [trial.about, method(command, stored)]
+    notes += ["A figure is the mean over the seeds, with the lowest and the highest seed."] * (len(trial.seeds) > 1)
+    for reason, count in Counter(filter(None, map(why_no_reference, trial.instances))).items():
+        notes.append(f"{count} instances enter no mean, because their best known value is {reason}.")
+    notes += ["Runs that found no schedule are left out of the mean above the best known."] * any(
+        row["no schedule"] for row in rows
     )
-    method = f"python benchmarks/public_sets.py {name}: {trial.seconds:g} s on {THREADS} threads, seed 1."
-    method += f" PyJobShop ran on a random {trial.peers}." * bool(trial.peers)
-    method += " The instances are a random sample of those held out." * bool(trial.held_out)
-    method += " The jobs were shuffled." * trial.is_shuffled
-    if claims := [row["auto"] - row["claimed"] for row in rows if row["claimed"]]:
-        summary += f" Of {len(claims)} claimed values, {sum(each < 0 for each in claims)} are beaten"
-        summary += f" and {sum(each > 0 for each in claims)} are not reached."
-    kinds = {"instance": "text", "standing": "text", "above": ".2%", "proven": "text", "seconds": ".1f"}
-    columns = [
-        Column(key, key, kinds.get(key, "number")) for key in rows[0] if any(row[key] is not None for row in rows)
-    ]
-    table = by_size(rows) if name in ("sd1", "sd2") else Table(columns, rows)
-    (REPORTS / f"{name}.md").write_text(
-        render([Table(table.columns, table.rows, name, [summary, *table.notes, method])], "markdown")
-    )
+    failed = [run for run in runs if run.failure not in ("", "no_schedule")]
+    notes += [f"{run.solver} on {run.instance}, seed {run.seed}: {run.failure}." for run in failed]
+    summary = table_of(rows, name, notes)
+    details = table_of([instance_row(each, trial.solvers, runs) for each in trial.instances], "Each instance")
+    (ROOT / "reports/collections" / f"{name}.md").write_text(render([summary, details], "markdown"))
+    for each in stored:
+        records.keep(each, command)
     records.write_list()
-    print(name, summary, flush=True)
+    print(render([summary], "table"), flush=True)
 
 
 if __name__ == "__main__":

@@ -1,28 +1,30 @@
-"""Keep each schedule that beats a published value, and list raised bounds. Usage: records.py [RUNS...]"""
+"""Keep each schedule that beats a published value, and list raised bounds. Usage: records.py [RUNS COMMAND]
+
+COMMAND is the one that made the folder RUNS.
+"""
 
 import csv
 import json
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from fjsp_bench import Instance, Run
 from fjsp_bench.catalogue.collections import COLLECTIONS, FJSPLIB
 from fjsp_bench.catalogue.manifest import entries
 from fjsp_bench.formats.writing.json_text import format_json
 from fjsp_bench.formats.writing.schedules import schedule_content
 from fjsp_bench.reporting.tables import Column, Table, render
-from fjsp_bench.running.stored_runs import read_folder
+from fjsp_bench.running.stored_runs import StoredRun, read_folder
 
 FOLDER = Path(__file__).parents[1] / "reports/records"
 BOUNDS = FOLDER.parent / "raised-bounds.json"
+_PREFACE = """# Better than published
 
+Each value below is better than any that we found published, with a source, by December 2026. The schedules are in
+[records/](records). Runs under a time limit do not repeat exactly, so a command shows how a value was found, and may not
+find it again.
 
-def command(run: Run) -> str:
-    solver = run.solver.split("-")[0]  # The campaigns here call a variant `memetic-10s`.
-    limits = f"--time-limit {run.time_limit:g} --threads {run.threads} --seed {run.seed}"
-    return f"fjsp-bench solve {run.instance} --solver {solver} --objective {run.objective} {limits}"
+"""
 
 
 def folder_of(collection: str) -> Path:
@@ -33,23 +35,25 @@ def raised_bounds() -> dict[str, Any]:
     return json.loads(BOUNDS.read_text()) if BOUNDS.exists() else {}
 
 
-def keep(run: Run, with_schedule: Callable[[], tuple[Instance, Run]]) -> None:
+def keep(stored: StoredRun, campaign: str) -> None:
     """Whatever in a run is better than all that is published or kept. Beating a claim or a weak value is not."""
-    entry = entries().get(run.instance)
+    run = stored.run
+    entry, command = entries().get(run.instance), f"{campaign} ({run.solver}, seed {run.seed})"
     if run.failure or entry is None or (entry.fingerprint, entry.objective) != (run.fingerprint, run.minimised[0]):
         return
     path = folder_of(entry.collection) / f"{run.instance}.json"
     to_beat = json.loads(path.read_text())[entry.objective] if path.exists() else entry.to_beat
     if run.value is not None and run.value < to_beat and not entry.best_known_standing:
-        instance, whole = with_schedule()
-        header = {"objective": entry.objective, entry.objective: run.value, "command": command(run)}
+        instance, whole = stored.with_schedule()
+        header = {"objective": entry.objective, entry.objective: run.value, "command": command}
         path.parent.mkdir(exist_ok=True)
         path.write_text(format_json(schedule_content(instance, whole.schedule, header)) + "\n")
     bounds = raised_bounds()
     is_own_proof = run.own_bound == run.lower_bound and run.bound_source.startswith(f"{run.solver} (")
     to_raise = bounds.get(run.instance, entry._asdict())["lower_bound"]
     if is_own_proof and to_raise and entry.best_known_standing != "weak" and (run.own_bound or 0) > to_raise:
-        bounds[run.instance] = {"lower_bound": run.own_bound, "method": run.bound_method, "command": command(run)}
+        argument = {"method": run.bound_method, "check": run.bound_check}
+        bounds[run.instance] = {"lower_bound": run.own_bound, **argument, "command": command}
         BOUNDS.write_text(format_json(bounds) + "\n")
 
 
@@ -85,10 +89,10 @@ def write_list() -> None:
         for name, row in sorted(raised_bounds().items())
     ]
     tables.append(table("Higher bounds", proofs, "lower_bound", "lower_bound", "method", "check", "command"))
-    (FOLDER.parent / "records.md").write_text(render([each for each in tables if each.rows], "markdown"))
+    (FOLDER.parent / "records.md").write_text(_PREFACE + render([each for each in tables if each.rows], "markdown"))
 
 
 if __name__ == "__main__":
-    for stored in (each for runs in sys.argv[1:] for each in read_folder(Path(runs))):
-        keep(stored.run, stored.with_schedule)
+    for stored in read_folder(Path(sys.argv[1])) if sys.argv[1:] else ():
+        keep(stored, sys.argv[2])
     write_list()
