@@ -21,8 +21,8 @@ BOUNDS = FOLDER.parent / "raised-bounds.json"
 _PREFACE = """# Better than published
 
 Each value below is better than any that we found published, with a source, by December 2026. The schedules are in
-[records/](records). Runs under a time limit do not repeat exactly, so a command shows how a value was found, and may not
-find it again.
+[records/](records). Runs under a time limit do not repeat exactly, so a command shows how a value was found, and
+may not find it again.
 
 """
 

@@ -83,10 +83,29 @@ def test_the_tutorial_works_as_written(here, monkeypatch):
     assert cli(lines[1]).code == 0
 
 
+def anchors_in(page):
+    """As GitHub makes them from the headings."""
+    prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in re.findall(r"(?m)^#+ (.*)", prose)}
+
+
 def test_links_lead_somewhere():
+    dead = []
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("reports/**/*.md")]:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / file if file else page
+            if not target.exists() or (anchor and anchor not in anchors_in(target)):
+                dead.append(f"{page.name}: {file}#{anchor}")
+    assert dead == []
+
+
+def test_each_figure_of_the_readme_stands_in_the_table_that_it_links_to():
+    rows = re.findall(r"(?m)^\| \[.*\]\((reports/.*\.md)\).*?\|(.*)\|$", (ROOT / "README.md").read_text("utf-8"))
+    assert len(rows) > 3
+    for report, cells in rows:
+        summary = (ROOT / report).read_text("utf-8").partition("### Each instance")[0]
+        figure = r"-?\d+(?:\.\d+)?(?:%| s)?"
+        assert set(re.findall(figure, cells)) <= set(re.findall(figure, summary)), report
 
 
 def test_the_example_with_workers():
