@@ -2,12 +2,11 @@
 
 from statistics import fmean
 
-from public_sets import ROOT, THREADS, method, table_of
+from public_sets import ROOT, method, run_trial, table_of
+from samples import Trial, named
 
-from fjsp_bench import bench
 from fjsp_bench.catalogue.manifest import entries
 from fjsp_bench.reporting.tables import render
-from fjsp_bench.running.stored_runs import read_folder
 
 LEARNED = {
     "sd1-10x5": (111.67, 105.59, 106.71, 101.67),
@@ -28,9 +27,9 @@ POLICIES = ("Song, greedy", "Song, sampling", "DANIEL, greedy", "DANIEL, samplin
 
 
 if __name__ == "__main__":
-    terms = {"time_limit": 0.1, "threads": THREADS, "objective": "makespan", "renumber": True, "seeds": [1]}
-    bench({"instances": ["sd1", "sd2"], "solvers": ["auto"], **terms}, folder := ROOT / "runs/learned-policies")
-    stored, rows = read_folder(folder), []
+    about = "Mean makespans over the 100 instances of each size. Some of sd2-10x5 and sd2-15x10 were used for tuning."
+    stored = run_trial("learned-policies", Trial(about, named("sd1 sd2"), 0.1, solvers=("auto",)))
+    rows = []
     for family, published in LEARNED.items():
         runs = [each.run for each in stored if entries()[each.run.instance].family == family]
         means = {
@@ -40,7 +39,7 @@ if __name__ == "__main__":
         }
         rows.append({"size": family} | {title: f"{mean:.2f}" for title, mean in means.items()})
     notes = [
-        "Mean makespans over the 100 instances of each size. Some of sd2-10x5 and sd2-15x10 were used for tuning.",
+        about,
         "The results of OR-Tools and of the policies of Song et al. (2023) and Wang et al. (2023, DANIEL) are as "
         "published in wrqccc/FJSP-DRL. They ran on other hardware.",
         method("python benchmarks/learned_policies.py", stored),

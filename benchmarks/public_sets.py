@@ -100,10 +100,10 @@ def method(command: str, stored: Sequence[StoredRun]) -> str:
     )
 
 
-def run_trial(name: str, trial: Trial) -> list[StoredRun]:
-    campaign = {"title": name, "instances": trial.instances, "solvers": trial.solvers, "seeds": trial.seeds}
-    campaign |= {"time_limit": trial.seconds, "threads": THREADS, "renumber": True}  # type: ignore[dict-item]
-    bench(campaign | {"objective": entries()[trial.instances[0]].objective}, folder := ROOT / "runs" / name)
+def run_trial(name: str, trial: Trial, objective: str = "makespan") -> list[StoredRun]:
+    terms = {"time_limit": trial.seconds, "threads": THREADS, "objective": objective, "renumber": True}
+    campaign = {"title": name, "instances": trial.instances, "solvers": trial.solvers, "seeds": trial.seeds, **terms}
+    bench(campaign, folder := ROOT / "runs" / name)
     stored = read_folder(folder)
     if len(stored) != len(trial.instances) * len(trial.solvers) * len(trial.seeds):
         raise SystemExit(f"{folder} also holds runs of another version or sample; remove it")
@@ -112,7 +112,7 @@ def run_trial(name: str, trial: Trial) -> list[StoredRun]:
 
 def write_table(name: str) -> None:
     trial, command = TRIALS[name], f"python benchmarks/public_sets.py {name}"
-    stored = run_trial(name, trial)
+    stored = run_trial(name, trial, entries()[trial.instances[0]].objective)
     runs, rows = [each.run for each in stored], []
     for solver in trial.solvers:
         rows.append(summary_row(solver, "", own := [run for run in runs if run.solver == solver]))

@@ -2,12 +2,11 @@
 
 from pathlib import Path
 
-from public_sets import ROOT, THREADS, method, over_seeds, table_of
-from samples import THREE_SEEDS, held_out
+from public_sets import ROOT, method, over_seeds, run_trial, table_of
+from samples import THREE_SEEDS, Trial, held_out
 
-from fjsp_bench import Instance, Rules, bench, read, write
+from fjsp_bench import Instance, Rules, read, write
 from fjsp_bench.reporting.tables import render
-from fjsp_bench.running.stored_runs import read_folder
 
 NAMES = [*held_out("dauzere", 1), *held_out("*_rdata", 1, least_operations=150), *held_out("taillard", 2, 300, 600)]
 FOLDER = ROOT / "runs/slight-rule"
@@ -22,9 +21,8 @@ def with_release(name: str) -> Path:
 
 if __name__ == "__main__":
     instances = [each for name in NAMES for each in (name, str(with_release(name)))]
-    terms = {"time_limit": 10, "threads": THREADS, "objective": "makespan", "renumber": True}
-    bench({"instances": instances, "solvers": ["auto"], "seeds": THREE_SEEDS, **terms}, FOLDER)
-    stored = read_folder(FOLDER)
+    about = "auto on random held-out instances, as they are and with a release date of 1 for the first job."
+    stored = run_trial(FOLDER.name, Trial(about, instances, 10, THREE_SEEDS, ("auto",)))
     makespans = {(each.run.instance, each.run.seed): float(each.run.makespan or 0) for each in stored}
     rows = []
     for title, names in [*((name, [name]) for name in NAMES), ("all", NAMES)]:
@@ -34,7 +32,7 @@ if __name__ == "__main__":
         )
         rows.append({"instance": title, "longer with the release date": longer})
     notes = [
-        "auto on random held-out instances, as they are and with a release date of 1 for the first job.",
+        about,
         method("python benchmarks/slight_rule.py", stored),
         "A figure is the mean over the seeds, with the lowest and the highest seed.",
     ]
