@@ -113,13 +113,18 @@ def counted(runs: Iterable[Run]) -> list[Run]:
     return [run for run in runs if run.makespan is not None and run.status != "invalid" and not run.interrupted]
 
 
-def shared_means(runs: Iterable[Run], solvers: Sequence[str]) -> list[list[float]]:
-    """For each instance that all these solvers could run, their mean values."""
+def means_by_instance(runs: Iterable[Run]) -> list[dict[str, float]]:
+    """For each instance, the mean value of each solver that could run it."""
     groups: dict[str, dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
     for run in runs:
         if run.status != NOT_APPLICABLE:
             groups[run.instance][run.solver].append(run)
-    return [[mean_value(own[solver]) for solver in solvers] for own in groups.values() if own.keys() >= set(solvers)]
+    return [{solver: mean_value(own) for solver, own in by_solver.items()} for by_solver in groups.values()]
+
+
+def shared_means(means: Iterable[dict[str, float]], solvers: Sequence[str]) -> list[list[float]]:
+    """Those of the instances that all these solvers could run."""
+    return [[own[solver] for solver in solvers] for own in means if own.keys() >= set(solvers)]
 
 
 def schedulers_in(runs: Sequence[Run]) -> list[str]:
@@ -136,7 +141,7 @@ def times_best(means: Sequence[Sequence[float]], at: int) -> int:
 def _on_many(groups: Sequence[Sequence[Run]]) -> str:
     runs = [run for group in groups for run in group]
     solvers = schedulers_in(runs)
-    means = shared_means(runs, solvers) if len(solvers) > 1 else []
+    means = shared_means(means_by_instance(runs), solvers) if len(solvers) > 1 else []
     counts = sorted(((times_best(means, at), solver) for at, solver in enumerate(solvers)), key=lambda pair: -pair[0])
     subject = "mean" if len({run.seed for run in runs}) > 1 else "value"
     found = [

@@ -11,7 +11,7 @@ from typing import Any
 from ..catalogue.collections import EDITION
 from ..catalogue.manifest import published
 from ..running.run import Run, gap
-from .conclusions import counted, schedulers_in, shared_means
+from .conclusions import counted, means_by_instance, schedulers_in, shared_means
 from .run_tables import (
     GAPS,
     INSTANCE,
@@ -80,6 +80,7 @@ class Summary:
         for rows in self.by_instance.values():
             _mark_best(list(rows.values()), ("best_value", "mean_value", "best_makespan", "mean_makespan"))
         self.schedulers = schedulers_in(runs)
+        self._means = means_by_instance(runs)
 
     def tables(self) -> dict[str, Table]:
         columns = [*spread_columns(self.runs)[:-1], Column("own_bound", "own bound"), _INTEGRAL, _FAILURES, _TRUE_GAP]
@@ -146,7 +147,7 @@ class Summary:
 
     def results(self, solvers: Sequence[str]) -> list[list[float]]:
         """The mean values on each instance that all these solvers ran."""
-        return shared_means(self.runs, solvers)
+        return shared_means(self._means, solvers)
 
     def _failures_of(self, *solvers: str) -> str | None:
         return failures(run for run in self._failed if run.solver in solvers)
