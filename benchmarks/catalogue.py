@@ -4,15 +4,17 @@ Without RUNS, the results in the CSV are measured against today's catalogue.
 """
 
 import csv
-import json
 import sys
 from pathlib import Path
 from typing import Any
 
+from public_sets import method
+from samples import is_held_out
+
 from fjsp_bench.catalogue.collections import EDITION, FJSPLIB
 from fjsp_bench.catalogue.manifest import entries
 from fjsp_bench.reporting.conclusions import counted
-from fjsp_bench.reporting.run_tables import mean, terms_notes
+from fjsp_bench.reporting.run_tables import mean
 from fjsp_bench.reporting.tables import Column, Table, render
 from fjsp_bench.running.run import gap
 from fjsp_bench.running.stored_runs import read_folder
@@ -68,8 +70,7 @@ def results_in(folder: Path) -> tuple[dict[str, dict[str, Any]], str]:
         raise SystemExit(
             f"expected one validated run of each of {len(entries(FJSPLIB))} instances; {len(runs)} have one"
         )
-    machine = "{processor}, {cores} cores.".format(**json.loads(stored[0].where)["hardware"])
-    return {name: run.to_dict() for name, run in runs.items()}, f"{' '.join(terms_notes(runs.values()))} {machine}"
+    return {name: run.to_dict() for name, run in runs.items()}, method("Each run", stored)
 
 
 def recorded_results() -> tuple[dict[str, dict[str, Any]], str]:
@@ -112,6 +113,7 @@ if __name__ == "__main__":
         for family in dict.fromkeys(row["family"] for row in rows)
     ]
     notes = [terms, *_FAMILY_NOTES, contradictions(rows)]
-    table = Table(_FAMILY_COLUMNS, [*families, family_row("all", rows)], notes=notes)
+    held_out = family_row("held out", [row for row in rows if is_held_out(row["instance"])])
+    table = Table(_FAMILY_COLUMNS, [*families, family_row("all", rows), held_out], notes=notes)
     (REPORTS / "catalogue.md").write_text(_METHOD + render([table], "markdown"))
     (REPORTS / "catalogue.csv").write_text(render([Table([Column(key, key) for key in rows[0]], rows)], "csv"))

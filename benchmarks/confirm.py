@@ -1,4 +1,4 @@
-"""Grade the bounds in reports/catalogue.csv that are proofs or raised, and write reports/confirmed.csv.
+"""Grade the proofs in reports/catalogue.csv and the raised bounds of FJSPLib, and write reports/confirmed.csv.
 
 Usage: confirm.py [SECONDS] [JOBS]. Each job takes one core.
 """
@@ -8,15 +8,17 @@ import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from json import loads
 from pathlib import Path
 from typing import Any
 
 from fjsp_solvers.bounds.arithmetic.weights import arithmetic_bound
 from fjsp_solvers.confirmation.opinion import second_opinion
 from fjsp_solvers.kernels.building import build_shop
+from records import raised_bounds
 
 from fjsp_bench import Budget, read
+from fjsp_bench.catalogue.collections import FJSPLIB
+from fjsp_bench.catalogue.manifest import entries
 from fjsp_bench.reporting.tables import Column, Table, render
 from fjsp_bench.validation.certificates import certified_bound
 
@@ -48,7 +50,7 @@ if __name__ == "__main__":
     seconds, jobs = [*map(int, sys.argv[1:]), *(60, 2)[len(sys.argv) - 1 :]]
     runs = csv.DictReader((REPORTS / "catalogue.csv").read_text().splitlines())
     bounds = {run["instance"]: int(run["makespan"]) for run in runs if run["status"] == "optimal"}
-    raised = {name: row["lower_bound"] for name, row in loads((REPORTS / "raised-bounds.json").read_text()).items()}
+    raised = {name: row["lower_bound"] for name, row in raised_bounds().items() if name in entries(FJSPLIB)}
     with ProcessPoolExecutor(jobs) as pool:
         rows = list(pool.map(partial(graded, seconds), bounds | raised, (bounds | raised).values()))
     (REPORTS / "confirmed.csv").write_text(render([Table([Column(key, key) for key in rows[0]], rows)], "csv"))

@@ -85,7 +85,7 @@ def write_list() -> None:
     graded = csv.DictReader((FOLDER.parent / "confirmed.csv").read_text().splitlines())
     checks = {(row["instance"], int(row["lower_bound"])): row["bound_check"] for row in graded}
     proofs = [
-        {"instance": name, "check": checks.get((name, row["lower_bound"]), "single_engine")} | row
+        row | {"instance": name, "check": checks.get((name, row["lower_bound"]), row.get("check", "single_engine"))}
         for name, row in sorted(raised_bounds().items())
     ]
     tables.append(table("Higher bounds", proofs, "lower_bound", "lower_bound", "method", "check", "command"))

@@ -87,7 +87,7 @@ TRIALS = {
         THREE_SEEDS,
     ),
     "fjssp-w": Trial(f"{_SAMPLE} fjssp-w.", held_out("fjssp-w", 30), 5),
-    "w-competition": Trial("The instances of the FJSSP-W competition.", named("w-competition"), 60, solvers=("auto",)),
+    "w-competition": Trial("The instances of the FJSSP-W competition.", named("w-competition"), 10),
     "jsp-operators": Trial(f"{_SAMPLE} jsp-operators.", held_out("jsp-operators", 30), 5),
     "blocking": Trial(f"{_SAMPLE} blocking.", held_out("blocking", 30), 5),
     "no-wait": Trial(f"{_SAMPLE} no-wait.", held_out("no-wait", 10), 5, THREE_SEEDS),
