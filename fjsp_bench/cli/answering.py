@@ -12,7 +12,7 @@ from ..catalogue.lookup import load_explained, locate
 from ..errors import InputError
 from ..formats.options import ReadOptions
 from ..formats.writing.schedules import check_schedule_path, schedule_content
-from ..model.schedule import DUE_OBJECTIVES
+from ..model.objectives import DUE_OBJECTIVES
 from ..notes import note
 from ..reporting.chart import Chart, check_picture_path, makespan_bound
 from ..reporting.explanation import Explanation

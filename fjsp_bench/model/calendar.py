@@ -160,6 +160,11 @@ class Calendar:
         return max([0, *(spans[-1][1] for spans in (self.closed, self.overtime) if spans)])
 
     @cached_property
+    def shifts(self) -> "Calendar":
+        """This is the calendar without its closed times and overtime."""
+        return Calendar(self.period, self.open) if self.settled else self
+
+    @cached_property
     def _before(self) -> list[Time]:
         return list(accumulate((end - begin for begin, end in self.open), initial=0))
 
@@ -247,7 +252,7 @@ def joint(one: Calendar, other: Calendar) -> Calendar:
     period = exact(EXACT_ARITHMETIC.divide(math.lcm(*periods), 10**MAX_DECIMALS))
     if sum(len(own.open) * (period // own.period) for own in (one, other) if own.period) > _MAX_JOINT_STRETCHES:
         raise InputError("their shifts take too long to repeat together; give them one period")
-    shifts = _open_in_both(Calendar(one.period, one.open), Calendar(other.period, other.open), period)
+    shifts = _open_in_both(one.shifts, other.shifts, period)
     overtime: list[Span] = []
     if one.overtime or other.overtime:
         until = max(one.settled, other.settled)

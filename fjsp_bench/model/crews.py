@@ -1,15 +1,18 @@
 """The checks of workers and tools. Every operation must have a crew that can do it."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping
-from itertools import chain
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import reduce
+from itertools import chain, product
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, excerpt
 from . import limits
-from .calendar import Calendar
+from .calendar import ALWAYS_OPEN, Calendar, joint
 from .faults import BrokenRule
-from .rules import Crew, Key, Rules
+from .rules import Crew, Key, Rules, is_within_capacity
 from .times import Time, exact, show
 
 if TYPE_CHECKING:
@@ -62,33 +65,77 @@ def check_crews(shop: "Instance") -> None:
             raise BrokenRule(shop, key, f"is over the limit of {limits.MAX_CREW_SIZE} needs")
         count += math.prod(map(len, needs)) * sum(len(rules.workers(key, machine)) or 1 for machine in least)
     limits.check_counts((count, limits.MAX_CREWS, "ways to give its operations a machine and resources"))
-    calendars: dict[tuple[int, Crew], Calendar] = {}
     for key in keys:
         if rules.resource_calendars or rules.calendars or key in rules.needs:
-            _check_some_crew_can(shop, key, calendars)
+            _check_some_crew_can(shop, key)
 
 
-def _check_some_crew_can(shop: "Instance", key: Key, calendars: dict[tuple[int, Crew], Calendar]) -> None:
+def joint_shifts(rules: Rules, machine: int, crew: Crew) -> Calendar:
+    """Returns when the machine and the crew are all open, if closed times and overtime are left aside."""
+    calendars = (rules.resource_calendars.get(each, ALWAYS_OPEN).shifts for each in crew)
+    return reduce(joint, calendars, rules.calendar(machine).shifts)
+
+
+def typical_crews(rules: Rules, key: Key, machine: int, least: Time) -> Iterator[tuple[Crew, Time]]:
+    """Yields at least one crew, with its time, for each combination of shifts and time that the operation can have.
+
+    Workers who differ only in their leave would otherwise multiply to millions of crews.
+    """
+    workers, candidates = rules.workers(key, machine), []
+    places = rules.candidates(key, machine)
+    for at, place in enumerate(places):
+        alike = defaultdict(list)
+        for each in place:
+            time = workers[each] if workers and at == 0 else least
+            alike[rules.resource_calendars.get(each, ALWAYS_OPEN).shifts, time].append(each)
+        # With as many as the crew has places, one is always left that the other places have not taken.
+        candidates.append([each for own in alike.values() for each in own[: len(places)]])
+    for crew in product(*candidates):
+        if is_within_capacity(rules, crew):
+            yield crew, workers[crew[0]] if workers else least
+
+
+def _check_some_crew_can(shop: "Instance", key: Key) -> None:
     rules, unbroken = shop.effective_rules, key in shop.effective_rules.unbroken
     place, tried, is_possible = rules.started.get(key) or rules.pinned.get(key), list[Crew](), False
     choices = [each for each in shop.choices(key) if not place or place[0] == each[0]]
     for machine, least in choices:
-        for crew, time in rules.crews(key, machine, least):
-            if (machine, crew) not in calendars:
-                try:
-                    calendars[machine, crew] = rules.calendar(machine, crew)
-                except InputError as error:
-                    raise BrokenRule(shop, key, f"may take {called(shop, crew)} to its machine, but {error}") from None
+        fits = []
+        for crew, time in typical_crews(rules, key, machine, least):
+            with _blaming(shop, key, crew):
+                fits.append(joint_shifts(rules, machine, crew).holds(time, unbroken))
             tried.append(crew)
-            is_possible |= calendars[machine, crew].holds(time, unbroken)
-            if unbroken and fits_only_overtime(calendars[machine, crew], time):
-                raise BrokenRule(shop, key, f"may not pause, and with {called(shop, crew)} fits overtime but no shift")
+        if not all(fits):
+            _check_overtime(shop, key, machine, least)
+        is_possible |= any(fits)
     if choices and not tried:
         raise BrokenRule(shop, key, "needs more of one resource at once than its capacity allows")
     if choices and not is_possible:
         named = called(shop, sorted(set(chain(*tried)))[:_NAMED])
         enough = " for long enough, as it may not pause" * unbroken
         raise BrokenRule(shop, key, f"cannot be done: its machine and {named} are never open together{enough}")
+
+
+def _check_overtime(shop: "Instance", key: Key, machine: int, least: Time) -> None:
+    """Refuses a crew that could do the operation only in overtime, as it could then not be put off."""
+    rules, unbroken = shop.effective_rules, key in shop.effective_rules.unbroken
+    with_overtime = {each for each, own in rules.resource_calendars.items() if own.overtime}
+    is_machine_extended = bool(rules.calendar(machine).overtime)
+    for crew, time in rules.crews(key, machine, least) if is_machine_extended or with_overtime else ():
+        if is_machine_extended or not with_overtime.isdisjoint(crew):
+            with _blaming(shop, key, crew):
+                fits = joint_shifts(rules, machine, crew).holds(time, unbroken)
+                calendar = ALWAYS_OPEN if fits else rules.calendar(machine, crew)
+            if unbroken and fits_only_overtime(calendar, time):
+                raise BrokenRule(shop, key, f"may not pause, and with {called(shop, crew)} fits overtime but no shift")
+
+
+@contextmanager
+def _blaming(shop: "Instance", key: Key, crew: Crew) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise BrokenRule(shop, key, f"may take {called(shop, crew)} to its machine, but {error}") from None
 
 
 def fits_only_overtime(calendar: Calendar, time: Time) -> bool:

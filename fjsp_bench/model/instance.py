@@ -12,6 +12,7 @@ from . import crews, limits, soundness
 from .fields import FEATURES, FIELDS
 from .fingerprint import fingerprint_of
 from .remarks import NO_REMARKS, Remarks
+from .objectives import DECLARED, WEIGHTED_SUMS, Total
 from .rules import NO_RULES, Crew, Key, Rules
 from .times import SECONDS_IN, Time, decimals, exact, moment_of, show, show_moment
 
@@ -178,9 +179,9 @@ def in_ticks(instance: Instance) -> Instance:
 
 def scale_of(objective: str, instance: Instance) -> int:
     """The objective's value in ticks, for each of the shop's own units. A count is the same in any unit."""
-    if objective in ("late_jobs", "changes"):
+    if DECLARED[objective].total is Total.COUNT:
         return 1
-    return instance.scale * (_weight_scale(instance) if objective in ("tardiness", "flow_time") else 1)
+    return instance.scale * (_weight_scale(instance) if objective in WEIGHTED_SUMS else 1)
 
 
 def _weight_scale(instance: Instance) -> int:

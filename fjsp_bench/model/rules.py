@@ -81,7 +81,7 @@ class Rules:
         """Each with the time that it takes. An operation without needs has one, which is empty."""
         workers = self.workers(key, machine)
         for crew in product(*self.candidates(key, machine)):
-            if len(crew) < 2 or all(crew.count(each) <= self.capacity.get(each, 1) for each in crew):
+            if is_within_capacity(self, crew):
                 yield crew, workers[crew[0]] if workers else least
 
     def lag(self, key: Key, source: int, machine: int) -> Time:
@@ -132,6 +132,10 @@ class Rules:
     def times(self) -> set[Time]:
         times: set[Time] = {0}
         return times.union(*(_times_in(of.kind, self.entries(of).values()) for of in FIELDS))
+
+
+def is_within_capacity(rules: Rules, crew: Crew) -> bool:
+    return len(crew) < 2 or all(crew.count(each) <= rules.capacity.get(each, 1) for each in crew)
 
 
 def stored(of: RuleField, entries: Mapping[Any, Any]) -> Any:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 from ..errors import InputError, excerpt, unknown_name
 from ..presented import Presented
 from .limits import MAX_NUMBER
+from .objectives import DECLARED
 from .rules import Crew, Key
 from .standing import Standing
 from .times import Time, exact, show
@@ -26,8 +27,7 @@ class Objectives(NamedTuple):
 
 
 OBJECTIVES: tuple[str, ...] = Objectives._fields
-DUE_OBJECTIVES = ("tardiness", "max_tardiness", "late_jobs")
-ALL_OBJECTIVES = (*OBJECTIVES, *DUE_OBJECTIVES, "flow_time", "setup_time", "changes")
+ALL_OBJECTIVES = tuple(DECLARED)
 
 
 Score: TypeAlias = tuple[Time, ...]

@@ -3,7 +3,7 @@
 import dataclasses
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cache
+from functools import cache, partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import chain, filterfalse
 from typing import TYPE_CHECKING, Any
@@ -240,15 +240,15 @@ def horizon(shop: "Instance") -> Time:
         *(start for _, start in (*rules.started.values(), *rules.pinned.values())),
         *(own.closed[-1][1] for own in (*rules.calendars.values(), *rules.resource_calendars.values()) if own.closed),
     )
-    calendar = cache(rules.calendar)
+    shifts = cache(partial(crews.joint_shifts, rules))
 
     def longest_stay(key: Key, machine: int, least: Time) -> Time:
         if key not in rules.needs and key not in rules.worker_times:
             return rules.calendar(machine).longest_stay(least + setups.get(machine, 0), key in rules.unbroken)
         slowest: list[tuple[Crew, Time]] = [((), max(rules.workers(key, machine).values(), default=least))]
-        ways = list(rules.crews(key, machine, least)) if rules.resource_calendars else []
+        ways = list(crews.typical_crews(rules, key, machine, least)) if rules.resource_calendars else []
         return max(
-            calendar(machine, crew).longest_stay(time + setups.get(machine, 0), key in rules.unbroken)
+            shifts(machine, crew).longest_stay(time + setups.get(machine, 0), key in rules.unbroken)
             for crew, time in ways or slowest
         )
 

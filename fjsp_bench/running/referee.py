@@ -14,6 +14,7 @@ from ..catalogue.manifest import best_known
 from ..errors import InputError
 from ..model.instance import Instance, in_ticks, scale_of
 from ..model.limits import MAX_NUMBER
+from ..model.objectives import WEIGHTED_SUMS
 from ..model.schedule import ALL_OBJECTIVES, OBJECTIVES, Schedule, Score, ranking
 from ..model.soundness import horizon
 from ..model.times import EXACT_ARITHMETIC, Time, exact, from_ticks
@@ -154,7 +155,7 @@ def not_applicable(blank: Run, objection: str) -> Run:
 
 def check_sums(instance: Instance, objectives: tuple[str, ...]) -> None:
     """A sum over jobs must stay within the numbers that kernels and schedule files hold."""
-    if {"tardiness", "flow_time"} & set(objectives):
+    if set(WEIGHTED_SUMS) & set(objectives):
         weight = sum(instance.rules.weight.get(job, 1) for job in range(1, len(instance.jobs) + 1))
         longest = horizon(instance) - min([0, *instance.rules.due.values()])
         if weight * longest * scale_of("tardiness", instance) > MAX_NUMBER:

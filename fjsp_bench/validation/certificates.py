@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 from ..errors import excerpt
 from ..model.instance import Instance, Operation, in_ticks, scale_of
+from ..model.objectives import SUMS_OVER_JOBS
 from ..model.soundness import in_precedence_order
 from ..model.times import Time, from_ticks, show
 
-_SUMS_OVER_JOBS = ("tardiness", "late_jobs", "flow_time")
 _MAX_PRICED = 10**8
 """Prices in the longest list, times machine alternatives. Checking that many takes a few seconds."""
 
@@ -33,7 +33,7 @@ class _Work(NamedTuple):
 def certified_objective(certificate: Any) -> str:
     """What a certificate is about. Only the argument from prices names it."""
     named = certificate.get("objective") if isinstance(certificate, Mapping) else None
-    return str(named) if named in _SUMS_OVER_JOBS else "makespan"
+    return str(named) if named in SUMS_OVER_JOBS else "makespan"
 
 
 def certified_bound(instance: Instance, certificate: Any) -> Time:
@@ -133,8 +133,8 @@ def _prices(instance: Instance, objective: Any, period: Any, divisor: Any, price
     """The jobs could do no better if each had the shop to itself, and paid these prices for the machines' time."""
     from .prices import priced_total  # NumPy would slow down every other validation.
 
-    if objective not in _SUMS_OVER_JOBS:
-        raise Unsound(f"prices bound one of the objectives {', '.join(_SUMS_OVER_JOBS)}")
+    if objective not in SUMS_OVER_JOBS:
+        raise Unsound(f"prices bound one of the objectives {', '.join(SUMS_OVER_JOBS)}")
     table = [_wholes(own) for own in _listed(prices)]
     if len(table) > instance.machines or not _whole(period) or not _whole(divisor):
         raise Unsound("the certificate needs at most one list of prices per machine, and a period and divisor above 0")

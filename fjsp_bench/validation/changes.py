@@ -11,7 +11,11 @@ from .visits import Visit
 
 
 def changed_operations(shop: Instance, old: Mapping[Key, tuple[int, Time]], visits: Iterable[Visit]) -> list[Key]:
-    """Those on another machine, and on each machine the fewest without which the others are in their old order."""
+    """Returns those on another machine, and on each machine the fewest without which the rest are in their old order.
+
+    An operation that has started is a fact, and so is never a change.
+    """
+    old = {key: place for key, place in old.items() if key not in shop.rules.started}
     turns = sorted(old, key=lambda key: (old[key][1], dict(shop.choices(key)).get(old[key][0], 0), key))
     rank, changed, stayed = {key: at for at, key in enumerate(turns)}, [], defaultdict(list)
     # Operations of length 0 at one instant have no order among them, so they count as in the old one.

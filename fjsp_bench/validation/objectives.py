@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from itertools import chain
 
 from ..model.instance import Instance
-from ..model.rules import Crew, Key
-from ..model.schedule import DUE_OBJECTIVES, OBJECTIVES
+from ..model.objectives import DECLARED, Objective, Parts, Total
+from ..model.rules import Crew, Key, Rules
 from ..model.times import Time
 from .changes import changed_operations
 from .rules import setups_on
@@ -21,21 +21,30 @@ def job_ends(visits: Iterable[Visit]) -> dict[int, Time]:
 
 
 def measured(instance: Instance, timelines: Mapping[int, list[Visit]], crews: Mapping[Key, Crew]) -> dict[str, Time]:
-    """Of a schedule that has every operation."""
-    rules, ends = instance.rules, job_ends(visit for timeline in timelines.values() for visit in timeline)
-    loads = [_load(instance, timeline, crews) for timeline in timelines.values()]
-    late = {job: ends[job] - due for job, due in rules.due.items() if ends[job] > due}
-    return {
-        "makespan": max(ends.values()),
-        "max_load": max(loads),
-        "total_load": sum(loads),
-        "tardiness": sum(rules.weight.get(job, 1) * time for job, time in late.items()),
-        "max_tardiness": max(late.values(), default=0),
-        "late_jobs": len(late),
-        "flow_time": sum(rules.weight.get(job, 1) * (end - rules.release.get(job, 0)) for job, end in ends.items()),
-        "setup_time": sum(setup for timeline in timelines.values() for *_, setup in setups_on(instance, timeline)),
-        "changes": len(changed_operations(instance, rules.planned, chain(*timelines.values()))) if rules.planned else 0,
+    """Returns every objective of a schedule that has all of its operations."""
+    rules, ends = instance.rules, job_ends(chain(*timelines.values()))
+    changed = changed_operations(instance, rules.planned, chain(*timelines.values())) if rules.planned else ()
+    parts: dict[Parts, list[Time]] = {
+        Parts.LOADS: [_load(instance, timeline, crews) for timeline in timelines.values()],
+        Parts.SETUPS: [setup for timeline in timelines.values() for *_, setup in setups_on(instance, timeline)],
+        Parts.CHANGES: [1] * len(changed),
     }
+    return {
+        name: _total(own.total, _parts_of_jobs(own, rules, ends) if own.is_about_jobs else parts[own.parts])
+        for name, own in DECLARED.items()
+    }
+
+
+def _parts_of_jobs(objective: Objective, rules: Rules, ends: Mapping[int, Time]) -> list[Time]:
+    if objective.parts is Parts.TIMES_PAST_DUE:
+        ends = {job: ends[job] for job, due in rules.due.items() if ends[job] > due}
+    return [objective.weight(rules, job) * (end - (objective.origin(rules, job) or 0)) for job, end in ends.items()]
+
+
+def _total(total: Total, parts: list[Time]) -> Time:
+    if total is Total.LARGEST:
+        return max(parts, default=0)
+    return len(parts) if total is Total.COUNT else sum(parts)
 
 
 def _load(instance: Instance, timeline: list[Visit], crews: Mapping[Key, Crew]) -> Time:
@@ -49,5 +58,5 @@ def _load(instance: Instance, timeline: list[Visit], crews: Mapping[Key, Crew]) 
 def applicable(instance: Instance) -> tuple[str, ...]:
     """The objectives that say something about this shop."""
     rules = instance.rules
-    further = *["setup_time"] * bool(rules.setups), *["changes"] * bool(rules.planned)
-    return (*OBJECTIVES, *DUE_OBJECTIVES * bool(rules.due), "flow_time", *further)
+    needed = {Parts.TIMES_PAST_DUE: rules.due, Parts.SETUPS: rules.setups, Parts.CHANGES: rules.planned}
+    return tuple(name for name, own in DECLARED.items() if needed.get(own.parts, True))

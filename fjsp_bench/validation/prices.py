@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from ..model.calendar import Calendar
 from ..model.instance import Instance
+from ..model.objectives import DECLARED, Total
 from ..model.rules import Key
 from ..model.soundness import in_precedence_order
 
@@ -66,11 +67,13 @@ def priced_total(shop: Instance, objective: str, period: int, divisor: int, pric
 
 
 def _job_costs(shop: Instance, objective: str, job: int, ends: Row) -> Row:
-    rules = shop.rules
-    if objective != "flow_time" and job not in rules.due:
+    declared = DECLARED[objective]
+    if (origin := declared.origin(shop.rules, job)) is None:
         return 0 * ends
-    excess = np.maximum(0, ends - int(rules.release.get(job, 0) if objective == "flow_time" else rules.due[job]))
-    return np.asarray(np.minimum(1, excess) if objective == "late_jobs" else int(rules.weight.get(job, 1)) * excess)
+    excess = np.maximum(0, ends - int(origin))
+    if declared.total is Total.COUNT:
+        return np.asarray(np.minimum(1, excess))
+    return np.asarray(int(declared.weight(shop.rules, job)) * excess)
 
 
 def _delayed(least: Row, periods: int, never: int) -> Row:

@@ -31,13 +31,25 @@ def blocked_until(instance: Instance, visits: Mapping[Key, Visit]) -> dict[Key, 
 
 
 def check_blocked(instance: Instance, timeline: list[Visit], until: Mapping[Key, Time]) -> Iterator[Violation]:
+    """Yields each visit that meets a blocked machine. Where the visits themselves overlap, that is reported instead."""
+
+    def held_span(visit: Visit) -> tuple[Time, Time]:
+        return visit.start, until.get(visit.key, visit.end)
+
     holder: Visit | None = None
-    for visit in sorted(timeline, key=lambda each: (each.start, until.get(each.key, each.end))) if until else ():
+    running: Visit | None = None
+    for visit in sorted(timeline, key=held_span) if until else ():
         if holder and holder.end <= visit.start < until[holder.key]:
-            message = (
-                f"{describe(instance, visit)} starts while {describe(instance, holder)} blocks the machine, "
-                f"until {instance.when(until[holder.key])}"
-            )
-            yield violation("blocked", message, visit, holder)
+            yield _blocked(instance, visit, holder, until[holder.key])
+        elif running and running.start == visit.start == visit.end and visit.key in until:
+            # An operation of length 0 overlaps nothing that starts with it, but its part stays on the machine.
+            yield _blocked(instance, running, visit, until[visit.key])
         if visit.key in until and not (holder and until[holder.key] >= until[visit.key]):
             holder = visit
+        if visit.end > visit.start:
+            running = visit
+
+
+def _blocked(instance: Instance, visit: Visit, holder: Visit, until: Time) -> Violation:
+    message = f"{describe(instance, visit)} starts while {describe(instance, holder)} blocks the machine"
+    return violation("blocked", f"{message}, until {instance.when(until)}", visit, holder)
