@@ -1,6 +1,6 @@
-"""Real shops: brute force, and a large plant.
+"""Real shops: brute force, the laws, and a large plant.
 
-Usage: real_shops.py (brute | windows | holds | prices) [SHOPS] | plant | workers
+Usage: real_shops.py (brute | windows | holds | prices | laws) [SHOPS] | plant | workers
 """
 
 import json
@@ -20,13 +20,13 @@ ROOT = Path(__file__).parents[1]
 THREADS = 2
 
 
-def brute(module: str, solvers: tuple[str, ...], shops: int = 2000) -> None:
+def brute(module: str, terms: tuple[Any, ...], shops: int = 2000) -> None:
     measure("prepare")  # Or `auto` would answer from CP-SAT alone.
     sys.path.append(str(ROOT / "tests"))
-    trial = partial(import_module(f"support.{module}").trial, solvers)
+    trial = partial(import_module(f"support.{module}").trial, terms)
     with ProcessPoolExecutor(int(os.environ.get("JOBS", THREADS))) as pool:
         counts = Counter(each for found in pool.map(trial, range(shops), chunksize=20) for each in found.items())
-    print_table("Against brute force", [(": ".join(finding), count) for finding, count in sorted(counts.items())])
+    print_table(f"{shops:,} random shops", [(": ".join(finding), count) for finding, count in sorted(counts.items())])
 
 
 def plant(features: str) -> None:
@@ -52,6 +52,7 @@ if __name__ == "__main__":
         "windows": partial(brute, "windows", ("cpsat", "auto")),
         "holds": partial(brute, "holds", ("cpsat", "auto", "bound", "pyjobshop")),
         "prices": partial(brute, "priced", ()),
+        "laws": partial(brute, "laws", (("time_limit", 0.1),)),
         "plant": partial(plant, "all"),
         "workers": partial(plant, "due,release,calendars,workers"),
     }

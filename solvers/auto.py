@@ -9,22 +9,26 @@ import numpy as np
 
 from fjsp_bench import Budget, Instance, Outcome, Report
 
+from .bounds.arithmetic.any_objective import simple_bound
 from .bounds.lower_bound import LowerBound
 from .bounds.table import bound_kernels, lift_in_turn, prover_effort
 from .cpsat.conflicts import outcome_of
 from .cpsat.engine import effort_within
 from .cpsat.solver import CpSat
 from .cpsat.stages import settle
+from .kernels.building import build_shop
 from .kernels.construction import plan_for
 from .kernels.profile import Profile, profile_of
+from .kernels.rules import INFEASIBLE
 from .memetic.evolution import MemeticSearch
 from .memetic.later_objectives import lower_later_objectives
-from .memetic.solver import Searching
+from .memetic.solver import Memetic, Searching
+from .runtime.fewer_crews import without_needs
 from .runtime.incumbent import initialise
 from .runtime.phase_budget import PhaseBudget
 from .runtime.preparation import Needed
 from .runtime.threads import Workers
-from .strategy import Strategy, is_repaired
+from .strategy import LOCAL_SEARCHES, Strategy, has_too_many_crews, is_repaired
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,11 @@ class Auto(Searching):
         return CpSat().first_answer(instance, budget, report)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
+        if has_too_many_crews(profile_of(instance, budget.objectives), budget):
+            bound = simple_bound(build_shop(without_needs(instance), budget.objectives))
+            if bound.value < INFEASIBLE:
+                searched = Memetic().solve(instance, budget, report)
+                return bound.as_outcome(schedule=searched.schedule, details=searched.details)
         strategy, incumbent, generators = self.begin(instance, budget, report)
         with Workers(budget, incumbent.publish_when_cheap) as workers:
             run = _AutoRun(strategy, LowerBound(incumbent), budget, workers, generators)
@@ -102,4 +111,6 @@ class _AutoRun:
 
     def _polish(self, share: float, moves: float = math.inf) -> None:
         phase = PhaseBudget(self.budget, share, self.workers.halted, at_most=moves)
-        lower_later_objectives(self.lower.incumbent, self.workers, phase, self.generators)
+        lower_later_objectives(
+            self.lower.incumbent, self.workers, phase, self.generators, LOCAL_SEARCHES[self.strategy.breeding.polishing]
+        )

@@ -12,9 +12,9 @@ from .kernels.building import build_shop
 from .kernels.construction import adapted
 from .kernels.decoder import decode
 from .kernels.dispatching import Priority, apparent_cost, dispatch_all, dispatched, latest_starts, mean_times
+from .kernels.objectives import HANDLED
 from .kernels.paths import lengthen
 from .kernels.profile import Profile
-from .kernels.rules import HANDLED
 from .kernels.serial_decoder import decode_serially
 from .kernels.shop import Shop
 from .runtime.incumbent import Incumbent
@@ -35,9 +35,9 @@ class Dispatch(Checked, Prepared):
     handles: ClassVar[tuple[str, ...]] = HANDLED
 
     def kernels(self, profile: Profile | None) -> list[Needed]:
-        kinds = (False, True) if profile is None else (profile.has_rules,)
-        serial = [decode_serially] * (profile is None or profile.has_holds)
-        return needed((lengthen, dispatch_all, *serial), True) + [Needed(decode, has_rules) for has_rules in kinds]
+        ruled = [decode_serially] if profile is None or profile.has_rules else []
+        plain = [decode] if profile is None or not profile.has_rules else []
+        return needed((lengthen, dispatch_all, *ruled), True) + needed(plain, False)
 
     def load_libraries(self) -> None:
         """It needs none."""

@@ -12,8 +12,8 @@ from fjsp_bench import Budget, Instance, Outcome, Report
 from .bounds.arithmetic.any_objective import simple_bound
 from .cpsat.engine import effort_within
 from .cpsat.neighbourhoods import NeighbourhoodSearch
+from .kernels.objectives import HANDLED
 from .kernels.profile import profile_of
-from .kernels.rules import HANDLED
 from .runtime.incumbent import initialise
 from .runtime.preparation import Prepared
 from .runtime.threads import Workers

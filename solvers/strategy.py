@@ -4,31 +4,29 @@
 """
 
 import dataclasses
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from fjsp_bench import Budget
 
+from .kernels.objectives import named
 from .kernels.profile import Profile
-from .search.annealing.search import Annealing, Repair
+from .search.annealing.search import Annealing, Refinement, Repair
 from .search.job_order.search import JobOrderSearch
 from .search.job_tabu.job_tails import width_for
 from .search.job_tabu.search import JobTabuSearch
-from .search.justification.search import Justification
 from .search.local_search import LocalSearch
 from .search.reinsertion.search import JobReinsertion
-from .search.serial.search import SerialAnnealing, SerialRepair
+from .search.serial.search import Justification, SerialAnnealing, SerialRepair
 from .search.sweeps.search import FULL_GAP, Reheating, SweepAnnealing
 from .search.tabu.search import TabuSearch
-from .search.worker_tabu.search import WorkerTabuSearch
 
 LOCAL_SEARCHES: dict[str, type[LocalSearch]] = {
     "tabu": TabuSearch,
     "job tabu": JobTabuSearch,
     "annealing": Annealing,
     "repair": Repair,
-    "worker tabu": WorkerTabuSearch,
+    "refinement": Refinement,
     "justification": Justification,
     "job reinsertion": JobReinsertion,
     "job order": JobOrderSearch,
@@ -43,7 +41,13 @@ WIDE_CHOICE = 1.5
 LARGE_JOB_SHOP, LARGE_FLEXIBLE_SHOP = 250, 600
 """Operations from which a few long coolings do better than many short tabu searches."""
 LARGE_WITH_HOLDS = 50
-"""Open operations from which ordering whole jobs does better than moving single operations."""
+"""Open operations from which an order of whole jobs is a better start than annealing can find by itself."""
+MAX_CELLS_TO_LEVEL = 50_000
+"""Operations times machines. Beyond this, a step of levelling would hold up the look at the clock."""
+JOBS_TO_QUEUE = 2
+"""For each machine."""
+LARGE_FOR_PRICES = 3000
+"""Options from which the periods of prices are so long that rates may prove more, even without any resource."""
 MAX_OPTIONS_TO_SEQUENCE = 12_000
 """Beyond this, CP-SAT's whole model is too large to prove anything in time."""
 MAX_OPTIONS_TO_ASSIGN = 60_000
@@ -52,6 +56,9 @@ MAX_OPTIONS_INTERPRETED = 50_000
 """Beyond this, a first plan in plain Python takes about as long as compiling."""
 OPTIONS_BUILT_PER_SECOND = 1000
 """On a budget under a second that cannot build a model at this rate, proving would only hold up the search."""
+OPTIONS_LISTED_PER_SECOND, CREWS_TO_SAMPLE = 200_000, 200
+"""With more options than the first for each second, listing them would take a fifth of the budget. If that is
+because an operation has more crews than the second, the search gets only a sample of the crews."""
 TINY = 20
 """Operations up to which CP-SAT is likely to finish, however wide the gap, so that it is not broken off."""
 SMALL_WITHOUT_WAITS = 120
@@ -62,8 +69,17 @@ LARGE_FOR_REFUTING = 250
 """Operations from which refuting gives way to the search, if the gap stays wide."""
 SLIGHT_DELAY = 0.03
 """Rules that lengthen a schedule by less than this share are left out of the search, which is then much stronger."""
-COOLINGS = 6
-"""How many a budget is divided into, for the annealings whose moves are dear."""
+MANY_TIES = 0.15
+"""The share of tied operations from which moving whole jobs does better than moving single operations."""
+DENSE_TIES = 0.6
+"""The share from which nearly every move in the graph would break a tie."""
+MANY_CREWS = 0.3
+"""The share of operations with a crew from which a move must mostly fit a worker's sequence as well as a machine's."""
+COPIES_TO_JUSTIFY, MAX_COPIES = 1.0, 16.0
+"""A resource of capacity c is c sequences in the graph. From the first of these mean numbers, justification does better
+where it applies. Beyond the second, a move in the graph has too many sequences to weigh."""
+RARELY_CLOSED = 0.02
+"""Up to this share of closed time, tails that know nothing of it still estimate a move well."""
 LEAST_SECONDS_TO_WEIGH = 0.5
 """With less, setting up the linear program that prices the machines would cost too much."""
 
@@ -84,9 +100,17 @@ class Breeding:
     is_large: bool
     learns_parameters: bool
     """The bandit gains where there are machines to choose, and loses on job shops."""
+    founder: str = ""
+    """The search that makes the first plan, from which `local_search` then goes on."""
+    founder_share: float = 0.6
+    """Of the budget."""
+    polishing: str = "annealing"
+    """The search for the objectives after the first, if the shop has rules."""
     mending: str = ""
     """If the search leaves the rules out: the local search that then fits each child to them."""
     mending_length: float = 0.3
+    left_for_mending: float = 0.2
+    """Of the budget that is left, as a single child may take all the rest."""
     members: int = 0
     child_moves: int = 0
     """With 0, this and `members` follow from the budget."""
@@ -104,6 +128,13 @@ class Breeding:
     reheating_gap_in_operations: float = 0.15
     """Reheating pays within these of the bound: as a share of it, and of a mean operation."""
     reheating_length: float = 6
+    levelling: bool = False
+    has_queues: bool = False
+    """Enough jobs wait at each machine to fill the holes that a wholly new choice of machines leaves."""
+    levelling_gap: float = 0.015
+    """Levelling pays within this share of the bound."""
+    levelling_length: float = 0.5
+    levelling_length_with_sweeps: float = 4
     job_by_job_from: int = 15
     """A population this large can afford founders that are far from any dispatching rule's plan."""
 
@@ -113,27 +144,17 @@ class Breeding:
     def reheats(self, makespan: int, bound: int, mean_time: float) -> bool:
         return makespan - bound <= min(self.reheating_gap * bound, max(1, self.reheating_gap_in_operations * mean_time))
 
+    def levels(self, makespan: int, bound: int, with_sweeps: bool) -> bool:
+        return self.levelling and makespan <= (1 + self.levelling_gap) * bound and (self.has_queues or not with_sweeps)
+
     def founds_job_by_job(self, members: int) -> bool:
-        return self.local_search == "job tabu" and members >= self.job_by_job_from
+        return self.crossover == "jobs" and members >= self.job_by_job_from
 
     def sizes(self, operations: int, moves: float, load_gap: float) -> Sizes:
         """Both grow with the moves that the budget will hold."""
         moves, breadth = max(1.0, moves), 0.74
-        length = 100 + int(operations * min(200, 1.2 * (moves / operations) ** 0.4))
-        if self.local_search == "job tabu":  # Only crossover changes the order of whole jobs, so children are many.
-            length = 40 + operations // 5
-        elif self.local_search in ("annealing", "repair"):  # Its moves are cheap, and most are taken back.
-            length *= 100
-        elif self.local_search in (
-            "job reinsertion",
-            "justification",
-            "serial annealing",
-            "serial repair",
-        ):  # A few long coolings.
-            length = max(100, int(min(moves / COOLINGS, 20 * operations**2)))
-        elif self.local_search == "job order":  # A second start would only repeat the first.
-            length = max(100, int(moves))
-        elif self.sweeps_lead(load_gap):
+        length = LOCAL_SEARCHES[self.local_search].child_moves(operations, moves)
+        if self.sweeps_lead(load_gap):
             length, breadth = 2 * length, 0.5
         length = self.child_moves or length
         return Sizes(self.members or int(min(40, max(2, breadth * (moves / length) ** 0.45))), length)
@@ -217,44 +238,53 @@ def choose(profile: Profile, budget: Budget, bound_only: bool = False) -> Strate
 
 
 def breeding_for(profile: Profile) -> Breeding:
-    is_rough = profile.flexibility >= WIDE_CHOICE and bool({"setups", "calendars"} & set(profile.features))
-    has_few_tails = profile.operations * width_for(profile.jobs) <= MAX_JOB_TAILS
-    if profile.has_holds:
-        search = _search_with_holds(profile)
-    elif "changes" in profile.objectives:
-        search = "repair" if is_repaired(profile) else "annealing"
-    elif profile.has_deadlines:  # Only annealing prices them.
-        search = "annealing"
-    elif TabuSearch.supports(profile):
-        search = "tabu"
-    elif JobTabuSearch.supports(profile) and has_few_tails and not is_rough:
-        search = "job tabu"
-    else:
-        search = "annealing"
+    founder, search = _searches_for(profile)
     if profile.rule_delay <= SLIGHT_DELAY and "changes" not in profile.objectives:
-        plain = profile._replace(objectives=("makespan",), features=(), has_rules=False, rule_delay=math.inf)
-        return dataclasses.replace(breeding_for(plain), mending=search)
+        plain = Profile(profile.jobs, profile.machines, profile.operations, profile.options)
+        return dataclasses.replace(breeding_for(plain), mending="tabu", levelling=False)
     return Breeding(
         local_search=search,
-        crossover={"job tabu": "jobs", "job reinsertion": "none"}.get(search, "start times"),
+        crossover="best plan" if founder else LOCAL_SEARCHES[search].crossover,
         sweeps=SweepAnnealing.supports(profile),
         reheating=Reheating.supports(profile),
         is_large=profile.operations >= (LARGE_FLEXIBLE_SHOP if profile.has_choice else LARGE_JOB_SHOP),
         learns_parameters=profile.has_choice,
+        levelling=Reheating.supports(profile)
+        and max(profile.operations, profile.machines) * profile.machines <= MAX_CELLS_TO_LEVEL,
+        has_queues=profile.jobs > JOBS_TO_QUEUE * profile.machines,
+        founder=founder,
+        polishing="annealing" if _suits_the_graph(profile) else "serial annealing",
     )
 
 
-def _search_with_holds(profile: Profile) -> str:
+def _suits_the_graph(profile: Profile) -> bool:
+    return profile.tied_share < DENSE_TIES and profile.copies <= MAX_COPIES
+
+
+def _searches_for(profile: Profile) -> tuple[str, str]:
+    """Returns the search that founds, if one is needed, and the search that breeds or refines."""
+    annealing, repair = ("annealing", "repair") if _suits_the_graph(profile) else ("serial annealing", "serial repair")
     if "changes" in profile.objectives:
-        return "serial repair" if is_repaired(profile) else "serial annealing"
-    if WorkerTabuSearch.supports(profile):
-        return "worker tabu"
-    if Justification.supports(profile):
-        return "justification"
-    if JobReinsertion.supports(profile):
-        return "job reinsertion"
-    is_large = profile.operations - profile.started >= LARGE_WITH_HOLDS
-    return "job order" if is_large and JobOrderSearch.supports(profile) else "serial annealing"
+        return "", repair if is_repaired(profile) else annealing
+    if profile.tied_share >= MANY_TIES and JobReinsertion.supports(profile):
+        return "", "job reinsertion"
+    if profile.copies >= COPIES_TO_JUSTIFY and Justification.supports(profile):
+        return "", "justification"
+    is_often_closed = profile.closed_share > RARELY_CLOSED
+    if _suits_the_graph(profile) and TabuSearch.supports(profile) and not is_often_closed:
+        return "", "tabu"
+    is_rough = profile.flexibility >= WIDE_CHOICE and (is_often_closed or "setups" in profile.features)
+    is_entangled = profile.crew_share >= MANY_CREWS or profile.tied_share >= MANY_TIES
+    has_few_tails = profile.operations * width_for(profile.jobs + profile.deadlines) <= MAX_JOB_TAILS
+    if JobTabuSearch.supports(profile) and has_few_tails and not (is_rough or is_entangled):
+        return "", "job tabu"
+    if (
+        profile.has_holds
+        and JobOrderSearch.supports(profile)
+        and profile.operations - profile.started >= LARGE_WITH_HOLDS
+    ):
+        return "job order", "refinement" if _suits_the_graph(profile) else annealing
+    return "", annealing
 
 
 def is_repaired(profile: Profile) -> bool:
@@ -263,7 +293,13 @@ def is_repaired(profile: Profile) -> bool:
 
 def has_prices(profile: Profile) -> bool:
     """Whether prices on the machines' time bound the first objective, which must be a sum over the jobs."""
-    return profile.objectives[0] in ("tardiness", "late_jobs", "flow_time") and not is_repaired(profile)
+    return named(profile.objectives[0]).is_sum_over_jobs and not is_repaired(profile)
+
+
+def has_too_many_crews(profile: Profile, budget: Budget) -> bool:
+    return (
+        profile.crews_per_choice > CREWS_TO_SAMPLE and profile.options > OPTIONS_LISTED_PER_SECOND * budget.time_limit
+    )
 
 
 def answers_before_compiling(profile: Profile) -> bool:
@@ -282,13 +318,24 @@ def _steps_beside_search(profile: Profile, seconds: float, is_tiny: bool) -> tup
     )
     is_in_reach = is_tiny or (profile.features == ("max_wait",) and profile.operations <= SMALL_WITHOUT_WAITS)
     whole = BoundStep("whole model", 1.0) if is_in_reach else BoundStep("whole model", 0.6, patience=0.2, near=0.15)
-    whole = dataclasses.replace(whole, only_for_deadlines=is_repaired(profile))
+    # On a shop that needs a founder, CP-SAT would hardly raise a sum over the jobs above what prices prove.
+    is_out_of_reach = has_prices(profile) and bool(_searches_for(profile)[0]) and not is_in_reach
+    whole = dataclasses.replace(whole, only_for_deadlines=is_repaired(profile) or is_out_of_reach)
     loads = BoundStep("loads", max(0.02, least)), BoundStep("loads with ends", max(0.08, least))
-    relaxations = *loads, BoundStep("ends of a line", 0.13), BoundStep("prices", 0.3)
-    rising = [] if is_in_reach else [dataclasses.replace(_RISING, share=0.8, patience=0.15, near=0.3)]
+    relaxations = *loads, BoundStep("ends of a line", 0.13), *_price_steps(profile, 0.3)
+    rising = (
+        [] if is_in_reach or is_out_of_reach else [dataclasses.replace(_RISING, share=0.8, patience=0.15, near=0.3)]
+    )
     if has_prices(profile):  # A small gap may be their work, and is then no sign that CP-SAT will finish.
         whole = dataclasses.replace(whole, near=0.0)
     return _that_apply(profile, *relaxations, sequencing, *rising, whole, BoundStep("ticks", 0.4))
+
+
+def _price_steps(profile: Profile, share: float) -> tuple[BoundStep, BoundStep]:
+    """Only rates see workers and tools, but prices see more of the machines. The likelier one goes first."""
+    if profile.crew_share >= MANY_CREWS or profile.options >= LARGE_FOR_PRICES:
+        return BoundStep("rates", share), BoundStep("prices", share / 3)
+    return BoundStep("prices", share), BoundStep("rates", share / 3)
 
 
 def _provers_alone(profile: Profile, threads: int) -> tuple[tuple[BoundStep, ...], ...]:
@@ -299,7 +346,7 @@ def _provers_alone(profile: Profile, threads: int) -> tuple[tuple[BoundStep, ...
         BoundStep("loads with ends", 0.5),
         BoundStep("ends of a line", 0.7),
         BoundStep("ticks", 0.7),
-        BoundStep("prices", 0.6 if threads == 1 else 0.9),
+        *_price_steps(profile, 0.6 if threads == 1 else 0.9),
         *[dataclasses.replace(_RISING, share=0.7)] * (threads == 1),
         BoundStep("sequencing", 1.0, strong_propagation=True),
         BoundStep("whole model", 1.0, workers=max(1, threads - has_prices(profile))),
@@ -321,6 +368,7 @@ def _that_apply(profile: Profile, *steps: BoundStep) -> tuple[BoundStep, ...]:
         "ends of a line": can_assign and can_sequence,
         "ticks": is_makespan and can_sequence,
         "prices": has_prices(profile),
+        "rates": has_prices(profile) and (profile.crew_share > 0 or profile.options >= LARGE_FOR_PRICES),
         "sequencing": can_sequence and not profile.has_rules,
         "whole model": can_sequence and profile.has_rules,
     }

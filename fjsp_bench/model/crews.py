@@ -53,18 +53,28 @@ def checked_worker_times(value: Mapping[int, Mapping[int, Any]]) -> dict[int, di
     return table
 
 
+def count_ways(shop: "Instance", keys: Iterable[Key] | None = None) -> int:
+    """Returns in how many ways these operations, or all, can be given a machine and a crew."""
+    rules, count = shop.rules, 0
+    for key in shop.steps() if keys is None else keys:
+        choices = sum(len(rules.workers(key, machine)) or 1 for machine, _ in shop.choices(key))
+        count += choices * math.prod(map(len, rules.needs.get(key, ())))
+    return count
+
+
 def check_crews(shop: "Instance") -> None:
     rules = shop.effective_rules
-    keys, count = sorted({*rules.needs, *rules.worker_times}), 0
+    keys = sorted({*rules.needs, *rules.worker_times})
     for key in keys:
         least = dict(shop.choices(key))
         for machine, workers in rules.worker_times.get(key, {}).items():
             if least.get(machine) != min(workers.values()):
                 raise BrokenRule(shop, key, f"must have its fastest worker's time as its time on machine {machine}")
-        if len(needs := rules.needs.get(key, ())) > limits.MAX_CREW_SIZE:
+        if len(rules.needs.get(key, ())) > limits.MAX_CREW_SIZE:
             raise BrokenRule(shop, key, f"is over the limit of {limits.MAX_CREW_SIZE} needs")
-        count += math.prod(map(len, needs)) * sum(len(rules.workers(key, machine)) or 1 for machine in least)
-    limits.check_counts((count, limits.MAX_CREWS, "ways to give its operations a machine and resources"))
+    limits.check_counts(
+        (count_ways(shop, keys), limits.MAX_CREWS, "ways to give its operations a machine and resources")
+    )
     for key in keys:
         if rules.resource_calendars or rules.calendars or key in rules.needs:
             _check_some_crew_can(shop, key)

@@ -11,8 +11,8 @@ from ..presented import Presented
 from . import crews, limits, soundness
 from .fields import FEATURES, FIELDS
 from .fingerprint import fingerprint_of
-from .remarks import NO_REMARKS, Remarks
 from .objectives import DECLARED, WEIGHTED_SUMS, Total
+from .remarks import NO_REMARKS, Remarks
 from .rules import NO_RULES, Crew, Key, Rules
 from .times import SECONDS_IN, Time, decimals, exact, moment_of, show, show_moment
 

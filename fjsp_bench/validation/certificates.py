@@ -9,6 +9,7 @@ from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 from ..errors import excerpt
+from ..model.crews import count_ways
 from ..model.instance import Instance, Operation, in_ticks, scale_of
 from ..model.objectives import SUMS_OVER_JOBS
 from ..model.soundness import in_precedence_order
@@ -16,6 +17,8 @@ from ..model.times import Time, from_ticks, show
 
 _MAX_PRICED = 10**8
 """Prices in the longest list, times machine alternatives. Checking that many takes a few seconds."""
+_MAX_RATED, _MAX_RATED_PERIODS = 2 * 10**7, 1000
+"""Periods times the ways to give an operation a machine and a crew, and periods alone."""
 
 
 class Unsound(Exception):
@@ -31,7 +34,7 @@ class _Work(NamedTuple):
 
 
 def certified_objective(certificate: Any) -> str:
-    """What a certificate is about. Only the argument from prices names it."""
+    """What a certificate is about. Only the arguments from prices and rates name it."""
     named = certificate.get("objective") if isinstance(certificate, Mapping) else None
     return str(named) if named in SUMS_OVER_JOBS else "makespan"
 
@@ -48,7 +51,7 @@ def certified_bound(instance: Instance, certificate: Any) -> Time:
     # The best schedule's makespan is a sum of times, and so a multiple of their common divisor.
     divisor = math.gcd(*{int(time * scale) for job in instance.jobs for step in job for _, time in step}) or 1
     rules = instance.rules
-    if rules.release or rules.wait or rules.not_before or rules.pinned or kind in ("resources", "prices"):
+    if rules.release or rules.wait or rules.not_before or rules.pinned or kind in ("resources", "prices", "rates"):
         divisor = 1
     proven = _rounded_up(argument(instance, *(certificate[key] for key in keys)), divisor) * divisor
     if claimed > proven:
@@ -145,12 +148,40 @@ def _prices(instance: Instance, objective: Any, period: Any, divisor: Any, price
     return max(0, _rounded_up(priced_total(in_ticks(instance), objective, period, divisor, table), divisor))
 
 
+def _rates(instance: Instance, objective: Any, begins: Any, divisor: Any, machines: Any, resources: Any) -> int:
+    """The same holds if the jobs pay for each tick of work, and for the time of workers and tools too."""
+    from .rates import Rates, rated_total
+
+    if objective not in SUMS_OVER_JOBS:
+        raise Unsound(f"rates bound one of the objectives {', '.join(SUMS_OVER_JOBS)}")
+    begins = _wholes(begins)
+    if len(begins) < 2 or begins[0] or any(one >= other for one, other in pairwise(begins)) or not _whole(divisor):
+        raise Unsound("the certificate needs at least two begins that rise from 0, and a divisor above 0")
+    rows = instance.machines + instance.resources
+    if len(begins) > _MAX_RATED_PERIODS or len(begins) * (count_ways(instance) + rows) > _MAX_RATED:
+        raise Unsound("the certificate has too many rates to check for a shop of this size; use fewer periods")
+    tables = (
+        _rate_table(own, count, len(begins) - 1)
+        for own, count in ((machines, instance.machines), (resources, instance.resources))
+    )
+    return max(0, _rounded_up(rated_total(in_ticks(instance), objective, divisor, Rates(begins, *tables)), divisor))
+
+
+def _rate_table(given: Any, rows: int, periods: int) -> list[list[int]]:
+    """Returns the lists of rates, filled up with zeros."""
+    table = [] if given in ([], ()) else [_wholes(own) for own in _listed(given)]
+    if len(table) > rows or any(len(own) > periods for own in table):
+        raise Unsound("the certificate has more lists of rates than machines or resources, or more rates than periods")
+    return [own + [0] * (periods - len(own)) for own in table + [[]] * (rows - len(table))]
+
+
 _ARGUMENTS: dict[str, tuple[Any, tuple[str, ...]]] = {
     "path": (_path, ("operations",)),
     "group": (_group, ("machines", "head", "tail")),
     "weights": (_weights, ("weights",)),
     "resources": (_resources, ("resources",)),
     "prices": (_prices, ("objective", "period", "divisor", "prices")),
+    "rates": (_rates, ("objective", "begins", "divisor", "prices", "resource_prices")),
 }
 
 

@@ -7,6 +7,7 @@ each other, less that sum. The period after the last price stands for all later 
 """
 
 from collections import defaultdict
+from collections.abc import Callable
 from functools import cache
 from itertools import accumulate
 from typing import Any, TypeAlias
@@ -28,8 +29,7 @@ def priced_total(shop: Instance, objective: str, period: int, divisor: int, pric
     """`divisor` times the bound. A machine's prices after its list are 0."""
     rules, last = shop.rules, max(map(len, prices))
     paid_by = [[0, *accumulate(own + [0] * (last - len(own)))] for own in prices]
-    latest = np.array([last * period], object)
-    dearest = sum(_job_costs(shop, objective, job + 1, latest)[0] for job in range(len(shop.jobs)))
+    dearest = dearest_cost(shop, objective, last * period)
     never = divisor * (1 + dearest) + shop.operations * max(own[-1] for own in paid_by)
     kind = np.int64 if max(4 * never, 4 * last * period) < 2**62 else object
     paid, begins = np.array(paid_by, kind), np.arange(last + 1).astype(kind) * period
@@ -39,8 +39,7 @@ def priced_total(shop: Instance, objective: str, period: int, divisor: int, pric
         """The open time before each period's first tick, and before its last."""
         return tuple(np.array([calendar.worked(at + tick) for at in begins.tolist()], kind) for tick in (0, period - 1))  # type: ignore[return-value]
 
-    def ending_by(key: Key, before: Row) -> Row:
-        """From the least cost of all before an operation by its start, to that with the operation by its end."""
+    def least_by_end(key: Key, before: Row) -> Row:
         least, ends = np.full(last + 1, never, kind), np.arange(last + 1)
         for machine, time in shop.choices(key):
             by_start, by_end = clock(rules.calendar(machine))
@@ -48,22 +47,49 @@ def priced_total(shop: Instance, objective: str, period: int, divisor: int, pric
             start[last] = last
             cost = before[start] + paid[machine - 1] - paid[machine - 1][start]
             least = np.minimum(least, np.where(start < 0, never, cost))
+        return least
+
+    def waited(key: Key) -> int:
+        return int(rules.wait.get(key, 0)) // period
+
+    return least_total(shop, objective, divisor, begins, never, least_by_end, waited) - sum(own[-1] for own in paid_by)
+
+
+def dearest_cost(shop: Instance, objective: str, end: int) -> int:
+    """Returns the objective if every job ends at this time."""
+    return sum(_job_costs(shop, objective, job + 1, np.array([end], object))[0] for job in range(len(shop.jobs)))
+
+
+def least_total(
+    shop: Instance,
+    objective: str,
+    divisor: int,
+    begins: Row,
+    never: int,
+    least_by_end: Callable[[Key, Row], Row],
+    waited: Callable[[Key], int],
+) -> int:
+    """Returns the least that the jobs can cost and pay, each on its own, in the periods that have these begins.
+
+    `least_by_end` goes from the least cost of all before an operation, by the period of its start, to the cost with
+    that operation, by the period of its end. `waited` gives the whole periods that an operation must wait.
+    """
+    successor, job_ends = _trees(shop)
+    total, waiting = 0, defaultdict[Key, Row](lambda: 0 * begins)
+    for key in in_precedence_order(shop):
+        wait = waited(key) if key in waiting else 0
+        before = _delayed(waiting[key], wait, never)
+        before[: np.searchsorted(begins, int(shop.rules.opens(key)), "right") - 1] = never
+        del waiting[key]
+        least = least_by_end(key, before)
         if key in job_ends:
             least = least + divisor * _job_costs(shop, objective, key[0], begins)
-        return np.minimum(np.minimum.accumulate(least), never)
-
-    successor, job_ends = _trees(shop)
-    total, waiting = 0, defaultdict[Key, Row](lambda: np.zeros(last + 1, kind))
-    for key in in_precedence_order(shop):
-        wait = int(rules.wait.get(key, 0)) if key in waiting else 0
-        before = _delayed(waiting[key], wait // period, never)
-        before[: min(last, int(rules.opens(key)) // period)] = never
-        del waiting[key]
+        least = np.minimum(np.minimum.accumulate(least), never)
         if key in successor:
-            waiting[successor[key]] = np.minimum(waiting[successor[key]] + ending_by(key, before), never)
+            waiting[successor[key]] = np.minimum(waiting[successor[key]] + least, never)
         else:
-            total += int(ending_by(key, before)[last])
-    return total - sum(own[-1] for own in paid_by)
+            total += int(least[-1])
+    return total
 
 
 def _job_costs(shop: Instance, objective: str, job: int, ends: Row) -> Row:

@@ -10,7 +10,7 @@ from ..cpsat.limits import caps_at, least_values
 from ..cpsat.model import AssignmentModel
 from ..cpsat.stages import choose_machines
 from ..cpsat.variables import OutOfTime
-from ..kernels.rules import MAKESPAN
+from ..kernels.objectives import MAKESPAN
 from .lower_bound import LowerBound
 
 END_CANDIDATES = 12

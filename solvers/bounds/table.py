@@ -13,7 +13,7 @@ from ..strategy import BoundStep, has_prices
 from .ends import lift_by_ends
 from .load import lift_by_loads
 from .lower_bound import LowerBound
-from .prices.ascent import lift_by_prices
+from .prices.ascent import lift_by_prices, lift_by_rates
 from .prices.cheapest import choose_cheapest
 from .sequencing import lift_by_sequencing, lift_by_whole_model
 from .ticks import lift_by_ticks
@@ -24,6 +24,7 @@ BOUNDS: dict[str, Callable[[LowerBound, Effort, BoundStep], None]] = {
     "ends of a line": lambda lower, effort, _: lift_by_ends(lower, effort),
     "ticks": lambda lower, effort, _: lift_by_ticks(lower, effort),
     "prices": lambda lower, effort, _: lift_by_prices(lower, effort),
+    "rates": lambda lower, effort, _: lift_by_rates(lower, effort),
     "sequencing": lift_by_sequencing,
     "whole model": lift_by_whole_model,
 }

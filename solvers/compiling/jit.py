@@ -58,8 +58,8 @@ def inline(function: Function) -> Function:
 
 
 def vectorised(function: Function) -> Function:
-    """As `inline`, for loops over estimates in floating point, whose sums may be taken in any order."""
-    _steps.append(Step(function, function, {"forceinline": True, "fastmath": True}))
+    """As `step`, for long loops over estimates in floating point, whose sums may be taken in any order."""
+    _steps.append(Step(function, function, {"fastmath": True}))
     return function
 
 
@@ -98,7 +98,7 @@ class Kernel(Generic[Arguments, Result]):
             if JIT_IS_DISABLED or has_rules in self.awaited:
                 return self.interpret(*given)
             self._load(given, announce=lambda: None)
-        return self.compiled[has_rules](*given)
+        return self.compiled[has_rules](given)
 
     def interpret(self, *given: Any) -> Result:
         with np.errstate(over="ignore"):  # Hashes and random numbers are meant to wrap.
@@ -112,7 +112,9 @@ class Kernel(Generic[Arguments, Result]):
         from .numba_compiler import compiled
 
         has_rules = _has_rules(given[0])
-        self.compiled[has_rules] = compiled(self._function, given, cache_name(self.name, has_rules), _steps, announce)
+        self.compiled[has_rules] = compiled(
+            self, not has_rules, given, cache_name(self.name, has_rules), _steps, announce
+        )
 
 
 def kernel(example: Example) -> Callable[[Callable[Arguments, Result]], Kernel[Arguments, Result]]:

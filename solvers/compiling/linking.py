@@ -9,6 +9,8 @@ from typing import Any
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
+from .references import has_reference
+
 _OVERRIDDEN = ("_optimize_final_module", "_finalize_final_module", "get_pointer_to_function", "codegen")
 
 
@@ -26,6 +28,16 @@ class _WithoutEnvironments:
 
 
 class _LinkOnlyLibrary(JITCodeLibrary):  # type: ignore[misc]
+    attributes: tuple[str, ...] = ()
+    """What LLVM is told about the step."""
+
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if not function.is_declaration and function.linkage == "" and "alwaysinline" not in function.attributes:
+                for attribute in self.attributes:
+                    function.attributes.add(attribute)
+        super().add_ir_module(module)
+
     @property
     def codegen(self) -> Any:
         return _WithoutEnvironments(self._codegen)
@@ -49,3 +61,6 @@ class LinkOnlyCompiler(Compiler):  # type: ignore[misc]
         super().__init__(*given, **named)
         if self.state.library is None and all(hasattr(JITCodeLibrary, name) for name in _OVERRIDDEN):
             self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), "step")
+            if has_reference(self.state.args):
+                # A call by reference is cheap, and most loops are too short to gain from being unrolled.
+                self.state.library.attributes = ("noinline",) if self.state.flags.fastmath else ("noinline", "optsize")

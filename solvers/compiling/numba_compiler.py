@@ -1,4 +1,4 @@
-"""From a kernel's source to machine code. Only this file and `linking` import Numba."""
+"""From a kernel's source to machine code. Only this file, `linking` and `references` import Numba."""
 
 import threading
 from collections.abc import Callable
@@ -8,6 +8,7 @@ import numba
 from numba.extending import intrinsic, overload
 
 from .cache import KernelCache, kernel_folder
+from .references import by_reference, has_reference
 from .steps import Step, is_raised
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -22,18 +23,33 @@ except ImportError:  # It builds on Numba's internals. Without it, compiling tak
 
 
 def compiled(
-    function: Callable[..., Any], given: tuple[Any, ...], name: str, steps: list[Step], announce: Callable[[], None]
+    function: Callable[..., Any],
+    by_value: bool,
+    given: tuple[Any, ...],
+    name: str,
+    steps: list[Step],
+    announce: Callable[[], None],
 ) -> Any:
-    """The function for arguments like those given. `steps` are those that Numba does not know yet; it is emptied."""
+    """Returns the machine code for arguments like those given. It takes them as one tuple.
+
+    `steps` are those that Numba does not know yet, and is emptied.
+    """
+
+    def with_values(arguments: tuple[Any, ...]) -> Any:
+        return function(*arguments)
+
+    def with_references(arguments: tuple[Any, ...]) -> Any:
+        return function(*by_reference(arguments))
+
     with _lock:
         while steps:
             _register(steps.pop())
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher = numba.njit(**_OPTIONS)(with_values if by_value else with_references)
     if kernel_folder() is not None and hasattr(dispatcher, "_cache"):
         dispatcher._cache = KernelCache(name, on_miss=announce)
     else:
         announce()
-    dispatcher.compile(tuple(map(numba.typeof, given)))
+    dispatcher.compile((numba.typeof(given),))
     return dispatcher
 
 
@@ -43,7 +59,20 @@ def _register(step: Step) -> None:
             return step.plain
         return step.ruled
 
-    overload(step.called, jit_options=_STEP_OPTIONS | step.options, strict=False)(version)
+    def by_value(*types: Any) -> Callable[..., Any] | None:
+        return None if has_reference(types) else version(*types)
+
+    def with_references(*types: Any) -> Callable[..., Any] | None:
+        return version(*types) if has_reference(types) else None
+
+    if step.options.get("forceinline"):
+        overload(step.called, jit_options=_STEP_OPTIONS | step.options, strict=False)(version)
+        return
+    # A step inherits `forceinline` from its caller. That spares it the passing of large values, but not of references.
+    overload(step.called, jit_options=_STEP_OPTIONS | step.options, strict=False)(by_value)
+    overload(step.called, jit_options=_STEP_OPTIONS | step.options | {"forceinline": False}, strict=False)(
+        with_references
+    )
 
 
 def _typed_atomic_load(_: Any, flag: Any) -> Any:

@@ -15,7 +15,7 @@ from fjsp_bench import Budget
 
 from ..compiling.jit import NEVER, Indices
 from ..kernels.construction import plan_for
-from ..kernels.rules import MAKESPAN, MAX_LOAD, TOTAL_LOAD
+from ..kernels.objectives import MAKESPAN, MAX_LOAD, TOTAL_LOAD
 from ..runtime.archive import Archive, Point
 from .engine import LEAST_WORK, Answer, Effort, effort_within, without_lp
 from .limits import least_values, loosest_caps

@@ -2,18 +2,8 @@
 
 from collections.abc import Sequence
 
-from ..kernels.rules import (
-    COUNTS,
-    DUE,
-    FLOW_TIME,
-    MAKESPAN,
-    MAX_LOAD,
-    MAX_TARDINESS,
-    MISSED,
-    TARDINESS,
-    TOTAL_LOAD,
-    WEIGHT,
-)
+from ..kernels.objectives import DECLARED, MAKESPAN, MAX_LOAD, TOTAL_LOAD, Objective, Total
+from ..kernels.rules import MISSED
 from ..kernels.shop import Shop, goal_of, shortest_times
 
 
@@ -36,7 +26,7 @@ def limits_for(shop: Shop, makespan: int) -> tuple[list[int], list[int]]:
 def caps_at(shop: Shop, reached: Sequence[int], stage: int) -> list[int]:
     """Up to this stage, no objective may get worse. A shop without rules has the others too, as they bound it."""
     if reached[0] >= MISSED:
-        return [_most(shop, objective) for objective in goal_of(shop)[: stage + 1]]
+        return [_most(shop, DECLARED[objective]) for objective in goal_of(shop)[: stage + 1]]
     if shop.rules is not None:
         return list(reached[: stage + 1])
     caps = [*reached[: stage + 1], *loosest_caps(shop)[stage + 1 :]]
@@ -44,11 +34,11 @@ def caps_at(shop: Shop, reached: Sequence[int], stage: int) -> list[int]:
     return caps
 
 
-def _most(shop: Shop, objective: int) -> int:
+def _most(shop: Shop, objective: Objective) -> int:
     """No semi-active schedule has more. The horizon covers all work and setups, one after another."""
-    if objective in COUNTS:
+    if objective.total is Total.COUNT:
         return shop.size
-    latest = shop.rules.horizon - (
-        min(0, shop.rules.job[:, DUE].min()) if objective in (TARDINESS, MAX_TARDINESS) else 0
-    )
-    return int(latest) * (int(shop.rules.job[:, WEIGHT].sum()) if objective in (TARDINESS, FLOW_TIME) else 1)
+    jobs, latest = shop.rules.job, int(shop.rules.horizon)
+    if objective.is_about_jobs:
+        latest -= min(0, int(objective.origins(jobs).min()))
+    return latest * int(objective.weights(jobs).sum()) if objective.total is Total.WEIGHTED_SUM else latest

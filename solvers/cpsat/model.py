@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..compiling.jit import NEVER, Indices, Times
+from ..kernels.objectives import COUNTS, MAKESPAN
 from ..kernels.paths import plan_by
-from ..kernels.rules import COUNTS, MAKESPAN
 from ..kernels.shop import Plan
 from .constraints.calendars import work_in_open_time
 from .constraints.deadlines import meet_deadlines

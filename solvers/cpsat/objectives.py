@@ -6,21 +6,8 @@ import numpy as np
 
 from ..kernels.changes import displaced
 from ..kernels.clocks import FOREVER
-from ..kernels.rules import (
-    CHANGES,
-    DUE,
-    FLOW_TIME,
-    JOB_RELEASE,
-    LATE_JOBS,
-    MAKESPAN,
-    MAX_LOAD,
-    MAX_TARDINESS,
-    OLD_OPTION,
-    OLD_RANK,
-    SETUP_TIME,
-    TOTAL_LOAD,
-    WEIGHT,
-)
+from ..kernels.objectives import DECLARED, Objective, Parts, Total
+from ..kernels.rules import OLD_OPTION, OLD_RANK
 from ..kernels.shop import Shop
 from .loading import cp_model
 from .variables import Variables
@@ -28,29 +15,26 @@ from .variables import Variables
 
 def define_objectives(variables: Variables) -> None:
     for objective, value in variables.objectives.items():
-        for part in _parts(variables, objective):
+        for part in _parts(variables, DECLARED[objective]):
             variables.model.add(part <= value)
 
 
-def _parts(variables: Variables, objective: int) -> list[Any]:
+def _parts(variables: Variables, objective: Objective) -> list[Any]:
     """The objective is at least each of these."""
-    if objective in (MAX_LOAD, TOTAL_LOAD):
+    if objective.parts is Parts.LOADS:
         return []
-    if objective == SETUP_TIME:
+    if objective.parts is Parts.SETUPS:
         return [cp_model.LinearExpr.sum([machine.setups for machine in variables.machines])]
-    if objective == CHANGES:
+    if objective.parts is Parts.CHANGES:
         return [int(np.count_nonzero(variables.shop.rules.operation[:, OLD_RANK])) - _kept_in_place(variables)]
     lasts = _last_operations(variables.shop)
-    if objective == MAKESPAN:
+    if objective.parts is Parts.ENDS and objective.total is Total.LARGEST:
         return [variables.ends[each] for own in lasts for each in own]
-    jobs = variables.shop.rules.job.tolist()
-    origins = [job[JOB_RELEASE if objective == FLOW_TIME else DUE] for job in jobs]
-    counted = [
-        (own, origin, job[WEIGHT]) for own, origin, job in zip(lasts, origins, jobs, strict=True) if origin < FOREVER
-    ]
-    if objective == MAX_TARDINESS:
+    origins, weights = objective.origins(variables.shop.rules.job), objective.weights(variables.shop.rules.job)
+    counted = [job for job in zip(lasts, origins.tolist(), weights.tolist(), strict=True) if job[1] < FOREVER]
+    if objective.total is Total.LARGEST:
         return [variables.ends[each] - due for own, due, _ in counted for each in own]
-    if objective == LATE_JOBS:
+    if objective.total is Total.COUNT:
         return [cp_model.LinearExpr.sum([_is_late(variables, own, due) for own, due, _ in counted])]
     return [cp_model.LinearExpr.sum([weight * _excess(variables, own, origin) for own, origin, weight in counted])]
 

@@ -11,8 +11,8 @@ from ..bounds.arithmetic.makespan import Bound, highest
 from ..bounds.arithmetic.weights import arithmetic_bound
 from ..kernels.building import build_shop
 from ..kernels.construction import construct
+from ..kernels.objectives import HANDLED
 from ..kernels.profile import profile_of
-from ..kernels.rules import HANDLED
 from ..runtime.archive import Archive
 from ..runtime.incumbent import initialise
 from ..runtime.preparation import Prepared

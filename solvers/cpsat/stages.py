@@ -11,7 +11,8 @@ import numpy as np
 from ..bounds.arithmetic.any_objective import simple_bound
 from ..compiling.jit import Indices, Times
 from ..kernels.enumeration import Enumeration
-from ..kernels.rules import INFEASIBLE, MAKESPAN, MAX_LOAD, MISSED, SETUP_TIME, TOTAL_LOAD
+from ..kernels.objectives import MAKESPAN, MAX_LOAD, SETUP_TIME, TOTAL_LOAD
+from ..kernels.rules import INFEASIBLE, MISSED
 from ..kernels.shop import goal_of
 from ..runtime.incumbent import Incumbent
 from .engine import NOTHING_PROVEN, Answer, Effort, without_lp

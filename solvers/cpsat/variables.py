@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..compiling.jit import Indices, times
-from ..kernels.clocks import open_stretches
 from ..kernels.decoder import Solution, timed
-from ..kernels.rules import CLOCK, COUNTS, STARTED
+from ..kernels.objectives import COUNTS
+from ..kernels.option_clocks import common_stretches
+from ..kernels.rules import CLOCK, STARTED
 from ..kernels.scaling import scaling_of
 from ..kernels.shop import Shop, goal_of, has_holds, machine_count, new_plan, owners
 from .engine import TRUSTED_SUM
@@ -139,12 +140,12 @@ class Variables:
         self.model.add_exactly_one([~literal, *map(self.chosen.__getitem__, options)])
         return literal
 
-    def clock_for(self, clock: int, operations: Sequence[int]) -> WorkingClock | None:
-        """As far as these operations can run. None if it never closes."""
-        if not clock:
+    def clock_for(self, clocks: tuple[int, ...], operations: Sequence[int]) -> WorkingClock | None:
+        """Returns when these clocks are all open, as far as the operations can run, or None if they always are."""
+        if not any(clocks):
             return None
         until = int(np.maximum(self.windows.latest_end, self.windows.end)[operations].max())
-        if (stretches := open_stretches(self.shop.rules.clocks, clock, until, _MAX_STRETCHES)) is None:
+        if (stretches := common_stretches(self.shop.rules, clocks, until, _MAX_STRETCHES)) is None:
             raise TooLarge
         return WorkingClock(*stretches.T)
 
@@ -166,7 +167,7 @@ class Variables:
             if self.has_holds:
                 continue
             clock = 0 if self.shop.rules is None else int(self.shop.rules.option[machine.options[0], CLOCK])
-            machine.clock = self.clock_for(clock, [self.owner[option] for option in machine.options])
+            machine.clock = self.clock_for((clock,), [self.owner[option] for option in machine.options])
             for option in machine.open:
                 self.checkpoint()
                 machine.starts[option] = self._start_on(machine, option)

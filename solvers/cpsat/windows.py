@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..compiling.jit import NEVER, Times, times
-from ..kernels.clocks import FOREVER
 from ..kernels.decoder import Solution
 from ..kernels.earliest import Earliest
+from ..kernels.objectives import DECLARED, MAKESPAN, Total
 from ..kernels.paths import work_after, work_around
-from ..kernels.rules import DEADLINE, FLOW_TIME, LATE_JOBS, MAKESPAN, MAX_TARDINESS, STARTED, TARDINESS
-from ..kernels.shop import Shop, machine_count, owners, shortest_times
+from ..kernels.rules import DEADLINE, STARTED
+from ..kernels.shop import Shop, has_holds, machine_count, owners, shortest_times
 
 
 class Windows(NamedTuple):
@@ -51,22 +51,19 @@ def windows_of(shop: Shop, caps: dict[int, int]) -> Windows:
     earliest = Earliest(shop)
     job_ends = _latest_job_ends(shop, earliest.job_ends, caps)
     latest_end = -work_after(shop, shortest, -np.minimum(job_ends[shop.job], shop.rules.operation[:, DEADLINE]))
-    if not shop.rules.has_holds:
+    if not has_holds(shop):
         latest_end = np.where(shop.rules.operation[:, STARTED], earliest.ends, latest_end)
     return Windows(earliest.starts, earliest.option_starts, earliest.ends, latest_end, earliest.tails, earliest.free)
 
 
 def _latest_job_ends(shop: Shop, alone: Times, caps: dict[int, int]) -> Times:
     """`alone` is when each job would end if it had the shop to itself."""
-    release, due, weight = shop.rules.job.T
-    latest = np.full(len(due), min(shop.rules.horizon, caps.get(MAKESPAN, FOREVER)))
-    if MAX_TARDINESS in caps:
-        latest = np.minimum(latest, due + caps[MAX_TARDINESS])
-    if caps.get(LATE_JOBS) == 0:
-        latest = np.minimum(latest, due)
-    for objective, origin in ((TARDINESS, due), (FLOW_TIME, release)):
-        if objective in caps:
-            spare = caps[objective] - weight @ np.maximum(0, alone - origin)
-            allowed = np.maximum(alone, origin) + spare // np.maximum(1, weight)
+    jobs, latest = shop.rules.job, np.full(len(alone), shop.rules.horizon)
+    for objective, cap in ((DECLARED[each], cap) for each, cap in caps.items() if DECLARED[each].is_about_jobs):
+        origin, weight = objective.origins(jobs), objective.weights(jobs)
+        if objective.total is Total.WEIGHTED_SUM:
+            allowed = np.maximum(alone, origin) + (cap - objective.value_of(jobs, alone)) // np.maximum(1, weight)
             latest = np.where(weight > 0, np.minimum(latest, allowed), latest)
+        elif objective.total is Total.LARGEST or cap == 0:
+            latest = np.minimum(latest, origin + cap)
     return latest

@@ -112,7 +112,7 @@ def improve(
             if depth == BOTH_MOVES and move_two(shop, vnd_state, pairs):
                 moved = True
             if moved:
-                save_plan(vnd_state.graph, plan)
+                save_plan(shop, vnd_state.graph, plan)
                 decode(shop, plan, bench.table)
         for position in range(shop.size):
             candidates.sequence[row, position] = shop.job[plan.order[position]]

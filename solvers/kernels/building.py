@@ -6,40 +6,28 @@ import numpy as np
 
 from fjsp_bench import Instance
 
-from ..compiling.jit import Indices, indices
-from .building_holds import crew_table
+from ..compiling.jit import Indices
 from .building_rules import build_rules
+from .objectives import OBJECTIVES
 from .options import usable_options
-from .rules import OBJECTIVES
 from .shop import Shop
 
 
 def build_shop(instance: Instance, objectives: tuple[str, ...] = (), with_rules: bool = False) -> Shop:
     """`with_rules` gives them even to a shop that needs none."""
-    operations = usable_options(instance)
-    size = len(operations)
-    option_counts = [len(operation) for operation in operations]
-    options = [option for operation in operations for option in operation]
-    machines = np.array([option[0] for option in options], np.uint32) - np.uint32(1)
-    durations = np.array([option[1] for option in options], np.int64)
-    shortest_first = np.lexsort((durations, np.repeat(np.arange(size), option_counts)))
+    options = usable_options(instance)
     shop = Shop(
-        size=size,
+        size=instance.operations,
         **_chains(_offsets([len(job) for job in instance.jobs])),
-        option_first=_offsets(option_counts),
-        option_machine=machines[shortest_first],
-        option_time=durations[shortest_first],
-        slot_first=_offsets(np.bincount(machines).tolist()),
+        option_first=_offsets(np.bincount(options.operation).tolist()),
+        option_machine=options.machine,
+        option_time=options.time,
+        slot_first=_offsets(np.bincount(options.machine).tolist()),
     )
     if not (with_rules or needs_rules(instance, objectives)):
         return shop
-    crews = (
-        crew_table([option[-1] for option in options])[shortest_first]
-        if len(options[0]) > 2
-        else indices(len(options), 1)
-    )
     ranking = OBJECTIVES[:3] if _are_usual(objectives) else objectives
-    return shop._replace(rules=build_rules(instance, shop, ranking, crews))
+    return shop._replace(rules=build_rules(instance, shop, ranking, options.crew))
 
 
 def needs_rules(instance: Instance, objectives: tuple[str, ...]) -> bool:

@@ -6,26 +6,37 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 
-from fjsp_bench import Calendar, Instance
+from fjsp_bench import Instance
 
 from ..compiling.jit import Indices, Times, indices, times
-from .building_holds import build_holds, joint_clocks, no_holds
-from .clocks import FOREVER, OPEN_PER_PERIOD, PERIOD, build_clocks
+from .building_clocks import kinds_of, shop_clocks
+from .building_ties import Arcs, mark_ties
+from .clocks import FOREVER, OPEN_PER_PERIOD, PERIOD
+from .objectives import OBJECTIVES
 from .options import option_count
 from .rules import (
+    BLOCKS,
+    CAPACITY,
     CLOCK,
     COLUMN,
+    COPY_FIRST,
     DEADLINE,
     DUE,
     FAMILY,
     FIRST_ROW,
-    HOLDS,
+    HOLDERS,
     IS_LAST,
     JOB_RELEASE,
+    JOINT_CLOCK,
+    LATEST_START,
     LINK,
-    OBJECTIVES,
+    MAX_WAIT,
     OLD_OPTION,
     OLD_RANK,
+    OPERATION_COLUMNS,
+    OPTION_COLUMNS,
+    OWN_CLOCK,
+    PROFILE_FIRST,
     RELEASE,
     ROW,
     STARTED,
@@ -35,14 +46,14 @@ from .rules import (
     WEIGHT,
     Rules,
 )
-from .shop import Shop, owners
+from .shop import Shop, machine_count, owners
 
 _Key = tuple[int, int]
 _LONGEST_HORIZON = 2**48
 """Far beyond what CP-SAT is trusted with, so nothing is proven within it."""
 
 
-def build_rules(instance: Instance, shop: Shop, ranking: tuple[str, ...], crews: Indices) -> Rules:
+def build_rules(instance: Instance, shop: Shop, ranking: tuple[str, ...], crew: Indices) -> Rules:
     given, size = instance.effective_rules, shop.size
     firsts = shop.job_first.tolist()
 
@@ -57,68 +68,95 @@ def build_rules(instance: Instance, shop: Shop, ranking: tuple[str, ...], crews:
     job = np.tile(np.array([0, FOREVER, 1], np.int64), (len(instance.jobs), 1))
     for column, values in ((JOB_RELEASE, given.release), (DUE, given.due), (WEIGHT, given.weight)):
         job[[number - 1 for number in values], column] = list(values.values())
-    operation = times(size, 10)
-    operation[:, RELEASE] = np.maximum(job[shop.job, JOB_RELEASE], int(given.now))
-    operation[:, DEADLINE], operation[:, OLD_OPTION] = FOREVER, -1
-    opening = {key: max(given.now, given.opens(key)) for key in (*given.not_before, *given.pinned)}
-    old_options, old_ranks = _old_places(instance, shop, index)
     families = {family: number for number, family in enumerate(dict.fromkeys(given.family.values()), 1)}
-    for column, facts in (
-        (RELEASE, opening),
-        (DEADLINE, _deadlines(instance)),
-        (OLD_OPTION, old_options),
-        (OLD_RANK, old_ranks),
-        (RELEASE, {key: start for key, (_, start) in given.started.items()}),
-        (WAIT, given.wait),
-        (STARTED, dict.fromkeys(given.started, 1)),
-        (UNBROKEN, dict.fromkeys(given.unbroken, 1)),
-        (FAMILY, {key: families[family] for key, family in given.family.items()}),
-    ):
-        operation[list(map(index, facts)), column] = list(facts.values())
+    operation = _operation_table(instance, shop, index, job, families)
     operation[:, IS_LAST] = ~np.isin(np.arange(size), sources[shop.job[sources] == shop.job[targets]])
     operation[:, TURN] = _turns(shop, preds if given.after else None, operation)
-    option, started = indices(len(shop.option_time), 5), np.flatnonzero(operation[:, STARTED])
+    tied, members = mark_ties(operation, (sources, targets))
+    option, started = indices(len(shop.option_time), OPTION_COLUMNS), np.flatnonzero(operation[:, STARTED])
     lasts, machines = np.flatnonzero(operation[:, IS_LAST]), len(shop.slot_first) - 1
-    calendars: dict[Calendar, int] = {}
-
-    def clock_of(calendar: Calendar) -> int:
-        """One that is never open has only operations of length 0 left, and needs no clock."""
-        needs_one = calendar and (calendar.period is None or calendar.open)
-        return calendars.setdefault(calendar, len(calendars) + 1) if needs_one else 0
-
-    clocks, holds, has_holds = indices(instance.machines), no_holds(), bool({*HOLDS} & {*instance.features})
-    clocks[[machine - 1 for machine in given.calendars]] = list(map(clock_of, given.calendars.values()))
-    option[:, CLOCK] = clocks[shop.option_machine]
-    if has_holds:
-        joint = joint_clocks(instance, shop, crews, clock_of)
-        holds = build_holds(instance, shop, operation, (sources, targets), crews, joint)
+    clocks = shop_clocks(instance, shop.option_machine, crew)
+    option[:, CLOCK], option[:, JOINT_CLOCK] = clocks.of_machine[shop.option_machine], clocks.of_option
     rules = Rules(
         pred_first=_firsts(targets, size),
         preds=sources,
         succ_first=_firsts(sources, size),
         succs=targets[np.argsort(sources, kind="stable")],
         operation=operation,
-        with_deadline=np.flatnonzero(operation[:, DEADLINE] < FOREVER).astype(np.uint32),
+        with_deadline=_with_deadline(operation, (sources, targets), may_be_pushed=bool(crew.shape[1] or len(tied))),
+        tied=tied,
+        members=members,
         option=option,
+        crew=crew,
+        resource=_resource_table(instance, shop, crew, clocks.of_resource),
         job=job,
         last_first=_firsts(shop.job[lasts], len(job)),
         lasts=lasts.astype(np.uint32),
         first_free=shop.slot_first[:-1] + np.diff(_firsts(shop.option_machine[shop.option_first[started]], machines)),
         transport=_transport(instance, shop, option),
         setups=_setups(instance, shop, option, operation, families),
-        clocks=build_clocks(list(calendars)),
-        holds=holds,
+        clocks=clocks.clocks,
         goal=np.array(list(map(OBJECTIVES.index, ranking)), np.uint32),
         now=int(given.now),
         horizon=0,
         unit=_unit(instance, shop),
+        joint_from=clocks.joint_from,
         has_lags=bool(given.wait or given.transport),
         has_setups=bool(given.setups),
-        has_calendars=bool(option[:, CLOCK].any() or holds.clock.any()),
-        has_holds=has_holds,
+        has_calendars=bool(option[:, CLOCK].any() or clocks.of_option.any() or clocks.joint_from),
         has_all_options="started" not in instance.features and len(option) == option_count(instance),
     )
     return rules._replace(horizon=_horizon(instance, shop, rules))
+
+
+def _operation_table(
+    instance: Instance, shop: Shop, index: Callable[[_Key], int], job: Times, families: dict[str, int]
+) -> Times:
+    """Returns the table with the columns that the rules state for single operations."""
+    given, operation = instance.effective_rules, times(shop.size, OPERATION_COLUMNS)
+    operation[:, RELEASE] = np.maximum(job[shop.job, JOB_RELEASE], int(given.now))
+    operation[:, [DEADLINE, LATEST_START, MAX_WAIT]], operation[:, OLD_OPTION] = FOREVER, -1
+    old_options, old_ranks = _old_places(instance, shop, index)
+    for column, facts in (
+        (RELEASE, {key: max(given.now, given.opens(key)) for key in (*given.not_before, *given.pinned)}),
+        (RELEASE, {key: start for key, (_, start) in given.started.items()}),
+        (DEADLINE, _deadlines(instance)),
+        (LATEST_START, {key: start for key, (_, start) in (*given.pinned.items(), *given.started.items())}),
+        (OLD_OPTION, old_options),
+        (OLD_RANK, old_ranks),
+        (WAIT, given.wait),
+        (MAX_WAIT, given.max_wait),
+        (BLOCKS, dict.fromkeys(given.blocking, 1)),
+        (STARTED, dict.fromkeys(given.started, 1)),
+        (UNBROKEN, dict.fromkeys(given.unbroken, 1)),
+        (FAMILY, {key: families[family] for key, family in given.family.items()}),
+    ):
+        operation[list(map(index, facts)), column] = list(facts.values())
+    return operation
+
+
+def _with_deadline(operation: Times, arcs: Arcs, may_be_pushed: bool) -> Indices:
+    """Leaves out an operation that is in time whenever its successor is. Only a crew or a tie can push started work."""
+    deadline = operation[:, DEADLINE]
+    can_be_late = deadline < FOREVER
+    can_be_late[arcs[0][deadline[arcs[1]] <= deadline[arcs[0]]]] = False
+    has_fixed_start = (operation[:, LATEST_START] < FOREVER) & (may_be_pushed | (operation[:, STARTED] == 0))
+    return np.flatnonzero(can_be_late | has_fixed_start).astype(np.uint32)
+
+
+def _resource_table(instance: Instance, shop: Shop, crew: Indices, clocks: Indices) -> Times:
+    """A resource gets a sequence for each unit of its capacity, and none if it can never be short."""
+    given, resource = instance.effective_rules.capacity, times(instance.resources + 2, 5)
+    resource[:, CAPACITY], resource[:, OWN_CLOCK] = 1, clocks
+    resource[list(given), CAPACITY] = list(given.values())
+    holders, owner = times(len(resource) - 1), owners(shop)
+    for column in crew.T:
+        holders += np.bincount(column[kinds_of([owner, column])[1]], minlength=len(holders))
+    resource[:-1, HOLDERS], resource[1:, PROFILE_FIRST] = holders, np.cumsum(2 * holders + 4)
+    at_once = np.minimum(holders, machine_count(shop) * crew.shape[1])
+    copies = np.where(resource[:-1, CAPACITY] < at_once, resource[:-1, CAPACITY], 0)
+    resource[:, COPY_FIRST] = np.cumsum([1, 0, *copies[1:]])
+    return resource
 
 
 def _unit(instance: Instance, shop: Shop) -> int:
@@ -131,26 +169,25 @@ def _unit(instance: Instance, shop: Shop) -> int:
 
 
 def _deadlines(instance: Instance) -> dict[_Key, int]:
-    """A pin in closed time gets one that its operation cannot meet."""
+    """A pin gives one too, by which the bounds see how little room it leaves. In closed time, that cannot be met."""
     rules = instance.effective_rules
     ends = {key: rules.deadline[key[0]] for key in instance.steps() if key[0] in rules.deadline}
     for key, end in rules.step_deadline.items():
         ends[key] = min(end, ends.get(key, end))
     for key, (machine, start) in rules.pinned.items():
-        end, is_unbroken = start, key in rules.unbroken
-        for crew, time in rules.crews(key, machine, dict(instance.choices(key))[machine]):
-            calendar = rules.calendar(machine, crew)
-            if calendar.holds(time, is_unbroken) and calendar.earliest(start, time, is_unbroken) == start:
-                end = max(end, calendar.after(start, time))
-        ends[key] = min(end, ends.get(key, end))
+        if not rules.candidates(key, machine):
+            end = rules.calendar(machine).after(start, time := dict(instance.choices(key))[machine])
+            is_open = rules.calendar(machine).earliest(start, time, key in rules.unbroken) == start
+            ends[key] = min(end if is_open else start, ends.get(key, end))
     return {key: int(end) for key, end in ends.items()}
 
 
 def _old_places(
     instance: Instance, shop: Shop, index: Callable[[_Key], int]
 ) -> tuple[dict[_Key, int], dict[_Key, int]]:
-    """The options and the ranks that operations have in the old plan."""
-    old = instance.effective_rules.planned
+    """Returns the options and ranks that operations have in the old plan. One that has started cannot change."""
+    given = instance.effective_rules
+    old = {key: place for key, place in given.planned.items() if key not in given.started}
     turns = sorted(old, key=lambda key: (old[key][1], dict(instance.choices(key)).get(old[key][0], 0), key))
     pairs = zip(owners(shop).tolist(), shop.option_machine.tolist(), strict=True) if old else ()
     option_of = {pair: option for option, pair in reversed(list(enumerate(pairs)))}
@@ -205,7 +242,7 @@ def _horizon(instance: Instance, shop: Shop, rules: Rules) -> int:
     """
     given, setup = instance.effective_rules, times(instance.machines)
     setup[[machine - 1 for machine in given.setups]] = [max(table.values()) for table in given.setups.values()]
-    clock = rules.holds.clock if rules.has_holds else rules.option[:, CLOCK]
+    clock = rules.option[:, JOINT_CLOCK]
     period, per_period = (rules.clocks.clock[clock, column] for column in (PERIOD, OPEN_PER_PERIOD))
     work, repeats = shop.option_time + setup[shop.option_machine], period != FOREVER
     pauses = (work // per_period + 1) * (period - per_period) + rules.operation[owners(shop), UNBROKEN] * period

@@ -78,14 +78,10 @@ def resuming(clocks: Clocks, clock: int, worked: int) -> tuple[int, int, int]:
     return begin + within, begin, clocks.stretch[at, END] + later
 
 
-@step
-def stay(
-    clocks: Clocks, clock: int, ready: int, free: int, setup: int, time: int, unbroken: bool
-) -> tuple[int, int, int, int]:
-    """Start and end of an operation that takes time; then the begin and the end of the stretch in which it ends."""
-    worked = worked_by(clocks, clock, free) + setup if setup or free >= ready else 0
-    if ready > free:
-        worked = max(worked, worked_by(clocks, clock, ready))
+@inline
+def stay(clocks: Clocks, clock: int, ready: int, time: int, unbroken: bool) -> tuple[int, int, int, int]:
+    """Returns the start and end of work that takes time, and the begin and end of the stretch in which it ends."""
+    worked = worked_by(clocks, clock, ready)
     while True:
         start, begin, end = resuming(clocks, clock, worked)
         if start + time <= end:
@@ -123,3 +119,9 @@ def open_stretches(clocks: Clocks, clock: int, until: int, at_most: int) -> Time
         repeats = clocks.stretch[loop:last] + np.arange(periods)[:, None, None] * [period, period, per_period]
         rows = np.concatenate([clocks.stretch[first:loop], repeats.reshape(-1, 3)])
     return rows[: np.searchsorted(rows[:, BEGIN], until, "right") + 1]
+
+
+def open_time_before(stretches: Times, instants: Times) -> Times:
+    """Returns what `worked_by` does, for many instants, from the rows of `open_stretches`."""
+    own = stretches[np.maximum(0, np.searchsorted(stretches[:, BEGIN], instants, "right") - 1)]
+    return np.asarray(own[:, WORKED] + np.clip(instants - own[:, BEGIN], 0, own[:, END] - own[:, BEGIN]))

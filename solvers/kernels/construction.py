@@ -9,21 +9,12 @@ from ..compiling.jit import Indices, Times, indices, kernel, times
 from .clocks import FOREVER
 from .decoder import Solution
 from .dispatching import apparent_cost, dispatched, mean_times
+from .group_placing import ANY_CREW
+from .objectives import CHANGES, Parts, Total, objective_at
 from .paths import plan_by, work_after, work_around
-from .rules import (
-    CHANGES,
-    DEADLINE,
-    FLOW_TIME,
-    LATE_JOBS,
-    MAX_TARDINESS,
-    OLD_OPTION,
-    OLD_RANK,
-    SETUP_TIME,
-    TARDINESS,
-    WEIGHT,
-)
-from .serial_decoder import ANY_CREW, with_chosen_options
-from .shop import Plan, Shop, machine_count
+from .rules import DEADLINE, LATEST_START, OLD_OPTION, OLD_RANK, WEIGHT
+from .serial_decoder import with_chosen_options
+from .shop import Plan, Shop, has_holds, machine_count
 
 _BALANCING_PASSES = 4
 
@@ -49,13 +40,14 @@ def adapted(shop: Shop, solution: Solution) -> Iterator[Plan]:
         keys = np.where(is_old, rules.operation[:, OLD_RANK], np.searchsorted(np.sort(keys[is_old]), keys))
         option = np.where(rules.operation[:, OLD_OPTION] < 0, option, rules.operation[:, OLD_OPTION]).astype(np.uint32)
         plan = plan_by(shop, keys, option)
-        yield with_chosen_options(shop, plan, ANY_CREW) if rules.has_holds else plan
+        yield with_chosen_options(shop, plan, ANY_CREW) if has_holds(shop) else plan
     if len(rules.with_deadline):
         time = shop.option_time[option]
-        latest_start = -work_after(shop, time, -rules.operation[:, DEADLINE]) - time
+        latest_end = np.minimum(rules.operation[:, DEADLINE], rules.operation[:, LATEST_START] + time)
+        latest_start = -work_after(shop, time, -latest_end) - time
         ranks = np.argsort(np.lexsort((keys, np.minimum(latest_start, FOREVER // 2))))
         yield plan_by(shop, ranks, option)
-        yield from [with_chosen_options(shop, plan_by(shop, ranks, option))] if rules.has_holds else ()
+        yield from [with_chosen_options(shop, plan_by(shop, ranks, option))] if has_holds(shop) else ()
         # Behind a pin goes only what would otherwise not have ended by then.
         yield plan_by(shop, np.minimum(latest_start, solution.end), option)
 
@@ -80,15 +72,15 @@ def _flow_delays(shop: Shop, option: Indices) -> NDArray[np.float64]:
 
 def _dispatched_for_goal(shop: Shop, generator: np.random.Generator, noise: float) -> Plan:
     """With the priority that suits the first objective. Noise varies its settings, and how urgent each job is."""
-    first, time = shop.rules.goal[0], mean_times(shop)
+    first, time = objective_at(shop.rules), mean_times(shop)
     lead, slack, setup = np.array([2.0, 4.0, 0.5]) * np.exp(2 * noise * generator.standard_normal(3))
-    priority = apparent_cost(shop, lead, slack, setup / (20 if first == SETUP_TIME else 1))
+    priority = apparent_cost(shop, lead, slack, setup / (20 if first.parts is Parts.SETUPS else 1))
     left = work_around(shop, time.astype(np.int64))[1] + time
-    if first == FLOW_TIME:
+    if first.parts is Parts.TIMES_SINCE_RELEASE:
         weight = np.maximum(shop.rules.job[shop.job, WEIGHT], 1e-3)
         priority = priority._replace(fixed=np.log(np.maximum(left, 0.5) / weight), slack_price=0.0)
-    elif first not in (TARDINESS, LATE_JOBS):
-        urgency = -priority.latest_start if first == MAX_TARDINESS else left
+    elif first.total is Total.LARGEST or not first.is_about_jobs:
+        urgency = -priority.latest_start if first.parts is Parts.TIMES_PAST_DUE else left
         priority = priority._replace(fixed=-urgency * priority.slack_price, slack_price=0.0)
     jitter = noise * generator.random() * generator.standard_normal(len(shop.job_first) - 1)[shop.job]
     return dispatched(shop, priority._replace(fixed=priority.fixed + jitter))

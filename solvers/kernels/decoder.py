@@ -4,17 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling.jit import Indices, Times, inline, inline_unless, kernel, step
-from . import ruled_decoder
-from .changes import displaced
+from ..compiling.jit import Indices, Times, inline, kernel, step
 from .occupancy import new_occupancy
 from .paths import plan_by
-from .rules import CHANGES, MISSED, OLD_RANK
-from .serial_decoder import decode_serially
-from .shop import Plan, Shop, goal_of, has_holds, new_plan
+from .rules import BLOCKS, MISSED
+from .serial_decoder import FIRST_FIT, FROM_STARTS, decode_serially
+from .shop import Plan, Shop, has_holds, new_plan
 from .timetable import Timetable, new_timetable
-
-_PASSES_WITH_SETUPS = 3
 
 
 class Solution(NamedTuple):
@@ -27,44 +23,41 @@ class Solution(NamedTuple):
 
 
 def timed(shop: Shop, plan: Plan, start: Times | None = None) -> Solution:
-    """Decode a copy of the plan. Under rules, `start` has the times from which its operations are shifted left."""
-    if has_holds(shop):
-        return _timed_with_holds(shop, plan, start)
-    own, table = Plan(plan.order.copy(), plan.option.copy()), new_timetable(shop)
-    if start is not None and shop.rules is not None:
-        table.given_start[:] = start
-    decode(shop, own, table)
-    return _solution(shop, own, table.objectives.tolist(), table.start[:-1], table.end[:-1])
+    """Decodes a copy of the plan. Under rules, `start` has the times from which its operations are shifted left.
+
+    Without them, a machine runs its operations in the plan's order, unless crews or ties make a first fit necessary.
+    """
+    if shop.rules is None:
+        own, table = Plan(plan.order.copy(), plan.option.copy()), new_timetable(shop)
+        decode(shop, own, table)
+        return Solution(tuple(table.objectives.tolist()), own, table.start[:-1], table.end[:-1])
+    if not has_holds(shop):
+        return _decoded(shop, plan, FROM_STARTS, start)
+    if start is None:
+        return _decoded(shop, plan, FIRST_FIT)
+    kept = _decoded(shop, _in_order_of(shop, start, plan.option), FROM_STARTS, start)
+    if not len(shop.rules.tied) and kept.objectives[0] < MISSED:
+        return kept
+    # Tied operations can move left only together, which a first fit tries. It may also come out worse.
+    return min(_decoded(shop, kept.plan, FIRST_FIT), kept, key=lambda solution: solution.objectives)
 
 
-def _solution(shop: Shop, plan: Plan, objectives: list[int], start: Times, end: Times) -> Solution:
-    if CHANGES in (goal := goal_of(shop)) and objectives[0] < MISSED:
-        in_time = np.lexsort((shop.rules.operation[:, OLD_RANK], end, start))
-        objectives[goal.index(CHANGES)] = int(displaced(shop, plan.option, in_time).sum())
-    return Solution(tuple(objectives), plan, start, end)
+def _decoded(shop: Shop, plan: Plan, manner: int, start: Times | None = None) -> Solution:
+    table, own = new_occupancy(shop), Plan(plan.order, plan.option.copy())
+    if start is not None:
+        table.least[:-1] = start
+    decode_serially(shop, own, table, manner, True)
+    values, start = tuple(table.values[shop.rules.goal].tolist()), table.start[:-1]
+    return Solution(values, _in_order_of(shop, start, own.option), start, table.end[:-1])
 
 
-def _timed_with_holds(shop: Shop, plan: Plan, start: Times | None) -> Solution:
-    """Given starts must be feasible. They stay if decoding in their order is worse, as it can be under ties."""
-
-    def in_order_of(start: Times) -> Plan:
-        return plan_by(shop, 2 * start + (shop.option_time[plan.option] > 0), plan.option.copy())
-
-    def decoded(own: Plan, given: Times | None = None) -> Solution:
-        table = new_occupancy(shop)
-        table.start[:-1] = 0 if given is None else given
-        decode_serially(shop, own, table, given is not None)
-        values = table.values[shop.rules.goal].tolist()
-        return _solution(shop, in_order_of(table.start[:-1]), values, table.start[:-1], table.end[:-1])
-
-    best = decoded(plan if start is None else in_order_of(start), start)
-    # An operation that takes a gap may shorten the setup of the next, which can then start sooner.
-    for _ in range(_PASSES_WITH_SETUPS if shop.rules.has_setups else start is not None):
-        again = decoded(best.plan)
-        if again.objectives > best.objectives or (again.start == best.start).all():
-            break
-        best = again
-    return best
+def _in_order_of(shop: Shop, start: Times, option: Indices) -> Plan:
+    """Among operations that start together, those that leave their machine at once go first."""
+    rules, stays = shop.rules, shop.option_time[option] > 0
+    if len(rules.tied):
+        waiting = rules.preds[start[rules.preds] < np.repeat(start, np.diff(rules.pred_first))]
+        stays[waiting] |= rules.operation[waiting, BLOCKS] > 0
+    return plan_by(shop, 2 * start + stays, option)
 
 
 @kernel(lambda shop: (shop, new_plan(shop), new_timetable(shop)))
@@ -76,7 +69,7 @@ def decode(shop: Shop, plan: Plan, table: Timetable) -> None:
     _sort_by_start(plan.order, table, _time_plan(shop, plan, table))
 
 
-@inline_unless(ruled_decoder.time_plan)
+@inline
 def _time_plan(shop: Shop, plan: Plan, table: Timetable) -> int:
     makespan = 0
     for operation in plan.order:

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiling.jit import NEVER, Indices, Times, indices, inline, kernel, signed, step, times, unsigned
+from ..compiling.jit import NEVER, Indices, Times, indices, inline, kernel, signed, times
 from .clocks import FOREVER
+from .heaps import Heaps, new_heaps, push, remove
 from .paths import in_turn, work_after
 from .rules import DUE, STARTED, WEIGHT
 from .serial_decoder import with_chosen_options
-from .shop import Plan, Shop, machine_count, new_plan, owners
-from .timing import job_ready, place, setup_after
+from .shop import Plan, Shop, has_holds, machine_count, new_plan, owners
+from .timing import job_ready, new_seen_open, place, setup_after
 
 Floats = NDArray[np.float64]
 _DEPTH = 256
@@ -29,11 +30,8 @@ class Priority(NamedTuple):
 
 
 class _Queues(NamedTuple):
-    queues: Indices
+    queues: Heaps
     """A heap of options for each machine, in its slots; after those, the heap of operations yet to arrive."""
-    keys: Floats
-    queue_first: Indices
-    queue_size: Times
     owner: Times
     waiting: Times
     """How many predecessors are not placed; -1 once the operation is."""
@@ -67,22 +65,19 @@ def dispatched(shop: Shop, priority: Priority) -> Plan:
     """Each operation that is picked goes to the machine that finishes it first. The shop must have rules."""
     plan = Plan(in_turn(shop.rules), indices(shop.size))
     dispatch_all(shop, priority, _new_queues(shop), plan)
-    return with_chosen_options(shop, plan) if shop.rules.has_holds else plan
+    return with_chosen_options(shop, plan) if has_holds(shop) else plan
 
 
 def _new_queues(shop: Shop) -> _Queues:
     machines, options = machine_count(shop), len(shop.option_time)
     return _Queues(
-        queues=indices(options + shop.size),
-        keys=np.zeros(options + shop.size),
-        queue_first=shop.slot_first,
-        queue_size=times(machines + 1),
+        queues=new_heaps(shop.slot_first, options + shop.size),
         owner=owners(shop),
         waiting=np.diff(shop.rules.pred_first).astype(np.int64),
         end=times(shop.size + 1),
         last_on=indices(machines) + shop.size,
         busy_until=times(machines),
-        seen_open=times(machines, 2),
+        seen_open=new_seen_open(shop),
     )
 
 
@@ -95,14 +90,18 @@ def dispatch_all(shop: Shop, priority: Priority, state: _Queues, plan: Plan) -> 
     while placed < shop.size:
         chosen, later = signed(plan.order[placed]), NEVER
         if not shop.rules.operation[chosen, STARTED]:
-            while state.queue_size[arrivals] and state.keys[state.queue_first[arrivals]] <= now:
+            while state.queues.size[arrivals] and state.queues.keys[state.queues.first[arrivals]] <= now:
                 _arrive(shop, priority, state)
             chosen, later = _pick(shop, priority, state, plan, now)
         if chosen >= 0:
             _put(shop, state, plan, chosen, now)
             plan.order[placed], placed = chosen, placed + 1
         else:
-            now = min(later, signed(state.keys[state.queue_first[arrivals]])) if state.queue_size[arrivals] else later
+            now = (
+                min(later, signed(state.queues.keys[state.queues.first[arrivals]]))
+                if state.queues.size[arrivals]
+                else later
+            )
 
 
 @inline
@@ -110,18 +109,18 @@ def _expect(shop: Shop, state: _Queues, plan: Plan, operation: int) -> None:
     ready = NEVER
     for option in range(shop.option_first[operation], shop.option_first[operation + 1]):
         ready = min(ready, job_ready(shop.rules, plan.option, state.end, operation, option))
-    _push(state, len(state.last_on), float(ready), operation)
+    push(state.queues, len(state.last_on), float(ready), operation)
 
 
 @inline
 def _arrive(shop: Shop, priority: Priority, state: _Queues) -> None:
-    top = state.queue_first[len(state.last_on)]
-    operation, key = state.queues[top], state.keys[top]
-    _remove(state, len(state.last_on), 0)
+    top = state.queues.first[len(state.last_on)]
+    operation, key = state.queues.items[top], state.queues.keys[top]
+    remove(state.queues, len(state.last_on), 0)
     if not priority.is_by_arrival:
         key = priority.latest_start[operation] if priority.slack_price else priority.fixed[operation]
     for option in range(shop.option_first[operation], shop.option_first[operation + 1]):
-        _push(state, signed(shop.option_machine[option]), key, signed(option))
+        push(state.queues, signed(shop.option_machine[option]), key, signed(option))
 
 
 @inline
@@ -131,11 +130,11 @@ def _pick(shop: Shop, priority: Priority, state: _Queues, plan: Plan, now: int) 
     depth = _DEPTH if priority.slack_price or priority.setup_price else 1
     for machine in range(len(state.last_on)):
         at = 0
-        while at < min(depth, state.queue_size[machine]):
-            option = state.queues[state.queue_first[machine] + at]
-            operation, index = state.owner[option], state.keys[state.queue_first[machine] + at]
+        while at < min(depth, state.queues.size[machine]):
+            option = state.queues.items[state.queues.first[machine] + at]
+            operation, index = state.owner[option], state.queues.keys[state.queues.first[machine] + at]
             if state.waiting[operation] < 0:
-                _remove(state, machine, at)
+                remove(state.queues, machine, at)
                 continue
             if state.busy_until[machine] > now:
                 later = min(later, state.busy_until[machine])
@@ -167,36 +166,3 @@ def _put(shop: Shop, state: _Queues, plan: Plan, operation: int, now: int) -> No
         state.waiting[rules.succs[arc]] -= 1
         if state.waiting[rules.succs[arc]] == 0:
             _expect(shop, state, plan, signed(rules.succs[arc]))
-
-
-@inline
-def _push(state: _Queues, queue: int, key: float, item: int) -> None:
-    state.queue_size[queue] += 1
-    _settle(state, queue, state.queue_size[queue] - 1, key, item)
-
-
-@inline
-def _remove(state: _Queues, queue: int, at: int) -> None:
-    state.queue_size[queue] -= 1
-    last = state.queue_first[queue] + state.queue_size[queue]
-    if at < state.queue_size[queue]:
-        _settle(state, queue, at, state.keys[last], signed(state.queues[last]))
-
-
-@step
-def _settle(state: _Queues, queue: int, at: int, key: float, item: int) -> None:
-    """Fill a hole in a heap with an item, moving it up or down."""
-    first, size, keys, items = signed(state.queue_first[queue]), state.queue_size[queue], state.keys, state.queues
-    while True:
-        other = (at - 1) >> 1
-        if at == 0 or (keys[first + other], signed(items[first + other])) < (key, item):
-            other = 2 * at + 1
-            if other + 1 < size:
-                other += (keys[first + other + 1], items[first + other + 1]) < (
-                    keys[first + other],
-                    items[first + other],
-                )
-            if other >= size or (key, item) < (keys[first + other], signed(items[first + other])):
-                break
-        keys[first + at], items[first + at], at = keys[first + other], items[first + other], other
-    keys[first + at], items[first + at] = key, unsigned(item)

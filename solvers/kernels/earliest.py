@@ -6,7 +6,7 @@ from ..compiling.jit import NEVER, Indices, Times, indices, inline, kernel, sign
 from .paths import in_turn, work_after
 from .rules import COLUMN, FIRST_ROW, LINK, RELEASE, ROW, STARTED
 from .shop import Shop, machine_count, shortest_times
-from .timing import lag, place
+from .timing import lag, new_seen_open, place
 
 
 class Earliest:
@@ -15,7 +15,7 @@ class Earliest:
         self.least_setup, self.least_change = _least_setups(shop)
         self.free = times(machine_count(shop)) + shop.rules.now
         """When each machine has done with its started operations."""
-        self.option_starts, option_ends, seen_open = times(options), times(options), times(len(self.free), 2)
+        self.option_starts, option_ends, seen_open = times(options), times(options), new_seen_open(shop)
         run_alone(shop, in_turn(shop.rules), self.least_setup, self.free, seen_open, self.option_starts, option_ends)
         self.starts = np.minimum.reduceat(self.option_starts, firsts)
         self.ends = np.minimum.reduceat(option_ends, firsts)

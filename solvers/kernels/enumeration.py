@@ -11,10 +11,11 @@ import numpy as np
 
 from ..compiling.jit import times
 from .earliest import Earliest
+from .objectives import OBJECTIVES, measure
 from .paths import in_turn
-from .rules import OBJECTIVES, STARTED
+from .rules import DEADLINE, STARTED
 from .shop import Plan, Shop, machine_count, new_plan, predecessors
-from .timing import job_ready, measure, place, setup_after
+from .timing import job_ready, new_seen_open, place, setup_after
 
 
 class _Stopped(Exception):
@@ -39,7 +40,7 @@ class Enumeration:
         self._end = np.append(Earliest(shop).ends, 0)
         """For an operation that is not placed, the least that it can be."""
         self._load, self._last_on = times(machine_count(shop)), [shop.size] * machine_count(shop)
-        self._values, self._seen_open = times(len(OBJECTIVES)), times(machine_count(shop), 2)
+        self._values, self._seen_open = times(len(OBJECTIVES)), new_seen_open(shop)
         self._seen: set[tuple[Any, ...]] = set()
 
     def run(self) -> bool:
@@ -54,7 +55,8 @@ class Enumeration:
         shop, rules = self._shop, self._shop.rules
         if self._should_stop():
             raise _Stopped
-        measure(rules, self._end, self._load, setups, 0, self._values)
+        missed = int(np.maximum(0, self._end[:-1] - rules.operation[:, DEADLINE]).sum())
+        measure(rules, self._end, self._load, setups, 0, missed, self._values)
         best = self._best()
         if tuple(self._values[rules.goal[: len(best)]].tolist()) >= best:
             return

@@ -3,19 +3,47 @@
 from typing import Any, NamedTuple
 
 from ..compiling.jit import Indices, Times, indices, times
+from .crews import Crews, new_crews
 from .shop import Shop, machine_count
+from .timing import new_seen_open
 
 
-class Sides(NamedTuple):
-    """What a plain graph reads off an operation's two neighbours in its job."""
+class RuledPart(NamedTuple):
+    """What a graph has beside its machines and times if the shop has rules."""
 
+    start: Times
+    best_start: Times
+    """The starts of the plan that was last saved."""
     ready: Times
+    """This and `rest` are the head and the tail that its job gives an operation."""
     rest: Times
+    least_rest: Times
+    """What deadlines and ties add to the tails. Only the tabu search sets it."""
+    target: Times
+    """Its one value is the makespan against which deadlines are turned into tails."""
+    not_before: Times
+    blocks_until: Times
+    kept_ties: Times
+    """The last two as they were before a move, for each tied operation."""
+    crews: Crews
     seen_open: Times
 
 
-def new_sides(shop: Shop) -> Sides:
-    return Sides(times(shop.size), times(shop.size), times(machine_count(shop), 2))
+def new_ruled_part(shop: Shop) -> RuledPart:
+    with_sentinel = shop.size + 1
+    return RuledPart(
+        start=times(with_sentinel),
+        best_start=times(shop.size),
+        ready=times(shop.size),
+        rest=times(shop.size),
+        least_rest=times(shop.size),
+        target=times(1),
+        not_before=times(with_sentinel),
+        blocks_until=times(with_sentinel),
+        kept_ties=times(len(shop.rules.tied), 2),
+        crews=new_crews(shop),
+        seen_open=new_seen_open(shop),
+    )
 
 
 class Graph(NamedTuple):
@@ -37,8 +65,8 @@ class Graph(NamedTuple):
     path: Indices
     marked: Indices
     displaced: Indices
-    sides: Any
-    """None without rules."""
+    ruled: RuledPart | Any
+    """It is None without rules."""
 
 
 def new_graph(shop: Shop) -> Graph:
@@ -58,5 +86,5 @@ def new_graph(shop: Shop) -> Graph:
         path=indices(shop.size),
         marked=indices(with_sentinel),
         displaced=indices(with_sentinel),
-        sides=None if shop.rules is None else new_sides(shop),
+        ruled=None if shop.rules is None else new_ruled_part(shop),
     )

@@ -1,7 +1,7 @@
 """Timing a disjunctive graph, tracing its critical path, and moving an operation in it."""
 
-from ..compiling.jit import Indices, Times, inline, inline_unless, signed, step, unsigned
-from . import ruled_graph
+from ..compiling.jit import NEVER, Indices, Times, inline, inline_unless, signed, step, unsigned
+from . import ruled_graph, ruled_paths
 from .graph import Graph
 from .randomness import Random, below
 from .shop import Plan, Shop
@@ -16,11 +16,38 @@ def load_plan(shop: Shop, graph: Graph, plan: Plan) -> None:
         option = plan.option[operation]
         graph.order[rank], graph.rank[operation] = operation, rank
         _link(shop, graph, operation, option, graph.slot_end[shop.option_machine[option]])
+    _load_crews(shop, graph)
     update_times(shop, graph, 0, shop.size - 1)
 
 
+@inline_unless(ruled_graph.load_crews)
+def _load_crews(shop: Shop, graph: Graph) -> None:
+    """Puts each operation, in the graph's order, last in its crew's sequences."""
+
+
+@inline_unless(ruled_graph.detach_crew)
+def _detach_crew(shop: Shop, graph: Graph, operation: int) -> None:
+    """Takes an operation out of its crew's sequences."""
+
+
+@inline_unless(ruled_graph.attach_crew)
+def _attach_crew(shop: Shop, graph: Graph, operation: int) -> tuple[int, int]:
+    """Puts an operation where the crews are aimed. Returns the last rank before it and the first after it."""
+    return -1, shop.size
+
+
+def _save_ruled_starts(shop: Shop, graph: Graph) -> None:
+    copy(graph.ruled.start[: shop.size], graph.ruled.best_start)
+
+
+@inline_unless(_save_ruled_starts)
+def _save_starts(shop: Shop, graph: Graph) -> None:
+    """Without rules, a plan's order gives its starts again."""
+
+
 @step
-def save_plan(graph: Graph, plan: Plan) -> None:
+def save_plan(shop: Shop, graph: Graph, plan: Plan) -> None:
+    _save_starts(shop, graph)
     copy(graph.order, plan.order)
     copy(graph.option, plan.option)
 
@@ -31,7 +58,7 @@ def copy(source: Indices | Times, target: Indices | Times) -> None:
         target[index] = source[index]
 
 
-@inline_unless(ruled_graph.update_times)
+@inline_unless(ruled_graph.update_ruled_times)
 def update_times(shop: Shop, graph: Graph, first_rank: int, last_rank: int) -> None:
     """Redo the ends from `first_rank` forward and the tails from `last_rank` back."""
     order, time, end, tail = graph.order, graph.time, graph.end, graph.tail
@@ -43,7 +70,7 @@ def update_times(shop: Shop, graph: Graph, first_rank: int, last_rank: int) -> N
         tail[operation] = max(tail[shop.job_succ[operation]], tail[graph.machine_succ[operation]]) + time[operation]
 
 
-@inline_unless(ruled_graph.makespan_of)
+@inline_unless(ruled_paths.makespan_of)
 def makespan_of(shop: Shop, graph: Graph) -> int:
     longest = 0
     for job in range(len(shop.job_first) - 1):
@@ -51,7 +78,7 @@ def makespan_of(shop: Shop, graph: Graph) -> int:
     return longest
 
 
-@inline_unless(ruled_graph.trace_critical_path)
+@inline_unless(ruled_paths.trace_critical_path)
 def trace_critical_path(shop: Shop, graph: Graph, makespan: int, random: Random) -> int:
     """Write a random critical path to `graph.path`, and return its number of operations."""
     sources = 0
@@ -111,6 +138,7 @@ def detach(shop: Shop, graph: Graph, operation: int) -> None:
     graph.machine_succ[before], graph.machine_pred[after] = after, before
     graph.machine_pred[operation] = graph.machine_succ[operation] = shop.size
     graph.time[operation] = 0
+    _detach_crew(shop, graph, operation)
     graph.slot_end[machine] -= 1
     for slot in range(graph.slot[operation], graph.slot_end[machine]):
         moved = graph.slots[unsigned(slot + 1)]
@@ -119,7 +147,7 @@ def detach(shop: Shop, graph: Graph, operation: int) -> None:
 
 @step
 def attach(shop: Shop, graph: Graph, operation: int, option: int, slot: int) -> None:
-    """Put a detached operation in a slot that makes no cycle, and bring order, ends and tails up to date."""
+    """Puts a detached operation in a slot, and where the crews are aimed. Order, ends and tails are then up to date."""
     first_rank, last_rank = insert(shop, graph, operation, option, slot)
     update_times(shop, graph, first_rank, last_rank)
 
@@ -129,14 +157,27 @@ def insert(shop: Shop, graph: Graph, operation: int, option: int, slot: int) -> 
     """As `attach`, but it leaves ends and tails stale, and gives the ranks between which the order has changed."""
     _link(shop, graph, operation, option, slot)
     before, after = graph.machine_pred[operation], graph.machine_succ[operation]
-    first_rank = last_rank = graph.rank[operation]
-    if before != shop.size and graph.rank[before] > last_rank:
-        last_rank = graph.rank[before]
+    follows, leads = _attach_crew(shop, graph, operation)
+    follows = follows if before == shop.size else max(follows, signed(graph.rank[before]))
+    leads = leads if after == shop.size else min(leads, signed(graph.rank[after]))
+    first_rank = last_rank = signed(graph.rank[operation])
+    if follows > last_rank:
+        last_rank = follows
         _carry_along(shop, graph, shop.job_pred, graph.machine_pred, first_rank, last_rank, 1)
-    elif after != shop.size and graph.rank[after] < first_rank:
-        first_rank = graph.rank[after]
-        _carry_along(shop, graph, shop.job_succ, graph.machine_succ, last_rank, first_rank, -1)
+    if leads < first_rank:  # With several sequences, it may have to pass others in both directions.
+        first_rank = leads
+        _carry_along(shop, graph, shop.job_succ, graph.machine_succ, signed(graph.rank[operation]), first_rank, -1)
     return first_rank, last_rank
+
+
+@inline
+def neighbours(shop: Shop, graph: Graph, operation: int, option: int, slot: int) -> tuple[int, int]:
+    """Returns those that an operation would have in a slot. On its own machine, it is counted as taken out."""
+    machine = shop.option_machine[option]
+    own = signed(graph.slot[operation]) if machine == shop.option_machine[graph.option[operation]] else NEVER
+    early, late = slot - 1 + (slot > own), slot + (slot >= own)
+    before = signed(graph.slots[unsigned(early)]) if early >= shop.slot_first[machine] else shop.size
+    return before, signed(graph.slots[unsigned(late)]) if late < graph.slot_end[machine] else shop.size
 
 
 @inline
@@ -162,7 +203,7 @@ def _link(shop: Shop, graph: Graph, operation: int, option: int, slot: int) -> N
     graph.option[operation], graph.time[operation] = option, shop.option_time[option]
 
 
-@inline_unless(ruled_graph.is_marked_by_job)
+@inline_unless(ruled_graph.is_marked_by_job_or_crew)
 def _is_marked_by_job(shop: Shop, graph: Graph, by_job: Indices, operation: int, direction: int) -> int:
     return unsigned(graph.marked[by_job[operation]])
 

@@ -1,62 +1,101 @@
 """Each operation's options: a machine, a crew and a time, without those that no feasible schedule has."""
 
-from functools import cache
-from typing import TypeAlias
+import math
+from itertools import chain, product
+from typing import NamedTuple
 
-from fjsp_bench import Calendar, Instance
+import numpy as np
+from numpy.typing import NDArray
 
-from .clocks import FOREVER
+from fjsp_bench import Instance, Rules
 
-Crew: TypeAlias = tuple[int, ...]
-Option: TypeAlias = tuple[int, int] | tuple[int, int, Crew]
-"""A machine and a time; in a shop with resources, a crew too."""
+from ..compiling.jit import Indices, Times, indices
+from .building_clocks import longest_shifts
+
+_Needs = tuple[tuple[int, ...], ...]
 
 
-def usable_options(instance: Instance) -> list[tuple[Option, ...]]:
+class Options(NamedTuple):
+    """Each array has a row for each option. Those of one operation are together, and the shortest come first."""
+
+    operation: Times
+    machine: Indices
+    """The machines count from 0."""
+    time: Times
+    crew: Indices
+
+    def taken(self, rows: NDArray[np.bool_] | Times) -> "Options":
+        return Options._make(column[rows] for column in self)
+
+
+def usable_options(instance: Instance) -> Options:
+    options = _with_crews(instance) if "resources" in instance.features else _machines_alone(instance)
     rules = instance.effective_rules
-    options = [operation for job in instance.jobs for operation in job]
-    if "resources" in instance.features:
-        options = [_with_crews(instance, key) for key in instance.steps()]  # type: ignore[misc]
     if rules.calendars or rules.resource_calendars or rules.started or rules.pinned:
-        longest = cache(lambda machine, crew=(): _longest_shift(rules.calendar(machine, crew)))
-        for at, key in enumerate(instance.steps()):
-            place, is_unbroken = rules.started.get(key) or rules.pinned.get(key), key in rules.unbroken
-            options[at] = tuple(
-                each
-                for each in options[at]
-                if (place or each)[0] == each[0]
-                and (each[1] if is_unbroken else min(each[1], 1)) <= longest(each[0], *each[2:])
-            )
-    return options  # type: ignore[return-value]
+        places = (rules.started.get(key) or rules.pinned.get(key) or (0,) for key in instance.steps())
+        fixed = np.array([place[0] for place in places])[options.operation]
+        is_unbroken = np.array([key in rules.unbroken for key in instance.steps()])[options.operation]
+        in_one_piece = np.where(is_unbroken, options.time, np.minimum(options.time, 1))
+        fits = in_one_piece <= longest_shifts(instance, options.machine, options.crew)
+        if not (is_usable := fits & ((fixed == 0) | (fixed == options.machine + 1))).all():
+            options = options.taken(is_usable)
+    return options
 
 
 def option_count(instance: Instance) -> int:
-    """Before any is ruled out."""
+    """Returns the number of options before any is ruled out."""
     rules, count = instance.rules, sum(len(operation) for job in instance.jobs for operation in job)
     for key in {*rules.needs, *rules.worker_times}:
         ways = sum(len(rules.workers(key, machine)) or 1 for machine, _ in instance.choices(key))
-        for need in rules.needs.get(key, ()):
-            ways *= len(need)
-        count += ways - len(instance.choices(key))
+        count += ways * math.prod(map(len, rules.needs.get(key, ()))) - len(instance.choices(key))
     return count
 
 
-def _with_crews(instance: Instance, key: tuple[int, int]) -> tuple[Option, ...]:
-    """Of crews that differ only in their order after the first, one."""
-    rules = instance.effective_rules
-    if key not in rules.needs and len(timed := rules.worker_times.get(key, {})) == len(instance.choices(key)):
-        return tuple([(on, time, (worker,)) for on, own in timed.items() for worker, time in own.items()])  # type: ignore[misc]
-    ways = {
-        (machine, *crew[:1], *sorted(crew[1:])): (machine, int(time), crew)
-        for machine, least in instance.choices(key)
-        for crew, time in rules.crews(key, machine, least)
-    }
-    return tuple(ways.values())
+def _machines_alone(instance: Instance) -> Options:
+    operations = [operation for job in instance.jobs for operation in job]
+    pairs = np.fromiter(chain.from_iterable(chain.from_iterable(operations)), np.int64).reshape(-1, 2)
+    owner = np.repeat(np.arange(len(operations)), list(map(len, operations)))
+    options = Options(owner, (pairs[:, 0] - 1).astype(np.uint32), pairs[:, 1], indices(len(pairs), 0))
+    return options.taken(np.lexsort((options.time, owner)))
 
 
-def _longest_shift(calendar: Calendar) -> int:
-    if calendar.period is None or not calendar.open:
-        return 0 if calendar.period else FOREVER
-    lengths = [end - begin for begin, end in calendar.open]
-    touch = calendar.open[0][0] == 0 and calendar.open[-1][1] == calendar.period
-    return int(max(*lengths, (lengths[0] + lengths[-1]) * touch))
+def _with_crews(instance: Instance) -> Options:
+    """Each choice of a machine and a worker is combined with each way to meet the operation's needs."""
+    rules, kinds, rows = instance.effective_rules, dict[_Needs, int](), []
+    for operation, key in enumerate(instance.steps()):
+        kind = kinds.setdefault(rules.needs.get(key, ()), len(kinds))
+        for machine, least in instance.choices(key):
+            for worker, time in (rules.workers(key, machine) or {0: least}).items():
+                rows.append((operation, machine - 1, time, worker, kind))
+    choices = np.fromiter(chain.from_iterable(rows), np.int64).reshape(-1, 5)
+    owner, machine, time, worker, kind = choices[np.lexsort((choices[:, 2], choices[:, 0]))].T
+    width = max(map(len, kinds))
+    ways = [_ways_to_meet(needs, width, rules) for needs in kinds]
+    counts = np.array(list(map(len, ways)))
+    choice = np.repeat(np.arange(len(kind)), counts[kind])
+    offsets = (np.cumsum(counts) - counts)[kind] - (np.cumsum(counts[kind]) - counts[kind])
+    crew = np.concatenate(ways)[np.arange(len(choice)) + offsets[choice]]
+    options = Options(owner[choice], machine.astype(np.uint32)[choice], time[choice], crew)
+    return _with_workers(options, worker.astype(np.uint32)[choice], rules) if worker.any() else options
+
+
+def _ways_to_meet(needs: _Needs, width: int, rules: Rules) -> Indices:
+    """Returns a row for each crew. Of crews that differ only in their order after the first place, one is kept."""
+    crews = list(product(*needs))
+    if len(set(chain(*needs))) < sum(map(len, needs)):
+        supplied = (own for own in crews if all(own.count(each) <= rules.capacity.get(each, 1) for each in own))
+        crews = list({(own[0], *sorted(own[1:])): own for own in supplied}.values())
+    ways = indices(len(crews), width)
+    ways[:, : len(needs)] = np.fromiter(chain.from_iterable(crews), np.uint32).reshape(len(crews), len(needs))
+    return ways
+
+
+def _with_workers(options: Options, worker: Indices, rules: Rules) -> Options:
+    """The worker whose time an option takes comes first in its crew."""
+    capacity = np.ones(int(worker.max()) + 1, np.int64)
+    for resource, count in rules.capacity.items():
+        capacity[resource : resource + 1] = count
+    column = worker[:, np.newaxis]
+    is_supplied = (worker == 0) | ((options.crew == column).sum(axis=1) < capacity[worker])
+    crew = np.where(column > 0, np.hstack([column, options.crew]), np.hstack([options.crew, column]))
+    return options._replace(crew=np.ascontiguousarray(crew if crew[:, -1].any() else crew[:, :-1])).taken(is_supplied)

@@ -3,12 +3,12 @@
 import math
 from typing import NamedTuple
 
-from fjsp_bench import Instance
+from fjsp_bench import Instance, Rules
 
 from .building import needs_rules
 from .options import option_count
-from .rule_delay import rule_delay
-from .rules import HOLDS
+from .rule_delay import closed_share, rule_delay
+from .rules import TIES
 
 
 class Profile(NamedTuple):
@@ -21,14 +21,24 @@ class Profile(NamedTuple):
     has_rules: bool = False
     """Whether it has features, or other objectives than the makespan and the loads in their usual order."""
     started: int = 0
-    largest_crew: int = 0
-    has_capacities: bool = False
+    deadlines: int = 0
+    """The number of deadlines and pins."""
+    tied_share: float = 0.0
+    """The share of its operations that block or have a longest wait."""
+    crew_share: float = 0.0
+    """The share of its operations that need a worker or a tool."""
+    crews_per_choice: int = 1
+    """The most ways in which the needs of one operation can be met."""
+    copies: float = 0.0
+    """The mean over its operations of the largest capacity above 1 among their resources."""
+    closed_share: float = 0.0
+    """The share of the time that a machine or a resource is closed, for the one that is closed most."""
     rule_delay: float = math.inf
     """How much its rules can lengthen a schedule, as a share. Measured only if the makespan is the first objective."""
 
     @property
     def has_holds(self) -> bool:
-        return any(name in self.features for name in HOLDS)
+        return any(name in self.features for name in ("resources", *TIES))
 
     @property
     def has_choice(self) -> bool:
@@ -45,16 +55,24 @@ class Profile(NamedTuple):
 
 
 def profile_of(instance: Instance, objectives: tuple[str, ...]) -> Profile:
-    sizes, rules = (len(instance.jobs), instance.machines, instance.operations, option_count(instance)), instance.rules
-    crews = (len(rules.needs.get(key, ())) + (key in rules.worker_times) for key in {*rules.needs, *rules.worker_times})
-    has_rules, started = needs_rules(instance, objectives), len(instance.rules.started)
-    return Profile(
-        *sizes,
-        objectives or ("makespan",),
-        instance.features,
-        has_rules,
-        started,
-        max(crews, default=0),
-        bool(instance.effective_rules.capacity),
-        rule_delay(instance) if has_rules and objectives[:1] in ((), ("makespan",)) else math.inf,
+    sizes = len(instance.jobs), instance.machines, instance.operations, option_count(instance)
+    profile = Profile(*sizes, objectives or ("makespan",), instance.features, needs_rules(instance, objectives))
+    if not profile.has_rules:
+        return profile
+    rules = instance.effective_rules
+    with_crew = {*rules.needs, *rules.worker_times}
+    return profile._replace(
+        started=len(rules.started),
+        deadlines=len(rules.deadline) + len(rules.step_deadline) + len(rules.pinned),
+        tied_share=min(1.0, (len(rules.max_wait) + len(rules.blocking)) / instance.operations),
+        crew_share=len(with_crew) / instance.operations,
+        crews_per_choice=max((math.prod(map(len, own)) for own in rules.needs.values()), default=1),
+        copies=sum(_largest_capacity(rules, key) for key in with_crew if rules.capacity) / instance.operations,
+        closed_share=closed_share(instance),
+        rule_delay=rule_delay(instance) if profile.objectives[0] == "makespan" else math.inf,
     )
+
+
+def _largest_capacity(rules: Rules, key: tuple[int, int]) -> int:
+    places = *rules.needs.get(key, ()), *rules.worker_times.get(key, {}).values()
+    return max(rules.capacity.get(resource, 0) for place in places for resource in place)

@@ -1,55 +1,28 @@
-"""A real shop's rules and objectives as flat arrays."""
+"""A real shop's rules as flat arrays."""
 
 from typing import NamedTuple
 
 from ..compiling.jit import Indices, Times
 from .clocks import Clocks
 
-OBJECTIVES = (
-    "makespan",
-    "max_load",
-    "total_load",
-    "tardiness",
-    "max_tardiness",
-    "late_jobs",
-    "flow_time",
-    "setup_time",
-    "changes",
-)
-MAKESPAN, MAX_LOAD, TOTAL_LOAD, TARDINESS, MAX_TARDINESS, LATE_JOBS, FLOW_TIME, SETUP_TIME, CHANGES = range(9)
-COUNTS = (LATE_JOBS, CHANGES)
-"""The objectives that are the same in any unit of time."""
 MISSED = 2**56
-"""A plan that misses deadlines has this, plus the time by which it does, as the value of every objective."""
+"""A plan that misses deadlines or ties has this, plus the time by which it does, as the value of every objective."""
 INFEASIBLE = 2 * MISSED
 """As a bound, it says that every plan misses one."""
-RELEASE, WAIT, STARTED, UNBROKEN, IS_LAST, FAMILY, TURN, DEADLINE, OLD_OPTION, OLD_RANK = range(10)
-CLOCK, LINK, ROW, FIRST_ROW, COLUMN = range(5)
+RELEASE, WAIT, STARTED, UNBROKEN, IS_LAST, DEADLINE, LATEST_START, MAX_WAIT, BLOCKS = range(9)
+IS_TIED, GROUP_FIRST, GROUP_LAST, FAMILY, TURN, OLD_OPTION, OLD_RANK = range(9, 16)
+OPERATION_COLUMNS = 16
+CLOCK, JOINT_CLOCK, LINK, ROW, FIRST_ROW, COLUMN = range(6)
+OPTION_COLUMNS = 6
 JOB_RELEASE, DUE, WEIGHT = range(3)
-MAX_WAIT, BLOCKS, LATEST_START, GROUP_FIRST, GROUP_LAST = range(5)
-CAPACITY, PROFILE_FIRST = range(2)
-HOLDS = ("resources", "max_wait", "blocking")
-"""The features under which an order on each machine does not give the times."""
-HANDLED = (
+CAPACITY, OWN_CLOCK, HOLDERS, PROFILE_FIRST, COPY_FIRST = range(5)
+TIES = ("max_wait", "blocking")
+"""The features by which an operation's start can hold back work that comes before it."""
+HANDLED_FEATURES = (
     *("precedence", "release", "wait", "transport", "calendars", "setups", "started"),
-    *("overtime", "not_before", "deadlines", "pins", *HOLDS, *OBJECTIVES),
+    *("overtime", "not_before", "deadlines", "pins", "resources", *TIES),
 )
-"""What the kernels and the CP-SAT model know, as a solver's `handles`."""
-
-
-class Holds(NamedTuple):
-    """What operations hold beside their machine for their own time: resources, and each other's times."""
-
-    operation: Times
-    """MAX_WAIT and LATEST_START (FOREVER without one) and BLOCKS. Its group is members[GROUP_FIRST:GROUP_LAST]."""
-    members: Indices
-    """A group's operations are tied by longest waits or blocking, and so must be placed together."""
-    crew: Indices
-    """For each option, its resources from 1, and then zeros."""
-    clock: Indices
-    """For each option, that on which its machine and all of its crew are open."""
-    resource: Times
-    """CAPACITY, and PROFILE_FIRST, where its steps begin in a table of all profiles. Row 0 is for no resource."""
+"""The features that the kernels and the CP-SAT model know."""
 
 
 class Rules(NamedTuple):
@@ -60,14 +33,33 @@ class Rules(NamedTuple):
     succ_first: Indices
     succs: Indices
     operation: Times
-    """RELEASE (for one that has started, its start), WAIT, STARTED, UNBROKEN, FAMILY; IS_LAST if no other of its job
-    waits for it; TURN, its place in an order that obeys all precedences and begins with the started ones.
+    """The table has a row for each operation.
 
-    DEADLINE is FOREVER without one; a pin is a RELEASE, a DEADLINE and one option. OLD_RANK is the place in the old
-    plan, from 1, or 0; OLD_OPTION is its option there, or -1."""
+    RELEASE is the start of one that has STARTED. IS_LAST says that no other of its job waits for it. TURN is its place
+    in an order that obeys all precedences and begins with the started ones.
+
+    DEADLINE, LATEST_START and MAX_WAIT are FOREVER where there is none. A pin is a RELEASE, a LATEST_START and a
+    single machine. IS_TIED says that it BLOCKS, or that a successor has a longest wait. The operations that
+    ties bind to it are members[GROUP_FIRST:GROUP_LAST].
+
+    OLD_RANK is its place in the old plan, from 1, or 0. OLD_OPTION is an option on its machine there, or -1."""
     with_deadline: Indices
+    """The operations that a plan can make too late."""
+    tied: Indices
+    """The operations that are tied, each after its successors."""
+    members: Indices
     option: Indices
-    """Its machine's CLOCK and LINK. The setup from option a to b is `setups[ROW of a + COLUMN of b]`."""
+    """The table has a row for each option, with its machine's CLOCK and LINK, and the JOINT_CLOCK of machine and crew.
+
+    The setup from option a to b is `setups[ROW of a + COLUMN of b]`."""
+    crew: Indices
+    """Each option's resources, counted from 1, and then zeros. It has no columns in a shop without resources."""
+    resource: Times
+    """The table has a row for no resource, one for each resource, and one that ends the last resource's ranges.
+
+    A resource stands at most HOLDERS times in the crews of one plan. Its steps in the decoder's profiles begin at
+    PROFILE_FIRST, and its sequences in the graph at COPY_FIRST.
+    """
     job: Times
     """JOB_RELEASE, DUE (FOREVER without one), WEIGHT."""
     last_first: Indices
@@ -79,8 +71,6 @@ class Rules(NamedTuple):
     """From link to link."""
     setups: Times
     clocks: Clocks
-    holds: Holds
-    """Empty unless it `has_holds`. An option is then a machine with a crew, and a pin has one for each crew."""
     goal: Indices
     """The objectives that rank plans, in order."""
     now: int
@@ -88,9 +78,10 @@ class Rules(NamedTuple):
     """No semi-active schedule ends later."""
     unit: int
     """Divides every time, and the starts of some best schedule."""
+    joint_from: int
+    """The joint clocks are right from this time on. Before it, the clocks of machine and crew must each be read."""
     has_lags: bool
     has_setups: bool
     has_calendars: bool
-    has_holds: bool
     has_all_options: bool
     """False if a rule has taken a machine from an operation, or if the shop has a time `now`."""

@@ -61,14 +61,14 @@ def _divided(shop: Shop, unit: int) -> Shop:
 
     rules, (stretch, clock) = shop.rules, shop.rules.clocks
     rules = rules._replace(
-        operation=divided(rules.operation, RELEASE, WAIT, DEADLINE),
+        operation=divided(rules.operation, RELEASE, WAIT, DEADLINE, LATEST_START, MAX_WAIT),
         job=divided(rules.job, JOB_RELEASE, DUE),
         transport=rules.transport // unit,
         setups=rules.setups // unit,
         clocks=Clocks(divided(stretch, BEGIN, END, WORKED), divided(clock, PERIOD, OPEN_PER_PERIOD)),
-        holds=rules.holds._replace(operation=divided(rules.holds.operation, MAX_WAIT, LATEST_START)),
         now=rules.now // unit,
         horizon=rules.horizon // unit,
         unit=1,
+        joint_from=rules.joint_from // unit,
     )
     return shop._replace(option_time=shop.option_time // unit, rules=rules)

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..compiling.jit import Indices, Times, indices
-from .rules import MAKESPAN, MAX_LOAD, TOTAL_LOAD
+from .objectives import MAKESPAN, MAX_LOAD, TOTAL_LOAD
+from .rules import Rules
 
 
 class Shop(NamedTuple):
@@ -25,8 +26,10 @@ class Shop(NamedTuple):
     option_time: Times
     slot_first: Indices
     """Machine m owns the slots slot_first[m] up to slot_first[m + 1]: one for each operation that it can run."""
-    rules: Any = None
-    """None for chains of operations, ranked by makespan and loads. With `Rules`, those give the precedences."""
+    rules: Rules | Any = None
+    """It is None for chains of operations that are ranked by makespan and loads. Rules give their own precedences.
+
+    With `Any` in place of None, mypy checks every use of the rules, and asks no kernel to test for them first."""
 
 
 class Plan(NamedTuple):
@@ -43,8 +46,13 @@ def machine_count(shop: Shop) -> int:
     return len(shop.slot_first) - 1
 
 
+def has_crews(shop: Shop) -> bool:
+    return shop.rules is not None and shop.rules.crew.shape[1] > 0
+
+
 def has_holds(shop: Shop) -> bool:
-    return shop.rules is not None and shop.rules.has_holds
+    """Returns whether the shop has crews or ties, so that the order on each machine does not give the times."""
+    return shop.rules is not None and bool(shop.rules.crew.shape[1] or len(shop.rules.tied))
 
 
 def shortest_times(shop: Shop) -> Times:

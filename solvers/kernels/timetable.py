@@ -1,9 +1,8 @@
-"""The times that decoding gives a plan."""
+"""The times that decoding gives a plan of a shop without rules."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..compiling.jit import Indices, Times, indices, times
-from .rules import OBJECTIVES
 from .shop import Shop, machine_count
 
 
@@ -14,16 +13,11 @@ class Timetable(NamedTuple):
     end: Times
     load: Times
     objectives: Times
-    """Makespan, maximum load and total load; or those of the rules' goal."""
+    """Makespan, maximum load and total load."""
     slots: Indices
     slot_end: Indices
     spare_order: Indices
     digit_counts: Indices
-    values: Any
-    """Of all objectives. This and the next two are None without rules."""
-    seen_open: Any
-    given_start: Any
-    """Where decoding begins: an operation leaves this start only for an earlier one that keeps all rules."""
 
 
 def new_timetable(shop: Shop) -> Timetable:
@@ -32,12 +26,9 @@ def new_timetable(shop: Shop) -> Timetable:
         start=times(shop.size + 1),
         end=times(shop.size + 1),
         load=times(machines),
-        objectives=times(3 if shop.rules is None else len(shop.rules.goal)),
+        objectives=times(3),
         slots=indices(len(shop.option_time)),
         slot_end=indices(machines),
         spare_order=indices(shop.size),
         digit_counts=indices(257),
-        values=None if shop.rules is None else times(len(OBJECTIVES)),
-        seen_open=None if shop.rules is None else times(machines, 2),
-        given_start=None if shop.rules is None else times(shop.size),
     )

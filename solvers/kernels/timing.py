@@ -1,39 +1,36 @@
-"""When the rules let an operation run, and what a timed plan is worth. Only for shops with rules."""
+"""When the rules let an operation run. Every search, decoder and dispatcher times operations with `place`."""
 
-from ..compiling.jit import Indices, Times, inline, signed, unsigned
-from .clocks import stay
+from ..compiling.jit import Indices, Times, inline, signed, step, times
+from .clocks import resuming, stay, worked_by
 from .rules import (
-    CHANGES,
     CLOCK,
     COLUMN,
     DEADLINE,
-    DUE,
     FIRST_ROW,
-    FLOW_TIME,
-    JOB_RELEASE,
-    LATE_JOBS,
+    JOINT_CLOCK,
+    LATEST_START,
     LINK,
-    MAKESPAN,
-    MAX_LOAD,
-    MAX_TARDINESS,
-    MISSED,
+    OWN_CLOCK,
     RELEASE,
     ROW,
-    SETUP_TIME,
     STARTED,
-    TARDINESS,
-    TOTAL_LOAD,
     UNBROKEN,
     WAIT,
-    WEIGHT,
     Rules,
 )
 from .shop import Shop
 
+_BEGIN, _END = range(2)
+
+
+def new_seen_open(shop: Shop) -> Times:
+    """Returns the memory in which `place` keeps each clock's latest open stretch."""
+    return times(len(shop.rules.clocks.clock), 2)
+
 
 @inline
 def lag(rules: Rules, source: int, operation: int, option: int) -> int:
-    """From the end of a predecessor on the option `source`."""
+    """Returns the least time from the end of a predecessor on the option `source` to this operation's start."""
     if not rules.has_lags:
         return 0
     return signed(
@@ -52,7 +49,7 @@ def job_ready(rules: Rules, options: Indices, end: Times, operation: int, option
 
 @inline
 def setup_after(shop: Shop, options: Indices, before: int, option: int) -> int:
-    """`before` is an operation on the option's machine, or the sentinel."""
+    """Returns the setup for an option behind `before`, which is an operation on its machine or the sentinel."""
     rules = shop.rules
     if not rules.has_setups:
         return 0
@@ -61,58 +58,82 @@ def setup_after(shop: Shop, options: Indices, before: int, option: int) -> int:
 
 
 @inline
+def overrun(rules: Rules, operation: int, start: int, end: int) -> int:
+    """Returns the time by which an operation misses its deadline, its pin or the start that it has had."""
+    facts = rules.operation
+    return signed(max(0, end - facts[operation, DEADLINE], start - facts[operation, LATEST_START]))
+
+
+@inline
 def place(
     shop: Shop, seen_open: Times, operation: int, option: int, ready: int, free: int, setup: int
 ) -> tuple[int, int]:
-    """The earliest start and end on a machine that is `free` from then.
+    """Returns the earliest start and end, if the job and the crew are `ready` and the machine is `free` by then.
 
-    `seen_open` has each machine's latest open stretch. Most operations lie within it, and need no search.
+    Most operations lie within the stretch that was last seen open on their clock, and need no search.
     """
     rules, time = shop.rules, shop.option_time[option]
     if free < rules.now and not rules.operation[operation, STARTED]:
         free = rules.now
-    start, end = max(ready, free + setup), 0
-    if rules.has_calendars and rules.option[option, CLOCK] and time:
-        machine = shop.option_machine[option]
-        if start - setup < seen_open[machine, 0] or start + time > seen_open[machine, 1]:
-            clock, unbroken = signed(rules.option[option, CLOCK]), rules.operation[operation, UNBROKEN] > 0
-            start, end, begin, until = stay(rules.clocks, clock, ready, free, setup, time, unbroken)
-            seen_open[machine, 0], seen_open[machine, 1] = begin, until
-            return start, end
+    start = max(ready, free + setup)
+    if rules.has_calendars and time:
+        clock = rules.option[option, JOINT_CLOCK]
+        if start - setup < seen_open[clock, _BEGIN] or start + time > seen_open[clock, _END]:
+            return _place_on_clocks(shop, seen_open, signed(operation), signed(option), signed(ready), free, setup)
     return start, start + time
 
 
-@inline
-def last_of(rules: Rules, end: Times, job: int) -> int:
-    """The operation with which a job ends."""
-    last = rules.lasts[rules.last_first[job]]
-    for at in range(rules.last_first[job] + 1, rules.last_first[job + 1]):
-        last = rules.lasts[at] if end[rules.lasts[at]] > end[last] else last
-    return unsigned(last)
+@step
+def _place_on_clocks(
+    shop: Shop, seen_open: Times, operation: int, option: int, ready: int, free: int, setup: int
+) -> tuple[int, int]:
+    rules, left, first_start = shop.rules, shop.option_time[option], -1
+    ready, is_unbroken = max(ready, set_up_by(rules, option, free, setup)), rules.operation[operation, UNBROKEN] > 0
+    while ready < rules.joint_from:
+        begin, ready = _open_together(rules, option, ready)
+        if begin + left <= ready:
+            return (begin if first_start < 0 else first_start), begin + left
+        if not is_unbroken:
+            first_start, left = (begin if first_start < 0 else first_start), left - (ready - begin)
+    clock = signed(rules.option[option, JOINT_CLOCK])
+    start, end, begin, until = stay(rules.clocks, clock, ready, left, is_unbroken)
+    seen_open[clock, _BEGIN], seen_open[clock, _END] = max(begin, rules.joint_from), until
+    return (start if first_start < 0 else first_start), end
 
 
 @inline
-def job_end(rules: Rules, end: Times, job: int) -> int:
-    return signed(end[last_of(rules, end, job)])
+def _open_together(rules: Rules, option: int, time: int) -> tuple[int, int]:
+    """Returns the first stretch from this time on in which an option's machine and all of its crew are open."""
+    width, end, member = rules.crew.shape[1], 0, 0
+    while member <= width:
+        clock = rules.resource[rules.crew[option, member - 1], OWN_CLOCK] if member else rules.option[option, CLOCK]
+        opens, _, closes = resuming(rules.clocks, signed(clock), worked_by(rules.clocks, signed(clock), time))
+        if opens > time and member:
+            time, member = opens, 0
+        else:
+            time, end, member = opens, (min(end, closes) if member else closes), member + 1
+    return time, end
 
 
 @inline
-def measure(rules: Rules, end: Times, load: Times, setup_time: int, changes: int, values: Times) -> None:
-    """Write every objective to `values`."""
-    makespan = tardiness = max_tardiness = late_jobs = flow_time = max_load = total_load = 0
-    for job in range(len(rules.job)):
-        ended = job_end(rules, end, job)
-        late = max(0, ended - rules.job[job, DUE])
-        makespan, max_tardiness, late_jobs = max(makespan, ended), max(max_tardiness, late), late_jobs + (late > 0)
-        tardiness += rules.job[job, WEIGHT] * late
-        flow_time += rules.job[job, WEIGHT] * (ended - rules.job[job, JOB_RELEASE])
-    for machine in range(len(load)):
-        max_load, total_load = max(max_load, load[machine]), total_load + load[machine]
-    values[MAKESPAN], values[MAX_LOAD], values[TOTAL_LOAD] = makespan, max_load, total_load
-    values[TARDINESS], values[MAX_TARDINESS], values[LATE_JOBS] = tardiness, max_tardiness, late_jobs
-    values[FLOW_TIME], values[SETUP_TIME], values[CHANGES] = flow_time, setup_time, changes
-    missed = 0
-    for operation in rules.with_deadline:
-        missed += max(0, end[operation] - rules.operation[operation, DEADLINE])
-    for objective in range(len(values) * (missed > 0)):
-        values[objective] = MISSED + min(missed, MISSED - 1)
+def set_up_by(rules: Rules, option: int, free: int, setup: int) -> int:
+    """Returns when a setup ends that begins at `free`. It goes on whenever the machine is open, without any crew."""
+    clock = signed(rules.option[option, CLOCK])
+    if setup and clock:
+        return resuming(rules.clocks, clock, worked_by(rules.clocks, clock, free) + setup - 1)[0] + 1
+    return free + setup
+
+
+@step
+def first_start_to_end_by(shop: Shop, seen_open: Times, operation: int, option: int, start: int, end: int) -> int:
+    """Returns the first time after `start` from which an operation would not have ended before `end`."""
+    nothing = signed(0)
+    low, high = start, end - shop.option_time[option]
+    tried = high - 1
+    while shop.rules.has_calendars and low + 1 < high:
+        if place(shop, seen_open, operation, option, tried, nothing, nothing)[1] >= end:
+            high = tried
+        else:
+            low = tried
+        tried = (low + high) >> 1
+    return signed(high)

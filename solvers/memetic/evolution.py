@@ -9,19 +9,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling.jit import NEVER
+from ..compiling.jit import NEVER, Times
 from ..kernels.building import without_rules
 from ..kernels.construction import construct
 from ..kernels.decoder import timed
+from ..kernels.rules import MISSED
 from ..kernels.shop import Plan
 from ..runtime.incumbent import Incumbent
 from ..runtime.phase_budget import PhaseBudget
 from ..search.local_search import LocalSearch
 from ..search.state import NO_TABU
 from ..search.sweeps.search import LoadPrices, Reheating, SweepAnnealing
+from ..search.tabu.search import TabuSearch
 from ..strategy import LOCAL_SEARCHES, Breeding, Sizes
 from .bandit import ChildParameters, ParameterBandit
 from .crossover import CROSSOVERS, jobs_in_turn
+from .levelling import Levelling
 from .population import Individual, Population
 from .runner import SearchRunner
 
@@ -62,10 +65,14 @@ class MemeticSearch:
             Reheating(shop, generator, self.loads) if strategy.reheating else None,
             LOCAL_SEARCHES[strategy.mending](self._incumbent.shop, generator) if strategy.mending else None,
         )
+        if strategy.founder:
+            self._found(runner, LOCAL_SEARCHES[strategy.founder](shop, generator))
         while not runner.is_over() and self.children < children:
-            child = self._bred(runner, searches, generator)
-            if searches.reheating and not runner.is_over():
-                child = self._reheated(runner, searches.reheating, child)
+            spared = strategy.left_for_mending * (runner.until - self._phase.progress()) if strategy.mending else 0
+            breeder = dataclasses.replace(runner, until=runner.until - spared)
+            child = self._bred(breeder, searches, generator)
+            if searches.reheating and not breeder.is_over():
+                child = self._finished(breeder, searches, child, generator)
             if searches.mending:
                 child = self._mended(runner, searches.mending, child, generator)
             with self._lock:
@@ -76,11 +83,18 @@ class MemeticSearch:
         with self._lock:
             self.sweep_moves += sum(search.moves for search in (searches.sweeps, searches.reheating) if search)
 
+    def _found(self, runner: SearchRunner, founder: LocalSearch) -> None:
+        """Runs the founder for what is left of its share, unless that is too little to catch up with other threads."""
+        runner = dataclasses.replace(runner, until=min(runner.until, self._strategy.founder_share))
+        if not runner.is_over() and self._phase.progress() < runner.until / 2:
+            runner.run(founder, self._incumbent.best.plan, NO_TABU, lambda: NEVER)
+            runner.result(founder)
+
     def _sizes(self) -> Sizes:
         return self._strategy.sizes(self._shop.size, self._phase.expected(), self.loads.gap(NEVER))
 
     def _bred(self, runner: SearchRunner, searches: _Searches, generator: np.random.Generator) -> Individual:
-        plan, is_founder = self._next_start(generator)
+        plan, start, is_founder = self._next_start(generator)
         with self._lock:
             parameters = self._bandit.draw(generator)
         lengths = 1.0
@@ -90,7 +104,9 @@ class MemeticSearch:
         if searches.sweeps and parameters.sweep_share:
             plan = self._swept(runner, searches.sweeps, plan, parameters, lengths * parameters.sweep_share)
             lengths *= 1 - parameters.sweep_share
-        moves = runner.run(searches.main, plan, parameters.tabu, lambda: lengths * self._sizes().child_moves)
+        moves = runner.run(
+            searches.main, plan, parameters.tabu, lambda: lengths * self._sizes().child_moves, start=start
+        )
         child = runner.result(searches.main)
         with self._lock:
             self.search_moves += moves
@@ -111,12 +127,25 @@ class MemeticSearch:
         dataclasses.replace(runner, until=until).run(sweeps, plan, parameters.tabu, work)
         return sweeps.state.best
 
-    def _reheated(self, runner: SearchRunner, reheating: Reheating, child: Individual) -> Individual:
-        if not self._strategy.reheats(child.fitness[0], self._floor(), self.loads.unit):
-            return child
-        moves = self._strategy.reheating_length * self._sizes().child_moves
-        runner.run(reheating, child.plan, NO_TABU, lambda: moves)
-        return runner.result(reheating)
+    def _finished(
+        self, runner: SearchRunner, searches: _Searches, child: Individual, generator: np.random.Generator
+    ) -> Individual:
+        """Near the bound, the last ticks need work of their own."""
+        strategy, moves, length = self._strategy, self._sizes().child_moves, self._strategy.reheating_length
+        sweeps = searches.sweeps if strategy.sweeps_lead(self.loads.gap(NEVER)) else None
+        if strategy.levels(self._incumbent.value, self._floor(), bool(sweeps)) and isinstance(
+            searches.main, TabuSearch
+        ):
+            work = moves * (strategy.levelling_length_with_sweeps if sweeps else strategy.levelling_length)
+            child, length = Levelling(runner, searches.main, sweeps, generator, work).improved(child, self.loads), 1
+        if (
+            searches.reheating
+            and strategy.reheats(child.fitness[0], self._floor(), self.loads.unit)
+            and not runner.is_over()
+        ):
+            runner.run(searches.reheating, child.plan, NO_TABU, lambda: length * moves)
+            return runner.result(searches.reheating)
+        return child
 
     def _mended(
         self, runner: SearchRunner, mending: LocalSearch, child: Individual, generator: np.random.Generator
@@ -127,25 +156,27 @@ class MemeticSearch:
         self._incumbent.keep(found)
         mended = Individual(found.objectives, found.plan, found.start)
         if mended.fitness[0] > makespan and not runner.is_over():
-            moves = self._strategy.mending_length * self._sizes().child_moves
+            # A child that misses a deadline is worth nothing, so it gets more.
+            moves = (1 if mended.fitness[0] >= MISSED else self._strategy.mending_length) * self._sizes().child_moves
             with self._lock:
                 tabu = self._bandit.draw(generator).tabu
-            runner.run(mending, found.plan, tabu, lambda: moves, goal=makespan)
+            runner.run(mending, found.plan, tabu, lambda: moves, goal=makespan, start=found.start)
             mended = runner.result(mending)
         return mended._replace(fitness=(mended.fitness[0], *rest))
 
-    def _next_start(self, generator: np.random.Generator) -> tuple[Plan, bool]:
-        """And whether it founds a line of its own."""
+    def _next_start(self, generator: np.random.Generator) -> tuple[Plan, Times | None, bool]:
+        """Returns a plan, its start times if it has any, and whether it founds a line of its own."""
         with self._lock:
             self._begun += 1
-            if self._strategy.local_search in ("repair", "serial repair"):
-                return self._incumbent.best.plan, False
+            if self._strategy.crossover not in CROSSOVERS:
+                best = self._incumbent.best
+                return best.plan, best.start, False
             if self.suggestions:
-                return self.suggestions.popleft(), self._begun == 1
+                return self.suggestions.popleft(), None, self._begun == 1
             if self._begun > self._sizes().members and len(self._population.members) > 1:
                 crossover = CROSSOVERS[self._strategy.crossover]
-                return crossover(self._shop, *self._population.parents(generator), generator), False
+                return crossover(self._shop, *self._population.parents(generator), generator), None, False
         plan = construct(self._shop, generator, noise=_FOUNDER_NOISE)
         if self._strategy.founds_job_by_job(self._sizes().members):
             plan = jobs_in_turn(self._shop, plan, generator)
-        return plan, True
+        return plan, None, True

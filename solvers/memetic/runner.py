@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..compiling.jit import JIT_IS_DISABLED
+from ..compiling.jit import JIT_IS_DISABLED, Times
 from ..kernels.decoder import timed
 from ..kernels.shop import Plan
 from ..runtime.incumbent import Incumbent
 from ..runtime.phase_budget import PhaseBudget
-from ..search.local_search import LocalSearch
+from ..search.local_search import GraphSearch, LocalSearch
 from ..search.state import BEST_LOAD, TabuParameters
 from .population import Individual
 
@@ -29,10 +29,16 @@ class SearchRunner:
         return self.phase.progress() >= self.until or self.incumbent.value <= self.floor()
 
     def run(
-        self, search: LocalSearch, plan: Plan, tabu: TabuParameters, work: Callable[[], float], goal: int = 0
+        self,
+        search: LocalSearch,
+        plan: Plan,
+        tabu: TabuParameters,
+        work: Callable[[], float],
+        goal: int = 0,
+        start: Times | None = None,
     ) -> int:
         """Search until the work, in tabu moves, is done; a cooling hurries to end in time. Returns the work done."""
-        search.begin(plan)
+        search.begin(plan, start)
         phase, done, cools = self.phase, 0, search.anneals
         share_left = max(1e-9, self.until - (began := phase.progress()))
         while (left := (length := max(1, int(work()))) - done) > 0:
@@ -42,21 +48,21 @@ class SearchRunner:
             # Before the first slice, the speed may be unknown.
             step = asked / max(1.0, min(length, share_left * phase.expected())) if done else 0.0
             made = search.advance(tabu, asked, max(goal, self.floor()), (progress, min(1.0, progress + step)))
-            phase.spend(max(made, 1))
+            phase.spend(max(made, 1) * search.move_cost)
             done += made
             if search.best < self.incumbent.value:
-                self.incumbent.offer_when_cheap(search.state.best, search.best_start)
+                self.incumbent.offer_when_cheap(search.best_plan, search.best_start)
             if made < asked or self.is_over():
                 break
         return done
 
     def result(self, search: LocalSearch) -> Individual:
         """Its best plan, which the incumbent is offered too."""
-        state = search.state
-        if search.has_rules:
-            self.incumbent.keep(solution := timed(self.incumbent.shop, state.best, search.best_start))
+        if search.has_rules or not isinstance(search, GraphSearch):
+            self.incumbent.keep(solution := timed(self.incumbent.shop, search.best_plan, search.best_start))
             return Individual(solution.objectives, solution.plan, solution.start)
         # Without rules the graph has all that is needed, and only a new best is worth decoding.
+        state = search.state
         search.begin(best := Plan(state.best.order.copy(), state.best.option.copy()))
         makespan, total_load = search.best, int(state.counters[BEST_LOAD])
         if (makespan, int(state.load.max()), total_load) < self.incumbent.objectives:

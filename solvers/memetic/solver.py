@@ -11,17 +11,18 @@ from fjsp_bench import Budget, Checked, Instance, Outcome, Report, parameter
 from ..bounds.arithmetic.any_objective import simple_bound
 from ..bounds.arithmetic.weights import weighted_work
 from ..kernels.construction import balance
+from ..kernels.objectives import HANDLED
 from ..kernels.profile import Profile, profile_of
-from ..kernels.rules import HANDLED
+from ..runtime.fewer_crews import with_fewer_crews
 from ..runtime.incumbent import Incumbent, initialise
 from ..runtime.phase_budget import PhaseBudget
 from ..runtime.preparation import Needed, Prepared, needed
 from ..runtime.threads import Workers
-from ..search.annealing.search import Annealing
+from ..search.levelling.search import Leveller
 from ..search.load_descent.search import LOAD_KERNELS
-from ..search.serial.search import SerialAnnealing
+from ..search.local_search import GraphSearch
 from ..search.sweeps.search import SweepAnnealing
-from ..strategy import LOCAL_SEARCHES, Breeding, Strategy, breeding_for, choose
+from ..strategy import LOCAL_SEARCHES, Breeding, Strategy, breeding_for, choose, has_too_many_crews
 from .evolution import MemeticSearch
 from .later_objectives import lower_later_objectives
 
@@ -33,20 +34,30 @@ class Searching(Prepared):
 
     def kernels(self, profile: Profile | None) -> list[Needed]:
         if profile is None:
-            without_rules = (*SweepAnnealing.kernels, *LOAD_KERNELS)
-            ruled = [kernel for search in LOCAL_SEARCHES.values() for kernel in search.kernels]
-            return needed(ruled, True) + needed(without_rules, False) + super().kernels(None)
+            without_rules = (*SweepAnnealing.kernels, *Leveller.kernels, *LOAD_KERNELS)
+            in_graph, serial = (
+                [
+                    kernel
+                    for search in LOCAL_SEARCHES.values()
+                    if issubclass(search, GraphSearch) is wanted
+                    for kernel in search.kernels
+                ]
+                for wanted in (True, False)
+            )
+            return needed(in_graph, True) + needed(without_rules, False) + super().kernels(None) + needed(serial, True)
         breeding = self.breeding(profile)
         kernels = [*LOCAL_SEARCHES[breeding.local_search].kernels]
+        if breeding.founder:
+            kernels[:0] = LOCAL_SEARCHES[breeding.founder].kernels
         if breeding.sweeps or breeding.reheating:
             kernels += SweepAnnealing.kernels
+        if breeding.levelling:
+            kernels += Leveller.kernels
         plain: list[Needed] = []
         if breeding.mending:
             plain, kernels = needed([*kernels, balance], False), [*LOCAL_SEARCHES[breeding.mending].kernels]
-        if len(profile.objectives) > 1 and profile.has_holds:
-            kernels += SerialAnnealing.kernels
-        elif len(profile.objectives) > 1:
-            kernels += Annealing.kernels if profile.has_rules else LOAD_KERNELS
+        if len(profile.objectives) > 1:
+            kernels += LOCAL_SEARCHES[breeding.polishing].kernels if profile.has_rules else LOAD_KERNELS
         return plain + needed(kernels, profile.has_rules) + super().kernels(profile)
 
     def breeding(self, profile: Profile) -> Breeding:
@@ -80,6 +91,8 @@ class Memetic(Checked, Searching):
         return breeding if self.sweeps else dataclasses.replace(breeding, sweeps=False, reheating=False)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
+        if has_too_many_crews(profile_of(instance, budget.objectives), budget):
+            instance = with_fewer_crews(instance, budget)
         strategy, incumbent, generators = self.begin(instance, budget, report)
         weighted = weighted_work(incumbent.shop, strategy.weights_seconds(budget.remaining()))
         floor = max(simple_bound(incumbent.shop).value, weighted.value)
@@ -91,7 +104,9 @@ class Memetic(Checked, Searching):
             workers.run(lambda _, generator: search.work(generator), generators)
             if load_share:
                 phase = PhaseBudget(budget, load_share if budget.iterations else 1.0, workers.halted)
-                lower_later_objectives(incumbent, workers, phase, generators)
+                lower_later_objectives(
+                    incumbent, workers, phase, generators, LOCAL_SEARCHES[strategy.breeding.polishing]
+                )
         details: dict[str, Any] = {
             "tabu_moves": search.search_moves,
             "sweep_moves": search.sweep_moves,

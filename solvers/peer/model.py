@@ -10,6 +10,7 @@ from ..kernels.clocks import BEGIN, END, FOREVER, open_stretches
 from ..kernels.construction import construct
 from ..kernels.decoder import timed
 from ..kernels.earliest import Earliest
+from ..kernels.objectives import OBJECTIVES, Total, named
 from ..kernels.rules import (
     BLOCKS,
     CAPACITY,
@@ -19,7 +20,6 @@ from ..kernels.rules import (
     FIRST_ROW,
     JOB_RELEASE,
     MAX_WAIT,
-    OBJECTIVES,
     RELEASE,
     ROW,
     STARTED,
@@ -70,7 +70,7 @@ def _add_with_rules(model: Any, shop: Shop) -> int:
     machines = [model.add_machine(breaks=own) for own in _breaks(shop, relaxed.free.tolist())]
     jobs = [
         model.add_job(
-            weight=job[WEIGHT] if objective in ("tardiness", "flow_time") else 1,
+            weight=job[WEIGHT] if named(objective).total is Total.WEIGHTED_SUM else 1,
             release_date=job[JOB_RELEASE],
             due_date=rules.horizon if job[DUE] == FOREVER else job[DUE],
         )
@@ -83,9 +83,9 @@ def _add_with_rules(model: Any, shop: Shop) -> int:
             if own[STARTED]
             else {"allow_breaks": rules.has_calendars and not own[UNBROKEN]}
         )
-        limits |= {"allow_idle": True} if rules.has_holds and rules.holds.operation[len(tasks), BLOCKS] else {}
+        limits |= {"allow_idle": True} if own[BLOCKS] else {}
         tasks.append(model.add_task(jobs[job], earliest_start=own[RELEASE], **limits))
-    resources = [model.add_renewable(capacity) for capacity in rules.holds.resource[1:-1, CAPACITY].tolist()]
+    resources = [model.add_renewable(capacity) for capacity in rules.resource[1:-1, CAPACITY].tolist()]
     for option, operation in enumerate(owner.tolist()):
         if facts[operation][STARTED]:
             model.add_mode(
@@ -93,15 +93,15 @@ def _add_with_rules(model: Any, shop: Shop) -> int:
             )
         else:
             time = int(shop.option_time[option])
-            crew = Counter(filter(None, rules.holds.crew[option].tolist() if rules.has_holds and time else ()))
+            crew = Counter(filter(None, rules.crew[option].tolist() if time else ()))
             held = [machines[shop.option_machine[option]], *(resources[each - 1] for each in crew)]
             model.add_mode(tasks[operation], held, time, [0, *crew.values()])
     for operation, (first, last) in enumerate(pairwise(rules.pred_first.tolist())):
         for before in rules.preds[first:last].tolist():
             model.add_end_before_start(tasks[before], tasks[operation], facts[operation][WAIT])
-            if rules.has_holds and rules.holds.operation[before, BLOCKS]:
+            if facts[before][BLOCKS]:
                 model.add_end_at_start(tasks[before], tasks[operation])
-            if rules.has_holds and (longest := int(rules.holds.operation[operation, MAX_WAIT])) < FOREVER:
+            if (longest := facts[operation][MAX_WAIT]) < FOREVER:
                 model.add_start_before_end(tasks[operation], tasks[before], -longest)
     past = sum(
         _add_setups(model, shop, machine, own, tasks, int(relaxed.free[machine]))

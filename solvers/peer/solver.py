@@ -16,13 +16,16 @@ from ..cpsat.engine import TRUSTED_SUM, effort_within, search
 from ..cpsat.limits import loosest_caps
 from ..cpsat.stages import settle_last_ticks
 from ..kernels.building import build_shop
+from ..kernels.objectives import MAKESPAN, OBJECTIVES, Total, named
 from ..kernels.paths import plan_by
-from ..kernels.rules import HOLDS, MAKESPAN, OBJECTIVES
+from ..kernels.rules import TIES
 from ..kernels.scaling import TimeScaling, scaling_of
 from ..kernels.shop import has_holds
 from ..runtime.incumbent import Incumbent
 from ..runtime.preparation import Prepared
 from .model import their_model
+
+_HOLDS = ("resources", *TIES)
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class PyJobShop(Prepared):
         "calendars",
         "setups",
         "started",
-        *HOLDS,
+        *_HOLDS,
         *(name for name in OBJECTIVES if name != "changes"),
     )
 
@@ -56,7 +59,7 @@ class PyJobShop(Prepared):
             not time for key in instance.steps() for _, time in instance.choices(key)
         ):
             return "pyjobshop does not handle times of 0 beside closed time"
-        if features & {*HOLDS} and features & {"calendars", "setups", "started"}:
+        if features & {*_HOLDS} and features & {"calendars", "setups", "started"}:
             return (
                 "pyjobshop does not handle workers, longest waits or blocking beside calendars, setups or started work"
             )
@@ -98,4 +101,4 @@ def _overflows(instance: Instance, objective: str) -> bool:
     from pyjobshop import MAX_VALUE
 
     weights = sum(instance.rules.weight.get(job, 1) for job in range(1, len(instance.jobs) + 1))
-    return objective in ("tardiness", "flow_time") and bool(2 * weights * MAX_VALUE >= 2**62)
+    return named(objective).total is Total.WEIGHTED_SUM and bool(2 * weights * MAX_VALUE >= 2**62)

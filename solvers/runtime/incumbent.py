@@ -14,7 +14,7 @@ from ..kernels.construction import adapted, construct
 from ..kernels.decoder import Solution, timed
 from ..kernels.paths import plan_by
 from ..kernels.rules import MISSED
-from ..kernels.shop import Plan, Shop, has_holds, owners
+from ..kernels.shop import Plan, Shop, has_crews, owners
 
 _LATEST_START = 2**56
 """Far beyond any horizon, and small enough that sums of times do not overflow."""
@@ -105,7 +105,7 @@ def schedule_of(shop: Shop, solution: Solution) -> Schedule:
     position, machine = np.arange(shop.size) - shop.job_first[shop.job], shop.option_machine[solution.plan.option]
     columns = (shop.job + 1, position + 1, machine + 1, solution.start, solution.end)
     rows = list(zip(*(column.tolist() for column in columns), strict=True))
-    crews = shop.rules.holds.crew[solution.plan.option].tolist() if has_holds(shop) else ()
+    crews = shop.rules.crew[solution.plan.option].tolist() if has_crews(shop) else ()
     return Schedule(rows, resources={row[:2]: filter(None, crew) for row, crew in zip(rows, crews, strict=False)})
 
 
@@ -114,7 +114,7 @@ def plan_of(shop: Shop, schedule: Schedule) -> tuple[Plan, Times]:
     entries = sorted(schedule.operations)
     machines = np.array([entry.machine - 1 for entry in entries])
     is_taken = shop.option_machine == machines[owners(shop)]
-    if has_holds(shop):
+    if has_crews(shop):
         is_taken &= _has_its_crew(shop, [schedule.resources.get(entry[:2], ()) for entry in entries])
     option = np.flatnonzero(is_taken)[np.unique(owners(shop)[is_taken], return_index=True)[1]].astype(np.uint32)
     durations = shop.option_time[option].tolist()
@@ -125,6 +125,6 @@ def plan_of(shop: Shop, schedule: Schedule) -> tuple[Plan, Times]:
 
 def _has_its_crew(shop: Shop, crews: list[tuple[int, ...]]) -> NDArray[np.bool_]:
     """For each option. Only the first of a crew can set its time, so the order of the others does not count."""
-    table, owner = shop.rules.holds.crew, owners(shop)
+    table, owner = shop.rules.crew, owners(shop)
     given = np.array([(*crew, *[0] * (table.shape[1] - len(crew))) for crew in crews])[owner]
     return np.asarray((table[:, 0] == given[:, 0]) & (np.sort(table, axis=1) == np.sort(given, axis=1)).all(axis=1))

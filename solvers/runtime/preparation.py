@@ -55,7 +55,8 @@ def needed(kernels: Iterable[Kernel[..., Any]], has_rules: bool) -> list[Needed]
 def basic_kernels(has_rules: bool) -> list[Needed]:
     """Those of the first plan, of decoding, and of the bounds that need no search."""
     return needed(
-        (decode, lengthen, run_alone, times_to_work, dispatch_all) if has_rules else (decode, balance), has_rules
+        (decode_serially, lengthen, run_alone, times_to_work, dispatch_all) if has_rules else (decode, balance),
+        has_rules,
     )
 
 
@@ -65,9 +66,7 @@ class Prepared:
     def kernels(self, profile: Profile | None) -> list[Needed]:
         """For a shop of this profile, in the order of need. Without one, for any shop."""
         if profile is None:
-            return basic_kernels(False) + basic_kernels(True) + [Needed(decode_serially, True)]
-        if profile.has_holds:
-            return needed((decode_serially, lengthen, run_alone, times_to_work, dispatch_all), True)
+            return basic_kernels(False) + basic_kernels(True)
         return basic_kernels(profile.has_rules)
 
     def load_libraries(self) -> None:
@@ -130,7 +129,7 @@ class _CompileQueue:
                     self._waiting.append(each)
             for _ in range(min(processes - self._feeders, len(self._waiting))):
                 self._feeders += 1
-                threading.Thread(target=self._feed, daemon=True).start()
+                threading.Thread(target=self._feed, args=(self._feeders % 2 == 0,), daemon=True).start()
 
     def is_idle(self) -> bool:
         return self._feeders == 0
@@ -146,7 +145,8 @@ class _CompileQueue:
             for child in self._children:
                 child.kill()
 
-    def _feed(self) -> None:
+    def _feed(self, from_the_end: bool) -> None:
+        """Neighbours in the queue share steps, which a child compiles once. So the children begin at opposite ends."""
         child, current = None, None
         while True:
             with self._changed:
@@ -159,7 +159,7 @@ class _CompileQueue:
                     self._feeders -= 1
                     self._changed.notify_all()
                     return
-                current = self._waiting.popleft()
+                current = self._waiting.pop() if from_the_end else self._waiting.popleft()
             # If no child can compile it, this process does so when it needs the kernel, and shows any error.
             with suppress(OSError, RuntimeError, ValueError):
                 if child is None:

@@ -4,11 +4,13 @@ import dataclasses
 
 import pytest
 from fjsp_solvers.cpsat.model import CONSTRAINTS, IN_THE_WINDOWS
-from fjsp_solvers.kernels.rules import HANDLED
+from fjsp_solvers.kernels import objectives as solver_objectives
+from fjsp_solvers.kernels.objectives import HANDLED
 
 from fjsp_bench import Calendar, InputError, Instance, Rules, read, write
 from fjsp_bench.model.fields import FEATURES, FIELDS, TIMES, Kind, Scope
 from fjsp_bench.model.instance import changed, in_ticks
+from fjsp_bench.model.objectives import DECLARED
 from fjsp_bench.model.rules import stored
 from fjsp_bench.model.schedule import ALL_OBJECTIVES
 from fjsp_bench.running.registry import handled
@@ -101,3 +103,8 @@ def test_it_survives_a_file(field, name, kind, here):
 def test_handles_all_stays_what_it_was_when_rules_are_added(monkeypatch):
     monkeypatch.setitem(FEATURES, "workers", "workers")
     assert len(handled("all")) == 15 and handled(["all", "workers"]) == (*handled("all"), "workers")
+
+
+def test_the_referee_and_the_solvers_declare_the_same_objectives():
+    ours = [(name, own.total.name, own.parts.name) for name, own in DECLARED.items()]
+    assert ours == [(own.name, own.total.name, own.parts.name) for own in solver_objectives.DECLARED]

@@ -8,11 +8,13 @@ import time
 from pathlib import Path
 
 import pytest
-from fjsp_solvers.compiling import cache, numba_compiler
+from fjsp_solvers.compiling import cache, jit, numba_compiler
 from fjsp_solvers.compiling.cache import KERNEL_PACKAGES
+from fjsp_solvers.compiling.jit import step
 from support.shops import ROOT
 
 
+@step
 def double(value):
     return 2 * value
 
@@ -25,7 +27,8 @@ def fresh(tmp_path, monkeypatch):
 
     def load(example=1):
         compilations = []
-        return numba_compiler.compiled(double, (example,), "double", [], lambda: compilations.append(1)), compilations
+        code = numba_compiler.compiled(double, True, (example,), "double", jit._steps, lambda: compilations.append(1))
+        return lambda value: code((value,)), compilations
 
     return load
 

@@ -36,6 +36,7 @@ CASES = [
             (5, ["blocking", "max_wait"], "makespan,flow_time"),
         )
     ),
+    (generate(20, 3, (3, 3), 2, (5, 30), 6, ["due", "calendars", "workers"]), "memetic", "tardiness"),
     *((shop_of(random_content(seed)), "cpsat", "makespan") for seed in range(8)),
 ]
 
@@ -64,6 +65,7 @@ def test_interpreted_kernels_give_the_compiled_ones_result(shop, solver, objecti
 
 def test_every_kernel_is_called_with_the_types_of_its_example():
     """Any other would be compiled on a run's clock."""
+    Auto().prepare(print)
     for shop, solver, objective in CASES:
         solve(shop, "auto" if solver == "memetic" else solver, iterations=3, objective=objective)
     for kernel, has_rules in Auto().kernels(None) + HybridGA().kernels(None):

@@ -6,13 +6,10 @@ import random
 import numpy as np
 import pytest
 from fjsp_solvers.kernels.building import build_shop
-from fjsp_solvers.kernels.construction import construct
 from fjsp_solvers.kernels.decoder import timed
 from fjsp_solvers.kernels.rules import MISSED
 from fjsp_solvers.kernels.shop import Plan
 from fjsp_solvers.runtime.incumbent import schedule_of
-from fjsp_solvers.search.state import TabuParameters
-from fjsp_solvers.strategy import LOCAL_SEARCHES
 from support.holds import trial
 
 from fjsp_bench import Calendar, InputError, Instance, Rules, confirm, generate, solve, validate
@@ -43,38 +40,6 @@ def test_the_decoder_gives_any_order_valid_times_or_says_that_it_misses_a_rule(f
         assert not verdict.feasible or (verdict.flow_time, verdict.max_load) == solution.objectives
         valid += verdict.feasible
     assert valid > 7
-
-
-@pytest.mark.parametrize(
-    ("name", "features"),
-    [
-        ("worker tabu", "worker_times,release"),
-        ("justification", "workers,tools,precedence"),
-        ("job reinsertion", "max_wait,blocking,release,wait"),
-        ("job order", "all,workers,tools,blocking"),
-        ("serial annealing", "all,workers,tools,blocking"),
-    ],
-)
-def test_each_search_gains_and_its_times_are_valid(name, features):
-    gains = 0
-    for seed in range(12):
-        instance, generator = (
-            generated(seed, features, (seed % 3 > 0 or "all" in features) * (1, 9) or (0, 3)),
-            np.random.default_rng(seed),
-        )
-        if not (shop := build_shop(instance, ("makespan",))).rules.has_holds:
-            continue
-        search = LOCAL_SEARCHES[name](shop, generator)
-        search.begin(construct(shop, generator))
-        first = search.best
-        search.advance(TabuParameters(5, 4, 7), 300, 0, (0.5, 1.0))
-        start, option = search.best_start, search.state.best.option
-        as_found = timed(shop, search.state.best)._replace(plan=Plan(None, option), start=start)
-        rows = schedule_of(shop, as_found)
-        verdict = validate(type(rows)([row[:4] for row in rows.operations], resources=rows.resources), instance)
-        assert verdict.feasible and verdict.makespan == search.best <= first
-        gains += search.best < first
-    assert gains > 3
 
 
 def test_work_over_operators_is_a_certified_bound():

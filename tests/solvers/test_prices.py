@@ -2,10 +2,12 @@ import json
 from collections import Counter
 
 import pytest
+from fjsp_solvers.bounds.prices.ascent import lift_by_rates
 from support.commands import cli
 from support.priced import priced_bound, trial
 
-from fjsp_bench import Instance, Rules, read, validate
+from fjsp_bench import Budget, Calendar, Instance, Rules, generate, read, validate
+from fjsp_bench.campaigns.renumbering import Renumbering
 from fjsp_bench.validation.certificates import Unsound, certified_bound
 
 # Two jobs of 2 are both due at 2 on one machine, so one of them is 2 late.
@@ -57,3 +59,52 @@ def test_the_certificate_goes_through_a_schedule_file(here):
     plan = json.loads((here / "plan.json").read_text())
     (here / "plan.json").write_text(json.dumps(plan | {"lower_bound": plan["tardiness"]}))
     assert [each.kind for each in validate("plan.json", read("la12-f1.5")).violations] == ["certificate"]
+
+
+# One worker, who is there from 0 to 4 of every 10, must do two jobs of 3 that are due at 4.
+ONE_WORKER = Instance(
+    [[{1: 3}], [{2: 3}]],
+    rules=Rules(due={1: 4, 2: 4}, needs={(1, 1): [[1]], (2, 1): [[1]]}, resource_calendars={1: Calendar(10, [(0, 4)])}),
+)
+RATES = {"kind": "rates", "bound": 4, "objective": "tardiness", "begins": [0, 10], "divisor": 1}
+RATES |= {"prices": [], "resource_prices": [[2]]}
+
+
+def test_rates_by_hand():
+    # Each job pays 6, or else is late by 6. The worker's four ticks cost 8.
+    assert certified_bound(ONE_WORKER, RATES) == 4
+    assert (
+        priced_bound(ONE_WORKER, "tardiness").value
+        == 0
+        < priced_bound(ONE_WORKER, "tardiness", lift=lift_by_rates).value
+    )
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"bound": 5},
+        {"objective": "makespan"},
+        {"begins": [0]},
+        {"begins": [1, 10]},
+        {"begins": [0, 10, 10]},
+        {"begins": list(range(2000))},
+        {"divisor": 0},
+        {"resource_prices": [[2, 0]]},
+        {"resource_prices": [[2], [0]]},
+        {"resource_prices": [[-2]]},
+        {"resource_prices": 2},
+        {"prices": [[10**29]]},
+    ],
+)
+def test_changed_rates_are_rejected(change):
+    with pytest.raises(Unsound):
+        certified_bound(ONE_WORKER, RATES | change)
+
+
+def test_rates_hold_for_a_shop_that_was_solved_renumbered():
+    shop = generate(12, 4, operations=(3, 3), flexibility=2, features="due,calendars,workers,tools", seed=3)
+    renumbering = Renumbering(shop, 1)
+    bound = priced_bound(renumbering.shop, "flow_time", lift=lift_by_rates)
+    outcome = renumbering.around(lambda *_: bound.as_outcome())(shop, Budget(), print)
+    assert certified_bound(shop, outcome.certificate) == bound.value > 0

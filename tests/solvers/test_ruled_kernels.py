@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from fjsp_solvers.kernels.building import build_shop
 from fjsp_solvers.kernels.construction import construct
-from fjsp_solvers.kernels.decoder import decode
+from fjsp_solvers.kernels.objectives import OBJECTIVES
+from fjsp_solvers.kernels.occupancy import new_occupancy
 from fjsp_solvers.kernels.paths import plan_by
-from fjsp_solvers.kernels.rules import OBJECTIVES
+from fjsp_solvers.kernels.serial_decoder import FROM_STARTS, decode_serially
 from fjsp_solvers.kernels.shop import Plan
-from fjsp_solvers.kernels.timetable import new_timetable
 from fjsp_solvers.search.annealing.search import Annealing
 from fjsp_solvers.search.job_tabu.search import JobTabuSearch
 from fjsp_solvers.search.state import TabuParameters
@@ -30,7 +30,7 @@ def test_any_order_decodes_to_an_active_schedule_with_the_referees_values():
             generator.integers(shop.option_first[:-1], shop.option_first[1:], dtype=np.uint32),
         )
         assert validate(schedule := schedule_for(shop, plan), instance).active
-        decode(shop, plan, table := new_timetable(shop))
+        decode_serially(shop, plan, table := new_occupancy(shop), FROM_STARTS, True)
         assert table.values.tolist() == list(inspect(instance, schedule).values.values())
 
 
@@ -43,8 +43,6 @@ def test_moves_keep_the_graph_as_a_fresh_timing_has_it(kind, objective):
     for seed in range(80):
         instance, generator = shop_of(random_content(seed, LARGER)), np.random.default_rng(seed)
         shop = build_shop(instance, (objective, "setup_time"))  # With setups in the goal, decoding takes no gaps.
-        if kind is TabuSearch and shop.rules.has_calendars:
-            continue
         searcher = kind(shop, generator)
         searcher.begin(construct(shop, generator, noise=1))
         graph, first = searcher.state.graph, searcher.best

@@ -14,32 +14,58 @@ LOADS = ["loads", "loads with ends", "ends of a line"]
 TWO_THREADS = Budget(time_limit=10, threads=2)
 
 
-def ruled(profile, objective, *features):
-    return profile._replace(objectives=(objective,), features=features, has_rules=True)
+def ruled(profile, objective, *features, **facts):
+    return profile._replace(objectives=tuple(objective.split(",")), features=features, has_rules=True, **facts)
 
 
-@pytest.mark.parametrize(
-    ("profile", "search", "sweeps", "bounds"),
-    [
-        (FLEXIBLE, "tabu", True, [*LOADS, "sequencing", "ticks"]),
-        (JOB_SHOP, "tabu", True, ["sequencing", "ticks"]),
-        (Profile(500, 50, 5000, 20_000), "tabu", True, LOADS[:2]),
-        (Profile(1000, 100, 100_000, 100_000), "tabu", True, []),
-        (ruled(FLEXIBLE, "makespan", "release"), "tabu", False, [*LOADS, "whole model", "ticks"]),
-        (ruled(JOB_SHOP, "makespan", "calendars"), "job tabu", False, ["whole model", "ticks"]),
-        (ruled(JOB_SHOP, "tardiness"), "job tabu", False, ["prices", "whole model", "whole model"]),
-        (ruled(FLEXIBLE, "tardiness", "setups"), "annealing", False, ["prices", "whole model", "whole model"]),
-        (ruled(JOB_SHOP, "setup_time", "setups"), "annealing", False, ["whole model"]),
-        (ruled(Profile(500, 50, 5000, 15_000), "tardiness"), "annealing", False, ["prices"]),
-    ],
-)
-def test_the_methods_for_each_kind_of_shop(profile, search, sweeps, bounds):
+WHOLE, RISING = ["whole model"], ["whole model", "whole model"]
+SHIFTS = {"closed_share": 0.5}
+TABLE = [
+    (FLEXIBLE, "tabu", [*LOADS, "sequencing", "ticks"]),
+    (JOB_SHOP, "tabu", ["sequencing", "ticks"]),
+    (Profile(500, 50, 5000, 20_000), "tabu", LOADS[:2]),
+    (Profile(1000, 100, 100_000, 100_000), "tabu", []),
+    (ruled(FLEXIBLE, "makespan", "release"), "tabu", [*LOADS, *WHOLE, "ticks"]),
+    (ruled(JOB_SHOP, "makespan", "calendars", **SHIFTS), "job tabu", [*WHOLE, "ticks"]),
+    (ruled(JOB_SHOP, "tardiness"), "job tabu", ["prices", *RISING]),
+    (ruled(FLEXIBLE, "tardiness", "setups"), "annealing", ["prices", *RISING]),
+    (ruled(JOB_SHOP, "setup_time", "setups"), "annealing", WHOLE),
+    (ruled(Profile(500, 50, 5000, 15_000), "tardiness"), "annealing", ["rates", "prices"]),
+    (ruled(FLEXIBLE, "makespan", "resources", "calendars", crew_share=1, closed_share=0.01), "tabu", WHOLE),
+    (ruled(FLEXIBLE, "makespan", "resources", "deadlines", "max_wait", crew_share=1, tied_share=0.05), "tabu", WHOLE),
+    (ruled(JOB_SHOP, "tardiness", "resources", crew_share=0.02), "job tabu", ["prices", "rates", *RISING]),
+    (
+        ruled(JOB_SHOP, "tardiness", "max_wait", "deadlines", tied_share=0.01, deadlines=1),
+        "job tabu",
+        ["prices", *RISING],
+    ),
+    (
+        ruled(FLEXIBLE, "tardiness", "resources", crew_share=1, **SHIFTS),
+        "job order, refinement",
+        ["rates", "prices", *WHOLE],
+    ),
+    (ruled(JOB_SHOP, "makespan", "resources", crew_share=1, copies=5), "justification", WHOLE),
+    (ruled(JOB_SHOP, "makespan", "blocking", tied_share=0.9), "job reinsertion", WHOLE),
+    (ruled(JOB_SHOP, "makespan", "blocking", "setups", tied_share=0.9), "job order, serial annealing", WHOLE),
+    (ruled(JOB_SHOP, "makespan,changes", "resources", crew_share=1), "repair", WHOLE),
+    (ruled(JOB_SHOP, "makespan,changes", "blocking", tied_share=0.9), "serial repair", WHOLE),
+]
+
+
+@pytest.mark.parametrize(("profile", "searches", "bounds"), TABLE)
+def test_the_methods_for_each_kind_of_shop(profile, searches, bounds):
     strategy = choose(profile, TWO_THREADS)
-    assert (strategy.breeding.local_search, strategy.breeding.sweeps) == (search, sweeps)
+    chosen = list(filter(None, (strategy.breeding.founder, strategy.breeding.local_search)))
+    assert (chosen, strategy.breeding.sweeps) == (searches.split(", "), not profile.has_rules)
     assert [step.bound for steps in strategy.provers for step in steps] == bounds
-    assert LOCAL_SEARCHES[search].supports(profile)
+    assert all(LOCAL_SEARCHES[name].supports(profile) for name in chosen)
     alone = {step.bound for steps in choose(profile, TWO_THREADS, bound_only=True).provers for step in steps}
     assert alone == set(bounds) <= BOUNDS.keys()
+
+
+def test_every_search_and_every_bound_is_in_the_table():
+    assert {name for _, searches, _ in TABLE for name in searches.split(", ")} == LOCAL_SEARCHES.keys()
+    assert {name for _, _, bounds in TABLE for name in bounds} == BOUNDS.keys()
 
 
 def test_the_budget_counts_by_its_limits_and_not_by_its_clock():
@@ -64,10 +90,12 @@ def test_a_run_records_its_strategy(solver):
     [
         (Rules(release={1: 1}), "tabu"),
         (Rules(wait={(2, 2): 1}, transport={}), "tabu"),
-        (Rules(calendars={1: Calendar(closed=[(20, 21)])}), "annealing"),
-        (Rules(deadline={1: 1000}), "annealing"),
+        (Rules(calendars={1: Calendar(closed=[(20, 21)])}), "tabu"),
+        (Rules(deadline={1: 1000}), "tabu"),
         (Rules(release={1: 50}), ""),
-        (Rules(deadline={1: 100}), ""),
+        (Rules(deadline={1: 100}), "tabu"),
+        (Rules(max_wait={(2, 2): 0}, blocking={(3, 1)}, needs={(1, 1): [[1]], (2, 1): [[1]]}), "tabu"),
+        (Rules(deadline=dict.fromkeys(range(1, 9), 170)), ""),
         (Rules(after={(1, 1): ((2, 1),)}), ""),
     ],
 )

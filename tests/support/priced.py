@@ -2,10 +2,11 @@
 
 import random
 from decimal import Decimal
+from itertools import accumulate
 
 import numpy as np
 from fjsp_solvers.bounds.lower_bound import LowerBound
-from fjsp_solvers.bounds.prices.ascent import lift_by_prices
+from fjsp_solvers.bounds.prices.ascent import lift_by_prices, lift_by_rates
 from fjsp_solvers.cpsat.engine import Effort
 from fjsp_solvers.runtime.incumbent import initialise
 
@@ -18,13 +19,13 @@ from . import holds, real_shops
 SUMS = ("tardiness", "late_jobs", "flow_time")
 
 
-def priced_bound(shop, objective, work=5.0):
+def priced_bound(shop, objective, work=5.0, lift=lift_by_prices):
     """With no other bound to hide it. Little work makes the periods long."""
     incumbent = initialise(in_ticks(shop), Budget(objectives=(objective,)), lambda _: None, np.random.default_rng(1))
     lower = LowerBound(incumbent)
     lower.bound = lower.bound._replace(value=0, certificate=None)
     if lower.gap:
-        lift_by_prices(lower, Effort(60, lambda: False, work=work))
+        lift(lower, Effort(60, lambda: False, work=work))
     return lower.bound
 
 
@@ -38,7 +39,7 @@ def is_accepted(shop, certificate):
 
 def trial(_, seed):
     """For each objective: `certified`, `uncertified`, `no bound`, or what is wrong."""
-    chance, has_holds = random.Random(seed), seed % 4 == 0
+    chance, has_holds = random.Random(seed), seed % 2 == 0
     content = (holds if has_holds else real_shops).random_content(seed)
     if seed % 3:  # With them, a bound has no certificate.
         content.pop("now", None)
@@ -63,17 +64,25 @@ def _finding(shop, objective, optimum, chance, seed):
         period, divisor = chance.randint(1, 4 * tick), chance.choice([1, 10, 10**22])
         if is_accepted(shop, too_high | {"period": period, "divisor": divisor, "prices": prices}):
             return f"seed {seed}: random prices prove too much"
-    bound = priced_bound(shop, objective, chance.choice([5.0, 5.0, 1e-4]))
+        begins = [0, *accumulate(chance.randint(1, 6 * tick) for _ in range(periods))]
+        rates = [[chance.randint(0, top // tick) for _ in range(periods)] for _ in range(shop.resources)]
+        rated = {"kind": "rates", "begins": begins, "divisor": divisor, "prices": prices, "resource_prices": rates}
+        if is_accepted(shop, too_high | rated):
+            return f"seed {seed}: random rates prove too much"
+    lift = chance.choice([lift_by_prices, lift_by_rates])
+    bound = priced_bound(shop, objective, chance.choice([5.0, 5.0, 2e-4]), lift)
     if bound.value > optimum:
         return f"seed {seed}: the bound is {bound.value}, but the optimum is {optimum}"
     if not bound.certificate:
         return "uncertified" if bound.value else "no bound"
     if not is_accepted(shop, bound.certificate):
         return f"seed {seed}: the referee rejects the certificate"
-    if not shop.rules.worker_times and is_accepted(shop, bound.certificate | {"bound": bound.value + 1}):
+    is_exact = lift is lift_by_rates or not (shop.rules.worker_times or shop.rules.resource_calendars)
+    if is_exact and is_accepted(shop, bound.certificate | {"bound": bound.value + 1}):
         return f"seed {seed}: the referee accepts a higher claim"
     changed = [[price + chance.choice([0, 0, 1, 10**6]) for price in own] for own in bound.certificate["prices"]]
-    for forged in ({"prices": changed}, {"divisor": 1}, {"period": bound.certificate["period"] + 1}):
-        if is_accepted(shop, bound.certificate | too_high | forged):
+    longer = {key: value + 1 for key, value in bound.certificate.items() if key == "period"}
+    for forged in ({"prices": changed}, {"divisor": 1}, longer):
+        if is_accepted(shop, bound.certificate | {"bound": too_high["bound"]} | forged):
             return f"seed {seed}: a changed certificate proves too much"
     return "certified"

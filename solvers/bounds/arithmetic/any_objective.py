@@ -8,27 +8,8 @@ from numpy.typing import NDArray
 from ...compiling.jit import NEVER, Times, times
 from ...kernels.clocks import FOREVER, times_to_work
 from ...kernels.earliest import Earliest
-from ...kernels.rules import (
-    CHANGES,
-    CLOCK,
-    DEADLINE,
-    DUE,
-    FAMILY,
-    FLOW_TIME,
-    INFEASIBLE,
-    JOB_RELEASE,
-    LATE_JOBS,
-    MAKESPAN,
-    MAX_LOAD,
-    MAX_TARDINESS,
-    OLD_OPTION,
-    OLD_RANK,
-    SETUP_TIME,
-    STARTED,
-    TARDINESS,
-    TOTAL_LOAD,
-    WEIGHT,
-)
+from ...kernels.objectives import DECLARED, Objective, Parts, Total
+from ...kernels.rules import CLOCK, DEADLINE, FAMILY, INFEASIBLE, LATEST_START, OLD_OPTION, OLD_RANK, STARTED, WEIGHT
 from ...kernels.shop import Shop, goal_of, machine_count, owners, shortest_times
 from .makespan import Bound, commonest_groups, highest, makespan_bound
 from .resources import resource_work
@@ -40,41 +21,35 @@ _THRESHOLDS = (0.1, 0.25, 0.5, 0.75, 0.9)
 
 def simple_bound(shop: Shop, stage: int = 0) -> Bound:
     """On the objective at this place of the shop's goal."""
-    objective, shortest = goal_of(shop)[stage], shortest_times(shop)
+    objective, shortest = DECLARED[goal_of(shop)[stage]], shortest_times(shop)
     facts = None if shop.rules is None else shop.rules.operation
-    if facts is not None and len(shop.rules.with_deadline) and (Earliest(shop).ends > facts[:, DEADLINE]).any():
+    if facts is not None and len(shop.rules.with_deadline) and _is_late_alone(shop):
         return Bound(INFEASIBLE, "an operation misses its deadline even on its own")
-    if facts is not None and objective == CHANGES:
+    if facts is not None and objective.parts is Parts.CHANGES:
         return Bound(int(np.sum((facts[:, OLD_RANK] > 0) & (facts[:, OLD_OPTION] < 0))), "the machines that are gone")
-    if objective in (MAX_LOAD, TOTAL_LOAD):
+    if objective.parts is Parts.LOADS:
         shared = max(int(shortest.max()), -(-int(shortest.sum()) // machine_count(shop)))
-        return Bound(shared if objective == MAX_LOAD else int(shortest.sum()), "shortest times")
+        return Bound(shared if objective.total is Total.LARGEST else int(shortest.sum()), "shortest times")
     if shop.rules is None:
         return makespan_bound(shop)
     relaxed = _Relaxation(shop)
-    if objective == MAKESPAN:
+    if objective.parts is Parts.ENDS:
         return highest(
             makespan_bound(shop),
             resource_work(shop),
             Bound(int(relaxed.job_ends.max()), "longest path, in open time"),
             *relaxed.busy_ends(),
         )
-    if objective == SETUP_TIME:
+    if objective.parts is Parts.SETUPS:
         every = np.ones(shop.size, bool)
         return Bound(relaxed.work_of(every, 0 * shop.option_time), "the setups that the families force")
-    alone = Bound(_summed(objective, relaxed.job_ends, shop.rules.job), "each job on its own")
+    alone = Bound(objective.value_of(shop.rules.job, relaxed.job_ends), "each job on its own")
     return highest(alone, *relaxed.shortest_jobs_first(objective))
 
 
-def _summed(objective: int, ends: Times, jobs: Times) -> int:
-    late = np.maximum(0, ends - jobs[:, DUE])
-    values = {
-        TARDINESS: late @ jobs[:, WEIGHT],
-        MAX_TARDINESS: late.max(),
-        LATE_JOBS: np.count_nonzero(late),
-        FLOW_TIME: (ends - jobs[:, JOB_RELEASE]) @ jobs[:, WEIGHT],
-    }
-    return int(values[objective])
+def _is_late_alone(shop: Shop) -> bool:
+    earliest, facts = Earliest(shop), shop.rules.operation
+    return bool((earliest.ends > facts[:, DEADLINE]).any() or (earliest.starts > facts[:, LATEST_START]).any())
 
 
 class _Relaxation(Earliest):
@@ -121,18 +96,18 @@ class _Relaxation(Earliest):
                 end = self._done_by(group, earliest, np.array([work]))[0] + self.tails[chosen].min()
                 yield Bound(int(end), "work and setups in the open time of a group of machines")
 
-    def shortest_jobs_first(self, objective: int) -> Iterator[Bound]:
+    def shortest_jobs_first(self, objective: Objective) -> Iterator[Bound]:
         """The k-th job to end does so after the k least amounts of work; it is best matched with the k-th due date."""
         shop, jobs = self._shop, self._shop.rules.job
         for group, inside in self._groups():
             work = times(len(jobs))
             np.add.at(work, shop.job[inside], shortest_times(shop)[inside])
-            counted = (work > 0) & ((jobs[:, DUE] < FOREVER) | (objective == FLOW_TIME))
+            counted = (work > 0) & (objective.origins(jobs) < FOREVER)
             if 0 < counted.sum() * group.sum() <= _MAX_VISITS:
                 ends = self._done_by(group, int(self.starts[inside].min()), np.sort(work[counted]).cumsum())
                 matched = np.sort(jobs[counted], axis=0)
                 matched[:, WEIGHT] = matched[0, WEIGHT]
-                value = _summed(objective, ends, matched)
+                value = objective.value_of(matched, ends)
                 yield Bound(
-                    min(1, value) if objective == LATE_JOBS else max(0, value), "the jobs' work on a group of machines"
+                    min(1, value) if objective.total is Total.COUNT else value, "the jobs' work on a group of machines"
                 )

@@ -4,8 +4,8 @@ import numpy as np
 
 from fjsp_bench import Budget
 
+from ...kernels.objectives import MAKESPAN
 from ...kernels.paths import work_around
-from ...kernels.rules import MAKESPAN
 from ...kernels.shop import Shop, machine_count, shortest_times
 from .any_objective import simple_bound
 from .makespan import Bound, certified, highest

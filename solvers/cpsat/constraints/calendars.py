@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...kernels.option_clocks import clocks_of
 from ...kernels.rules import UNBROKEN
 from ..loading import cp_model
 from ..readings import Reading, reading_of, tie
@@ -40,9 +41,9 @@ def _work_while_the_crew_is_there(variables: Variables) -> None:
         start, end, length = variables.starts[operation], variables.ends[operation], variables.lengths[operation]
         by_clock = defaultdict(list)
         for option in options:
-            by_clock[int(rules.holds.clock[option]) * bool(variables.times[option])].append(option)
-        for number, own in by_clock.items():
-            chosen, clock = variables.any_of(own), variables.clock_for(number, [operation])
+            by_clock[clocks_of(rules, option) if variables.times[option] else ()].append(option)
+        for clocks, own in by_clock.items():
+            chosen, clock = variables.any_of(own), variables.clock_for(clocks, [operation])
             if clock is None or rules.operation[operation, UNBROKEN]:
                 model.add(start + length == end).only_enforce_if(chosen)
             if clock is not None:

@@ -23,7 +23,7 @@ class _End(NamedTuple):
 
 
 def limit_waits(variables: Variables) -> None:
-    for operation, ties in enumerate(variables.shop.rules.holds.operation.tolist() if variables.has_holds else ()):
+    for operation, ties in enumerate(variables.shop.rules.operation.tolist() if variables.has_holds else ()):
         if ties[LATEST_START] < FOREVER:
             variables.model.add(variables.starts[operation] <= ties[LATEST_START])
         for before in predecessors(variables.shop, operation) if ties[MAX_WAIT] < FOREVER else ():
@@ -54,18 +54,18 @@ def share_resources(variables: Variables) -> None:
     """An operation of length 0 holds nothing."""
     if not variables.has_holds:
         return
-    holds, holders = variables.shop.rules.holds, defaultdict[int, list[tuple[Any, int]]](list)
+    rules, holders = variables.shop.rules, defaultdict[int, list[tuple[Any, int]]](list)
     for operation, options in enumerate(variables.options_of):
         takers = defaultdict(list)
         for option in options:
-            for taken in Counter(filter(None, holds.crew[option].tolist())).items() if variables.times[option] else ():
+            for taken in Counter(filter(None, rules.crew[option].tolist())).items() if variables.times[option] else ():
                 takers[taken].append(option)
         for (resource, count), own in takers.items():
             interval = _interval(variables, own, variables.any_of(own), _own_end(variables, operation))
             holders[resource].append((interval, count))
     for resource, held in holders.items():
         intervals, counts = zip(*held, strict=True)
-        if (capacity := int(holds.resource[resource, CAPACITY])) == 1:
+        if (capacity := int(rules.resource[resource, CAPACITY])) == 1:
             variables.model.add_no_overlap(intervals)
         else:
             variables.model.add_cumulative(intervals, counts, capacity)
@@ -79,7 +79,7 @@ def _own_end(variables: Variables, operation: int) -> _End:
 def _leave(variables: Variables, operation: int) -> _End:
     """When it frees its machine."""
     rules = variables.shop.rules
-    if not rules.holds.operation[operation, BLOCKS]:
+    if not rules.operation[operation, BLOCKS]:
         return _own_end(variables, operation)
     successors = rules.succs[rules.succ_first[operation] : rules.succ_first[operation + 1]].tolist()
     latest = max(_own_end(variables, each).latest for each in successors)
@@ -113,7 +113,7 @@ def _put_on_its_clock(variables: Variables, machine: Machine, leaves: list[_End]
     """Only setups need its working clock, as they go on without any crew."""
     facts = variables.shop.rules.option[machine.options[0]]
     if facts[FIRST_ROW]:
-        machine.clock = variables.clock_for(int(facts[CLOCK]), range(variables.shop.size))
+        machine.clock = variables.clock_for((int(facts[CLOCK]),), range(variables.shop.size))
     for option, is_used in machine.used.items():
         operation = variables.owner[option]
         start, leave = variables.starts[operation], leaves[operation]

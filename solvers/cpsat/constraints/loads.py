@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from ...kernels.rules import CAPACITY, MAKESPAN, MAX_LOAD, TOTAL_LOAD
+from ...kernels.objectives import MAKESPAN, MAX_LOAD, TOTAL_LOAD
+from ...kernels.rules import CAPACITY
 from ..variables import Machine, Variables
 
 
@@ -19,12 +20,12 @@ def limit_loads(variables: Variables) -> None:
             if idle or MAX_LOAD not in objectives:
                 model.add(variables.work(machine.open) + idle <= objectives[MAKESPAN])
     if MAKESPAN in objectives and variables.has_holds:
-        holds, takers = variables.shop.rules.holds, defaultdict(list)
+        rules, takers = variables.shop.rules, defaultdict(list)
         for option in variables.chosen:
-            for resource in filter(None, holds.crew[option].tolist()):
+            for resource in filter(None, rules.crew[option].tolist()):
                 takers[resource].append(option)
         for resource, options in takers.items():
-            model.add(variables.work(options) <= int(holds.resource[resource, CAPACITY]) * objectives[MAKESPAN])
+            model.add(variables.work(options) <= int(rules.resource[resource, CAPACITY]) * objectives[MAKESPAN])
     if MAX_LOAD in objectives and MAKESPAN in objectives:
         model.add(objectives[MAX_LOAD] <= objectives[MAKESPAN])
     if TOTAL_LOAD in objectives:

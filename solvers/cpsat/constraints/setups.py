@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...kernels.rules import COLUMN, FIRST_ROW, MAKESPAN, ROW, SETUP_TIME
+from ...kernels.objectives import MAKESPAN, SETUP_TIME
+from ...kernels.rules import COLUMN, FIRST_ROW, ROW
 from ..loading import cp_model
 from ..variables import Machine, Variables
 from .loads import least_of

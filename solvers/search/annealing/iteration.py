@@ -5,19 +5,19 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compiling.jit import inline, kernel
+from ...compiling.jit import inline, kernel, signed
+from ...kernels.objectives import last_of
 from ...kernels.randomness import below, uniform
-from ...kernels.ruled_graph import trace_path_to
-from ...kernels.rules import DEADLINE, MISSED
+from ...kernels.ruled_paths import lateness, trace_path_to
+from ...kernels.rules import MISSED
 from ...kernels.shop import Shop
-from ...kernels.timing import last_of
 from ..state import SearchState
 from .evaluation import DISPLACED, Evaluation, example_for_penalties, keep, take_back, try_move
 from .penalties import Penalties
-from .proposals import NO_MOVE, homecoming, propose
+from .proposals import NO_MOVE, homecoming, if_safe, propose
 
 _ADAPTATION = 0.01
-_MOVES_PER_PATH, _MOVES_PER_HOMECOMING = 6, 5
+_MOVES_PER_PATH, _MOVES_PER_HOMECOMING, _PROPOSALS = 6, 5, 4
 
 
 @kernel(lambda shop: (*example_for_penalties(shop), np.zeros(1), 0.0, 0, 0))
@@ -43,10 +43,14 @@ def anneal(
             length = _trace_costly_job(shop, search, evaluation)
             uses = _MOVES_PER_PATH + length // 8
         move, uses = NO_MOVE, uses - 1
-        if evaluation.counters[DISPLACED] and below(search.random, _MOVES_PER_HOMECOMING) == 0:
-            move = homecoming(shop, search.graph, search.random, evaluation.is_displaced)
-        for _ in range(4):
-            move = propose(shop, search.graph, search.random, length) if move[0] < 0 else move
+        for attempt in range(_PROPOSALS):
+            if attempt == 0 and evaluation.counters[DISPLACED] and below(search.random, _MOVES_PER_HOMECOMING) == 0:
+                move = homecoming(shop, search.graph, search.random, evaluation.is_displaced)
+            else:
+                move = propose(shop, search.graph, search.random, length)
+            move = if_safe(shop, search.graph, move)
+            if move[0] >= 0:
+                break
         if move[0] >= 0:
             allowed = -temperature[0] * math.log(1 - uniform(search.random))
             rise = try_move(shop, search, evaluation, penalties, move, allowed)
@@ -67,12 +71,12 @@ def _trace_costly_job(shop: Shop, search: SearchState, evaluation: Evaluation) -
     at = below(search.random, len(rules.with_deadline)) if len(rules.with_deadline) else 0
     for _ in range(len(rules.with_deadline) * (evaluation.values[0] >= MISSED)):
         late = rules.with_deadline[at]
-        if search.graph.end[late] > rules.operation[late, DEADLINE]:
-            return trace_path_to(shop, search.graph, late, search.random)
+        if lateness(shop, search.graph, late) > 0:
+            return trace_path_to(shop, search.graph, signed(late), search.random)
         at = (at + 1) * (at + 1 < len(rules.with_deadline))
     job = below(search.random, jobs)
     for attempt in range(jobs + 8):
         if evaluation.job_penalty[job] > 0:
-            return trace_path_to(shop, search.graph, last_of(rules, search.graph.end, job), search.random)
+            return trace_path_to(shop, search.graph, signed(last_of(rules, search.graph.end, job)), search.random)
         job = below(search.random, jobs) if attempt < 8 else (job + 1) * (job + 1 < jobs)
     return 0

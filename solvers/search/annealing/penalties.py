@@ -7,22 +7,13 @@ from numpy.typing import NDArray
 
 from ...compiling.jit import Times, inline
 from ...kernels.clocks import FOREVER
-from ...kernels.rules import (
-    CHANGES,
-    DUE,
-    FLOW_TIME,
-    LATE_JOBS,
-    MAKESPAN,
-    MAX_LOAD,
-    MAX_TARDINESS,
-    SETUP_TIME,
-    TOTAL_LOAD,
-    WEIGHT,
-)
+from ...kernels.objectives import Parts, Total, objective_at
 from ...kernels.shop import Shop, shortest_times
 
 _SLOPE_OF_A_COUNT = 0.05
 """Per mean job length. A count alone would not tell a job that is nearly on time from a hopeless one."""
+_PRICE_OF_ALL_LOAD = 0.1
+"""Beside the excess of the largest loads. Shorter times make room for work from the fullest machine."""
 _PRICE_OF_A_MISS = 2.0
 """In what it would cost to delay every job by as much."""
 
@@ -47,17 +38,28 @@ class Penalties(NamedTuple):
 
 
 def penalties_of(shop: Shop, stage: int) -> Penalties:
-    rules, objective = shop.rules, shop.rules.goal[stage]
-    due, weight, work = rules.job[:, DUE].copy(), rules.job[:, WEIGHT].astype(float), max(1, shortest_times(shop).sum())
-    if objective in (MAKESPAN, FLOW_TIME, MAX_LOAD, TOTAL_LOAD, SETUP_TIME, CHANGES):
-        due[:] = 0 if objective in (MAKESPAN, FLOW_TIME) else FOREVER
-    if objective in (MAKESPAN, MAX_TARDINESS, LATE_JOBS):
-        weight[:] = _SLOPE_OF_A_COUNT * len(due) / work if objective == LATE_JOBS else 1
-    margins = {MAKESPAN: max(1, work // shop.size), MAX_TARDINESS: max(1, work // shop.size), MAX_LOAD: 1}
-    load = {TOTAL_LOAD: 1.0, MAX_LOAD: 0.1}.get(objective, 0.0)
-    fee, setup, overload = (float(objective == each) for each in (LATE_JOBS, SETUP_TIME, MAX_LOAD))
-    miss, change = _PRICE_OF_A_MISS * max(1.0, float(weight.sum())), float(objective == CHANGES)
-    return Penalties(stage, due, weight, fee, int(margins.get(objective, 0)), setup, load, overload, miss, change)
+    objective, jobs, work = objective_at(shop.rules, stage), shop.rules.job, max(1, int(shortest_times(shop).sum()))
+    is_count, is_largest = objective.total is Total.COUNT, objective.total is Total.LARGEST
+    due = objective.origins(jobs).copy() if objective.is_about_jobs else np.full(len(jobs), FOREVER)
+    weight = objective.weights(jobs) * (
+        _SLOPE_OF_A_COUNT * len(jobs) / work if is_count and objective.is_about_jobs else 1.0
+    )
+    margin = 0
+    if is_largest:
+        margin = max(1, work // shop.size) if objective.is_about_jobs else 1
+    is_about_loads = objective.parts is Parts.LOADS
+    return Penalties(
+        stage=stage,
+        due=due,
+        weight=weight.astype(np.float64),
+        fee=float(is_count and objective.is_about_jobs),
+        margin=margin,
+        setup=float(objective.parts is Parts.SETUPS),
+        load=(_PRICE_OF_ALL_LOAD if is_largest else 1.0) if is_about_loads else 0.0,
+        overload=float(is_about_loads and is_largest),
+        miss=_PRICE_OF_A_MISS * max(1.0, float(weight.sum())),
+        change=float(objective.parts is Parts.CHANGES),
+    )
 
 
 @inline

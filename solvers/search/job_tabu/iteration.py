@@ -11,14 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compiling.jit import Times, inline, kernel, signed, times
+from ...kernels.objectives import last_of
 from ...kernels.randomness import below
-from ...kernels.ruled_graph import cause_of
+from ...kernels.ruled_paths import cause_of, is_fixed, lateness
 from ...kernels.rules import STARTED
 from ...kernels.shop import Shop
-from ...kernels.timing import last_of
+from ...kernels.ties import deadline_excess
 from ..annealing.evaluation import MARK, Evaluation, example_for_penalties, keep, take_back, try_move
 from ..annealing.penalties import Penalties
-from ..annealing.proposals import NO_MOVE, Move, if_safe, likely_slot
+from ..annealing.proposals import NO_MOVE, Move, follows_in_crew, if_safe, likely_move, move_to_instant
 from ..state import ITERATION, NO_TABU, OPERATION, OPTION, SLOT, SearchState, TabuParameters, pair_cell
 from ..tabu.iteration import forbid_return
 from .job_tails import JobTails, estimate_insertion, estimate_swap, new_job_tails, update_job_tails
@@ -36,7 +37,7 @@ class Shortlist(NamedTuple):
 
 
 def new_shortlist(shop: Shop) -> Shortlist:
-    return Shortlist(new_job_tails(shop), times(_MAX_MOVES, 3), np.zeros(_MAX_MOVES), times(shop.size + 1))
+    return Shortlist(new_job_tails(shop), times(_MAX_MOVES, 4), np.zeros(_MAX_MOVES), times(shop.size + 1))
 
 
 @kernel(lambda shop: (*example_for_penalties(shop), new_shortlist(shop), NO_TABU, 0, 0))
@@ -57,20 +58,21 @@ def advance_jobs(
             return done
         search.counters[ITERATION] += 1
         update_job_tails(shop, graph, short.tails, penalties, evaluation.counters[MARK], last_rank)
-        energy, last_rank = 0.0, -1
+        energy, last_rank = penalties.miss * deadline_excess(shop, graph), -1
         for job in range(len(evaluation.job_penalty)):
             energy += evaluation.job_penalty[job]
         lowest = min(lowest, energy)
         count, chosen, least = _list_moves(shop, search, evaluation, penalties, short, lowest), NO_MOVE, math.inf
         # The last turn makes the chosen move again. One place of call halves the time to compile.
         for turn in range(_TRIED + 1):
-            move = _take_best(shop, search, short, count, energy + least) if turn < _TRIED else chosen
+            move = if_safe(shop, graph, _take_best(short, count, energy + least) if turn < _TRIED else chosen)
             if move[0] < 0:
                 continue
             before, allowed = graph.machine_pred[move[0]], least if turn < _TRIED else math.inf
             if turn == _TRIED:
-                search.choice[OPERATION], search.choice[OPTION], search.choice[SLOT] = move
+                search.choice[OPERATION], search.choice[OPTION], search.choice[SLOT], _ = move
                 forbid_return(shop, search, tabu)
+                _forbid_return_in_crew(search, tabu, move)
             elif _is_tabu(search, move):
                 allowed = min(allowed, lowest - energy)
             rise = try_move(shop, search, evaluation, penalties, move, allowed)
@@ -89,48 +91,64 @@ def advance_jobs(
 def _list_moves(
     shop: Shop, search: SearchState, evaluation: Evaluation, penalties: Penalties, short: Shortlist, lowest: float
 ) -> int:
-    """A tabu move is listed only if it may give a new best."""
-    graph, rules, clock, jobs, count = (
-        search.graph,
-        shop.rules,
-        search.counters[ITERATION],
-        len(evaluation.job_penalty),
-        0,
-    )
+    """Lists the moves on a path to each costly job and each missed deadline, and returns their number."""
+    graph, clock, jobs, count = search.graph, search.counters[ITERATION], len(evaluation.job_penalty), 0
     first = below(search.random, jobs)
-    for turn in range(first, first + jobs):
-        job = turn - jobs * (turn >= jobs)
-        operation = signed(last_of(rules, graph.end, job)) if evaluation.job_penalty[job] > 0 else shop.size
-        while operation != shop.size and short.seen[operation] != clock and not rules.operation[operation, STARTED]:
+    for turn in range(-len(shop.rules.with_deadline), jobs):
+        if turn < 0:
+            operation = signed(shop.rules.with_deadline[-1 - turn])
+            is_costly = lateness(shop, graph, operation) > 0
+        else:
+            job = first + turn - (jobs if first + turn >= jobs else 0)
+            operation, is_costly = signed(last_of(shop.rules, graph.end, job)), evaluation.job_penalty[job] > 0
+        while is_costly and operation != shop.size and count < _MAX_MOVES:
+            if short.seen[operation] == clock or is_fixed(shop, graph, operation):
+                break
             short.seen[operation], cause = clock, cause_of(shop, graph, operation, search.random)
-            own = signed(graph.option[operation])
-            if (
-                cause == graph.machine_pred[operation]
-                and graph.slot[operation] > rules.first_free[shop.option_machine[own]]
-            ):
-                estimate = estimate_swap(shop, graph, short.tails, penalties.fee, operation)
-                count = _listed(search, short, count, (operation, own, graph.slot[operation] - 1), estimate, lowest)
-            for option in range(signed(shop.option_first[operation]), signed(shop.option_first[operation + 1])):
-                if option != own or rules.has_setups:
-                    move = operation, option, likely_slot(shop, graph, search.random, operation, option)
-                    if move[2] >= 0:
-                        estimate = estimate_insertion(shop, graph, short.tails, penalties.fee, move)
-                        count = _listed(search, short, count, move, estimate, lowest)
-            operation = cause if count < _MAX_MOVES else shop.size
+            if not shop.rules.operation[operation, STARTED]:
+                count = _list_moves_of(shop, search, short, count, (operation, cause), penalties.fee, lowest)
+            operation = cause
+    return count
+
+
+@inline
+def _list_moves_of(
+    shop: Shop, search: SearchState, short: Shortlist, count: int, arc: tuple[int, int], fee: float, lowest: float
+) -> int:
+    """`arc` is an operation and the one that holds it back."""
+    graph, (operation, cause) = search.graph, arc
+    own, move = signed(graph.option[operation]), NO_MOVE
+    if cause != shop.size and not shop.rules.operation[cause, STARTED]:
+        if cause == graph.machine_pred[operation]:
+            move = operation, own, graph.slot[operation] - 1, graph.end[cause] - 1
+        elif follows_in_crew(graph, cause, operation):
+            move = move_to_instant(shop, graph, operation, own, graph.end[cause] - 1)
+    if move[0] >= 0:
+        count = _listed(
+            search, short, count, move, estimate_swap(shop, graph, short.tails, fee, cause, operation), lowest
+        )
+    for option in range(signed(shop.option_first[operation]), signed(shop.option_first[operation + 1])):
+        if option != own or shop.rules.has_setups:
+            move = likely_move(shop, graph, search.random, operation, option)
+            if move[0] >= 0:
+                count = _listed(
+                    search, short, count, move, estimate_insertion(shop, graph, short.tails, fee, move), lowest
+                )
     return count
 
 
 @inline
 def _listed(search: SearchState, short: Shortlist, count: int, move: Move, estimate: float, lowest: float) -> int:
+    """A tabu move is listed only if it may give a new best."""
     if count == _MAX_MOVES or (estimate >= lowest and _is_tabu(search, move)):
         return count
-    short.moves[count, 0], short.moves[count, 1], short.moves[count, 2] = move
+    short.moves[count, 0], short.moves[count, 1], short.moves[count, 2], short.moves[count, 3] = move
     short.estimates[count] = estimate
     return count + 1
 
 
 @inline
-def _take_best(shop: Shop, search: SearchState, short: Shortlist, count: int, limit: float) -> Move:
+def _take_best(short: Shortlist, count: int, limit: float) -> Move:
     """Off the list, if its estimate is below the limit."""
     best = -1
     for at in range(count):
@@ -139,14 +157,28 @@ def _take_best(shop: Shop, search: SearchState, short: Shortlist, count: int, li
     if best < 0:
         return NO_MOVE
     short.estimates[best] = math.inf
-    return if_safe(shop, search.graph, short.moves[best, 0], short.moves[best, 1], short.moves[best, 2])
+    return short.moves[best, 0], short.moves[best, 1], short.moves[best, 2], short.moves[best, 3]
+
+
+@inline
+def _forbid_return_in_crew(search: SearchState, tabu: TabuParameters, move: Move) -> None:
+    graph, (operation, _, _, instant) = search.graph, move
+    for member in range(len(graph.ruled.crews.pred)):
+        before = signed(graph.ruled.crews.pred[member, operation])
+        if graph.end[before] > instant:
+            tenure = tabu.order_tenure + below(search.random, tabu.order_tenure + 1)
+            search.order_tabu[pair_cell(search, before, operation)] = search.counters[ITERATION] + 1 + tenure
 
 
 @inline
 def _is_tabu(search: SearchState, move: Move) -> bool:
-    graph, clock, (operation, option, slot) = search.graph, search.counters[ITERATION], move
+    graph, clock, (operation, option, slot, instant) = search.graph, search.counters[ITERATION], move
     if option != graph.option[operation]:
         return bool(search.option_tabu[option] > clock)
+    for member in range(len(graph.ruled.crews.pred)):
+        before = signed(graph.ruled.crews.pred[member, operation])
+        if graph.end[before] > instant and search.order_tabu[pair_cell(search, operation, before)] > clock:
+            return True
     own = signed(graph.slot[operation])
     for at in range(min(slot, own + 1), max(own, slot + 1)):
         passed = signed(graph.slots[at])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...kernels.objectives import named
 from ...kernels.profile import Profile
 from ...kernels.shop import Shop
 from ..annealing.evaluation import evaluate_plan
@@ -14,14 +15,20 @@ from .job_tails import width_for
 
 class JobTabuSearch(PenalisedSearch):
     kernels = (advance_jobs, begin, evaluate_plan)
+    crossover = "jobs"
 
-    def __init__(self, shop: Shop, generator: np.random.Generator) -> None:
-        super().__init__(shop, generator)
+    def __init__(self, shop: Shop, generator: np.random.Generator, stage: int = 0) -> None:
+        super().__init__(shop, generator, stage)
         self._short, self.visits = new_shortlist(shop), shop.size * (20 + width_for(len(shop.rules.job)) // 8)
 
     @staticmethod
     def supports(profile: Profile) -> bool:
-        return profile.has_rules and profile.objectives[0] not in ("max_load", "total_load", "setup_time")
+        return profile.has_rules and named(profile.objectives[0]).is_about_jobs
+
+    @staticmethod
+    def child_moves(operations: int, moves: float) -> int:
+        """Only crossover changes the order of whole jobs, so the children are many and short."""
+        return 40 + operations // 5
 
     def advance(self, tabu: TabuParameters, moves: int, floor: int, span: Span) -> int:
         longer = tabu._replace(order_tenure=2 * tabu.order_tenure)

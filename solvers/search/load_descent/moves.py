@@ -79,4 +79,4 @@ def shorten(shop: Shop, search: SearchState, lifted: Lifted, makespan: int, firs
                 if slot != NO_PLACE:
                     relocate(shop, search, operation, signed(option), slot)
                     break
-    save_plan(graph, search.best)
+    save_plan(shop, graph, search.best)

@@ -31,9 +31,7 @@ class Network(NamedTuple):
 
 def new_network(shop: Shop) -> Network:
     node, rules = times(shop.size + 1 + machine_count(shop), 11), shop.rules
-    if rules.has_holds:
-        ties = rules.holds.operation
-        node[: shop.size, LEAST_WAIT:] = np.column_stack([rules.operation[:, WAIT], ties[:, MAX_WAIT], ties[:, BLOCKS]])
+    node[: shop.size, LEAST_WAIT:] = rules.operation[:, [WAIT, MAX_WAIT, BLOCKS]]
     queue, trail = indices(2 ** shop.size.bit_length()), times(_TRAIL_PER_OPERATION * shop.size, 2)
     return Network(node, np.arange(shop.size, dtype=np.uint32), queue, trail, times(4))
 

@@ -1,4 +1,8 @@
-"""A move changes the plan's order or an option, and the whole plan is decoded again."""
+"""Annealing in which every move decodes the whole plan again.
+
+Where time can run backwards, the plan is also justified: it is decoded backwards and then forwards once more, which
+closes the gaps that the move has left.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,79 +10,130 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compiling.jit import Indices, Times, inline, kernel, signed, step, times
+from ...compiling.jit import Times, inline, kernel, signed, times
+from ...kernels.group_placing import AS_PLANNED
+from ...kernels.objectives import CHANGES, OBJECTIVES, job_end
 from ...kernels.occupancy import Occupancy, new_occupancy
 from ...kernels.randomness import Random, below, new_random, uniform
-from ...kernels.rules import CHANGES, DUE, LATE_JOBS, MAKESPAN, MAX_TARDINESS, MISSED, OBJECTIVES, STARTED, TARDINESS
-from ...kernels.serial_decoder import ANY_CREW, ANY_OPTION, AS_PLANNED, decode_serially
+from ...kernels.rules import MISSED
+from ...kernels.serial_decoder import FIRST_FIT, decode_serially
 from ...kernels.shop import Plan, Shop, new_plan
-from ...kernels.timing import job_end
+from .moves import disturb, sort_by
 
 COST, TEMPERATURE, CHANGE_PRICE, BEST_COST = range(4)
 _ADAPTATION = 0.02
-_TIE_BREAK = 0.1
-"""What the jobs' mean end adds to an objective that most moves leave as it is."""
+_DRAWS_FOR_A_LATE_JOB = 4
+
+
+class Aim(NamedTuple):
+    """What a walk lowers, and how."""
+
+    stage: int
+    due: Times
+    """Jobs that end after these times are moved more often."""
+    end_price: float
+    """What the jobs' mean end adds to an objective that most moves leave as it is."""
+    justifies: bool
+    mean_time: float
 
 
 class Walk(NamedTuple):
     current: Plan
+    start: Times
+    job_end: Times
     trial: Plan
+    keys: Times
     best: Plan
     best_start: Times
     best_values: Times
     """Of every objective."""
-    lateness: Times
     gauges: NDArray[np.float64]
     table: Occupancy
     random: Random
-    stage: int
 
 
-def new_walk(shop: Shop, best: Plan, random: Random, stage: int = 0) -> Walk:
-    plans, tables = (
-        (new_plan(shop), new_plan(shop), best),
-        (times(shop.size), times(len(OBJECTIVES)), times(len(shop.rules.job))),
+def new_walk(shop: Shop, best: Plan, random: Random) -> Walk:
+    return Walk(
+        current=new_plan(shop),
+        start=times(shop.size),
+        job_end=times(len(shop.rules.job)),
+        trial=new_plan(shop),
+        keys=times(shop.size),
+        best=best,
+        best_start=times(shop.size),
+        best_values=times(len(OBJECTIVES)),
+        gauges=np.zeros(4),
+        table=new_occupancy(shop),
+        random=random,
     )
-    return Walk(*plans, *tables, np.zeros(4), new_occupancy(shop), random, stage)
 
 
-@kernel(lambda shop: (shop, new_walk(shop, new_plan(shop), new_random()), 0.0, 0, 0))
-def anneal_serially(shop: Shop, walk: Walk, heat: float, moves: int, floor: int) -> int:
-    """`heat` is the share of worsening moves to take. At a cost of infinity, a move only takes the plan in."""
+def _example(shop: Shop) -> tuple[object, ...]:
+    return shop, shop, new_walk(shop, new_plan(shop), new_random()), Aim(0, times(1), 0.0, False, 1.0), 0.0, 0, 0
+
+
+@kernel(_example)
+def anneal_serially(shop: Shop, mirror: Shop, walk: Walk, aim: Aim, heat: float, moves: int, floor: int) -> int:
+    """Tries moves, and returns their number. At a cost of infinity, the first one only takes the current plan in.
+
+    The temperature adapts so that the share `heat` of the worsening moves is taken. With a heat of 0 it stays.
+    """
     goal, values, gauges = shop.rules.goal, walk.table.values, walk.gauges
     for made in range(moves):
         is_first = gauges[COST] == math.inf
-        if not is_first and walk.best_values[goal[walk.stage]] <= floor:
+        if not is_first and walk.best_values[goal[aim.stage]] <= floor:
             return made
-        _copy(walk.current, walk.trial)
-        job = -1 if is_first else _move(shop, walk)
-        decode_serially(shop, walk.trial, walk.table, False)
-        for operation in range(shop.job_first[max(0, job)], shop.job_first[max(0, job) + 1]):
-            walk.table.choice[operation] = AS_PLANNED
+        _copy(walk.current, walk.start, walk.trial, walk.keys)
+        if not is_first:
+            operation = _drawn_operation(shop, walk, aim)
+            disturb(shop, walk.random, walk.trial, walk.keys, walk.table.choice, operation, aim.mean_time)
+        _decode(shop, mirror, walk, aim.justifies)
         is_held = True
-        for stage in range(0 if is_first else walk.stage):
+        for stage in range(0 if is_first else aim.stage):
             is_held &= values[goal[stage]] <= walk.best_values[goal[stage]]
-        cost = _cost(shop, walk)
+        cost = _cost(shop, walk, aim)
         if is_held and _is_taken(walk, cost, heat):
             gauges[COST] = cost
-            _take(shop, walk, is_first)
+            _take(shop, walk, goal[aim.stage], is_first)
     return moves
 
 
 @inline
-def _copy(source: Plan, target: Plan) -> None:
+def _copy(source: Plan, start: Times, target: Plan, target_start: Times) -> None:
     for at in range(len(source.order)):
-        target.order[at], target.option[at] = source.order[at], source.option[at]
+        target.order[at], target.option[at], target_start[at] = source.order[at], source.option[at], start[at]
 
 
 @inline
-def _cost(shop: Shop, walk: Walk) -> float:
-    rules, values, objective = shop.rules, walk.table.values, shop.rules.goal[walk.stage]
+def _drawn_operation(shop: Shop, walk: Walk, aim: Aim) -> int:
+    operation = below(walk.random, shop.size)
+    for _ in range(_DRAWS_FOR_A_LATE_JOB):
+        if walk.job_end[shop.job[operation]] <= aim.due[shop.job[operation]]:
+            operation = below(walk.random, shop.size)
+    return operation
+
+
+@inline
+def _decode(shop: Shop, mirror: Shop, walk: Walk, justifies: bool) -> None:
+    order, table, turns = walk.trial.order, walk.table, 3 if justifies else 1
+    for turn in range(turns):
+        decode_serially(mirror if turn == 1 else shop, walk.trial, table, signed(FIRST_FIT), turn < 0)
+        for operation in range(shop.size if turn == 0 else 0):
+            table.choice[operation] = AS_PLANNED
+        if turn + 1 < turns:
+            sort_by(order, table.end)
+            for at in range(shop.size // 2):
+                order[at], order[shop.size - 1 - at] = order[shop.size - 1 - at], order[at]
+
+
+@inline
+def _cost(shop: Shop, walk: Walk, aim: Aim) -> float:
+    rules, values, objective = shop.rules, walk.table.values, shop.rules.goal[aim.stage]
     if values[objective] >= MISSED:  # Far above any plan that keeps the rules, and still exact.
         return 2.0**50 + float(values[objective] - MISSED)
     cost = values[objective] + walk.gauges[CHANGE_PRICE] * values[CHANGES]
-    for job in range(len(rules.job) * (objective in (MAKESPAN, MAX_TARDINESS))):
-        cost += _TIE_BREAK * job_end(rules, walk.table.end, job) / len(rules.job)
+    for job in range(len(rules.job) if aim.end_price else 0):
+        cost += aim.end_price * job_end(rules, walk.table.end, job) / len(rules.job)
     return float(cost)
 
 
@@ -88,63 +143,22 @@ def _is_taken(walk: Walk, cost: float, heat: float) -> bool:
     if cost <= gauges[COST]:
         return True
     is_taken = cost - gauges[COST] < -gauges[TEMPERATURE] * math.log(1 - uniform(walk.random))
-    gauges[TEMPERATURE] *= math.exp(_ADAPTATION * (1 - is_taken / heat) / 4) if heat else 0.0
+    if heat:
+        gauges[TEMPERATURE] *= math.exp(_ADAPTATION * (1 - is_taken / heat) / 4)
     return bool(is_taken)
 
 
 @inline
-def _take(shop: Shop, walk: Walk, is_first: bool) -> None:
-    rules, table, objective = shop.rules, walk.table, shop.rules.goal[walk.stage]
-    _copy(walk.trial, walk.current)
-    for job in range(len(rules.job)):
-        walk.lateness[job] = job_end(rules, table.end, job) - rules.job[job, DUE]
+def _take(shop: Shop, walk: Walk, objective: int, is_first: bool) -> None:
+    table = walk.table
+    sort_by(walk.trial.order, table.start)
+    _copy(walk.trial, table.start, walk.current, walk.start)
+    for job in range(len(walk.job_end)):
+        walk.job_end[job] = job_end(shop.rules, table.end, job)
     value, best = table.values[objective], walk.best_values[objective]
     is_cheaper = walk.gauges[COST] < walk.gauges[BEST_COST]
     if is_first or (is_cheaper if walk.gauges[CHANGE_PRICE] or value == best else value < best):
         walk.gauges[BEST_COST] = walk.gauges[COST]
-        _copy(walk.trial, walk.best)
-        for operation in range(shop.size):
-            walk.best_start[operation] = table.start[operation]
+        _copy(walk.trial, table.start, walk.best, walk.best_start)
         for each in range(len(table.values)):
             walk.best_values[each] = table.values[each]
-
-
-@step
-def _move(shop: Shop, walk: Walk) -> int:
-    """Change the trial plan within one job, which is returned."""
-    random, order, objective = walk.random, walk.trial.order, shop.rules.goal[walk.stage]
-    operation = below(random, shop.size)
-    for _ in range(4 * (objective in (TARDINESS, MAX_TARDINESS, LATE_JOBS))):
-        operation = operation if walk.lateness[shop.job[operation]] > 0 else below(random, shop.size)
-    job, kind = signed(shop.job[operation]), below(random, 10)
-    first, count = (
-        signed(shop.option_first[operation]),
-        signed(shop.option_first[operation + 1] - shop.option_first[operation]),
-    )
-    if kind < 2 and count > 1:  # Shorter options are likelier.
-        walk.trial.option[operation] = first + below(random, 1 + below(random, count + 1) % count if kind else count)
-        return job
-    distance = int(math.exp(uniform(random) * math.log(shop.size + 1))) * (1 if below(random, 3) == 0 else -1)
-    choice = below(random, 3)
-    members = (
-        range(signed(shop.job_first[job]), signed(shop.job_first[job + 1]))
-        if kind >= 6
-        else range(operation, operation + 1)
-    )
-    for member in members:
-        walk.table.choice[member] = (AS_PLANNED, ANY_CREW, ANY_OPTION)[choice]
-        if not shop.rules.operation[member, STARTED]:
-            _shift(shop, order, member, distance)
-    return job
-
-
-@inline
-def _shift(shop: Shop, order: Indices, operation: int, distance: int) -> None:
-    """The started operations stay in front."""
-    at = 0
-    while order[at] != operation:
-        at += 1
-    way, target = 1 if distance > 0 else -1, min(shop.size - 1, max(0, at + distance))
-    while at != target and not shop.rules.operation[order[at + way], STARTED]:
-        order[at], at = order[at + way], at + way
-    order[at] = operation

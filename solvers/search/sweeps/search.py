@@ -5,11 +5,12 @@ from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...compiling.jit import Kernel
+from ...compiling.jit import Kernel, Times
 from ...kernels.profile import Profile
 from ...kernels.shop import Plan, Shop, machine_count, new_plan, shortest_times
-from ..local_search import LocalSearch, Span
+from ..local_search import GraphSearch, Span
 from ..state import BEST_MAKESPAN, SCALE, TabuParameters, begin
 from .cooling import Cooling
 from .cut import MOVES, new_cut
@@ -20,6 +21,7 @@ ROUND_COST = 16
 FULL_GAP, _PRICED_GAP = 0.02, 0.04
 """Below these gaps to the load bound, the cooling gets finer, and processing time dearer."""
 _FINEST, _DEAREST = 0.1, 20.0
+_CHEAPEST_MACHINE = 0.25
 _ANY_SLACK = 12.0
 _MACHINES_WEIGHED = 6
 _LONG_JOB = 25
@@ -42,11 +44,17 @@ class LoadPrices:
             self.option_price[:] = self._shop.option_time * (weights / weights.mean())[self._shop.option_machine]
             self._bound = bound
 
+    def relative_prices(self) -> NDArray[np.float64]:
+        """Returns the options' prices in ticks of the dearest machine. None is free, as any machine may be full."""
+        times = self._shop.option_time
+        dearest = (self.option_price / np.maximum(times, 1)).max() or 1.0
+        return np.asarray(np.maximum(self.option_price / dearest, _CHEAPEST_MACHINE * times), np.float64)
+
     def gap(self, makespan: int) -> float:
         return max(1e-9, min(makespan, self._makespan()) / self._bound - 1)
 
 
-class SweepAnnealing(LocalSearch):
+class SweepAnnealing(GraphSearch):
     """Anneals the soft makespan of a shop without rules."""
 
     kernels: ClassVar[tuple[Kernel[..., Any], ...]] = (cool_or_reheat, begin)
@@ -56,7 +64,7 @@ class SweepAnnealing(LocalSearch):
         super().__init__(shop, generator)
         self._loads, self._cut = loads, new_cut(shop, loads.option_price, self.state.random)
         self._kept = new_plan(shop)
-        self.warmth = 1.0
+        self.warmth, self.keeps_machines = 1.0, False
 
     @staticmethod
     def supports(profile: Profile) -> bool:
@@ -66,7 +74,7 @@ class SweepAnnealing(LocalSearch):
     def moves(self) -> int:
         return int(self._cut.counters[MOVES])
 
-    def begin(self, plan: Plan) -> None:
+    def begin(self, plan: Plan, start: Times | None = None) -> None:
         super().begin(plan)
         self._cut.order[:], self._cut.option[:] = plan
 
@@ -90,7 +98,7 @@ class SweepAnnealing(LocalSearch):
             last_heat=0.05 * unit * coarse,
             load_price=min(_DEAREST, max(tabu.load_weight / SCALE, (_PRICED_GAP / gap) ** 2)),
             slack=2 + math.log(machine_count(self._shop) / coarse),
-            machines_weighed=_MACHINES_WEIGHED,
+            machines_weighed=0 if self.keeps_machines else _MACHINES_WEIGHED,
         )
 
 

@@ -1,6 +1,6 @@
 """The tabu search: each iteration takes the best allowed move on one random critical path."""
 
-from ...compiling.jit import NEVER, inline, kernel, unsigned
+from ...compiling.jit import NEVER, inline, inline_unless, kernel, unsigned
 from ...kernels.graph_steps import makespan_of, save_plan, trace_critical_path
 from ...kernels.randomness import below
 from ...kernels.shop import Shop
@@ -20,6 +20,8 @@ from ..state import (
     pair_cell,
     relocate,
 )
+from . import ruled_steps
+from .cuts import weigh_cuts
 from .reassignment import weigh_other_machines
 from .resequencing import weigh_block
 
@@ -27,26 +29,53 @@ from .resequencing import weigh_block
 @kernel(lambda shop: (shop, new_state(shop), NO_TABU, 0, 0))
 def advance(shop: Shop, search: SearchState, tabu: TabuParameters, iterations: int, goal: int) -> int:
     """Iterate until the makespan is at most `goal`. `search.best` keeps the best plan; the count is returned."""
-    graph, counters = search.graph, search.counters
-    makespan = makespan_of(shop, graph)
-    for done in range(iterations):
-        if makespan <= goal or not _choose(shop, search, tabu, makespan):
+    _resume(shop, search)
+    for done in range(iterations + 1):
+        makespan = _keep_if_best(shop, search)
+        if makespan <= goal or done == iterations:
             return done
-        forbid_return(shop, search, tabu)
-        relocate(shop, search, search.choice[OPERATION], search.choice[OPTION], search.choice[SLOT])
-        counters[ITERATION] += 1
-        makespan = makespan_of(shop, graph)
-        if (makespan, counters[LOAD_SUM]) < (counters[BEST_MAKESPAN], counters[BEST_LOAD]):
-            counters[BEST_MAKESPAN], counters[BEST_LOAD] = makespan, counters[LOAD_SUM]
-            save_plan(graph, search.best)
+        length = trace_critical_path(shop, search.graph, makespan, search.random)
+        search.choice[SCORE] = NEVER
+        if not _make_best_move(shop, search, tabu, length):
+            return done
+        search.counters[ITERATION] += 1
     return iterations
 
 
+@inline_unless(ruled_steps.resume)
+def _resume(shop: Shop, search: SearchState) -> None:
+    """Under rules, a search that has just begun must first set up its tails and its order."""
+
+
+@inline_unless(ruled_steps.keep_if_best)
+def _keep_if_best(shop: Shop, search: SearchState) -> int:
+    """Saves the graph's plan if it is the best so far, and returns the length of its longest path."""
+    counters, makespan = search.counters, makespan_of(shop, search.graph)
+    if (makespan, counters[LOAD_SUM]) < (counters[BEST_MAKESPAN], counters[BEST_LOAD]):
+        counters[BEST_MAKESPAN], counters[BEST_LOAD] = makespan, counters[LOAD_SUM]
+        save_plan(shop, search.graph, search.best)
+    return makespan
+
+
+def _make_best_ruled_move(shop: Shop, search: SearchState, tabu: TabuParameters, length: int) -> bool:
+    if not ruled_steps.moves_between_cuts(shop):
+        return _make_best_machine_move(shop, search, tabu, length)
+    weigh_cuts(shop, search, tabu, length)
+    if search.choice[SCORE] == NEVER:
+        return False
+    ruled_steps.move_between_cuts(shop, search, tabu)
+    return True
+
+
+@inline_unless(_make_best_ruled_move)
+def _make_best_move(shop: Shop, search: SearchState, tabu: TabuParameters, length: int) -> bool:
+    """Moves an operation of the graph's path, which has this length. Returns whether there was any move."""
+    return _make_best_machine_move(shop, search, tabu, length)
+
+
 @inline
-def _choose(shop: Shop, search: SearchState, tabu: TabuParameters, makespan: int) -> bool:
+def _make_best_machine_move(shop: Shop, search: SearchState, tabu: TabuParameters, length: int) -> bool:
     path = search.graph.path
-    length = trace_critical_path(shop, search.graph, makespan, search.random)
-    search.choice[SCORE] = NEVER
     first = 0
     for position in range(1, length + 1):
         if position == length or search.graph.machine_succ[path[unsigned(position - 1)]] != path[unsigned(position)]:
@@ -55,7 +84,11 @@ def _choose(shop: Shop, search: SearchState, tabu: TabuParameters, makespan: int
             first = position
     for position in range(length):
         weigh_other_machines(shop, search, path[position], tabu.load_weight)
-    return bool(search.choice[SCORE] < NEVER)
+    if search.choice[SCORE] == NEVER:
+        return False
+    forbid_return(shop, search, tabu)
+    relocate(shop, search, search.choice[OPERATION], search.choice[OPTION], search.choice[SLOT])
+    return True
 
 
 @inline

@@ -94,8 +94,8 @@ def _setup(shop: Shop, search: SearchState, view: View, early: int, late: int) -
 def _segment_under_rules(shop: Shop, search: SearchState, view: View, operation: int) -> Segment:
     time, ready, rest = (
         search.graph.time[operation],
-        search.graph.sides.ready[operation],
-        search.graph.sides.rest[operation],
+        search.graph.ruled.ready[operation],
+        search.graph.ruled.rest[operation],
     )
     if view.direction < 0:
         ready, rest = rest, ready

@@ -1,1 +1,0 @@
-"""Annealing for resources with capacities. Each plan is packed to the right and then to the left again."""

@@ -1,1 +1,0 @@
-"""A tabu search in which a worker is a second machine."""
