@@ -241,7 +241,7 @@ def breeding_for(profile: Profile) -> Breeding:
     founder, search = _searches_for(profile)
     if profile.rule_delay <= SLIGHT_DELAY and "changes" not in profile.objectives:
         plain = Profile(profile.jobs, profile.machines, profile.operations, profile.options)
-        return dataclasses.replace(breeding_for(plain), mending="tabu", levelling=False)
+        return dataclasses.replace(breeding_for(plain), mending="tabu")
     return Breeding(
         local_search=search,
         crossover="best plan" if founder else LOCAL_SEARCHES[search].crossover,

@@ -1,7 +1,8 @@
 """The marks for compiled code. A *kernel* is called from Python, and a *step* from kernels and other steps.
 
 All of it is also plain Python, and Numba is imported only when machine code is first wanted. Kernels allocate nothing,
-so Numba's reference counting is switched off. That makes it free to pass named tuples of arrays to small functions.
+so Numba's reference counting is switched off. Named tuples of arrays are passed by value in the code for plain shops,
+and by reference in that for shops with rules.
 """
 
 import functools

@@ -15,7 +15,8 @@ from .timing import first_start_to_end_by, job_ready, lag, setup_after
 AS_PLANNED, ANY_CREW, ANY_OPTION = range(3)
 """The values of `Occupancy.choice`. With the last two, an operation takes the option that costs least."""
 _LEAST_TRIES = 60
-_ROUNDS_PER_MEMBER = 25
+_ROUNDS_PER_MEMBER, _MOST_PLACINGS = 25, 500_000
+"""They limit the search for other options, which takes a tenth of a second at most."""
 _ALL_WEIGHED_UP_TO = 128
 """Beyond this many options of one operation, ever more are skipped. There may be thousands, and most are alike."""
 _AS_ASKED, _WITH_PLANNED_OPTIONS, _ALONE = range(3)
@@ -53,7 +54,8 @@ def place_group(
 ) -> int:
     """Returns the time by which ties are missed. Only a thorough call tries other options than it is asked to."""
     members, count = shop.rules.members[first:last], last - first
-    rounds = 0 if count == 1 else _ALONE + 1 + (_ROUNDS_PER_MEMBER * count if is_thorough else 0)
+    further_rounds = min(_ROUNDS_PER_MEMBER * count, _MOST_PLACINGS // (count * (_LEAST_TRIES + count)))
+    rounds = 0 if count == 1 else _ALONE + 1 + (further_rounds if is_thorough else 0)
     for member in members:
         table.planned[member] = options[member]
     missed = 0

@@ -82,6 +82,7 @@ def update_times(shop: Shop, graph: Graph, first_rank: int, last_rank: int) -> N
 
 
 def update_ruled_times(shop: Shop, graph: Graph, first_rank: int, last_rank: int) -> None:
+    """This version is inlined into its callers, and keeps the long loops in one step that they all call."""
     update_times(shop, graph, signed(first_rank), signed(last_rank))
 
 

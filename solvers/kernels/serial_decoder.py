@@ -68,6 +68,7 @@ def _place_at_first_fits(shop: Shop, plan: Plan, table: Occupancy, takes_gaps: b
     for urgency in range(_HAS_STARTED if has_started else _ANY_TIME, _ANY_TIME + 1):
         for operation in plan.order:
             if not table.is_placed[operation] and (urgency == _ANY_TIME or _urgency(shop, operation) == urgency):
+                is_thorough &= missed == 0  # Once a tie is lost, the plan is not worth a search for other options.
                 missed += _place_with_predecessors(shop, plan.option, table, signed(operation), takes_gaps, is_thorough)
     return missed
 

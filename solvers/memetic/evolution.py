@@ -137,7 +137,10 @@ class MemeticSearch:
             searches.main, TabuSearch
         ):
             work = moves * (strategy.levelling_length_with_sweeps if sweeps else strategy.levelling_length)
-            child, length = Levelling(runner, searches.main, sweeps, generator, work).improved(child, self.loads), 1
+            child, length = (
+                Levelling(runner, searches.main, sweeps, generator, work).improved(self._shop, child, self.loads),
+                1,
+            )
         if (
             searches.reheating
             and strategy.reheats(child.fitness[0], self._floor(), self.loads.unit)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..compiling.jit import NEVER
-from ..kernels.shop import Plan
+from ..kernels.shop import Plan, Shop
 from ..search.levelling.search import Leveller
 from ..search.state import NO_TABU, SCALE, TabuParameters
 from ..search.sweeps.search import ROUND_COST, LoadPrices, SweepAnnealing
@@ -28,10 +28,9 @@ class Levelling:
     work: float
     """What is left of it, in tabu moves."""
 
-    def improved(self, child: Individual, prices: LoadPrices) -> Individual:
+    def improved(self, shop: Shop, child: Individual, prices: LoadPrices) -> Individual:
         """Levels the child's loads and repairs its order, over and over."""
-        runner, shop = self.runner, self.runner.incumbent.shop
-        leveller = Leveller(shop, self.generator, prices)
+        runner, leveller = self.runner, Leveller(shop, self.generator, prices)
         while self._spend(shop.size // 4 + 1) and self.work > 0:
             target = runner.incumbent.value - 1
             if self.sweeps and self.generator.random() < 0.5:

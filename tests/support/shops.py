@@ -33,7 +33,7 @@ tiny_shops = shops() | shops(max_jobs=2, max_steps=4)
 small_shops = shops(max_jobs=6, max_steps=5, max_choices=3)
 
 
-@functools.cache
+@functools.lru_cache(maxsize=4)
 def all_objectives(instance):
     """(makespan, max load, total load) of every semi-active schedule."""
     idle = (0,) * instance.machines

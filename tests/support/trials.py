@@ -11,7 +11,7 @@ from fjsp_bench.running.progress import Progress
 from fjsp_bench.running.registry import enter
 from fjsp_bench.running.terms import Terms
 
-from .shops import all_objectives, front, optimum
+from .shops import front, optimum
 
 PROVERS = ("cpsat", "auto", "bound", "pareto", "pyjobshop", "milp", "confirm")
 _TERMS = Terms(time_limit=20)
@@ -50,11 +50,7 @@ def random_shop(seed):
 
 def trial(prover, seed):
     """`proven`, `unproven`, or what is wrong."""
-    shop = random_shop(seed)
-    try:
-        return {"pareto": _front, "confirm": _confirmation}.get(prover, _run)(shop, prover, seed)
-    finally:
-        all_objectives.cache_clear()
+    return {"pareto": _front, "confirm": _confirmation}.get(prover, _run)(random_shop(seed), prover, seed)
 
 
 def _run(shop, solver, seed):
