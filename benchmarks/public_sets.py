@@ -65,6 +65,9 @@ def summary_row(solver: str, scope: str, runs: list[Run]) -> dict[str, Any]:
         "above the best known": over_seeds(scheduled, lambda run: share_of_known(run.value, run) - 1),
         "bound, of the best known": over_seeds(counted, lambda run: share_of_known(bound_of(run), run), ".1%"),
         "proven": None if solver == "bound" else f"{sum(run.status == 'optimal' for run in runs) / seeds:.3g}",
+        "worse than published": None
+        if solver == "bound"
+        else f"{sum(share_of_known(run.value, run) > 1 for run in scheduled) / seeds:.3g}",
         "no schedule": None if solver == "bound" else sum(run.value is None for run in runs) or None,
         "published bounds raised, with a certificate": sum(map(raises_bound, runs)) if solver == "bound" else None,
     }

@@ -77,6 +77,12 @@ TRIALS = {
     ),
     "jsp-twt-lawrence": Trial(f"{_SAMPLE} jsp-twt-lawrence.", held_out("jsp-twt-lawrence", 30), 5),
     "naderi-large": Trial(f"{_SAMPLE} naderi-large.", held_out("naderi-large", 30), 5),
+    "naderi-quarter": Trial(
+        "Every fourth instance of naderi-large, from naderi03 on. Some of them have been used for tuning.",
+        named("naderi-large")[2::4],
+        20,
+        solvers=("auto",),
+    ),
     "sd1": Trial(f"{_SAMPLE} sd1.", held_out("sd1", 30), 1),
     "sd2": Trial(f"{_SAMPLE} sd2.", held_out("sd2", 30), 1),
     "dafjs-yfjs": Trial(f"{_SAMPLE} dafjs-yfjs.", held_out("dafjs-yfjs", 10), 5, THREE_SEEDS),
