@@ -1,8 +1,9 @@
 """The checks of workers and tools. Every operation must have a crew that can do it."""
 
+import heapq
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import reduce
 from itertools import chain, product
@@ -103,6 +104,34 @@ def typical_crews(rules: Rules, key: Key, machine: int, least: Time) -> Iterator
     for crew in product(*candidates):
         if is_within_capacity(rules, crew):
             yield crew, workers[crew[0]] if workers else least
+
+
+def best_crew(
+    rules: Rules, key: Key, machine: int, least: Time, cost: Callable[[Crew, Time], Time]
+) -> tuple[Time, Crew, Time] | None:
+    """Returns the least cost of a crew that can do the operation on this machine, that crew, and its time.
+
+    `cost` gets parts of crews too, and must not fall with another member or a longer time. Few crews are then tried.
+    """
+    workers, places = rules.workers(key, machine), rules.candidates(key, machine)
+
+    def can_work(crew: Crew, time: Time) -> bool:
+        shifts = joint_shifts(rules, machine, crew)
+        return is_within_capacity(rules, crew) and shifts.holds(time, key in rules.unbroken)
+
+    if not can_work((), least):
+        return None
+    # Whoever takes a later place costs at least as much as the cheapest who could, were they alone.
+    alone = ([cost((each,), least) for each in place if can_work((each,), least)] for place in places[1:] if least)
+    floor = max([cost((), least), *(min(costs) for costs in alone if costs)])
+    queue: list[tuple[Time, Crew, Time]] = [(floor, (), least)]
+    while queue and len(queue[0][1]) < len(places):
+        _, part, time = heapq.heappop(queue)
+        for each in places[len(part)]:
+            crew, own_time = (*part, each), workers[each] if workers and not part else time
+            if can_work(crew, own_time):
+                heapq.heappush(queue, (max(floor, cost(crew, own_time)), crew, own_time))
+    return queue[0] if queue else None
 
 
 def _check_some_crew_can(shop: "Instance", key: Key) -> None:

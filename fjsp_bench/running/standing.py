@@ -6,7 +6,7 @@ from decimal import Decimal, localcontext
 from ..catalogue.carrying import Carried, PlannedRow
 from ..errors import InputError
 from ..model.calendar import Calendar, Span
-from ..model.crews import called
+from ..model.crews import best_crew, called
 from ..model.future import rounded_up
 from ..model.instance import Instance
 from ..model.remarks import Reported
@@ -283,18 +283,26 @@ class _Stocktaking:
         if key in shop.rules.unbroken or own.start >= self._now:
             self._notes.append(f"{shop.label(key)} starts again, as its machine is down from {shop.when(stops[0][0])}")
             return None
-        others = [
-            shop.rules.calendar(machine, crew)
-            for machine, time in shop.choices(key)
-            for crew, _ in shop.rules.crews(key, machine, time)
-        ]
-        if not any(other.worked(stops[0][1]) > other.worked(max(begins, stops[0][0])) for other in others):
+        if not any(
+            _can_work_in(shop, key, *each, (max(begins, stops[0][0]), stops[0][1])) for each in shop.choices(key)
+        ):
             return own
         self._notes.append(
             f"{shop.label(key)} is interrupted from {shop.when(stops[0][0])}, so its rest may go to any of its "
             "machines, with that machine's setup"
         )
         return own._replace(is_running=False, interrupted_on=own.machine)
+
+
+def _can_work_in(shop: Instance, key: Key, machine: int, least: Time, span: Span) -> bool:
+    """Returns whether the machine and some crew for the operation are open together at any time in the span."""
+
+    def is_closed(crew: Crew, _: Time) -> bool:
+        calendar = shop.rules.calendar(machine, crew)
+        return calendar.worked(span[1]) <= calendar.worked(span[0])
+
+    best = best_crew(shop.rules, key, machine, least, is_closed)
+    return best is not None and not best[0]
 
 
 def _length(spans: Sequence[Span], since: Time | None = None) -> Time:

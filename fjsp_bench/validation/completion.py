@@ -3,12 +3,14 @@
 import heapq
 from bisect import insort
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
+from ..model.crews import best_crew
 from ..model.instance import Instance
 from ..model.rules import Crew, Key
 from ..model.schedule import Schedule
 from ..model.times import Time
+from .resources import fault_of_crew
 
 
 def completed(instance: Instance, places: Mapping[Key, tuple[int, Time]], crews: Mapping[Key, Crew] = {}) -> Schedule:
@@ -41,17 +43,22 @@ def completed(instance: Instance, places: Mapping[Key, tuple[int, Time]], crews:
         start = rules.earliest(key, machine, time, max(ready, crew_is_free(crew)), *last_on[machine], crew)
         return rules.calendar(machine, crew).after(start, time), crew != crews.get(key), start, machine, crew
 
+    def placings(key: Key, machine: int, least: Time) -> Iterator[tuple[Time, bool, Time, int, Crew]]:
+        """Yields the operation as placed with the crew that ends it first, and with its old crew."""
+        if best := best_crew(rules, key, machine, least, lambda crew, time: placed(key, machine, crew, time)[0]):
+            yield placed(key, machine, *best[1:])
+        if (crew := crews.get(key)) and not fault_of_crew(instance, key, machine, crew):
+            time = rules.workers(key, machine).get(crew[0], least)
+            if rules.calendar(machine, crew).holds(time, key in rules.unbroken):
+                yield placed(key, machine, crew, time)
+
     queue, rows = sorted(turn(key) for key, count in waiting.items() if not count), []
     while queue:
         key = heapq.heappop(queue)[-1]
-        usable = [
-            (machine, crew, time)
-            for machine, least in instance.choices(key)
-            for crew, time in rules.crews(key, machine, least)
-            if rules.calendar(machine, crew).holds(time, key in rules.unbroken)
-        ]
-        wanted = [each for each in usable if key in places and each[0] == places[key][0]]
-        end, _, start, machine, taken[key] = min(placed(key, *choice) for choice in wanted or usable)
+        wanted = [each for each in instance.choices(key) if key in places and each[0] == places[key][0]]
+        ways = [way for choice in wanted for way in placings(key, *choice)]
+        ways = ways or [way for choice in instance.choices(key) for way in placings(key, *choice)]
+        end, _, start, machine, taken[key] = min(ways)
         ends[key], last_on[machine] = (machine, end), (key, end)
         for resource in taken[key]:
             insort(held_until[resource], end)

@@ -3,13 +3,15 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from functools import partial
 from itertools import accumulate
 from operator import itemgetter
 from typing import NamedTuple
 
 from ..model.calendar import Span, joined, without
+from ..model.crews import best_crew
 from ..model.instance import Instance
-from ..model.rules import Crew, Key
+from ..model.rules import Crew, Key, Rules
 from ..model.soundness import in_precedence_order
 from ..model.times import Time
 from .resources import full_spans, holders_of
@@ -128,19 +130,23 @@ def ends_alone(shop: Instance) -> dict[int, Time]:
     rules, ends = shop.effective_rules, dict[Key, dict[int, Time]]()
     for key in in_precedence_order(shop):
         ends[key] = {}
-        ways = ((machine, *way) for machine, least in shop.choices(key) for way in rules.crews(key, machine, least))
-        for machine, crew, time in ways:
-            calendar, place = rules.calendar(machine, crew), rules.started.get(key) or rules.pinned.get(key)
-            if (place and place[0] != machine) or not calendar.holds(time, key in rules.unbroken):
+        place = rules.started.get(key) or rules.pinned.get(key)
+        for machine, least in shop.choices(key):
+            if place and place[0] != machine:
                 continue
             arrivals = (
                 min(end + rules.lag(key, source, machine) for source, end in ends[each].items())
                 for each in rules.predecessors(key)
             )
             ready = rules.started[key][1] if key in rules.started else max([rules.now, rules.opens(key), *arrivals])
-            end = calendar.after(calendar.earliest(ready, time, key in rules.unbroken), time)
-            ends[key][machine] = min(end, ends[key].get(machine, end))
+            if best := best_crew(rules, key, machine, least, partial(_end_from, rules, key, machine, ready)):
+                ends[key][machine] = best[0]
     jobs: dict[int, Time] = {}
     for (job, _), own in ends.items():
         jobs[job] = max(jobs.get(job, 0), min(own.values()))
     return jobs
+
+
+def _end_from(rules: Rules, key: Key, machine: int, ready: Time, crew: Crew, time: Time) -> Time:
+    calendar = rules.calendar(machine, crew)
+    return calendar.after(calendar.earliest(ready, time, key in rules.unbroken), time)

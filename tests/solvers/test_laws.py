@@ -10,8 +10,12 @@ from support.laws import HELD, trial
 from support.planted import CASES, PAIRS, planted
 
 from fjsp_bench import Budget, Calendar, Instance, Rules, read, solve, validate
+from fjsp_bench.model.calendar import joint
+from fjsp_bench.model.crews import best_crew
 from fjsp_bench.model.fields import FIELDS
 from fjsp_bench.model.schedule import ALL_OBJECTIVES
+from fjsp_bench.validation.completion import completed
+from fjsp_bench.validation.delays import ends_alone
 
 MIXED = Path(__file__).parents[1] / "samples/mixed"
 
@@ -87,3 +91,30 @@ def test_many_workers_with_their_own_leave_get_few_clocks(monkeypatch):
     for solver in ("cpsat", "auto"):
         run = solve(shop, solver, objective="flow_time", time_limit=60)
         assert (run.status, run.flow_time) == ("optimal", built_ahead.flow_time)
+
+
+def test_the_referee_tries_few_of_many_crews():
+    shop = workers_with_leave(90, 3)
+    joint.cache_clear()
+    assert validate(completed(shop, {}), shop).feasible
+    assert len(ends_alone(shop)) == len(shop.jobs)
+    assert joint.cache_info().misses < 3000
+
+
+def test_the_best_crew_is_the_one_that_trying_all_would_find():
+    compared = 0
+    for seed in range(150):
+        shop, ready = planted(seed, 12).shop, seed % 20
+        rules = shop.rules
+        for key, machine, least in [(step, *choice) for step in shop.steps() for choice in shop.choices(step)]:
+            unbroken = key in rules.unbroken
+
+            def end(crew, time, rules=rules, machine=machine, ready=ready, unbroken=unbroken):
+                calendar = rules.calendar(machine, crew)
+                return calendar.after(calendar.earliest(ready, time, unbroken), time)
+
+            ways = rules.crews(key, machine, least)
+            every = [(end(*way), *way) for way in ways if rules.calendar(machine, way[0]).holds(way[1], unbroken)]
+            assert best_crew(rules, key, machine, least, end) == min(every, default=None)
+            compared += len({each[0] for each in every}) > 1
+    assert compared > 100
