@@ -35,6 +35,10 @@ class Gantt {
     this.rows.addEventListener("change", () => this.draw(true));
     this.draw(true).then(() => {
       this.plot.on("plotly_relayout", () => this.draw());
+      // Plotly's own `responsive` also redraws when the width is the same, which takes the label from under the pointer.
+      new ResizeObserver(() => {
+        if (this.plot.clientWidth !== this.width) this.draw();
+      }).observe(this.plot);
       this.plot.on("plotly_click", ({points: [{customdata: job}]}) => {
         if (job === undefined) return;
         this.job.value = this.job.value === String(job) ? "" : job;
@@ -56,6 +60,7 @@ class Gantt {
   draw(resetRows = false) {
     this.by = this.rows.value === "job" ? JOB : MACHINE;
     this.picked = this.job.value === "" ? null : +this.job.value;
+    this.width = this.plot.clientWidth;
     const shown = this.plot.layout, everyRow = [this.names.length - 0.4, -0.6];
     const times = shown ? shown.xaxis.range.map(this.clock.time) : this.whole;
     const rows = resetRows ? everyRow : shown.yaxis.range;
@@ -65,7 +70,7 @@ class Gantt {
       click: () => Plotly.relayout(this.plot, {"xaxis.range": this.whole.map(this.clock.x), "yaxis.range": everyRow}),
     };
     const config = {
-      responsive: true, displaylogo: false, displayModeBar: true, doubleClick: false, showTips: false,
+      displaylogo: false, displayModeBar: true, doubleClick: false, showTips: false,
       modeBarButtons: [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", reset]],
     };
     this.plot.ondblclick = reset.click;
@@ -73,13 +78,13 @@ class Gantt {
   }
 
   layout(times, rows) {
-    const {data, clock, names} = this, narrow = this.plot.clientWidth < 600;
+    const {data, clock, names, width} = this, narrow = width < 600;
     const height = Math.min(900, 120 + names.length * (names.length < 20 ? 32 : 18));
     const stride = Math.ceil(Math.abs(rows[0] - rows[1]) * 13 / (height - 110));
     const ticks = [...names.keys()].filter(row => row % stride === 0);
     const line = {color: INK, width: 1.2, dash: "dash"};
     return {
-      height, barmode: "overlay", hovermode: "closest", dragmode: this.plot.layout?.dragmode ?? "zoom",
+      width, height, barmode: "overlay", hovermode: "closest", dragmode: this.plot.layout?.dragmode ?? "zoom",
       margin: {l: 10, r: 10, t: 30, b: 10}, font: {family: "system-ui, sans-serif", size: 12, color: INK},
       hoverlabel: {align: "left", bgcolor: "white", font: {color: INK}},
       legend: {orientation: "h", y: 0, yref: "container", yanchor: "bottom", itemclick: false, itemdoubleclick: false},
@@ -138,7 +143,7 @@ class Gantt {
     const {data, clock, by} = this, operations = list.map(at => data.operations[at]);
     const labels = each => by === JOB
       ? [data.machines[each[MACHINE]]] : [`${data.labels[each[JOB]]}.${each[STEP]}`, data.labels[each[JOB]]];
-    const pixelsPerUnit = (this.plot.clientWidth - 80) / (1500 * least);
+    const pixelsPerUnit = (this.width - 80) / (1500 * least);
     const fitting = each => escaped(labels(each).find(text => 6.3 * text.length + 2 < this.shown(each[START], each[END]) * pixelsPerUnit) ?? "");
     return {
       type: "bar", orientation: "h", width: 0.72, showlegend: false, hoverinfo: "text",
@@ -226,7 +231,7 @@ class Gantt {
     const {data, clock, by, picked} = this;
     const dates = data.due.filter(each => picked === null || each[JOB] === picked);
     const late = dates.filter(([due, end]) => end > due);
-    const named = escaped(short(late.map(each => data.jobs[each[JOB]]).join(", "), this.plot.clientWidth < 600 ? 20 : 70));
+    const named = escaped(short(late.map(each => data.jobs[each[JOB]]).join(", "), this.width < 600 ? 20 : 70));
     return [{
       type: "scatter", mode: "lines", name: `late (${late.length}): ${named}`, hoverinfo: "skip", line: {color: ALARM, width: 2},
       x: late.flatMap(([due, end]) => [clock.x(due), clock.x(end), null]),

@@ -64,6 +64,17 @@ def test_hover_pick_and_zoom_with_names_that_look_like_markup(browser, here):
         wait_until(lambda: span(browser) == pytest.approx(whole) and len(bars(browser)) == len(ACTIVE), 10)
 
 
+def test_the_chart_follows_the_width_of_the_window(browser, here):
+    fb.gantt(fb.Schedule(ACTIVE), "plan.html", instance=SHOP)
+    with showing(browser, here / "plan.html"):
+        wait_for_chart(browser)
+        wide = browser.find_element("css selector", ".main-svg").size["width"]
+        browser.set_window_size(700, 1000)
+        wait_until(lambda: browser.find_element("css selector", ".main-svg").size["width"] < 700 < wide, 10)
+        browser.set_window_size(1400, 1000)
+        wait_until(lambda: browser.find_element("css selector", ".main-svg").size["width"] == wide, 10)
+
+
 def test_validate_shows_where(browser, here):
     (here / "shop.fjs").write_text(SHOP_TEXT)
     (here / "bad.json").write_text(json.dumps([*(entry[:4] for entry in ACTIVE[:4]), (2, 3, 1, 5)]))
