@@ -292,7 +292,7 @@ def is_repaired(profile: Profile) -> bool:
 
 
 def has_prices(profile: Profile) -> bool:
-    """Whether prices on the machines' time bound the first objective, which must be a sum over the jobs."""
+    """Returns whether prices on the machines' time bound the first objective, which must be a sum over the jobs."""
     return named(profile.objectives[0]).is_sum_over_jobs and not is_repaired(profile)
 
 

@@ -34,7 +34,7 @@ class _Work(NamedTuple):
 
 
 def certified_objective(certificate: Any) -> str:
-    """What a certificate is about. Only the arguments from prices and rates name it."""
+    """Returns the objective that a certificate bounds. Only the arguments from prices and rates name it."""
     named = certificate.get("objective") if isinstance(certificate, Mapping) else None
     return str(named) if named in SUMS_OVER_JOBS else "makespan"
 
@@ -149,7 +149,7 @@ def _prices(instance: Instance, objective: Any, period: Any, divisor: Any, price
 
 
 def _rates(instance: Instance, objective: Any, begins: Any, divisor: Any, machines: Any, resources: Any) -> int:
-    """The same holds if the jobs pay for each tick of work, and for the time of workers and tools too."""
+    """The jobs could do no better if each had the shop to itself, and paid these rates for each tick of work."""
     from .rates import Rates, rated_total
 
     if objective not in SUMS_OVER_JOBS:

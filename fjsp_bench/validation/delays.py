@@ -126,7 +126,7 @@ def _within(spans: list[Span], begin: Time, end: Time) -> list[Span]:
 
 
 def ends_alone(shop: Instance) -> dict[int, Time]:
-    """For each job, an end that no plan can beat: with every machine and worker free for it, and no changeovers."""
+    """Returns when each job would end with every machine and worker free for it, and without changeovers."""
     rules, ends = shop.effective_rules, dict[Key, dict[int, Time]]()
     for key in in_precedence_order(shop):
         ends[key] = {}

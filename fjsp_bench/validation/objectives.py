@@ -56,7 +56,7 @@ def _load(instance: Instance, timeline: list[Visit], crews: Mapping[Key, Crew]) 
 
 
 def applicable(instance: Instance) -> tuple[str, ...]:
-    """The objectives that say something about this shop."""
+    """Returns the objectives that say something about this shop."""
     rules = instance.rules
     needed = {Parts.TIMES_PAST_DUE: rules.due, Parts.SETUPS: rules.setups, Parts.CHANGES: rules.planned}
     return tuple(name for name, own in DECLARED.items() if needed.get(own.parts, True))

@@ -26,7 +26,7 @@ Row: TypeAlias = NDArray[Any]
 
 
 def priced_total(shop: Instance, objective: str, period: int, divisor: int, prices: list[list[int]]) -> int:
-    """`divisor` times the bound. A machine's prices after its list are 0."""
+    """Returns `divisor` times the bound. A machine's prices after its list are 0."""
     rules, last = shop.rules, max(map(len, prices))
     paid_by = [[0, *accumulate(own + [0] * (last - len(own)))] for own in prices]
     dearest = dearest_cost(shop, objective, last * period)

@@ -35,7 +35,7 @@ def caps_at(shop: Shop, reached: Sequence[int], stage: int) -> list[int]:
 
 
 def _most(shop: Shop, objective: Objective) -> int:
-    """No semi-active schedule has more. The horizon covers all work and setups, one after another."""
+    """Returns a value that no semi-active schedule exceeds. The horizon covers all work and setups in turn."""
     if objective.total is Total.COUNT:
         return shop.size
     jobs, latest = shop.rules.job, int(shop.rules.horizon)

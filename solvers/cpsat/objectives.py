@@ -20,7 +20,7 @@ def define_objectives(variables: Variables) -> None:
 
 
 def _parts(variables: Variables, objective: Objective) -> list[Any]:
-    """The objective is at least each of these."""
+    """Returns expressions of which the objective is the largest."""
     if objective.parts is Parts.LOADS:
         return []
     if objective.parts is Parts.SETUPS:

@@ -57,7 +57,7 @@ def windows_of(shop: Shop, caps: dict[int, int]) -> Windows:
 
 
 def _latest_job_ends(shop: Shop, alone: Times, caps: dict[int, int]) -> Times:
-    """`alone` is when each job would end if it had the shop to itself."""
+    """Returns when each job must end to obey the caps. `alone` is when it would end with the shop to itself."""
     jobs, latest = shop.rules.job, np.full(len(alone), shop.rules.horizon)
     for objective, cap in ((DECLARED[each], cap) for each, cap in caps.items() if DECLARED[each].is_about_jobs):
         origin, weight = objective.origins(jobs), objective.weights(jobs)

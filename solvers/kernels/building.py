@@ -14,7 +14,7 @@ from .shop import Shop
 
 
 def build_shop(instance: Instance, objectives: tuple[str, ...] = (), with_rules: bool = False) -> Shop:
-    """`with_rules` gives them even to a shop that needs none."""
+    """Returns the shop as arrays. With `with_rules`, it has the tables of rules even if it needs none."""
     options = usable_options(instance)
     shop = Shop(
         size=instance.operations,

@@ -82,11 +82,11 @@ def _longest_shift(calendar: Calendar) -> int:
 
 
 def shop_clocks(instance: Instance, machine: Indices, crew: Indices) -> ShopClocks:
-    """`machine` and `crew` have a row for each option."""
+    """Returns the clock of each machine, resource and option. `machine` and `crew` have a row for each option."""
     rules, numbers, joint_from = instance.effective_rules, dict[Calendar, int](), 0
 
     def clock_of(calendar: Calendar) -> int:
-        """One that is never open has only operations of length 0 left, and needs no clock."""
+        """Returns a calendar's clock. One that is never open has only operations of length 0, and needs none."""
         needs_one = calendar and (calendar.period is None or calendar.open)
         return numbers.setdefault(calendar, len(numbers) + 1) if needs_one else 0
 

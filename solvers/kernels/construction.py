@@ -31,7 +31,7 @@ def construct(shop: Shop, generator: np.random.Generator, noise: float = 0.0, po
 
 
 def adapted(shop: Shop, solution: Solution) -> Iterator[Plan]:
-    """Other first plans, made from this one: with the old plan's order, and with what has deadlines going first."""
+    """Yields other first plans. One has the old plan's order, and in the others what has a deadline goes first."""
     if (rules := shop.rules) is None:
         return
     keys, option = solution.start, solution.plan.option
@@ -71,7 +71,7 @@ def _flow_delays(shop: Shop, option: Indices) -> NDArray[np.float64]:
 
 
 def _dispatched_for_goal(shop: Shop, generator: np.random.Generator, noise: float) -> Plan:
-    """With the priority that suits the first objective. Noise varies its settings, and how urgent each job is."""
+    """Dispatches by a priority that suits the first objective. Noise varies its settings and each job's urgency."""
     first, time = objective_at(shop.rules), mean_times(shop)
     lead, slack, setup = np.array([2.0, 4.0, 0.5]) * np.exp(2 * noise * generator.standard_normal(3))
     priority = apparent_cost(shop, lead, slack, setup / (20 if first.parts is Parts.SETUPS else 1))

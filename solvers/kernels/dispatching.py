@@ -125,7 +125,7 @@ def _arrive(shop: Shop, priority: Priority, state: _Queues) -> None:
 
 @inline
 def _pick(shop: Shop, priority: Priority, state: _Queues, plan: Plan, now: int) -> tuple[int, int]:
-    """The operation, or -1; and the next time at which a machine with a queue is free."""
+    """Returns the operation to start or -1, and the next time at which a machine with a queue is free."""
     least, chosen, later = np.inf, -1, NEVER
     depth = _DEPTH if priority.slack_price or priority.setup_price else 1
     for machine in range(len(state.last_on)):

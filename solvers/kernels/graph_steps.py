@@ -154,7 +154,7 @@ def attach(shop: Shop, graph: Graph, operation: int, option: int, slot: int) -> 
 
 @inline
 def insert(shop: Shop, graph: Graph, operation: int, option: int, slot: int) -> tuple[int, int]:
-    """As `attach`, but it leaves ends and tails stale, and gives the ranks between which the order has changed."""
+    """Puts a detached operation in a slot, and returns the ranks between which ends and tails are now stale."""
     _link(shop, graph, operation, option, slot)
     before, after = graph.machine_pred[operation], graph.machine_succ[operation]
     follows, leads = _attach_crew(shop, graph, operation)

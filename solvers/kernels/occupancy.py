@@ -176,7 +176,7 @@ def _crew_is_free_from(shop: Shop, table: Occupancy, option: int, start: int, en
 
 @inline
 def occupy(shop: Shop, options: Indices, table: Occupancy, operation: int, slot: int) -> None:
-    """With the operation's start and end as they stand in the table."""
+    """Gives an operation its slot and its crew, from the start to the end that it has in the table."""
     machine = shop.option_machine[options[operation]]
     move_left(table, operation, table.slot_end[machine], slot)
     table.leave[operation], table.is_placed[operation] = table.end[operation], 1

@@ -13,7 +13,7 @@ _REACH = 2
 
 
 def rule_delay(instance: Instance) -> float:
-    """Returns it as a share of the simplest bound on the makespan. It is infinite if rules do much more than delay."""
+    """Returns the delay as a share of the simplest bound on the makespan, or infinity if rules do more than delay."""
     rules = instance.effective_rules
     if not _RULE_OUT_MANY.isdisjoint(instance.features) or rules.worker_times or rules.resource_calendars:
         return math.inf

@@ -103,7 +103,7 @@ def cause_of(shop: Shop, graph: Graph, operation: int, random: Random) -> int:
 
 @inline
 def _later(cause: tuple[int, int, int], operation: int, time: int, random: Random) -> tuple[int, int, int]:
-    """`cause` is an operation, the time until which it holds back, and how many do so. Each has the same chance."""
+    """Returns the later of two causes, or a random one of equals. A cause is an operation, a time and a count."""
     if time > cause[1]:
         return operation, time, 1
     if time < cause[1]:

@@ -130,7 +130,7 @@ class MemeticSearch:
     def _finished(
         self, runner: SearchRunner, searches: _Searches, child: Individual, generator: np.random.Generator
     ) -> Individual:
-        """Near the bound, the last ticks need work of their own."""
+        """Levels and reheats a child that is near the bound, where the last ticks need work of their own."""
         strategy, moves, length = self._strategy, self._sizes().child_moves, self._strategy.reheating_length
         sweeps = searches.sweeps if strategy.sweeps_lead(self.loads.gap(NEVER)) else None
         if strategy.levels(self._incumbent.value, self._floor(), bool(sweeps)) and isinstance(

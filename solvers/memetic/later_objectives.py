@@ -22,7 +22,7 @@ def lower_later_objectives(
     generators: list[np.random.Generator],
     kind: type[LocalSearch],
 ) -> None:
-    """`kind` is the search for a shop with rules."""
+    """Lowers the objectives after the first. On a shop with rules, it uses a search of this `kind`."""
 
     def work(_: int, generator: np.random.Generator) -> None:
         if incumbent.shop.rules is None:
@@ -36,7 +36,7 @@ def lower_later_objectives(
 def _anneal_each(
     incumbent: Incumbent, generator: np.random.Generator, phase: PhaseBudget, kind: type[LocalSearch]
 ) -> None:
-    """In rounds from the best plan, each twice as long as the last."""
+    """Anneals each later objective from the best plan, in rounds that double in length."""
     shop, moves = incumbent.shop, 100
     searches = {stage: kind(shop, generator, stage) for stage in range(1, len(shop.rules.goal))}
     floors = {stage: simple_bound(shop, stage).value for stage in searches}

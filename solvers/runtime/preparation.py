@@ -53,7 +53,7 @@ def needed(kernels: Iterable[Kernel[..., Any]], has_rules: bool) -> list[Needed]
 
 
 def basic_kernels(has_rules: bool) -> list[Needed]:
-    """Those of the first plan, of decoding, and of the bounds that need no search."""
+    """Returns the kernels of the first plan, of decoding, and of the bounds that need no search."""
     return needed(
         (decode_serially, lengthen, run_alone, times_to_work, dispatch_all) if has_rules else (decode, balance),
         has_rules,

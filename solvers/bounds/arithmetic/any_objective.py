@@ -20,7 +20,7 @@ _THRESHOLDS = (0.1, 0.25, 0.5, 0.75, 0.9)
 
 
 def simple_bound(shop: Shop, stage: int = 0) -> Bound:
-    """On the objective at this place of the shop's goal."""
+    """Returns a bound on the objective at this place of the shop's goal."""
     objective, shortest = DECLARED[goal_of(shop)[stage]], shortest_times(shop)
     facts = None if shop.rules is None else shop.rules.operation
     if facts is not None and len(shop.rules.with_deadline) and _is_late_alone(shop):

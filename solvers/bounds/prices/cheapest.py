@@ -115,7 +115,7 @@ def _price_ends(shop: Relaxation, payments: Times, choices: Choices, operation: 
 
 @inline
 def _trace_back(shop: Relaxation, payments: Times, choices: Choices, operation: int) -> None:
-    """From the limit in `choices.end`, to the operation's own option and times and its predecessors' limits."""
+    """Chooses an operation's option and times within its limit in `choices.end`, and sets its predecessors' limits."""
     least, end, last = choices.least[operation], choices.end[operation], len(choices.before) - 1
     while end > choices.first_end[operation] and least[unsigned(end - 1)] == least[unsigned(end)]:
         end -= 1

@@ -153,7 +153,7 @@ def take_back(shop: Shop, search: SearchState, evaluation: Evaluation, penalties
 
 @inline
 def keep(shop: Shop, search: SearchState, evaluation: Evaluation, penalties: Penalties, operation: int) -> bool:
-    """False if an objective that is held has got worse; then the move must be taken back. A new best plan is saved."""
+    """Keeps a move and saves any new best plan. Returns False instead if an objective that is held has got worse."""
     goal, setups = shop.rules.goal, evaluation.counters[SETUPS] + evaluation.counters[ADDED_SETUP]
     changes = evaluation.counters[DISPLACED] + evaluation.counters[ADDED_CHANGE]
     broken_ties = evaluation.counters[BROKEN_TIES] + evaluation.counters[ADDED_TO_TIES]
@@ -182,7 +182,7 @@ def _added_setup(shop: Shop, graph: Graph, before: int, option: int, after: int)
 def _added_change(
     shop: Shop, graph: Graph, evaluation: Evaluation, operation: int, option: int, before: int, after: int
 ) -> int:
-    """1 if the operation leaves its old place, and -1 if it returns there."""
+    """Returns 1 if the operation leaves its old place, and -1 if it returns there."""
     facts = shop.rules.operation
     rank = facts[operation, OLD_RANK]
     if rank == 0:

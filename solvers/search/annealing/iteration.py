@@ -64,7 +64,7 @@ def anneal(
 
 @inline
 def _trace_costly_job(shop: Shop, search: SearchState, evaluation: Evaluation) -> int:
-    """Mostly; now and then, or if no job costs anything, there is no path and any operation may move."""
+    """Traces a path to a missed deadline or a costly job, and returns its length. With 0, any operation may move."""
     rules, jobs = shop.rules, len(evaluation.job_penalty)
     if below(search.random, 16) == 0 and (rules.has_setups or len(shop.option_time) > shop.size):
         return 0

@@ -64,7 +64,7 @@ def is_in_place(shop: Shop, is_displaced: Flag, operation: int) -> bool:
 
 @inline
 def homecoming(shop: Shop, graph: Graph, random: Random, is_displaced: Flag) -> Move:
-    """Some displaced operation, back to just behind or just before its old neighbours that are in place."""
+    """Returns a move that takes some displaced operation back between those of its old neighbours that are in place."""
     facts, operation = shop.rules.operation, below(random, shop.size)
     for _ in range(shop.size):
         if is_displaced[operation]:

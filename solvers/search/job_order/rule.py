@@ -37,7 +37,7 @@ def shop_time(shop: Shop, stretches: Times, instants: Times) -> Times:
 
 
 def targets_of(shop: Shop, makespan: int) -> Targets:
-    """Returns them by the first objective. A deadline outweighs any due date."""
+    """Returns each job's target under the first objective. A deadline outweighs any due date."""
     rules, objective, firsts = shop.rules, objective_at(shop.rules), shop.job_first[:-1].astype(np.intp)
     due = np.full(len(rules.job), makespan) if objective.parts is Parts.ENDS else objective.origins(rules.job)
     weight, deadline = (
@@ -60,9 +60,10 @@ def targets_of(shop: Shop, makespan: int) -> Targets:
 
 
 def ranks_by_cost(targets: Targets, share: float, lead: float, slack: float) -> NDArray[np.float64]:
-    """That machine does all work in this share of the span. A job needs `lead` times its work to pass the real shop.
+    """Returns each job's rank on one machine that does all the work in this share of the span.
 
-    `slack`, in a job's mean turn on that machine, is how soon before its latest start a job becomes urgent.
+    A job needs `lead` times its work to pass the real shop. It becomes urgent `slack` turns before its latest start,
+    where a turn is the mean time of a job on that one machine.
     """
     work, release = targets.work, targets.release
     turn = work * share * targets.span / work.sum()

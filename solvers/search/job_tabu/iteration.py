@@ -115,7 +115,7 @@ def _list_moves(
 def _list_moves_of(
     shop: Shop, search: SearchState, short: Shortlist, count: int, arc: tuple[int, int], fee: float, lowest: float
 ) -> int:
-    """`arc` is an operation and the one that holds it back."""
+    """Lists an operation's moves, and returns the new count. `arc` has it and the operation that holds it back."""
     graph, (operation, cause) = search.graph, arc
     own, move = signed(graph.option[operation]), NO_MOVE
     if cause != shop.size and not shop.rules.operation[cause, STARTED]:
@@ -149,7 +149,7 @@ def _listed(search: SearchState, short: Shortlist, count: int, move: Move, estim
 
 @inline
 def _take_best(short: Shortlist, count: int, limit: float) -> Move:
-    """Off the list, if its estimate is below the limit."""
+    """Takes the move with the lowest estimate off the list, if that is below the limit."""
     best = -1
     for at in range(count):
         if short.estimates[at] < limit:

@@ -170,7 +170,7 @@ def _block_around(shop: Shop, search: SearchState, at: int) -> Ranks:
 
 @inline
 def _machine_neighbours(shop: Shop, search: SearchState, machine: int, operation: int) -> tuple[int, int]:
-    """Returns them at the first cut."""
+    """Returns the operations on each side of the first cut on a machine."""
     graph, slot = search.graph, search.cuts.machine_slot[machine]
     before = graph.slots[unsigned(slot - 1)] if slot > shop.slot_first[machine] else unsigned(shop.size)
     after = graph.slots[unsigned(slot)] if slot < graph.slot_end[machine] else unsigned(shop.size)
@@ -195,7 +195,7 @@ def _least_on_machine(shop: Shop, search: SearchState, operation: int, option: i
 
 @inline
 def _least_in_sequence(search: SearchState, operation: int, sequence: int, high: int, stamp: int) -> int:
-    """Returns the same for a sequence of a resource, whatever the machine. It needs a shop without lags."""
+    """Returns the least head plus tail that any place in a resource's sequence gives, in a shop without lags."""
     graph, holder, known, row = (
         search.graph,
         search.graph.ruled.crews.holder,
