@@ -5,6 +5,7 @@ to reports/PART.md.
 """
 
 import json
+import math
 import random
 import sys
 from collections.abc import Callable, Sequence
@@ -18,6 +19,7 @@ from samples import THREE_SEEDS, held_out
 
 from fjsp_bench import Instance, Run, bench, generate, read, write
 from fjsp_bench.catalogue.manifest import entries
+from fjsp_bench.model.instance import changed
 from fjsp_bench.reporting.tables import Table, render
 from fjsp_bench.running.stored_runs import read_folder
 
@@ -55,7 +57,7 @@ def shop_file(part: str, name: str, shop: Instance | dict[str, Any]) -> str:
     if isinstance(shop, dict):
         path.write_text(json.dumps(shop))
     elif not path.exists():
-        write(shop, path, to="shop-json")
+        write(changed(shop, name=name), path, to="shop-json")
     return str(path)
 
 
@@ -85,9 +87,10 @@ def few_rules(other_python: str) -> None:
     rows, summary = [], []
     for objective, own in shops.items():
         files = [shop_file("few-rules", name, shop) for name, shop in own.items()]
-        runs = run_both("few-rules", other_python, files, [1], objective)
+        run_both("few-rules", other_python, files, [1], objective)
+        stored = sorted(read_folder(ROOT / "runs/few-rules" / objective), key=lambda each: each.run.value or math.inf)
         for name, path in zip(own, files.copy(), strict=True):
-            best = min((run for run in runs if run.instance == name), key=lambda run: run.value or 0).schedule
+            best = next(each for each in stored if each.run.instance == name).with_schedule()[1].schedule
             assert best is not None
             for rule, added in ADDITIONS.items():
                 files.append(
