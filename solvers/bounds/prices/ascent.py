@@ -26,15 +26,16 @@ _HORIZON = 1.2
 """As a multiple of the best schedule's makespan. In a shorter one, jobs would escape to the free time after it."""
 _CELLS_PER_SECOND = 10**6 if JIT_IS_DISABLED else 4 * 10**8
 """A cell is an option in a period."""
-_MAX_CELLS, _MAX_PRICES, _MAX_RATE_CELLS, _MAX_RATES = 2 * 10**7, 100_000, 4 * 10**6, 400
+_MAX_CELLS, _MAX_PRICES, _MAX_RATE_CELLS, _MAX_RATES = 2 * 10**7, 100_000, 4 * 10**6, 250
 """They limit the memory, and the time that the referee needs for the certificate. The last is in periods."""
 _FEWEST_PERIODS = 8
 _FEWEST_STEPS, _ENOUGH_STEPS, _STEPS_PER_OPERATION = 200, 1500, 25
-_STEPS_FOR_RATES = 3000
-"""Rates gain more from many steps than from short periods."""
+_STEPS_FOR_RATES, _COST_OF_A_RATE_CELL = 500, 4
+"""Rates have settled after so many steps, and any more time goes to shorter periods. The cost is in cells."""
 _COARSER, _COARSE_SHARE = 4, 0.4
 """If there is time for few steps, periods that are this much longer come first, with this share of the time."""
-_LAST_STEP = 0.001
+_FIRST_STEP, _LAST_STEP, _MOMENTUM = 0.3, 0.001, 0.9
+"""A step is a share of the one that would close the gap if the bound kept rising as it does."""
 _LEAST_AIM = 0.05
 """A step aims at the best schedule's value, but at least this share of it above the bound."""
 _USUAL_PRICE = 1000
@@ -69,7 +70,8 @@ def lift_by_prices(lower: LowerBound, effort: Effort) -> None:
 
 def lift_by_rates(lower: LowerBound, effort: Effort) -> None:
     shop, incumbent, progress = lower.incumbent.shop, lower.incumbent, _progress_of(effort)
-    options, cells, rows = len(shop.option_time), _cells_within(effort), machine_count(shop) + len(shop.rules.resource)
+    options, rows = len(shop.option_time), machine_count(shop) + len(shop.rules.resource)
+    cells = _cells_within(effort) / _COST_OF_A_RATE_CELL
     most_periods = int(min(_MAX_RATE_CELLS // options, _MAX_PRICES // rows, _MAX_RATES))
     if incumbent.misses_deadlines or min(most_periods, cells / _FEWEST_STEPS / options) < _FEWEST_PERIODS:
         return
@@ -77,9 +79,7 @@ def lift_by_rates(lower: LowerBound, effort: Effort) -> None:
     with suppress(TooManyPauses):
         begins = period_begins(shop, max(shop.rules.now, int(incumbent.best.end.max())) + 1, periods)
         steps = cells / (options * len(begins)) if effort.work else math.inf
-        _Ascent(lower, RateMarket(shop, begins)).run(
-            min(steps, 4 * _STEPS_PER_OPERATION * shop.size), 0.0, 1.0, progress
-        )
+        _Ascent(lower, RateMarket(shop, begins)).run(min(steps, _STEPS_PER_OPERATION * shop.size), 0.0, 1.0, progress)
 
 
 def _cells_within(effort: Effort) -> float:
@@ -122,8 +122,8 @@ class _Ascent:
             if best > (upper - 1) * self._divisor or not excess.any():
                 break
             aim = max(upper - best / self._divisor, _LEAST_AIM * upper)
-            step = market.first_step * (_LAST_STEP / market.first_step) ** progress * aim / np.square(excess).sum()
-            velocity = market.momentum * velocity + step * excess
+            step = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress * aim / np.square(excess).sum()
+            velocity = _MOMENTUM * velocity + step * excess
             self.prices, done = np.clip(self.prices + velocity, 0, self._highest_price), done + 1
         if best_prices is not None:
             self._lower.keep(self._bound(best, best_prices))

@@ -2,13 +2,9 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ...compiling.jit import NEVER, Indices, Times, indices, inline, kernel, signed, times, unsigned, vectorised
 from ...kernels.shop import Shop
-from .relaxation import Relaxation, relaxation_of
-
-CLOSED = NEVER
+from .relaxation import Payments, Relaxation, relaxation_of
 
 
 class Choices(NamedTuple):
@@ -20,26 +16,23 @@ class Choices(NamedTuple):
     option: Indices
     start: Times
     end: Times
-    period: Times
-    """The period whose rate it pays."""
+    first_work: Times
+    """Under rates, the part of its time that lies in the period of its start. `last_work` is the part in a later end."""
+    last_work: Times
 
 
 def new_choices(size: int, periods: int) -> Choices:
-    return Choices(
-        times(size, periods + 1), times(size), times(periods + 1), indices(size), times(size), times(size), times(size)
-    )
+    by_operation = (times(size) for _ in range(4))
+    return Choices(times(size, periods + 1), times(size), times(periods + 1), indices(size), *by_operation)
 
 
 def _example(shop: Shop) -> tuple[Any, ...]:
-    return relaxation_of(shop, times(2), times(1), np.zeros((1, 2), np.int32)), times(1, 2), new_choices(1, 1)
+    return relaxation_of(shop, times(2), times(1)), Payments(times(1, 2), times(1, 2)), new_choices(1, 1)
 
 
 @kernel(_example)
-def choose_cheapest(shop: Relaxation, payments: Times, choices: Choices) -> int:
-    """Returns the cost of all jobs.
-
-    By tariff and period, `payments` has the sum of all earlier prices, or else the rate. A closed period has CLOSED.
-    """
+def choose_cheapest(shop: Relaxation, payments: Payments, choices: Choices) -> int:
+    """Returns the cost of all jobs, and writes what each operation chooses."""
     last = len(choices.before) - 1
     for operation in shop.order:
         _price_ends(shop, payments, choices, operation)
@@ -69,17 +62,54 @@ def _first_start(shop: Relaxation, choices: Choices, operation: int) -> int:
 
 
 @inline
-def _work_price(shop: Relaxation, rates: Times, option: int, end: int) -> tuple[int, int]:
-    """Returns what an option pays if it ends in this period, and the period whose rate that is."""
-    lowest, period = rates[unsigned(end)], end
-    for earlier in range(shop.earliest_start[shop.option_row[option], unsigned(end)], end):
-        if rates[unsigned(earlier)] < lowest:
-            lowest, period = rates[unsigned(earlier)], earlier
-    return lowest * shop.option_time[option], period
+def _stay(paid_by: Times, rate: Times, worked: Times, time: int, start: int, end: int) -> tuple[int, int, int]:
+    """Returns the least payment for work with its first and last tick in these periods, and its ticks in each."""
+    first, after_first, last = unsigned(start), unsigned(start + 1), unsigned(end)
+    if start == end:
+        return rate[first] * time, time, 0
+    rest = time - (worked[last] - worked[after_first])
+    if rate[first] <= rate[last]:
+        first_work = min(rest - 1, worked[after_first] - worked[first])
+    else:
+        first_work = max(1, rest - (worked[unsigned(end + 1)] - worked[last]))
+    held = paid_by[last] - paid_by[after_first]
+    return held + rate[first] * first_work + rate[last] * (rest - first_work), first_work, rest - first_work
+
+
+@inline
+def _end_by_rates(shop: Relaxation, payments: Payments, choices: Choices, least: Times, option: int, start: int) -> int:
+    """Lowers `least` by an option's stays from the period `start` on. Returns the first period in which it can end."""
+    before, last, time, tariff = choices.before, len(least) - 1, shop.option_time[option], shop.option_tariff[option]
+    worked, paid_by, rate = shop.worked[shop.option_row[option]], payments.paid_by[tariff], payments.rate[tariff]
+    for period in range(last if time else start, last + 1):
+        least[unsigned(period)] = min(least[unsigned(period)], before[unsigned(period)])
+    end, first_end, done = start, last if time else start, worked[unsigned(start)] + time
+    while time and done <= worked[last]:
+        while worked[unsigned(start + 1)] <= done - time:
+            start += 1
+        while worked[unsigned(end + 1)] < done:
+            end += 1
+        cost = before[unsigned(start)] + _stay(paid_by, rate, worked, time, start, end)[0]
+        least[unsigned(end)], first_end = min(least[unsigned(end)], cost), min(first_end, end)
+        done = min(worked[unsigned(end + 1)] + 1, worked[unsigned(start + 1)] + time)
+    return signed(first_end)
+
+
+@inline
+def _end_by_prices(shop: Relaxation, payments: Payments, choices: Choices, least: Times, option: int, start: int) -> int:
+    """Lowers `least` by an option's periods from `start` on. Returns the first period in which it can end."""
+    paid_by, latest_start = payments.paid_by[shop.option_tariff[option]], shop.latest_start[shop.option_row[option]]
+    first_end = start
+    while latest_start[unsigned(first_end)] < start:
+        first_end += 1
+    for end in range(first_end, len(least)):
+        at, own = unsigned(end), unsigned(latest_start[unsigned(end)])
+        least[at] = min(least[at], choices.before[own] + paid_by[at] - paid_by[own])
+    return signed(first_end)
 
 
 @vectorised
-def _price_ends(shop: Relaxation, payments: Times, choices: Choices, operation: int) -> None:
+def _price_ends(shop: Relaxation, payments: Payments, choices: Choices, operation: int) -> None:
     before, least, last = choices.before, choices.least[operation], len(choices.before) - 1
     first_start, wait = _first_start(shop, choices, operation), shop.wait[operation]
     for period in range(first_start, last + 1):
@@ -91,22 +121,10 @@ def _price_ends(shop: Relaxation, payments: Times, choices: Choices, operation: 
         before[last] += earlier[last]
     first_end = last
     for option in range(shop.option_first[operation], shop.option_first[operation + 1]):
-        paid, latest_start = payments[shop.option_tariff[option]], shop.latest_start[shop.option_row[option]]
-        earliest = first_start
-        while latest_start[unsigned(earliest)] < first_start:
-            earliest += 1
-        while shop.by_rates and shop.option_time[option] and paid[unsigned(earliest)] == CLOSED:
-            earliest += 1
-        first_end = min(first_end, earliest)
-        if shop.by_rates:
-            for end in range(earliest, last + 1):
-                at, start = unsigned(end), unsigned(latest_start[unsigned(end)])
-                if paid[at] != CLOSED or shop.option_time[option] == 0:
-                    least[at] = min(least[at], before[start] + _work_price(shop, paid, option, end)[0])
+        if len(shop.worked):
+            first_end = min(first_end, _end_by_rates(shop, payments, choices, least, option, first_start))
         else:
-            for end in range(earliest, last + 1):
-                at, start = unsigned(end), unsigned(latest_start[unsigned(end)])
-                least[at] = min(least[at], before[start] + paid[at] - paid[start])
+            first_end = min(first_end, _end_by_prices(shop, payments, choices, least, option, first_start))
     cost, so_far = shop.cost[shop.cost_row[operation]], NEVER
     for end in range(first_end, last + 1):
         least[unsigned(end)] = so_far = min(so_far, least[unsigned(end)] + cost[unsigned(end)])
@@ -114,7 +132,7 @@ def _price_ends(shop: Relaxation, payments: Times, choices: Choices, operation: 
 
 
 @inline
-def _trace_back(shop: Relaxation, payments: Times, choices: Choices, operation: int) -> None:
+def _trace_back(shop: Relaxation, payments: Payments, choices: Choices, operation: int) -> None:
     """Chooses an operation's option and times within its limit in `choices.end`, and sets its predecessors' limits."""
     least, end, last = choices.least[operation], choices.end[operation], len(choices.before) - 1
     while end > choices.first_end[operation] and least[unsigned(end - 1)] == least[unsigned(end)]:
@@ -122,14 +140,44 @@ def _trace_back(shop: Relaxation, payments: Times, choices: Choices, operation: 
     arcs = range(shop.pred_first[operation], shop.pred_first[operation + 1])
     first_start, cheapest = _first_start(shop, choices, operation), NEVER
     for option in range(shop.option_first[operation], shop.option_first[operation + 1]):
-        paid, start = payments[shop.option_tariff[option]], signed(shop.latest_start[shop.option_row[option], end])
-        if start >= first_start and (paid[end] != CLOSED or shop.option_time[option] == 0):
-            cost, period = _work_price(shop, paid, option, end) if shop.by_rates else (paid[end] - paid[start], end)
+        earliest, latest = _starts_for(shop, option, end, last)
+        for start in range(max(first_start, earliest), latest + 1):
+            cost, first_work, last_work = _payment(shop, payments, option, start, end)
             for arc in arcs:
                 cost += choices.least[shop.preds[arc], _end_before(shop, operation, start, last)]
             if cost < cheapest:
                 cheapest, choices.option[operation], choices.start[operation] = cost, option, start
-                choices.period[operation] = period
+                choices.first_work[operation], choices.last_work[operation] = first_work, last_work
     choices.end[operation] = end
     for arc in arcs:
         choices.end[shop.preds[arc]] = _end_before(shop, operation, choices.start[operation], last)
+
+
+@inline
+def _starts_for(shop: Relaxation, option: int, end: int, last: int) -> tuple[int, int]:
+    """Returns the first and the last period in which an option is tried to start, if it ends in this one."""
+    if not len(shop.worked):
+        start = signed(shop.latest_start[shop.option_row[option], end])
+        return start, start
+    worked, time = shop.worked[shop.option_row[option]], shop.option_time[option]
+    if end == last or time == 0:
+        return end, end
+    latest = end if worked[end] < worked[end + 1] else -1
+    while latest >= 0 and worked[latest] + time > worked[end + 1]:
+        latest -= 1
+    earliest = latest
+    while earliest > 0 and worked[earliest] + time > worked[end] + 1:
+        earliest -= 1
+    return earliest, latest
+
+
+@inline
+def _payment(shop: Relaxation, payments: Payments, option: int, start: int, end: int) -> tuple[int, int, int]:
+    """Returns what an option pays from one period to another, and under rates its ticks of work in these two."""
+    tariff = shop.option_tariff[option]
+    if not len(shop.worked):
+        return payments.paid_by[tariff, end] - payments.paid_by[tariff, start], 0, 0
+    worked = shop.worked[shop.option_row[option]]
+    if start < end and worked[start] == worked[start + 1]:
+        return NEVER, 0, 0
+    return _stay(payments.paid_by[tariff], payments.rate[tariff], worked, shop.option_time[option], start, end)

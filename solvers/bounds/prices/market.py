@@ -7,7 +7,7 @@ import numpy as np
 
 from ...compiling.jit import Times
 from .cheapest import Choices
-from .relaxation import Relaxation
+from .relaxation import Payments, Relaxation
 
 MAX_STRETCHES = 1_000_000
 
@@ -22,9 +22,6 @@ class Market(ABC):
     kind: ClassVar[str]
     """Of the certificate."""
     method: ClassVar[str]
-    first_step: ClassVar[float]
-    """As a share of the step that would close the gap if the bound kept rising as it does."""
-    momentum: ClassVar[float]
     relaxation: Relaxation
     supply: Times
     """How much can be had. It has the shape of the prices, with a column for each period."""
@@ -32,8 +29,8 @@ class Market(ABC):
     """All operations together pay at most this many times the highest price."""
 
     @abstractmethod
-    def payments(self, prices: Times) -> Times:
-        """Returns the table from which `choose_cheapest` reads what an option pays."""
+    def payments(self, prices: Times) -> Payments:
+        """Returns the tables from which `choose_cheapest` reads what an option pays."""
 
     @abstractmethod
     def demand(self, choices: Choices) -> Times:

@@ -14,12 +14,11 @@ from ...kernels.rules import CLOCK, WAIT
 from ...kernels.shop import Shop, machine_count
 from .cheapest import Choices
 from .market import MAX_STRETCHES, Market, TooManyPauses, without_last_zeros
-from .relaxation import relaxation_of
+from .relaxation import Payments, relaxation_of
 
 
 class PeriodMarket(Market):
     kind, method = "prices", "prices on the machines' time"
-    first_step, momentum = 0.3, 0.9
 
     def __init__(self, shop: Shop, period: int, periods: int) -> None:
         rules, begins = shop.rules, period * np.arange(periods + 1)
@@ -35,14 +34,14 @@ class PeriodMarket(Market):
                 latest = np.searchsorted(by_start, by_end - kinds[row, 1], "right") - 1
                 latest_start[row] = np.minimum(latest, np.arange(periods + 1))
         latest_start[:, -1] = periods
-        relaxation = relaxation_of(shop, begins, option_row.ravel(), latest_start)
-        self.relaxation = relaxation._replace(wait=rules.operation[:, WAIT] // period)
+        relaxation = relaxation_of(shop, begins, option_row.ravel())
+        self.relaxation = relaxation._replace(latest_start=latest_start, wait=rules.operation[:, WAIT] // period)
         self.supply, self.most_hired = np.ones((machine_count(shop), periods), np.int64), shop.size * periods
         self._period, self._paid_by = period, times(machine_count(shop), periods + 1)
 
-    def payments(self, prices: Times) -> Times:
+    def payments(self, prices: Times) -> Payments:
         np.cumsum(prices, axis=1, out=self._paid_by[:, 1:])
-        return self._paid_by
+        return Payments(self._paid_by, times(0, 0))
 
     def demand(self, choices: Choices) -> Times:
         machines, width = self._paid_by.shape

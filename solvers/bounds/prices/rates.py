@@ -1,22 +1,22 @@
 """Prices per tick of work, on machines and resources alike, in a few long periods.
 
-An operation pays for all of its time, at the lowest rate of the periods in which it may be at work. So a period may be
-much longer than an operation, where a price for the whole period would let most operations through for nothing.
+An operation pays for its ticks of work in its first and its last period, and for all the open time in between. So a
+period may be longer than an operation, where a price for the whole period would let most through for nothing.
 """
 
 from typing import Any
 
 import numpy as np
 
-from ...compiling.jit import Times
+from ...compiling.jit import Times, times
 from ...kernels.building_clocks import kinds_of
 from ...kernels.clocks import BEGIN, END, open_time_before
 from ...kernels.option_clocks import clock_kinds, clocks_of, common_stretches
 from ...kernels.rules import CAPACITY, CLOCK, OWN_CLOCK
 from ...kernels.shop import Shop, machine_count
-from .cheapest import CLOSED, Choices
+from .cheapest import Choices
 from .market import MAX_STRETCHES, Market, TooManyPauses, without_last_zeros
-from .relaxation import relaxation_of
+from .relaxation import Payments, relaxation_of
 
 
 def _stretches(shop: Shop, clocks: tuple[int, ...], until: int) -> Times:
@@ -45,8 +45,6 @@ class RateMarket(Market):
     """The rows of its prices are the machines, then one that stands for no resource, and then the resources."""
 
     kind, method = "rates", "rates for the time of machines, workers and tools"
-    # Workers stand in for each other, so their rates can only rise together. That takes long, steady steps.
-    first_step, momentum = 0.8, 0.97
 
     def __init__(self, shop: Shop, begins: Times) -> None:
         rules, self._begins, self._machines = shop.rules, begins, machine_count(shop)
@@ -57,34 +55,36 @@ class RateMarket(Market):
         worked = {own: open_time_before(_stretches(shop, own, int(begins[-1])), begins) for own in set(wanted)}
         by_kind, by_row = np.split(np.array([worked[own] for own in wanted]), [len(examples)])
         capacity = np.concatenate([np.diff(shop.slot_first) > 0, [0], rules.resource[1:-1, CAPACITY]])
-        self.supply = np.diff(by_row) * capacity[:, np.newaxis]
-        longest = shop.option_time[shop.option_first[1:] - 1]
-        self.most_hired = (1 + int(longest.sum())) * (1 + rules.crew.shape[1])
+        self._open = np.diff(by_row)
+        self.supply = self._open * capacity[:, np.newaxis]
+        longest_stay = max(int(begins[-1]), int(shop.option_time.max()))
+        self.most_hired = shop.size * (1 + rules.crew.shape[1]) * longest_stay
         tariff, samples = kinds_of([shop.option_machine, *rules.crew.T])
         crews = self._machines + rules.crew[samples].astype(np.int64)
         self._members = np.column_stack([shop.option_machine[samples], crews]).astype(np.int64)
         """For each tariff, which is a machine with a crew, the rows whose rates it adds up."""
-        self._is_closed = np.pad(np.diff(by_kind) == 0, ((0, 0), (0, 1)))[kinds[samples]]
-        row, samples = kinds_of([kinds, np.unique(shop.option_time, return_inverse=True)[1]])
-        spans = [_start_periods(by_kind[kinds[option]], int(shop.option_time[option])) for option in samples.tolist()]
-        earliest, latest = (np.array([own[side] for own in spans], np.int32) for side in range(2))
-        self.relaxation = relaxation_of(shop, begins, row, latest)._replace(
-            by_rates=True, option_tariff=tariff.astype(np.uint32), earliest_start=earliest
+        self.relaxation = relaxation_of(shop, begins, kinds)._replace(
+            option_tariff=tariff.astype(np.uint32), worked=by_kind
         )
 
-    def payments(self, prices: Times) -> Times:
-        rates = np.zeros(self._is_closed.shape, np.int64)
-        for rows in self._members.T:
-            rates[:, :-1] += prices[rows]
-        rates[self._is_closed] = CLOSED
-        return rates
+    def payments(self, prices: Times) -> Payments:
+        rate, paid_by = times(len(prices), len(self._begins)), times(len(prices), len(self._begins))
+        rate[:, :-1] = prices
+        np.cumsum(prices * self._open, axis=1, out=paid_by[:, 1:])
+        return Payments(paid_by[self._members.T].sum(axis=0), rate[self._members.T].sum(axis=0))
 
     def demand(self, choices: Choices) -> Times:
-        (rows, periods), members = self.supply.shape, self._members[self.relaxation.option_tariff[choices.option]]
-        cells = members * (periods + 1) + choices.period[:, np.newaxis]
-        work = np.repeat(self.relaxation.option_time[choices.option], members.shape[1])
-        hired = np.bincount(cells.ravel(), work, rows * (periods + 1)).reshape(rows, -1)[:, :-1]
-        return np.where(self.supply > 0, hired, 0).astype(np.int64)
+        members = self._members[self.relaxation.option_tariff[choices.option]]
+        rows, width = len(self.supply), len(self._begins)
+
+        def summed(period: Times, amount: Times) -> Times:
+            cells, amounts = members * width + period[:, np.newaxis], np.repeat(amount, members.shape[1])
+            return np.bincount(cells.ravel(), amounts, rows * width).reshape(rows, width)[:, :-1].astype(np.int64)
+
+        passes = (choices.start < choices.end).astype(np.int64)
+        holders = (summed(choices.start + passes, passes) - summed(choices.end, passes)).cumsum(axis=1)
+        hired = holders * self._open + summed(choices.start, choices.first_work) + summed(choices.end, choices.last_work)
+        return np.where(self.supply > 0, hired, 0)
 
     def argument(self, prices: Times) -> dict[str, Any]:
         machines, resources = prices[: self._machines], prices[self._machines + 1 :]
@@ -93,13 +93,3 @@ class RateMarket(Market):
             "prices": without_last_zeros(machines),
             "resource_prices": without_last_zeros(resources),
         }
-
-
-def _start_periods(worked: Times, time: int) -> tuple[Times, Times]:
-    """Returns the first and the last period in which work can begin, by the period of its last tick."""
-    own = np.arange(len(worked))
-    if not time:
-        return own, own
-    earliest = np.searchsorted(worked, worked + 1 - time, "right") - 1
-    latest = np.append(np.searchsorted(worked, worked[1:] - time, "right") - 1, own[-1])
-    return np.clip(earliest, 0, own), np.minimum(latest, own)

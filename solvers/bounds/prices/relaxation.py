@@ -30,14 +30,21 @@ class Relaxation(NamedTuple):
     cost_row: Indices
     cost: Times
     """By row and end: what an operation's end adds to the objective. Row 0 is for those that do not end a job."""
-    by_rates: bool
-    """Whether an option pays for each tick of its work, or else for each period that it holds."""
-    earliest_start: NDArray[np.int32]
-    """As `latest_start`, but the first such period. Only rates need it."""
+    worked: Times
+    """By row and period: the open time before it. Rates use this in place of `latest_start`, and prices have none."""
 
 
-def relaxation_of(shop: Shop, begins: Times, option_row: Times, latest_start: NDArray[np.int32]) -> Relaxation:
-    """Returns one without waits, in which an option pays for the periods of its machine."""
+class Payments(NamedTuple):
+    """Both tables are by tariff and period."""
+
+    paid_by: Times
+    """The price of holding the machine and the crew through all earlier periods."""
+    rate: Times
+    """The price of one tick of work."""
+
+
+def relaxation_of(shop: Shop, begins: Times, option_row: Times) -> Relaxation:
+    """Returns a relaxation without waits, to which a market must add either `latest_start` or `worked`."""
     rules, cost_row = shop.rules, np.zeros(shop.size, np.uint32)
     cost_row[rules.lasts[rules.last_first[1:] - 1]] = range(1, len(rules.job) + 1)
     pred_first, preds = _trees(shop)
@@ -51,11 +58,10 @@ def relaxation_of(shop: Shop, begins: Times, option_row: Times, latest_start: ND
         option_time=shop.option_time,
         option_tariff=shop.option_machine,
         option_row=option_row.astype(np.uint32),
-        latest_start=latest_start,
+        latest_start=np.zeros((0, 0), np.int32),
         cost_row=cost_row,
         cost=np.vstack([0 * begins, objective_at(rules).job_costs(rules.job, begins[:, np.newaxis]).T]).copy(order="C"),
-        by_rates=False,
-        earliest_start=latest_start,
+        worked=times(0, 0),
     )
 
 
