@@ -131,6 +131,10 @@ class Breeding:
     levelling: bool = False
     has_queues: bool = False
     """Enough jobs wait at each machine to fill the holes that a wholly new choice of machines leaves."""
+    trial_rounds: int = 400
+    trial_share: float = 0.1
+    """With levelling and queues, a short cooling comes first, which supposes that the machines can be filled. If they
+    can, every later cooling is fine enough from its start. It ends after these rounds, or this share of the budget."""
     levelling_gap: float = 0.015
     """Levelling pays within this share of the bound."""
     levelling_length: float = 0.5
@@ -182,6 +186,8 @@ class BoundStep:
 
 _RISING = BoundStep("whole model", 1.0, strong_propagation=True, from_below=True)
 """For sums over jobs. It is strong on small square shops, where prices are weak."""
+_AT_THE_BOUND = BoundStep("loads at the bound", 0.2, near=0.005)
+"""It gains a tick or two, so it pays only where the gap is that small."""
 
 
 @dataclass(frozen=True)
@@ -322,7 +328,7 @@ def _steps_beside_search(profile: Profile, seconds: float, is_tiny: bool) -> tup
     is_out_of_reach = has_prices(profile) and bool(_searches_for(profile)[0]) and not is_in_reach
     whole = dataclasses.replace(whole, only_for_deadlines=is_repaired(profile) or is_out_of_reach)
     loads = BoundStep("loads", max(0.02, least)), BoundStep("loads with ends", max(0.08, least))
-    relaxations = *loads, BoundStep("ends of a line", 0.13), *_price_steps(profile, 0.3)
+    relaxations = *loads, _AT_THE_BOUND, BoundStep("ends of a line", 0.13), *_price_steps(profile, 0.3)
     rising = (
         [] if is_in_reach or is_out_of_reach else [dataclasses.replace(_RISING, share=0.8, patience=0.15, near=0.3)]
     )
@@ -344,6 +350,7 @@ def _provers_alone(profile: Profile, threads: int) -> tuple[tuple[BoundStep, ...
         profile,
         BoundStep("loads", 0.15),
         BoundStep("loads with ends", 0.5),
+        _AT_THE_BOUND,
         BoundStep("ends of a line", 0.7),
         BoundStep("ticks", 0.7),
         *_price_steps(profile, 0.6 if threads == 1 else 0.9),
@@ -365,6 +372,7 @@ def _that_apply(profile: Profile, *steps: BoundStep) -> tuple[BoundStep, ...]:
     applies = {
         "loads": can_assign,
         "loads with ends": can_assign,
+        "loads at the bound": can_assign and can_sequence,
         "ends of a line": can_assign and can_sequence,
         "ticks": is_makespan and can_sequence,
         "prices": has_prices(profile),

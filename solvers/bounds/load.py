@@ -1,17 +1,17 @@
 """The load bound: choose machines only, so that every job and every machine fits in the makespan."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any
 
 from ..cpsat.engine import Effort
-from ..cpsat.limits import caps_at, least_values
+from ..cpsat.limits import caps_at, least_values, limits_for
 from ..cpsat.model import AssignmentModel
 from ..cpsat.stages import choose_machines
 from ..cpsat.variables import OutOfTime
 from ..kernels.objectives import MAKESPAN
-from .lower_bound import LowerBound
+from .lower_bound import LowerBound, lift_while_refuted
 
 END_CANDIDATES = 12
 
@@ -67,3 +67,14 @@ def lift_by_loads(lower: LowerBound, effort: Effort, with_ends: bool) -> None:
     lower.lift(answer.bound, method)
     if option is not None:
         lower.suggest(option)
+
+
+def refute_loads(lower: LowerBound, effort: Effort, near: float) -> None:
+    """Refutes one makespan at a time, if the gap is within this share. On full machines that beats minimising."""
+    shop = lower.plain_shop
+
+    def relax(makespan: int, should_stop: Callable[[], bool]) -> LoadModel:
+        return LoadModel(shop, *limits_for(shop, makespan), should_stop)
+
+    if lower.gap <= near * lower.value:
+        lift_while_refuted(lower, effort, "machine loads", relax)

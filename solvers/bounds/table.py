@@ -11,7 +11,7 @@ from ..runtime.preparation import Needed
 from ..runtime.threads import Workers
 from ..strategy import BoundStep, has_prices
 from .ends import lift_by_ends
-from .load import lift_by_loads
+from .load import lift_by_loads, refute_loads
 from .lower_bound import LowerBound
 from .prices.ascent import lift_by_prices, lift_by_rates
 from .prices.cheapest import choose_cheapest
@@ -21,6 +21,7 @@ from .ticks import lift_by_ticks
 BOUNDS: dict[str, Callable[[LowerBound, Effort, BoundStep], None]] = {
     "loads": lambda lower, effort, _: lift_by_loads(lower, effort, with_ends=False),
     "loads with ends": lambda lower, effort, _: lift_by_loads(lower, effort, with_ends=True),
+    "loads at the bound": lambda lower, effort, step: refute_loads(lower, effort, step.near),
     "ends of a line": lambda lower, effort, _: lift_by_ends(lower, effort),
     "ticks": lambda lower, effort, _: lift_by_ticks(lower, effort),
     "prices": lambda lower, effort, _: lift_by_prices(lower, effort),

@@ -19,7 +19,7 @@ from ..runtime.incumbent import Incumbent
 from ..runtime.phase_budget import PhaseBudget
 from ..search.local_search import LocalSearch
 from ..search.state import NO_TABU
-from ..search.sweeps.search import LoadPrices, Reheating, SweepAnnealing
+from ..search.sweeps.search import ROUND_COST, LoadPrices, Reheating, SweepAnnealing
 from ..search.tabu.search import TabuSearch
 from ..strategy import LOCAL_SEARCHES, Breeding, Sizes
 from .bandit import ChildParameters, ParameterBandit
@@ -70,7 +70,10 @@ class MemeticSearch:
         while not runner.is_over() and self.children < children:
             spared = strategy.left_for_mending * (runner.until - self._phase.progress()) if strategy.mending else 0
             breeder = dataclasses.replace(runner, until=runner.until - spared)
-            child = self._bred(breeder, searches, generator)
+            if searches.sweeps and strategy.levelling and strategy.has_queues and not self.children:
+                child = self._cooled_as_full(breeder, searches.sweeps)
+            else:
+                child = self._bred(breeder, searches, generator)
             if searches.reheating and not breeder.is_over():
                 child = self._finished(breeder, searches, child, generator)
             if searches.mending:
@@ -92,6 +95,16 @@ class MemeticSearch:
 
     def _sizes(self) -> Sizes:
         return self._strategy.sizes(self._shop.size, self._phase.expected(), self.loads.gap(NEVER))
+
+    def _cooled_as_full(self, runner: SearchRunner, sweeps: SweepAnnealing) -> Individual:
+        """Returns the child of a short, fine cooling, which shows how near the load bound a schedule can come."""
+        trial = dataclasses.replace(
+            runner, until=min(runner.until, self._phase.progress() + self._strategy.trial_share)
+        )
+        sweeps.supposes_full = True
+        trial.run(sweeps, self._incumbent.best.plan, NO_TABU, lambda: self._strategy.trial_rounds * ROUND_COST)
+        sweeps.supposes_full = False
+        return runner.result(sweeps)
 
     def _bred(self, runner: SearchRunner, searches: _Searches, generator: np.random.Generator) -> Individual:
         plan, start, is_founder = self._next_start(generator)

@@ -10,7 +10,7 @@ from fjsp_bench import Budget, Calendar, Rules, read, solve
 from fjsp_bench.model.instance import changed
 
 FLEXIBLE, JOB_SHOP = Profile(10, 6, 60, 150), Profile(20, 15, 300, 300)
-LOADS = ["loads", "loads with ends", "ends of a line"]
+LOADS = ["loads", "loads with ends", "loads at the bound", "ends of a line"]
 TWO_THREADS = Budget(time_limit=10, threads=2)
 
 

@@ -96,7 +96,9 @@ def _end_by_rates(shop: Relaxation, payments: Payments, choices: Choices, least:
 
 
 @inline
-def _end_by_prices(shop: Relaxation, payments: Payments, choices: Choices, least: Times, option: int, start: int) -> int:
+def _end_by_prices(
+    shop: Relaxation, payments: Payments, choices: Choices, least: Times, option: int, start: int
+) -> int:
     """Lowers `least` by an option's periods from `start` on. Returns the first period in which it can end."""
     paid_by, latest_start = payments.paid_by[shop.option_tariff[option]], shop.latest_start[shop.option_row[option]]
     first_end = start

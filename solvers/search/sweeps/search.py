@@ -65,6 +65,8 @@ class SweepAnnealing(GraphSearch):
         self._loads, self._cut = loads, new_cut(shop, loads.option_price, self.state.random)
         self._kept = new_plan(shop)
         self.warmth, self.keeps_machines = 1.0, False
+        self.supposes_full = False
+        """It cools as if the load bound were in reach, whatever the gap is."""
 
     @staticmethod
     def supports(profile: Profile) -> bool:
@@ -89,7 +91,8 @@ class SweepAnnealing(GraphSearch):
 
     def _cooling(self, tabu: TabuParameters) -> Cooling:
         per_job = self._shop.size / (len(self._shop.job_first) - 1)
-        unit, gap = self._loads.unit * math.sqrt(max(1.0, per_job / _LONG_JOB)), self._loads.gap(self.best)
+        unit = self._loads.unit * math.sqrt(max(1.0, per_job / _LONG_JOB))
+        gap = self._loads.gap(0 if self.supposes_full else self.best)
         coarse = min(1.0, max(_FINEST, gap / FULL_GAP))
         return Cooling(
             first_softness=0.5 * unit * self.warmth**0.5 / coarse**0.6,
