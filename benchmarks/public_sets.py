@@ -59,15 +59,14 @@ def raises_bound(run: Run) -> bool:
 def summary_row(solver: str, scope: str, runs: list[Run]) -> dict[str, Any]:
     counted, seeds = [run for run in runs if not why_no_reference(run.instance)], len({run.seed for run in runs})
     scheduled = [run for run in counted if run.value is not None]
+    is_worse = [run.value is None or run.value > entries()[run.instance].best_known for run in runs]
     return {
         "solver": solver,
         "instances": f"{len({run.instance for run in runs})}{scope}",
         "above the best known": over_seeds(scheduled, lambda run: share_of_known(run.value, run) - 1),
         "bound, of the best known": over_seeds(counted, lambda run: share_of_known(bound_of(run), run), ".1%"),
         "proven": None if solver == "bound" else f"{sum(run.status == 'optimal' for run in runs) / seeds:.3g}",
-        "worse than published": None
-        if solver == "bound"
-        else f"{sum(share_of_known(run.value, run) > 1 for run in scheduled) / seeds:.3g}",
+        "worse than published or claimed": None if solver == "bound" else f"{sum(is_worse) / seeds:.3g}",
         "no schedule": None if solver == "bound" else sum(run.value is None for run in runs) or None,
         "published bounds raised, with a certificate": sum(map(raises_bound, runs)) if solver == "bound" else None,
     }

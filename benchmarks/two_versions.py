@@ -38,7 +38,7 @@ def run_both(part: str, other_python: str, instances: Sequence[str], seeds: Sequ
 
 
 def save(part: str, tables: Callable[[list[str]], list[Table]]) -> None:
-    """`tables` gets the notes on the method."""
+    """Writes a part's report. `tables` makes its tables from the notes on the method."""
     stored = [
         each
         for folder in sorted((ROOT / "runs" / part).iterdir())
@@ -47,7 +47,7 @@ def save(part: str, tables: Callable[[list[str]], list[Table]]) -> None:
     ]
     ours, theirs = ([each for each in stored if each.run.solver == name] for name in VERSIONS)
     notes = [method(f"python benchmarks/two_versions.py OTHER_PYTHON {part}", ours)]
-    notes.append(f"`before` is `auto` of version {theirs[0].solver_version}, in the same campaign.")
+    notes.append(f"The solver called before is auto of {theirs[0].solver_version}, in the same campaign.")
     (ROOT / "reports" / f"{part}.md").write_text(text := render(tables(notes), "markdown"))
     print(text, flush=True)
 
@@ -165,7 +165,7 @@ def samples(other_python: str) -> None:
     rows = []
     for collection in COLLECTIONS:
         drawn = [name for name in held_out(collection, 6, least_operations=100) if not why_no_reference(name)]
-        names = sorted(random.Random(collection).sample(drawn, 2))
+        names = sorted(random.Random(collection).sample(drawn, 3))
         runs = run_both("samples", other_python, names, THREE_SEEDS, entries()[names[0]].objective)
         row = {"collection": collection, "instances": ", ".join(names)}
         for solver in VERSIONS:

@@ -133,14 +133,18 @@ class Breeding:
     """Enough jobs wait at each machine to fill the holes that a wholly new choice of machines leaves."""
     trial_rounds: int = 400
     trial_share: float = 0.1
-    """With levelling and queues, a short cooling comes first, which supposes that the machines can be filled. If they
-    can, every later cooling is fine enough from its start. It ends after these rounds, or this share of the budget."""
+    """The trial cooling ends after these rounds, or after this share of the budget."""
     levelling_gap: float = 0.015
     """Levelling pays within this share of the bound."""
     levelling_length: float = 0.5
     levelling_length_with_sweeps: float = 4
     job_by_job_from: int = 15
     """A population this large can afford founders that are far from any dispatching rule's plan."""
+
+    @property
+    def begins_with_trial(self) -> bool:
+        """A short cooling supposes that the machines can be filled. If so, later coolings are fine from their start."""
+        return self.levelling and self.has_queues
 
     def sweeps_lead(self, load_gap: float) -> bool:
         return self.sweeps and (self.is_large or load_gap < self.full_gap)

@@ -70,7 +70,7 @@ class MemeticSearch:
         while not runner.is_over() and self.children < children:
             spared = strategy.left_for_mending * (runner.until - self._phase.progress()) if strategy.mending else 0
             breeder = dataclasses.replace(runner, until=runner.until - spared)
-            if searches.sweeps and strategy.levelling and strategy.has_queues and not self.children:
+            if searches.sweeps and strategy.begins_with_trial and not self.children:
                 child = self._cooled_as_full(breeder, searches.sweeps)
             else:
                 child = self._bred(breeder, searches, generator)

@@ -1,3 +1,4 @@
+import dataclasses
 import json
 from collections import Counter
 
@@ -8,6 +9,7 @@ from support.priced import priced_bound, trial
 
 from fjsp_bench import Budget, Calendar, Instance, Rules, generate, read, validate
 from fjsp_bench.campaigns.renumbering import Renumbering
+from fjsp_bench.model.instance import changed
 from fjsp_bench.validation.certificates import Unsound, certified_bound
 
 # Two jobs of 2 are both due at 2 on one machine, so one of them is 2 late.
@@ -78,6 +80,17 @@ def test_rates_by_hand():
         == 0
         < priced_bound(ONE_WORKER, "tardiness", lift=lift_by_rates).value
     )
+
+
+def test_an_operation_pays_for_its_machine_while_it_waits_for_its_worker():
+    # The job works from 0 to 4 and from 10 to 12. The machine's rate between is paid in full, and so cancels out.
+    shop = changed(
+        ONE_WORKER, jobs=[[{1: 6}]], rules=dataclasses.replace(ONE_WORKER.rules, due={1: 4}, needs={(1, 1): [[1]]})
+    )
+    paused = RATES | {"bound": 6, "begins": [0, 4, 10, 14, 20], "prices": [[0, 1]], "resource_prices": []}
+    assert certified_bound(shop, paused) == 6
+    with pytest.raises(Unsound):
+        certified_bound(shop, paused | {"bound": 7})
 
 
 @pytest.mark.parametrize(

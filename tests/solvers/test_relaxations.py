@@ -1,17 +1,21 @@
+import numpy as np
 import pytest
 from fjsp_solvers.bounds.arithmetic.makespan import longest_job
 from fjsp_solvers.bounds.ends import EndsModel
+from fjsp_solvers.bounds.load import refute_loads
+from fjsp_solvers.bounds.lower_bound import LowerBound
 from fjsp_solvers.bounds.ticks import TickModel
 from fjsp_solvers.compiling.jit import NEVER
 from fjsp_solvers.cpsat.engine import Effort
 from fjsp_solvers.cpsat.limits import limits_for
 from fjsp_solvers.kernels.building import build_shop
 from fjsp_solvers.kernels.shop import machine_count
+from fjsp_solvers.runtime.incumbent import initialise
 from hypothesis import given
 from hypothesis import strategies as st
 from support.shops import optimum, tiny_shops
 
-from fjsp_bench import Instance
+from fjsp_bench import Budget, Instance
 
 
 def scaled(instance, factor):
@@ -49,6 +53,22 @@ def test_the_whole_horizon_in_ticks_is_exact_where_all_times_are_positive(instan
 
 @pytest.mark.parametrize(("makespan", "refuted"), [(15, True), (16, False)])
 def test_two_last_jobs_cannot_both_have_the_fast_machine(makespan, refuted):
-    """LoadPrices and tails alone allow 13."""
+    """Loads and tails alone allow 13."""
     jobs = [[{1: 10}, {3: 3, 4: 9}], [{2: 10}, {3: 3, 4: 9}]]
     assert is_refuted(by_ends(build_shop(Instance(jobs)), makespan)) == refuted
+
+
+def refuted_loads(instance):
+    lower = LowerBound(initialise(instance, Budget(), lambda _: None, np.random.default_rng(0)))
+    refute_loads(lower, Effort(20, lambda: False, work=0.2), near=1.0)
+    return lower.value
+
+
+def test_loads_are_refuted_until_they_fit():
+    """The work is 21 in all, but one machine must take two of the jobs."""
+    assert refuted_loads(Instance([[{1: time, 2: time}] for time in (6, 7, 8)])) == 13
+
+
+@given(tiny_shops, st.sampled_from([1, 10**9]))
+def test_refuting_loads_stops_at_the_optimum(instance, factor):
+    assert refuted_loads(scaled(instance, factor)) <= optimum(instance)[0] * factor

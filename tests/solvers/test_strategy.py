@@ -57,6 +57,8 @@ def test_the_methods_for_each_kind_of_shop(profile, searches, bounds):
     strategy = choose(profile, TWO_THREADS)
     chosen = list(filter(None, (strategy.breeding.founder, strategy.breeding.local_search)))
     assert (chosen, strategy.breeding.sweeps) == (searches.split(", "), not profile.has_rules)
+    assert strategy.breeding.reheating == (profile.has_choice and not profile.has_rules)
+    assert strategy.breeding.levelling == (profile is FLEXIBLE)
     assert [step.bound for steps in strategy.provers for step in steps] == bounds
     assert all(LOCAL_SEARCHES[name].supports(profile) for name in chosen)
     alone = {step.bound for steps in choose(profile, TWO_THREADS, bound_only=True).provers for step in steps}

@@ -17,7 +17,7 @@ class Choices(NamedTuple):
     start: Times
     end: Times
     first_work: Times
-    """Under rates, the part of its time that lies in the period of its start. `last_work` is the part in a later end."""
+    """Under rates, its ticks of work in the period of its start. `last_work` has those in a later period of its end."""
     last_work: Times
 
 

@@ -83,10 +83,8 @@ class RateMarket(Market):
 
         passes = (choices.start < choices.end).astype(np.int64)
         holders = (summed(choices.start + passes, passes) - summed(choices.end, passes)).cumsum(axis=1)
-        hired = (
-            holders * self._open + summed(choices.start, choices.first_work) + summed(choices.end, choices.last_work)
-        )
-        return np.where(self.supply > 0, hired, 0)
+        worked = summed(choices.start, choices.first_work) + summed(choices.end, choices.last_work)
+        return np.where(self.supply > 0, worked + holders * self._open, 0)
 
     def argument(self, prices: Times) -> dict[str, Any]:
         machines, resources = prices[: self._machines], prices[self._machines + 1 :]
