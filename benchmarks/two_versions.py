@@ -27,7 +27,7 @@ SECONDS = 10
 VERSIONS = ("auto", "before")
 PLANTS = ((101, 20, 1), (102, 60, 1), (103, 150, 2), (104, 300, 3))
 """The seed, the orders and the halls of each. No setting was chosen on these seeds."""
-COLLECTIONS = ("fjsplib", "jsplib", "jsp-twt-lawrence", "fjssp-w", "jsp-operators", "blocking", "no-wait")
+COLLECTIONS = ("fjsplib", "taillard", "jsp-twt-lawrence", "fjssp-w", "jsp-operators", "blocking", "no-wait")
 
 
 def run_both(part: str, other_python: str, instances: Sequence[str], seeds: Sequence[int], objective: str) -> list[Run]:
@@ -151,7 +151,7 @@ def plants(other_python: str) -> None:
                     "bound, of the plan": over_seeds(
                         own, lambda run: float(run.own_bound or 0) / float(run.value or 1), ".0%"
                     ),
-                    "certificates": sum(run.bound_check == "certificate" for run in own),
+                    "certified bounds above 0": sum(run.bound_check == "certificate" for run in own if run.own_bound),
                 }
             )
     about = (
@@ -173,7 +173,8 @@ def samples(other_python: str) -> None:
             row[solver] = str(over_seeds(own, lambda run: share_of_known(run.value, run) - 1))
         rows.append(row)
     about = (
-        "Random held-out instances. A figure is the mean above the best known, with the lowest and the highest seed."
+        "Random instances that are held out by their names. Of these, only dpp18a has been used for tuning. "
+        "A figure is the mean above the best known, with the lowest and the highest seed."
     )
     save("samples", lambda notes: [table_of(rows, "Samples of the collections", [about, *notes])])
 

@@ -42,6 +42,8 @@ LARGE_JOB_SHOP, LARGE_FLEXIBLE_SHOP = 250, 600
 """Operations from which a few long coolings do better than many short tabu searches."""
 LARGE_WITH_HOLDS = 50
 """Open operations from which an order of whole jobs is a better start than annealing can find by itself."""
+LARGE_FOR_RESTARTS = 800
+"""Operations from which a search without a crossover has too few moves to spare any for a second founder."""
 MAX_CELLS_TO_LEVEL = 50_000
 """Operations times machines. Beyond this, a step of levelling would hold up the look at the clock."""
 JOBS_TO_QUEUE = 2
@@ -252,9 +254,12 @@ def breeding_for(profile: Profile) -> Breeding:
     if profile.rule_delay <= SLIGHT_DELAY and "changes" not in profile.objectives:
         plain = Profile(profile.jobs, profile.machines, profile.operations, profile.options)
         return dataclasses.replace(breeding_for(plain), mending="tabu")
+    crossover = LOCAL_SEARCHES[search].crossover
+    if founder or (crossover == "none" and profile.operations >= LARGE_FOR_RESTARTS):
+        crossover = "best plan"
     return Breeding(
         local_search=search,
-        crossover="best plan" if founder else LOCAL_SEARCHES[search].crossover,
+        crossover=crossover,
         sweeps=SweepAnnealing.supports(profile),
         reheating=Reheating.supports(profile),
         is_large=profile.operations >= (LARGE_FLEXIBLE_SHOP if profile.has_choice else LARGE_JOB_SHOP),

@@ -70,6 +70,11 @@ def test_every_search_and_every_bound_is_in_the_table():
     assert {name for _, _, bounds in TABLE for name in bounds} == BOUNDS.keys()
 
 
+@pytest.mark.parametrize(("shop", "crossover"), [(JOB_SHOP, "none"), (Profile(50, 20, 1000, 1000), "best plan")])
+def test_on_a_large_shop_reinsertion_goes_on_from_the_best_plan(shop, crossover):
+    assert choose(ruled(shop, "makespan", "blocking", tied_share=0.9), TWO_THREADS).breeding.crossover == crossover
+
+
 def test_the_budget_counts_by_its_limits_and_not_by_its_clock():
     assert choose(FLEXIBLE, TWO_THREADS) == choose(FLEXIBLE, dataclasses.replace(TWO_THREADS, began=-1e9))
     assert choose(FLEXIBLE, Budget(time_limit=0.1, threads=2)).provers == ()
