@@ -1,6 +1,6 @@
 """Real shops: brute force, the laws, and a large plant.
 
-Usage: real_shops.py (brute | windows | holds | prices | laws) [SHOPS] | plant | workers
+Usage: real_shops.py (brute | windows | holds | posts | prices | laws) [SHOPS] | plant | workers
 """
 
 import json
@@ -20,10 +20,10 @@ ROOT = Path(__file__).parents[1]
 THREADS = 2
 
 
-def brute(module: str, terms: tuple[Any, ...], shops: int = 2000) -> None:
+def brute(module: str, terms: tuple[Any, ...], shops: int = 2000, **settings: Any) -> None:
     measure("prepare")  # Or `auto` would answer from CP-SAT alone.
     sys.path.append(str(ROOT / "tests"))
-    trial = partial(import_module(f"support.{module}").trial, terms)
+    trial = partial(import_module(f"support.{module}").trial, terms, **settings)
     with ProcessPoolExecutor(int(os.environ.get("JOBS", THREADS))) as pool:
         counts = Counter(each for found in pool.map(trial, range(shops), chunksize=20) for each in found.items())
     print_table(f"{shops:,} random shops", [(": ".join(finding), count) for finding, count in sorted(counts.items())])
@@ -51,6 +51,7 @@ if __name__ == "__main__":
         "brute": partial(brute, "real_shops", ("cpsat", "auto", "bound", "pyjobshop")),
         "windows": partial(brute, "windows", ("cpsat", "auto")),
         "holds": partial(brute, "holds", ("cpsat", "auto", "bound", "pyjobshop")),
+        "posts": partial(brute, "holds", ("cpsat", "auto", "bound"), with_posts=True),
         "prices": partial(brute, "priced", ()),
         "laws": partial(brute, "laws", (("time_limit", 0.1),)),
         "plant": partial(plant, "all"),

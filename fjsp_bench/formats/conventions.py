@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from ..notes import printable
 
 TABLE_FORMAT = 1
-SHOP_FORMAT = PLANT_FORMAT = 2
+SHOP_FORMAT = PLANT_FORMAT = 3
 """Format 2 has windows, pins, overtime, resources, longest waits and blocking. A shop without them is written as 1."""
 READING_FORMAT = 1
 READING_FILE = "reading.toml"

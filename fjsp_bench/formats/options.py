@@ -43,8 +43,8 @@ class ReadOptions(Checked):
     hidden: str | None = parameter(None, "Hidden rows, columns and sheets.", one_of=("read", "skip"))
     repeats: str | None = parameter(None, "Rows that repeat a job's step.", one_of=("once", "separate"))
     schedule_reading: int | None = parameter(None, "Which reading of a schedule without titles.", between=(1, 1000))
-    release: int = field(default=3, kw_only=True)
-    """Read as the first or the second release did. Only for finding the shop that has a stored fingerprint."""
+    release: int = field(default=4, kw_only=True)
+    """Read as an earlier release did. Only for finding the shop that has a stored fingerprint."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -63,6 +63,7 @@ _PLANT_SYNONYMS = {
     "skills": "skill qualification qualifikation",
     "tool": "tool fixture werkzeug",
     "capacity": "capacity kapazitat",
+    "post": "",
     "max_wait": "maxwait maximumwait longestwait",
     "needed_step": "needsstep",
     "from": "from fromfamily fromproduct fromjobtype fromjob frommachine previous von desde",

@@ -101,10 +101,13 @@ class Calendar:
         """The first start from `ready` for an operation that the calendar `holds`."""
         if not (time and self):
             return ready
-        start = self.instant(self.worked(ready), resuming=True)
+        start = self._opening(ready)
         while unbroken and (until := self.open_until(start)) is not None and until < start + time:
-            start = self.instant(self.worked(until), resuming=True)
+            start = self._opening(until)
         return start
+
+    def _opening(self, time: Time) -> Time:
+        return self.instant(self.worked(time), resuming=True) if self.period or self.closed else time
 
     def holds(self, time: Time, unbroken: bool) -> bool:
         """Whether an operation finds room, however late it is ready."""
@@ -130,7 +133,7 @@ class Calendar:
     def open_between(self, first: Time, last: Time) -> Iterator[Span]:
         """The open stretches, cut to this span."""
         time: Time | None = max(0, first)
-        while time is not None and self.holds(1, False) and (opens := self.earliest(time, 1, False)) < last:
+        while time is not None and (self.open or self.period is None) and (opens := self._opening(time)) < last:
             time = self.open_until(opens)
             yield opens, last if time is None else min(time, last)
 
@@ -246,12 +249,8 @@ def joint(one: Calendar, other: Calendar) -> Calendar:
     """Open while both are."""
     if not (one and other) or one == other:
         return one or other
-    periods = [int(own.period * 10**MAX_DECIMALS) for own in (one, other) if own.period]
-    if not periods:
+    if not (period := common_period(one, other)):
         return Calendar(closed=[*one.closed, *other.closed])
-    period = exact(EXACT_ARITHMETIC.divide(math.lcm(*periods), 10**MAX_DECIMALS))
-    if sum(len(own.open) * (period // own.period) for own in (one, other) if own.period) > _MAX_JOINT_STRETCHES:
-        raise InputError("their shifts take too long to repeat together; give them one period")
     shifts = _open_in_both(one.shifts, other.shifts, period)
     overtime: list[Span] = []
     if one.overtime or other.overtime:
@@ -260,6 +259,28 @@ def joint(one: Calendar, other: Calendar) -> Calendar:
     if overtime and not shifts:
         raise InputError("they are open together only in overtime, and in no shift")
     return Calendar(period, shifts, [*one.closed, *other.closed], overtime)
+
+
+@lru_cache(maxsize=2**12)
+def either(one: Calendar, other: Calendar) -> Calendar:
+    """Returns the calendar that is open while at least one of the two is."""
+
+    def open_in_any(calendars: Iterable[Calendar], until: Time) -> tuple[Span, ...]:
+        return joined(span for own in calendars for span in own.open_between(0, until))
+
+    period, until = common_period(one, other) if one.period and other.period else 0, max(one.settled, other.settled)
+    shifts = Calendar(period or None, open_in_any((one.shifts, other.shifts), period))
+    usual, real = open_in_any([shifts], until), open_in_any((one, other), until)
+    return Calendar(shifts.period, shifts.open, without(usual, real), without(real, usual))
+
+
+def common_period(one: Calendar, other: Calendar) -> Time:
+    """Returns the time after which the shifts of both repeat, or 0 if neither has shifts."""
+    periods = [int(own.period * 10**MAX_DECIMALS) for own in (one, other) if own.period]
+    period = exact(EXACT_ARITHMETIC.divide(math.lcm(*periods), 10**MAX_DECIMALS)) if periods else 0
+    if sum(len(own.open) * (period // own.period) for own in (one, other) if own.period) > _MAX_JOINT_STRETCHES:
+        raise InputError("their shifts take too long to repeat together; give them one period")
+    return period
 
 
 def _open_in_both(one: Calendar, other: Calendar, until: Time) -> list[Span]:

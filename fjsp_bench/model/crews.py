@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, excerpt
 from . import limits
-from .calendar import ALWAYS_OPEN, Calendar, joint
+from .calendar import ALWAYS_OPEN, Calendar, either, joint
 from .faults import BrokenRule
+from .handover import handed_over, starts_of
 from .rules import Crew, Key, Rules, is_within_capacity
 from .times import Time, exact, show
 
@@ -25,6 +26,13 @@ _NAMED = 8
 def in_use(rules: Rules) -> set[int]:
     timed = (workers for table in rules.worker_times.values() for workers in table.values())
     return set[int]().union(*timed, *chain.from_iterable(rules.needs.values()))
+
+
+def sharing_posts(rules: Rules) -> set[int]:
+    """Returns the resources that can take some place in a crew together with another of their post."""
+    timed = (tuple(workers) for table in rules.worker_times.values() for workers in table.values())
+    places = {*timed, *chain.from_iterable(rules.needs.values())} if rules.post else ()
+    return {each for place in places for each in place if len(rules.team(place, each)) > 1}
 
 
 def called(shop: "Instance", resources: Iterable[int], joiner: str = ", ") -> str:
@@ -76,15 +84,27 @@ def check_crews(shop: "Instance") -> None:
     limits.check_counts(
         (count_ways(shop, keys), limits.MAX_CREWS, "ways to give its operations a machine and resources")
     )
+    for resource in rules.post:
+        try:
+            rules.post_calendar(resource)
+        except InputError as error:
+            raise InputError(f"{called(shop, rules.team(rules.post, resource))} share a post, but {error}") from None
     for key in keys:
         if rules.resource_calendars or rules.calendars or key in rules.needs:
             _check_some_crew_can(shop, key)
 
 
-def joint_shifts(rules: Rules, machine: int, crew: Crew) -> Calendar:
-    """Returns when the machine and the crew are all open, if closed times and overtime are left aside."""
-    calendars = (rules.resource_calendars.get(each, ALWAYS_OPEN).shifts for each in crew)
-    return reduce(joint, calendars, rules.calendar(machine).shifts)
+def joint_shifts(rules: Rules, key: Key, machine: int, crew: Crew) -> Calendar:
+    """Returns the operation's calendar with this machine and crew, if closed times and overtime are left aside."""
+
+    def shifts(resource: int) -> Calendar:
+        return rules.resource_calendars.get(resource, ALWAYS_OPEN).shifts
+
+    starts = reduce(joint, map(shifts, crew), rules.calendar(machine).shifts)
+    if not rules.post:
+        return starts
+    teams = (reduce(either, map(shifts, team)) for team in rules.teams(key, machine, crew))
+    return handed_over(reduce(joint, teams, rules.calendar(machine).shifts), starts)
 
 
 def typical_crews(rules: Rules, key: Key, machine: int, least: Time) -> Iterator[tuple[Crew, Time]]:
@@ -98,11 +118,11 @@ def typical_crews(rules: Rules, key: Key, machine: int, least: Time) -> Iterator
         alike = defaultdict(list)
         for each in place:
             time = workers[each] if workers and at == 0 else least
-            alike[rules.resource_calendars.get(each, ALWAYS_OPEN).shifts, time].append(each)
+            alike[rules.resource_calendars.get(each, ALWAYS_OPEN).shifts, time, rules.post.get(each)].append(each)
         # With as many as the crew has places, one is always left that the other places have not taken.
         candidates.append([each for own in alike.values() for each in own[: len(places)]])
     for crew in product(*candidates):
-        if is_within_capacity(rules, crew):
+        if is_within_capacity(rules, rules.held(key, machine, crew)):
             yield crew, workers[crew[0]] if workers else least
 
 
@@ -111,18 +131,20 @@ def best_crew(
 ) -> tuple[Time, Crew, Time] | None:
     """Returns the least cost of a crew that can do the operation on this machine, that crew, and its time.
 
-    `cost` gets parts of crews too, and must not fall with another member or a longer time. Few crews are then tried.
+    `cost` gets parts of crews too, with 0 for an open place, and must not fall with another member or a longer time.
+    Few crews are then tried.
     """
     workers, places = rules.workers(key, machine), rules.candidates(key, machine)
 
     def can_work(crew: Crew, time: Time) -> bool:
-        shifts = joint_shifts(rules, machine, crew)
-        return is_within_capacity(rules, crew) and shifts.holds(time, key in rules.unbroken)
+        shifts = joint_shifts(rules, key, machine, crew)
+        return is_within_capacity(rules, rules.held(key, machine, crew)) and shifts.holds(time, key in rules.unbroken)
 
     if not can_work((), least):
         return None
     # Whoever takes a later place costs at least as much as the cheapest who could, were they alone.
-    alone = ([cost((each,), least) for each in place if can_work((each,), least)] for place in places[1:] if least)
+    parts = ([(*[0] * at, each) for each in place] for at, place in enumerate(places) if at and least)
+    alone = ([cost(part, least) for part in own if can_work(part, least)] for own in parts)
     floor = max([cost((), least), *(min(costs) for costs in alone if costs)])
     queue: list[tuple[Time, Crew, Time]] = [(floor, (), least)]
     while queue and len(queue[0][1]) < len(places):
@@ -142,7 +164,7 @@ def _check_some_crew_can(shop: "Instance", key: Key) -> None:
         fits = []
         for crew, time in typical_crews(rules, key, machine, least):
             with _blaming(shop, key, crew):
-                fits.append(joint_shifts(rules, machine, crew).holds(time, unbroken))
+                fits.append(joint_shifts(rules, key, machine, crew).holds(time, unbroken))
             tried.append(crew)
         if not all(fits):
             _check_overtime(shop, key, machine, least)
@@ -161,10 +183,10 @@ def _check_overtime(shop: "Instance", key: Key, machine: int, least: Time) -> No
     with_overtime = {each for each, own in rules.resource_calendars.items() if own.overtime}
     is_machine_extended = bool(rules.calendar(machine).overtime)
     for crew, time in rules.crews(key, machine, least) if is_machine_extended or with_overtime else ():
-        if is_machine_extended or not with_overtime.isdisjoint(crew):
+        if is_machine_extended or not with_overtime.isdisjoint(rules.held(key, machine, crew)):
             with _blaming(shop, key, crew):
-                fits = joint_shifts(rules, machine, crew).holds(time, unbroken)
-                calendar = ALWAYS_OPEN if fits else rules.calendar(machine, crew)
+                fits = joint_shifts(rules, key, machine, crew).holds(time, unbroken)
+                calendar = ALWAYS_OPEN if fits else rules.calendar(machine, crew, key)
             if unbroken and fits_only_overtime(calendar, time):
                 raise BrokenRule(shop, key, f"may not pause, and with {called(shop, crew)} fits overtime but no shift")
 
@@ -178,6 +200,8 @@ def _blaming(shop: "Instance", key: Key, crew: Crew) -> Iterator[None]:
 
 
 def fits_only_overtime(calendar: Calendar, time: Time) -> bool:
-    if not calendar.overtime or calendar.holds(time, unbroken=True):
+    starts = starts_of(calendar)
+    if not (calendar.overtime or starts.overtime) or calendar.holds(time, unbroken=True):
         return False
-    return any(end - begin >= time for begin, end in calendar.open_between(0, calendar.settled + time))
+    begins = (begin for begin, _ in starts.open_between(0, max(calendar.settled, starts.settled) + time))
+    return any(calendar.after(begin, time) == begin + time for begin in begins)

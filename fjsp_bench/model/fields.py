@@ -38,6 +38,7 @@ class Kind(Enum):
     """Lists of resources."""
     WORKER_TIMES = auto()
     """A time for each machine and worker."""
+    CREW = auto()
 
 
 class RuleField(NamedTuple):
@@ -67,12 +68,14 @@ FIELDS = (
     RuleField("started", "started", Scope.OPERATION, Kind.PLACE, None, "started"),
     RuleField("pinned", "pinned", Scope.OPERATION, Kind.PLACE, None, "pins"),
     RuleField("planned", "planned", Scope.OPERATION, Kind.PLACE),
+    RuleField("planned_crew", "planned_crew", Scope.OPERATION, Kind.CREW, ()),
     RuleField("calendars", "shifts", Scope.MACHINE, Kind.CALENDAR, None, "calendars"),
     RuleField("setups", "setups", Scope.MACHINE, Kind.LENGTHS, {}, "setups"),
     RuleField("transport", "transport", Scope.PAIR, Kind.LENGTH, 0, "transport"),
     RuleField("now", "now", Scope.SHOP, Kind.INSTANT, 0, "started"),
     RuleField("capacity", "capacity", Scope.RESOURCE, Kind.COUNT, 1, "resources"),
     RuleField("resource_calendars", "shifts", Scope.RESOURCE, Kind.CALENDAR, None, "calendars"),
+    RuleField("post", "post", Scope.RESOURCE, Kind.LABEL, "", "posts"),
     RuleField("needs", "needs", Scope.OPERATION, Kind.NEEDS, (), "resources"),
     RuleField("worker_times", "times", Scope.OPERATION, Kind.WORKER_TIMES, {}, "resources"),
     RuleField("max_wait", "max_wait", Scope.OPERATION, Kind.LENGTH, None, "max_wait"),
@@ -93,6 +96,7 @@ FEATURES = {
     "resources": "workers or tools",
     "max_wait": "longest waits",
     "blocking": "blocking",
+    "posts": "workers who hand work over",
 }
 """The rules that decide whether a schedule is feasible. Due dates and weights enter objectives only."""
 TIMES = (Kind.INSTANT, Kind.DUE_DATE, Kind.LENGTH)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 # Stored fingerprints fix the text of these fields. Any other adds nothing to a shop that does not use it.
 _ALWAYS_LISTED = ("release", "due", "weight", "wait")
-_LISTED_ABOVE = ("family", "after", "unbroken", "now")
+_LISTED_ELSEWHERE = ("family", "after", "unbroken", "now", "needs", "worker_times", "planned_crew")
 
 
 def fingerprint_of(shop: "Instance") -> str:
@@ -49,7 +49,7 @@ def _with_rules(rules: Rules, columns: Mapping[int, str]) -> Iterator[str]:
     yield f"after {sorted(rules.after.items())} unbroken {sorted(rules.unbroken)} now {show(rules.now)}"
     for of in FIELDS:
         is_of_machines = of.scope in (Scope.MACHINE, Scope.PAIR) or of.kind is Kind.PLACE
-        is_said = is_of_machines or of.name in _LISTED_ABOVE or of.scope is Scope.RESOURCE or of.feature == "resources"
+        is_said = is_of_machines or of.name in _LISTED_ELSEWHERE or of.scope is Scope.RESOURCE
         if of.name in _ALWAYS_LISTED or (rules.entries(of) and not is_said):
             yield f"{of.name} {[(key, _text(value)) for key, value in sorted(rules.entries(of).items())]}"
     yield from sorted(_said_of_resources(rules, places))
@@ -66,10 +66,17 @@ def _said_of_resources(rules: Rules, places: Mapping[int, int]) -> Iterator[str]
             place = f"{job}.{step} on {places[machine]}:"
             for worker, time in table[machine].items():
                 uses[worker].append(place + show(time))
+    for (job, step), crew in sorted(rules.planned_crew.items()):
+        for resource in crew:
+            uses[resource].append(f"{job}.{step} planned")
     for of in fields_of(Scope.RESOURCE):
-        for resource, fact in _said_of_machines(of, rules.entries(of), {}):
+        for resource, fact in () if of.kind is Kind.LABEL else _said_of_machines(of, rules.entries(of), {}):
             uses[resource].append(fact)
-    return (f"resource {' '.join(own)}" for own in uses.values())
+    posts = defaultdict(list)
+    for resource, post in rules.post.items():
+        posts[post].append(" ".join(uses[resource]))
+    yield from (f"resource {' '.join(own)}" for own in uses.values())
+    yield from (f"post {sorted(members)}" for members in posts.values())
 
 
 def _said_of_machines(

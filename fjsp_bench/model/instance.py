@@ -107,7 +107,8 @@ class Instance(Presented):
     def resources(self) -> int:
         """How many workers and tools it has."""
         rules = self.rules
-        return len(self.resource_names) or max([0, *crews.in_use(rules), *rules.capacity, *rules.resource_calendars])
+        named = rules.capacity, rules.resource_calendars, rules.post, *rules.planned_crew.values()
+        return len(self.resource_names) or max(crews.in_use(rules).union([0], *named))
 
     @property
     def flexibility(self) -> float:

@@ -3,17 +3,19 @@
 import dataclasses
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import reduce
 from itertools import chain, product
 from typing import Any, Self, TypeAlias, cast
 
-from .calendar import ALWAYS_OPEN, Calendar, joint
+from .calendar import ALWAYS_OPEN, Calendar, either, joint
 from .fields import FIELDS, TIMES, Kind, RuleField, Scope
+from .handover import handed_over
 from .times import Time
 
 Key: TypeAlias = tuple[int, int]
 """(job, operation), both from 1."""
 Crew: TypeAlias = tuple[int, ...]
-"""The resources that an operation holds: the worker whose time it takes, if it has one, then one for each need."""
+"""The resources that an operation takes: the worker whose time it takes, if it has one, then one for each need."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +56,10 @@ class Rules:
     """From the end of each predecessor to its start."""
     blocking: Collection[Key] = frozenset()
     """The operations that hold their machine until their last successor starts."""
+    post: Mapping[int, str] = field(default_factory=dict)
+    """Resources with the same post take over each other's work, as an early and a late shift do."""
+    planned_crew: Mapping[Key, Crew] = field(default_factory=dict)
+    """The crews in the earlier plan of `planned`."""
 
     def __bool__(self) -> bool:
         return any(vars(self).values())
@@ -61,12 +67,41 @@ class Rules:
     def predecessors(self, key: Key) -> tuple[Key, ...]:
         return self.after.get(key, ((key[0], key[1] - 1),) if key[1] > 1 else ())
 
-    def calendar(self, machine: int, crew: Crew = ()) -> Calendar:
-        """When the machine and all of the crew are open."""
+    def calendar(self, machine: int, crew: Crew = (), key: Key | None = None) -> Calendar:
+        """When the machine and all of the crew are open. For an operation, others of their posts may take over."""
         calendar = self.calendars.get(machine, ALWAYS_OPEN)
         for resource in crew if self.resource_calendars else ():
             calendar = joint(calendar, self.resource_calendars.get(resource, ALWAYS_OPEN))
-        return calendar
+        if key is None or not (crew and self.post and self.resource_calendars):
+            return calendar
+        teams = map(self.team_calendar, self.teams(key, machine, crew))
+        return handed_over(reduce(joint, teams, self.calendar(machine)), calendar)
+
+    def team(self, place: Collection[int], resource: int) -> Crew:
+        """Returns the resource, with those of its post who can take the same place in a crew."""
+        if resource not in self.post or resource not in place:
+            return (resource,)
+        return tuple(sorted(each for each in place if self.post.get(each) == self.post[resource]))
+
+    def teams(self, key: Key, machine: int, crew: Crew) -> list[Crew]:
+        """Returns the team of each member of the crew. A 0 in the crew is a place that is still open."""
+        places = (*self.candidates(key, machine), *[()] * len(crew))
+        return [self.team(place, each) for place, each in zip(places, crew, strict=False) if each]
+
+    def team_calendar(self, team: Iterable[int]) -> Calendar:
+        return reduce(either, (self.resource_calendars.get(each, ALWAYS_OPEN) for each in team))
+
+    def post_calendar(self, resource: int) -> Calendar:
+        """Returns the time in which work that holds this resource can go on at all."""
+        return self.team_calendar(self.team(self.post, resource))
+
+    def held(self, key: Key, machine: int, crew: Crew) -> Crew:
+        """Returns all that an operation holds with this crew, which includes those who may take over."""
+        return tuple(chain(*self.teams(key, machine, crew)) if self.post else filter(None, crew))
+
+    def is_same_crew(self, key: Key, machine: int, one: Crew, other: Crew) -> bool:
+        """It makes no difference which worker of a post begins."""
+        return sorted(self.held(key, machine, one)) == sorted(self.held(key, machine, other))
 
     def workers(self, key: Key, machine: int) -> Mapping[int, Time]:
         """Those with a time of their own."""
@@ -81,7 +116,7 @@ class Rules:
         """Each with the time that it takes. An operation without needs has one, which is empty."""
         workers = self.workers(key, machine)
         for crew in product(*self.candidates(key, machine)):
-            if is_within_capacity(self, crew):
+            if is_within_capacity(self, self.held(key, machine, crew)):
                 yield crew, workers[crew[0]] if workers else least
 
     def lag(self, key: Key, source: int, machine: int) -> Time:
@@ -112,7 +147,7 @@ class Rules:
         """The first start from `ready` behind the operation `before`, which ends at `free`."""
         free = free if key in self.started else max(free, self.now)
         set_up = self.calendar(machine).after(free, self.setup(machine, before, key))
-        return self.calendar(machine, crew).earliest(max(ready, set_up), time, key in self.unbroken)
+        return self.calendar(machine, crew, key).earliest(max(ready, set_up), time, key in self.unbroken)
 
     def entries(self, of: RuleField) -> Mapping[Any, Any]:
         """A field's values by key, as a file states them. The key of a whole shop is None."""
@@ -134,8 +169,8 @@ class Rules:
         return times.union(*(_times_in(of.kind, self.entries(of).values()) for of in FIELDS))
 
 
-def is_within_capacity(rules: Rules, crew: Crew) -> bool:
-    return len(crew) < 2 or all(crew.count(each) <= rules.capacity.get(each, 1) for each in crew)
+def is_within_capacity(rules: Rules, held: Crew) -> bool:
+    return len(held) < 2 or all(held.count(each) <= rules.capacity.get(each, 1) for each in held)
 
 
 def stored(of: RuleField, entries: Mapping[Any, Any]) -> Any:

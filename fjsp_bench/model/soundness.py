@@ -43,7 +43,8 @@ def tidied(shop: "Instance", given: Rules) -> Rules:
             default = ALWAYS_OPEN if of.kind is Kind.CALENDAR else of.default
             entries[of.name] = {key: value for key, value in checked if value != default}
     rules = rules_from(entries)
-    for each in [each for each in crews.in_use(rules) if each not in known[Scope.RESOURCE]][:1]:
+    resources = crews.in_use(rules).union(*rules.planned_crew.values())
+    for each in [each for each in resources if each not in known[Scope.RESOURCE]][:1]:
         raise InputError(f"the rules name the resource {excerpt(each)}, which the shop does not have")
     return rules
 
@@ -82,6 +83,8 @@ def checked_value(of: RuleField, value: Any) -> Any:
             return crews.checked_count(of.key, value)
         case Kind.NEEDS:
             return crews.checked_needs(value)
+        case Kind.CREW:
+            return tuple(value)
         case Kind.WORKER_TIMES:
             return crews.checked_worker_times(value)
         case Kind.CALENDAR:
@@ -151,6 +154,8 @@ def effective(shop: "Instance") -> Rules:
         rules,
         capacity={resource: count for resource, count in rules.capacity.items() if resource in used},
         resource_calendars=absences,
+        post={resource: rules.post[resource] for resource in sorted(crews.sharing_posts(rules))},
+        planned_crew={key: crew for key, crew in rules.planned_crew.items() if used and key in rules.planned},
         max_wait={key: time for key, time in rules.max_wait.items() if rules.predecessors(key)},
         blocking=frozenset(followed.intersection(rules.blocking)),
         wait={key: time for key, time in rules.wait.items() if rules.predecessors(key)},
@@ -241,6 +246,7 @@ def horizon(shop: "Instance") -> Time:
         *(own.closed[-1][1] for own in (*rules.calendars.values(), *rules.resource_calendars.values()) if own.closed),
     )
     shifts = cache(partial(crews.joint_shifts, rules))
+    any_key = (0, 0)  # Without posts, a crew's shifts are the same for every operation.
 
     def longest_stay(key: Key, machine: int, least: Time) -> Time:
         if key not in rules.needs and key not in rules.worker_times:
@@ -248,7 +254,9 @@ def horizon(shop: "Instance") -> Time:
         slowest: list[tuple[Crew, Time]] = [((), max(rules.workers(key, machine).values(), default=least))]
         ways = list(crews.typical_crews(rules, key, machine, least)) if rules.resource_calendars else []
         return max(
-            shifts(machine, crew).longest_stay(time + setups.get(machine, 0), key in rules.unbroken)
+            shifts(key if rules.post else any_key, machine, crew).longest_stay(
+                time + setups.get(machine, 0), key in rules.unbroken
+            )
             for crew, time in ways or slowest
         )
 

@@ -112,7 +112,9 @@ class Chart(Presented):
     @cached_property
     def _holdings(self) -> list[tuple[Visit, tuple[int, int]]]:
         holdings = []
-        for resource, holders in holders_of(self.visits, crews_in(self.instance, self.schedule)).items():
+        for resource, holders in holders_of(
+            self.instance.rules, self.visits, crews_in(self.instance, self.schedule)
+        ).items():
             ends: list[Time] = []
             for visit in holders:
                 place = next((at for at, end in enumerate(ends) if end <= visit.start), len(ends))
@@ -217,7 +219,7 @@ class Chart(Presented):
             if visit.machine in self.resource_rows and visit.key in self.found.visits
             else visit.machine
         )
-        worked = self.instance.rules.calendar(machine, self.found.crews.get(visit.key, ())).worked
+        worked = self.instance.rules.calendar(machine, self.found.crews.get(visit.key, ()), visit.key).worked
         return (visit.start >= 0 and worked(visit.end) - worked(visit.start)) or visit.end - visit.start
 
     def setups(self) -> list[Stretch]:

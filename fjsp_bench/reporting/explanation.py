@@ -14,7 +14,7 @@ from ..formats.writing.plan import due_as_typed
 from ..formats.writing.shop_json import name_in, names_of
 from ..model.calendar import ALWAYS_OPEN, Calendar, Span
 from ..model.instance import Instance
-from ..model.rules import Crew, Key
+from ..model.rules import Crew, Key, Rules
 from ..model.schedule import Schedule
 from ..model.times import EXACT_ARITHMETIC, Time, moment_of, show_moment, time_of
 from ..presented import Presented
@@ -115,7 +115,7 @@ class Explanation(Presented):
     def resources(self) -> list[dict[str, Any]]:
         """The same for each worker and tool, whose open time counts once for each place of its capacity."""
         shop, rows = self.instance, []
-        holders = holders_of(self._visits.values(), self._crews)
+        holders = holders_of(shop.rules, self._visits.values(), self._crews)
         for resource in range(1, shop.resources + 1):
             calendar = shop.rules.resource_calendars.get(resource, ALWAYS_OPEN)
             spans = [(calendar.worked(each.start), calendar.worked(each.end)) for each in holders.get(resource, ())]
@@ -164,7 +164,7 @@ class Explanation(Presented):
             for key, row in rows.items()
             if not (standing and (key in standing.done or key in standing.begun))
         }
-        changed = changed_operations(shop, old, self._visits.values())
+        changed = changed_operations(shop, Rules(planned=old), self._visits.values(), self._crews)
         begun = standing.begun if standing else {}
         elsewhere = [key for key in begun if key in rows and rows[key].machine != self._visits[key].machine]
         lines = [
@@ -202,7 +202,9 @@ class Explanation(Presented):
         for job, step, machine, start, end in self.schedule.operations:
             if end is None:
                 crew = self._crews.get((job, step), ())
-                end = shop.rules.calendar(machine, crew).after(start, shop.time_of((job, step), machine, crew))
+                end = shop.rules.calendar(machine, crew, (job, step)).after(
+                    start, shop.time_of((job, step), machine, crew)
+                )
             visits[job, step] = Visit(start, end, job, step, machine)
         return visits
 

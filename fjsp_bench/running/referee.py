@@ -233,7 +233,9 @@ def complete(instance: Instance, schedule: Schedule, scale: int = 1) -> Schedule
         if end is None or scale != 1:
             start, crew = from_ticks(start, scale), crews.get(entry[:2], ())
             with localcontext(EXACT_ARITHMETIC):
-                end = instance.rules.calendar(machine, crew).after(start, instance.time_of(entry[:2], machine, crew))
+                end = instance.rules.calendar(machine, crew, entry[:2]).after(
+                    start, instance.time_of(entry[:2], machine, crew)
+                )
         rows.append((job, operation, machine, start, end))
     return Schedule(rows, resources=crews)
 

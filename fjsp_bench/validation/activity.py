@@ -31,14 +31,14 @@ def left_shifts(instance: Instance, found: Inspection) -> list[LeftShift]:
 
 class _Resources:
     def __init__(self, instance: Instance, found: Inspection) -> None:
-        self._capacity, self._found = instance.rules.capacity, found
+        self._rules, self._found = instance.rules, found
         self._full: dict[tuple[int, int], list[tuple[Time, Time]]] = {}
 
     def taken_until(self, visit: Visit, start: Time, end: Time) -> Time | None:
         """If its crew is not free from this start to this end, when it next is. From its own start on, it is."""
         crew = self._found.crews.get(visit.key, ()) if visit.end > visit.start else ()
-        for resource in crew:
-            limit = resource, self._capacity.get(resource, 1) + 1 - crew.count(resource)
+        for resource in (held := self._rules.held(visit.key, visit.machine, crew)):
+            limit = resource, self._rules.capacity.get(resource, 1) + 1 - held.count(resource)
             if limit not in self._full:
                 self._full[limit] = full_spans(self._found.holders[resource], limit[1])
             spans = self._full[limit]
@@ -100,7 +100,7 @@ class _Machine:
     def _into(self, gap: int, position: int, keeps_order: bool, ready: Time, time: Time) -> LeftShift | None:
         timeline, visit = self._timeline, self._timeline[position]
         crew = self._crews.get(visit.key, ())
-        calendar = self._rules.calendar(self._machine, crew) if crew else self._calendar
+        calendar = self._rules.calendar(self._machine, crew, visit.key) if crew else self._calendar
         if self._is_plain:
             start = max(ready, self._free[gap])
         else:

@@ -4,7 +4,7 @@ They see precedences, earliest starts and waits. The other rules only rule sched
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
@@ -118,11 +118,15 @@ def _resources(instance: Instance, resources: Any) -> int:
     group, rules = set(_wholes(resources)), instance.rules
     if len(group) < len(resources) or not 1 <= min(group) <= max(group) <= instance.resources:
         raise Unsound("the certificate's resources must be different resources of this shop")
+
+    def held(place: Collection[int], resource: int) -> int:
+        return len(group.intersection(rules.team(place, resource)))
+
     total, ends = 0, []
     for key, work in zip(in_precedence_order(instance), _works(instance), strict=True):
-        needed = sum(map(group.issuperset, rules.needs.get(key, ())))
+        needed = sum(min(held(need, each) for each in need) for need in rules.needs.get(key, ()))
         if least := min(
-            time * (needed + (worker in group))
+            time * (needed + held(rules.workers(key, machine), worker))
             for machine, usual in work.choices
             for worker, time in (rules.workers(key, machine) or {0: usual}).items()
         ):

@@ -40,8 +40,10 @@ def completed(instance: Instance, places: Mapping[Key, tuple[int, Time]], crews:
 
     def placed(key: Key, machine: int, crew: Crew, time: Time) -> tuple[Time, bool, Time, int, Crew]:
         ready = max(rules.ready(key, machine, ends.__getitem__), rules.started.get(key, (0, 0))[1])
-        start = rules.earliest(key, machine, time, max(ready, crew_is_free(crew)), *last_on[machine], crew)
-        return rules.calendar(machine, crew).after(start, time), crew != crews.get(key), start, machine, crew
+        start = rules.earliest(
+            key, machine, time, max(ready, crew_is_free(rules.held(key, machine, crew))), *last_on[machine], crew
+        )
+        return rules.calendar(machine, crew, key).after(start, time), crew != crews.get(key), start, machine, crew
 
     def placings(key: Key, machine: int, least: Time) -> Iterator[tuple[Time, bool, Time, int, Crew]]:
         """Yields the operation as placed with the crew that ends it first, and with its old crew."""
@@ -49,7 +51,7 @@ def completed(instance: Instance, places: Mapping[Key, tuple[int, Time]], crews:
             yield placed(key, machine, *best[1:])
         if (crew := crews.get(key)) and not fault_of_crew(instance, key, machine, crew):
             time = rules.workers(key, machine).get(crew[0], least)
-            if rules.calendar(machine, crew).holds(time, key in rules.unbroken):
+            if rules.calendar(machine, crew, key).holds(time, key in rules.unbroken):
                 yield placed(key, machine, crew, time)
 
     queue, rows = sorted(turn(key) for key, count in waiting.items() if not count), []
@@ -60,7 +62,7 @@ def completed(instance: Instance, places: Mapping[Key, tuple[int, Time]], crews:
         ways = ways or [way for choice in instance.choices(key) for way in placings(key, *choice)]
         end, _, start, machine, taken[key] = min(ways)
         ends[key], last_on[machine] = (machine, end), (key, end)
-        for resource in taken[key]:
+        for resource in rules.held(key, machine, taken[key]):
             insort(held_until[resource], end)
         rows.append((*key, machine, start, end))
         for successor in successors[key]:

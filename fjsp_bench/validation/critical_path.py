@@ -17,7 +17,7 @@ def critical_path(instance: Instance, found: Inspection) -> list[Visit]:
     path = {(last := max(found.visits.values(), key=lambda visit: visit.end)): None}
     while last.key not in rules.started:
         crew = found.crews.get(last.key, ())
-        calendar, time = rules.calendar(last.machine, crew), instance.time_of(last.key, last.machine, crew)
+        calendar, time = rules.calendar(last.machine, crew, last.key), instance.time_of(last.key, last.machine, crew)
         allows = {
             before: before.end + rules.lag(last.key, before.machine, last.machine)
             for before in map(found.visits.__getitem__, rules.predecessors(last.key))
@@ -27,7 +27,7 @@ def critical_path(instance: Instance, found: Inspection) -> list[Visit]:
                 found.blocked_until.get(before.key, before.end), rules.setup(last.machine, before.key, last.key)
             )
             allows[before] = max(allows.get(before, 0), set_up)
-        for resource in crew:
+        for resource in rules.held(last.key, last.machine, crew):
             earlier = (each for each in found.holders.get(resource, ()) if each.end <= last.start)
             if before := max(earlier, key=lambda each: each.end, default=None):
                 allows.setdefault(before, before.end)

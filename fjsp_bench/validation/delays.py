@@ -38,7 +38,7 @@ class Delays:
     def __init__(self, shop: Instance, visits: Mapping[Key, Visit], crews: Mapping[Key, Crew]) -> None:
         self._rules, self._visits, self._crews = shop.rules, visits, crews
         self._blocked_until = blocked_until(shop, visits)
-        self._holders = holders_of(visits.values(), crews)
+        self._holders = holders_of(shop.rules, visits.values(), crews)
         self._full = {each: full_spans(own, shop.rules.capacity.get(each, 1)) for each, own in self._holders.items()}
         timelines: dict[int, list[Visit]] = defaultdict(list)
         for visit in sorted(visits.values()):
@@ -102,7 +102,7 @@ class Delays:
         yield Delay("closed", start - time - open_time, visit)
         yield Delay("waiting_for_machine", sum(busy) + others, visit, tuple(each.job for each in ahead))
         left, gaps = free - setup - others, without([(time, start)], taken)
-        for resource in self._crews.get(visit.key, ()):
+        for resource in rules.held(visit.key, machine, self._crews.get(visit.key, ())):
             full = _within(self._full.get(resource, []), time, start)
             rest = without(gaps, full)
             waited = min(
@@ -117,7 +117,7 @@ class Delays:
 
     def _open(self, visit: Visit, begin: Time, end: Time) -> Time:
         """For its machine and crew. Before time 0 no calendar is known, and all counts as open."""
-        calendar = self._rules.calendar(visit.machine, self._crews.get(visit.key, ()))
+        calendar = self._rules.calendar(visit.machine, self._crews.get(visit.key, ()), visit.key)
         return calendar.worked(end) - calendar.worked(begin) + min(0, end) - min(0, begin)
 
 
@@ -148,5 +148,5 @@ def ends_alone(shop: Instance) -> dict[int, Time]:
 
 
 def _end_from(rules: Rules, key: Key, machine: int, ready: Time, crew: Crew, time: Time) -> Time:
-    calendar = rules.calendar(machine, crew)
+    calendar = rules.calendar(machine, crew, key)
     return calendar.after(calendar.earliest(ready, time, key in rules.unbroken), time)

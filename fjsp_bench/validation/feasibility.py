@@ -55,7 +55,7 @@ def inspect(instance: Instance, schedule: Schedule) -> Inspection:
     with localcontext(EXACT_ARITHMETIC):
         found.violations += _collect_visits(instance, schedule, found)
         found.violations += _check_jobs(instance, found.visits)
-        found.holders = holders_of(found.visits.values(), found.crews)
+        found.holders = holders_of(instance.rules, found.visits.values(), found.crews)
         found.blocked_until = blocked_until(instance, found.visits)
         found.violations += check_capacities(instance, found.holders)
         found.violations += check_max_waits(instance, found.visits)
@@ -87,7 +87,7 @@ def _collect_visits(instance: Instance, schedule: Schedule, found: Inspection) -
                 crew = found.crews[job, operation] = ()
             times[machine] = instance.time_of((job, operation), machine, crew)
         if end is None:
-            end = instance.rules.calendar(machine, crew).after(start, times.get(machine, 0))
+            end = instance.rules.calendar(machine, crew, (job, operation)).after(start, times.get(machine, 0))
         visit = as_visit((start, end, job, operation, machine))
         if not known:
             yield violation("unknown_operation", f"{describe(instance, visit)} is not an operation of this shop", visit)

@@ -23,7 +23,11 @@ def job_ends(visits: Iterable[Visit]) -> dict[int, Time]:
 def measured(instance: Instance, timelines: Mapping[int, list[Visit]], crews: Mapping[Key, Crew]) -> dict[str, Time]:
     """Returns every objective of a schedule that has all of its operations."""
     rules, ends = instance.rules, job_ends(chain(*timelines.values()))
-    changed = changed_operations(instance, rules.planned, chain(*timelines.values())) if rules.planned else ()
+    changed = (
+        changed_operations(instance, instance.effective_rules, chain(*timelines.values()), crews)
+        if rules.planned
+        else ()
+    )
     parts: dict[Parts, list[Time]] = {
         Parts.LOADS: [_load(instance, timeline, crews) for timeline in timelines.values()],
         Parts.SETUPS: [setup for timeline in timelines.values() for *_, setup in setups_on(instance, timeline)],

@@ -7,6 +7,7 @@ other, less that sum.
 
 In the periods of its first and its last tick, an operation pays only for its work. Its successor may start anywhere in
 the second of these, and a job counts as ended at that period's begin. The last period is all later time, and is free.
+A worker with a post counts as open while anyone of that post is.
 """
 
 from functools import cache, lru_cache
@@ -14,9 +15,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.calendar import ALWAYS_OPEN, Calendar
+from ..model.calendar import Calendar
 from ..model.instance import Instance
-from ..model.rules import Key
+from ..model.rules import Crew, Key
 from .prices import Row, dearest_cost, least_total
 
 _MOST_LAYOUTS_KEPT = 1000
@@ -57,7 +58,7 @@ def rated_total(shop: Instance, objective: str, divisor: int, rates: Rates) -> i
         key: [(machine, *way) for machine, least in shop.choices(key) for way in rules.crews(key, machine, least)]
         for key in shop.steps()
     }
-    holders = sum(max(1 + len(crew) for _, crew, _ in own) for own in ways.values())
+    holders = sum(max(1 + len(rules.held(key, *way[:2])) for way in own) for key, own in ways.items())
     longest = rates.begins[-1] + max(int(time) for own in ways.values() for *_, time in own)
     never = divisor * (1 + dearest_cost(shop, objective, rates.begins[-1])) + (highest + 1) * holders * longest
     kind: Any = np.int64 if 4 * never < 2**62 else object
@@ -73,13 +74,14 @@ def rated_total(shop: Instance, objective: str, divisor: int, rates: Rates) -> i
 
     of_machine = [tariff_of(rules.calendar(machine), own) for machine, own in enumerate(rates.machines, 1)]
     of_resource = [
-        tariff_of(rules.resource_calendars.get(resource, ALWAYS_OPEN), own)
-        for resource, own in enumerate(rates.resources, 1)
+        tariff_of(shop.effective_rules.post_calendar(resource), own) for resource, own in enumerate(rates.resources, 1)
     ]
 
     @cache
-    def tariff(machine: int, crew: tuple[int, ...]) -> tuple[Calendar, Row]:
-        return rules.calendar(machine, crew), sum((of_resource[each - 1] for each in crew), of_machine[machine - 1])
+    def tariff(machine: int, crew: Crew, key: Key | None) -> tuple[Calendar, Row]:
+        held = rules.held(key, machine, crew) if key else crew
+        paid = sum((of_resource[each - 1] for each in held), of_machine[machine - 1])
+        return rules.calendar(machine, crew, key), paid
 
     @lru_cache(_MOST_LAYOUTS_KEPT)
     def stays(calendar: Calendar, time: int) -> _Stays:
@@ -91,7 +93,7 @@ def rated_total(shop: Instance, objective: str, divisor: int, rates: Rates) -> i
             if not time:
                 least = np.minimum(least, before)
                 continue
-            calendar, (rate, paid_by) = tariff(machine, crew)
+            calendar, (rate, paid_by) = tariff(machine, crew, key if rules.post else None)
             start, end, first_work, last_work = stays(calendar, int(time))
             held = paid_by[end] - paid_by[np.minimum(start + 1, end)]
             np.minimum.at(least, end, before[start] + rate[start] * first_work + held + rate[end] * last_work)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from ..model.crews import called
 from ..model.instance import Instance
-from ..model.rules import Crew, Key
+from ..model.rules import Crew, Key, Rules
 from ..model.schedule import Schedule
 from ..model.times import Time
 from .verdict import Violation
@@ -32,15 +32,18 @@ def fault_of_crew(instance: Instance, key: Key, machine: int, crew: Crew) -> str
     if len(crew) != len(candidates) or not all(each in own for each, own in zip(crew, candidates, strict=True)):
         wanted = "; and ".join(called(instance, sorted(own)[:_NAMED], " or ") for own in candidates)
         return f"has {called(instance, crew[:_NAMED]) or 'no resource'}, but needs {wanted or 'none'}"
-    over = [each for each in set(crew) if crew.count(each) > instance.rules.capacity.get(each, 1)]
+    held = instance.rules.held(key, machine, crew)
+    over = [each for each in set(held) if held.count(each) > instance.rules.capacity.get(each, 1)]
     return f"takes {called(instance, over)} more often than its capacity allows" if over else ""
 
 
-def holders_of(visits: Iterable[Visit], crews: Mapping[Key, Crew]) -> dict[int, list[Visit]]:
+def holders_of(rules: Rules, visits: Iterable[Visit], crews: Mapping[Key, Crew]) -> dict[int, list[Visit]]:
     """For each resource, in order of time. An operation of length 0 holds nothing."""
     holders = defaultdict(list)
     for visit in sorted(visits) if crews else ():
-        for resource in crews.get(visit.key, ()) if visit.end > visit.start else ():
+        for resource in (
+            rules.held(visit.key, visit.machine, crews.get(visit.key, ())) if visit.end > visit.start else ()
+        ):
             holders[resource].append(visit)
     return holders
 

@@ -11,7 +11,7 @@ from .visits import Visit, describe, violation
 
 
 def check_calendar(instance: Instance, visit: Visit, time: Time, crew: Crew) -> Iterator[Violation]:
-    calendar = instance.rules.calendar(visit.machine, crew)
+    calendar = instance.rules.calendar(visit.machine, crew, visit.key)
     absent = called(instance, [each for each in crew if each in instance.rules.resource_calendars], " or ")
     subject, beside = (f"its machine or {absent}", f" together with {absent}") if absent else ("its machine", "")
     if not calendar.holds(time, unbroken=False):

@@ -1,5 +1,6 @@
 """The objectives that depend on times. Those of the loads are in `constraints.loads`."""
 
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from ..kernels.changes import displaced
 from ..kernels.clocks import FOREVER
 from ..kernels.objectives import DECLARED, Objective, Parts, Total
-from ..kernels.rules import OLD_OPTION, OLD_RANK
+from ..kernels.rules import IS_OLD, OLD_RANK
 from ..kernels.shop import Shop
 from .loading import cp_model
 from .variables import Variables
@@ -45,19 +46,15 @@ def _kept_in_place(variables: Variables) -> Any:
     hint, latest = variables.hint, int(variables.windows.latest_end.max())
     is_in_place = ~displaced(variables.shop, hint.plan.option, hint.plan.order)
     for machine in variables.machines:
-        used = {variables.owner[each]: literal for each, literal in machine.used.items()}
-        old = [
-            each
-            for each in used
-            if facts[each, OLD_OPTION] >= 0 and variables.shop.option_machine[facts[each, OLD_OPTION]] == machine.number
-        ]
+        options = (each for each in machine.options if variables.shop.rules.option[each, IS_OLD])
+        old = {operation: list(own) for operation, own in groupby(options, variables.owner.__getitem__)}
         variables.checkpoint(5 * len(old))
         passed, hinted = 0, 0
         for operation in sorted(old, key=lambda each: facts[each, OLD_RANK]):
             kept.append(stays := variables.boolean(is_in_place[operation]))
             hinted = hint.end[operation] if is_in_place[operation] else hinted
             following = variables.integer(0, max(0, latest), hinted)
-            model.add_implication(stays, used[operation])
+            model.add_bool_or([~stays, *map(variables.chosen.__getitem__, old[operation])])
             model.add(passed <= following)
             model.add(passed <= variables.starts[operation]).only_enforce_if(stays)
             model.add(variables.ends[operation] <= following).only_enforce_if(stays)

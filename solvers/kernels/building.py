@@ -11,11 +11,12 @@ from .building_rules import build_rules
 from .objectives import OBJECTIVES
 from .options import usable_options
 from .shop import Shop
+from .teams import Teams
 
 
 def build_shop(instance: Instance, objectives: tuple[str, ...] = (), with_rules: bool = False) -> Shop:
     """Returns the shop as arrays. With `with_rules`, it has the tables of rules even if it needs none."""
-    options = usable_options(instance)
+    options = usable_options(instance, teams := Teams(instance))
     shop = Shop(
         size=instance.operations,
         **_chains(_offsets([len(job) for job in instance.jobs])),
@@ -27,7 +28,7 @@ def build_shop(instance: Instance, objectives: tuple[str, ...] = (), with_rules:
     if not (with_rules or needs_rules(instance, objectives)):
         return shop
     ranking = OBJECTIVES[:3] if _are_usual(objectives) else objectives
-    return shop._replace(rules=build_rules(instance, shop, ranking, options.crew))
+    return shop._replace(rules=build_rules(instance, shop, ranking, teams, options.crew))
 
 
 def needs_rules(instance: Instance, objectives: tuple[str, ...]) -> bool:

@@ -1,6 +1,7 @@
 """From the calendars of machines and crews to the clocks that kernels read."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from fjsp_bench import Calendar, Instance, Rules
 
 from ..compiling.jit import Indices, Times, indices
 from .clocks import FOREVER, Clocks, build_clocks
+from .teams import Teams
 
 _MAX_JOINT_STRETCHES = 20_000
 """With more, the joint clocks get only the shifts. Workers who each have their own leave make very many calendars."""
@@ -19,7 +21,12 @@ class ShopClocks(NamedTuple):
     clocks: Clocks
     of_machine: Indices
     of_resource: Indices
+    of_post: Indices
+    """It has a clock for each resource."""
+    of_team: Indices
     of_option: Indices
+    of_starters: Indices
+    """It has a clock for each option, which is 0 unless only some of a team can begin it."""
     joint_from: int
 
 
@@ -39,66 +46,80 @@ def kinds_of(columns: Iterable[Indices | Times]) -> tuple[Times, Times]:
     return (np.cumsum(example >= 0) - 1)[kinds], example[example >= 0]
 
 
-def _joint_calendars(instance: Instance, rules: Rules, machine: Indices, crew: Indices) -> tuple[Times, Times]:
-    """Numbers the options by the calendars of their machines and crews, as `kinds_of` does."""
+class _Calendars:
+    """The calendars of the machines and teams, in the order of their numbers. With `shifts_alone`, none has dates."""
 
-    def numbered(calendars: Sequence[Calendar]) -> Times:
-        numbers: dict[Calendar, int] = {}
-        return np.array([numbers.setdefault(each, len(numbers)) for each in calendars])
+    def __init__(self, instance: Instance, teams: Teams, shifts_alone: bool = False) -> None:
+        rules = instance.effective_rules
+        if shifts_alone:
+            rules = Rules(
+                calendars={machine: own.shifts for machine, own in rules.calendars.items()},
+                resource_calendars={resource: own.shifts for resource, own in rules.resource_calendars.items()},
+            )
+        self.machines = [rules.calendar(each + 1) for each in range(instance.machines)]
+        self.teams = [rules.team_calendar(team.members) for team in teams.numbers]
+        self.starters = [
+            Calendar() if team.starters == team.members else rules.team_calendar(team.starters)
+            for team in teams.numbers
+        ]
+        # Each team stands for a resource, and so do its starters, under the negated number.
+        of_teams = dict(enumerate(self.teams)) | {-number: own for number, own in enumerate(self.starters) if number}
+        self._rules = Rules(calendars=rules.calendars, resource_calendars=of_teams)
 
-    of_machine = numbered([rules.calendar(each + 1) for each in range(instance.machines)])
-    of_resource = numbered([rules.resource_calendars.get(each, Calendar()) for each in range(instance.resources + 1)])
-    return kinds_of([of_machine[machine], *(of_resource[each] for each in crew.T if rules.resource_calendars)])
+    def kinds(self, machine: Indices, crew: Indices) -> tuple[Times, Times]:
+        """Numbers the options by the calendars of their machines and crews, as `kinds_of` does."""
+        of_team = _numbered(list(zip(self.teams, self.starters, strict=True)))
+        return kinds_of([_numbered(self.machines)[machine], *(of_team[each] for each in crew.T if of_team.any())])
 
+    def at_work(self, machine: int, crew: list[int]) -> Calendar:
+        return self._rules.calendar(machine + 1, tuple(crew))
 
-def _calendars_of(rules: Rules, machine: Indices, crew: Indices) -> list[Calendar]:
-    members = zip(machine.tolist(), crew.tolist(), strict=True)
-    return [rules.calendar(own + 1, tuple(filter(None, others))) for own, others in members]
-
-
-def _shifts_alone(rules: Rules) -> Rules:
-    def shifts(calendar: Calendar) -> Calendar:
-        return Calendar(calendar.period, calendar.open)
-
-    return Rules(
-        calendars={machine: shifts(own) for machine, own in rules.calendars.items()},
-        resource_calendars={resource: shifts(own) for resource, own in rules.resource_calendars.items()},
-    )
-
-
-def longest_shifts(instance: Instance, machine: Indices, crew: Indices) -> Times:
-    """Returns for each option the longest time that its machine and crew are open together in every period."""
-    rules = _shifts_alone(instance.effective_rules)
-    kinds, examples = _joint_calendars(instance, rules, machine, crew)
-    return np.array(list(map(_longest_shift, _calendars_of(rules, machine[examples], crew[examples]))))[kinds]
-
-
-def _longest_shift(calendar: Calendar) -> int:
-    if calendar.period is None or not calendar.open:
-        return 0 if calendar.period else FOREVER
-    lengths = [end - begin for begin, end in calendar.open]
-    touch = calendar.open[0][0] == 0 and calendar.open[-1][1] == calendar.period
-    return int(max(*lengths, (lengths[0] + lengths[-1]) * touch))
+    def longest_shift(self, machine: int, crew: list[int]) -> int:
+        at_work, starts = self.at_work(machine, crew), self.at_work(machine, [*crew, *(-each for each in crew)])
+        period = math.lcm(int(at_work.period or 1), int(starts.period or 1))
+        begins = [begin for begin, _ in starts.open_between(0, period)]
+        return int(max([0, *(end - begin if (end := at_work.open_until(begin)) else FOREVER for begin in begins)]))
 
 
-def shop_clocks(instance: Instance, machine: Indices, crew: Indices) -> ShopClocks:
-    """Returns the clock of each machine, resource and option. `machine` and `crew` have a row for each option."""
+def _numbered(things: Sequence[Hashable]) -> Times:
+    numbers: dict[Hashable, int] = {}
+    return np.array([numbers.setdefault(each, len(numbers)) for each in things])
+
+
+def longest_shifts(instance: Instance, teams: Teams, machine: Indices, crew: Indices) -> Times:
+    """Returns for each option the longest time that it can be at work without a pause in every period."""
+    calendars = _Calendars(instance, teams, shifts_alone=True)
+    kinds, examples = calendars.kinds(machine, crew)
+    return np.array(list(map(calendars.longest_shift, machine[examples].tolist(), crew[examples].tolist())))[kinds]
+
+
+def shop_clocks(instance: Instance, teams: Teams, machine: Indices, crew: Indices) -> ShopClocks:
+    """Returns the clock of each machine, resource, team and option. `machine` and `crew` have a row for each option."""
     rules, numbers, joint_from = instance.effective_rules, dict[Calendar, int](), 0
 
-    def clock_of(calendar: Calendar) -> int:
-        """Returns a calendar's clock. One that is never open has only operations of length 0, and needs none."""
-        needs_one = calendar and (calendar.period is None or calendar.open)
-        return numbers.setdefault(calendar, len(numbers) + 1) if needs_one else 0
+    def clocks_of(calendars: Iterable[Calendar]) -> Indices:
+        """A calendar that is never open has only operations of length 0, and needs no clock."""
+        needed = (own if own and own.holds(1, False) else None for own in calendars)
+        return np.array([numbers.setdefault(own, len(numbers) + 1) if own else 0 for own in needed], np.uint32)
 
-    of_machine, of_resource = indices(instance.machines), indices(instance.resources + 2)
-    of_machine[[each - 1 for each in rules.calendars]] = list(map(clock_of, rules.calendars.values()))
-    if not rules.resource_calendars:
-        return ShopClocks(build_clocks(list(numbers)), of_machine, of_resource, of_machine[machine], joint_from)
-    of_resource[list(rules.resource_calendars)] = list(map(clock_of, rules.resource_calendars.values()))
-    calendars = [*rules.calendars.values(), *rules.resource_calendars.values()]
-    kinds, examples = _joint_calendars(instance, rules, machine, crew)
-    if len(examples) * max(own.stretches for own in calendars) > _MAX_JOINT_STRETCHES:
-        rules, joint_from = _shifts_alone(rules), int(max(own.settled for own in calendars))
-        kinds, examples = _joint_calendars(instance, rules, machine, crew)
-    joint = np.array(list(map(clock_of, _calendars_of(rules, machine[examples], crew[examples]))), np.uint32)
-    return ShopClocks(build_clocks(list(numbers)), of_machine, of_resource, joint[kinds], joint_from)
+    calendars = _Calendars(instance, teams)
+    of_machine, of_team, of_starters = map(clocks_of, (calendars.machines, calendars.teams, calendars.starters))
+    of_post = clocks_of(map(rules.post_calendar, range(instance.resources + 1)))
+    of_option = of_machine[machine]
+    if rules.resource_calendars:
+        stated = [*rules.calendars.values(), *rules.resource_calendars.values()]
+        kinds, examples = calendars.kinds(machine, crew)
+        if len(examples) * max(own.stretches for own in stated) > _MAX_JOINT_STRETCHES:
+            calendars, joint_from = _Calendars(instance, teams, True), int(max(own.settled for own in stated))
+            kinds, examples = calendars.kinds(machine, crew)
+        of_option = clocks_of(map(calendars.at_work, machine[examples].tolist(), crew[examples].tolist()))[kinds]
+    return ShopClocks(
+        build_clocks(list(numbers)),
+        of_machine,
+        of_team[: instance.resources + 1],
+        of_post,
+        of_team,
+        of_option,
+        of_starters[crew[:, 0]] if rules.post else indices(len(machine)),
+        joint_from,
+    )

@@ -9,7 +9,7 @@ import numpy as np
 from fjsp_bench import Instance
 
 from ..compiling.jit import Indices, Times, indices, times
-from .building_clocks import kinds_of, shop_clocks
+from .building_clocks import ShopClocks, kinds_of, shop_clocks
 from .building_ties import Arcs, mark_ties
 from .clocks import FOREVER, OPEN_PER_PERIOD, PERIOD
 from .objectives import OBJECTIVES
@@ -26,6 +26,7 @@ from .rules import (
     FIRST_ROW,
     HOLDERS,
     IS_LAST,
+    IS_OLD,
     JOB_RELEASE,
     JOINT_CLOCK,
     LATEST_START,
@@ -34,12 +35,15 @@ from .rules import (
     OLD_OPTION,
     OLD_RANK,
     OPERATION_COLUMNS,
-    OPTION_COLUMNS,
     OWN_CLOCK,
+    POST_CLOCK,
     PROFILE_FIRST,
     RELEASE,
+    RESOURCE_COLUMNS,
     ROW,
     STARTED,
+    STARTER_CLOCK,
+    TEAM_CLOCKS,
     TURN,
     UNBROKEN,
     WAIT,
@@ -47,14 +51,16 @@ from .rules import (
     Rules,
 )
 from .shop import Shop, machine_count, owners
+from .teams import Teams
 
 _Key = tuple[int, int]
 _LONGEST_HORIZON = 2**48
 """Far beyond what CP-SAT is trusted with, so nothing is proven within it."""
 
 
-def build_rules(instance: Instance, shop: Shop, ranking: tuple[str, ...], crew: Indices) -> Rules:
-    given, size = instance.effective_rules, shop.size
+def build_rules(instance: Instance, shop: Shop, ranking: tuple[str, ...], teams: Teams, team: Indices) -> Rules:
+    """`team` has the teams of each option."""
+    given, size, crew = instance.effective_rules, shop.size, teams.held(team)
     firsts = shop.job_first.tolist()
 
     def index(key: tuple[int, int]) -> int:
@@ -73,10 +79,11 @@ def build_rules(instance: Instance, shop: Shop, ranking: tuple[str, ...], crew: 
     operation[:, IS_LAST] = ~np.isin(np.arange(size), sources[shop.job[sources] == shop.job[targets]])
     operation[:, TURN] = _turns(shop, preds if given.after else None, operation)
     tied, members = mark_ties(operation, (sources, targets))
-    option, started = indices(len(shop.option_time), OPTION_COLUMNS), np.flatnonzero(operation[:, STARTED])
+    started = np.flatnonzero(operation[:, STARTED])
     lasts, machines = np.flatnonzero(operation[:, IS_LAST]), len(shop.slot_first) - 1
-    clocks = shop_clocks(instance, shop.option_machine, crew)
-    option[:, CLOCK], option[:, JOINT_CLOCK] = clocks.of_machine[shop.option_machine], clocks.of_option
+    clocks = shop_clocks(instance, teams, shop.option_machine, team)
+    option = _option_table(shop, clocks, team)
+    _mark_old_places(instance, shop, index, operation, option, crew)
     rules = Rules(
         pred_first=_firsts(targets, size),
         preds=sources,
@@ -88,7 +95,8 @@ def build_rules(instance: Instance, shop: Shop, ranking: tuple[str, ...], crew: 
         members=members,
         option=option,
         crew=crew,
-        resource=_resource_table(instance, shop, crew, clocks.of_resource),
+        starters=teams.starters(team),
+        resource=_resource_table(instance, shop, crew, clocks),
         job=job,
         last_first=_firsts(shop.job[lasts], len(job)),
         lasts=lasts.astype(np.uint32),
@@ -103,7 +111,7 @@ def build_rules(instance: Instance, shop: Shop, ranking: tuple[str, ...], crew: 
         joint_from=clocks.joint_from,
         has_lags=bool(given.wait or given.transport),
         has_setups=bool(given.setups),
-        has_calendars=bool(option[:, CLOCK].any() or clocks.of_option.any() or clocks.joint_from),
+        has_calendars=bool(option[:, [CLOCK, JOINT_CLOCK, STARTER_CLOCK]].any() or clocks.joint_from),
         has_all_options="started" not in instance.features and len(option) == option_count(instance),
     )
     return rules._replace(horizon=_horizon(instance, shop, rules))
@@ -116,14 +124,11 @@ def _operation_table(
     given, operation = instance.effective_rules, times(shop.size, OPERATION_COLUMNS)
     operation[:, RELEASE] = np.maximum(job[shop.job, JOB_RELEASE], int(given.now))
     operation[:, [DEADLINE, LATEST_START, MAX_WAIT]], operation[:, OLD_OPTION] = FOREVER, -1
-    old_options, old_ranks = _old_places(instance, shop, index)
     for column, facts in (
         (RELEASE, {key: max(given.now, given.opens(key)) for key in (*given.not_before, *given.pinned)}),
         (RELEASE, {key: start for key, (_, start) in given.started.items()}),
         (DEADLINE, _deadlines(instance)),
         (LATEST_START, {key: start for key, (_, start) in (*given.pinned.items(), *given.started.items())}),
-        (OLD_OPTION, old_options),
-        (OLD_RANK, old_ranks),
         (WAIT, given.wait),
         (MAX_WAIT, given.max_wait),
         (BLOCKS, dict.fromkeys(given.blocking, 1)),
@@ -135,6 +140,14 @@ def _operation_table(
     return operation
 
 
+def _option_table(shop: Shop, clocks: ShopClocks, team: Indices) -> Indices:
+    """Returns the table with its columns of clocks."""
+    option = indices(len(shop.option_time), TEAM_CLOCKS)
+    option[:, CLOCK], option[:, JOINT_CLOCK] = clocks.of_machine[shop.option_machine], clocks.of_option
+    option[:, STARTER_CLOCK] = clocks.of_starters
+    return np.hstack([option, clocks.of_team[team]]) if clocks.joint_from else option
+
+
 def _with_deadline(operation: Times, arcs: Arcs, may_be_pushed: bool) -> Indices:
     """Leaves out an operation that is in time whenever its successor is. Only a crew or a tie can push started work."""
     deadline = operation[:, DEADLINE]
@@ -144,10 +157,10 @@ def _with_deadline(operation: Times, arcs: Arcs, may_be_pushed: bool) -> Indices
     return np.flatnonzero(can_be_late | has_fixed_start).astype(np.uint32)
 
 
-def _resource_table(instance: Instance, shop: Shop, crew: Indices, clocks: Indices) -> Times:
+def _resource_table(instance: Instance, shop: Shop, crew: Indices, clocks: ShopClocks) -> Times:
     """A resource gets a sequence for each unit of its capacity, and none if it can never be short."""
-    given, resource = instance.effective_rules.capacity, times(instance.resources + 2, 5)
-    resource[:, CAPACITY], resource[:, OWN_CLOCK] = 1, clocks
+    given, resource = instance.effective_rules.capacity, times(instance.resources + 2, RESOURCE_COLUMNS)
+    resource[:, CAPACITY], resource[:-1, OWN_CLOCK], resource[:-1, POST_CLOCK] = 1, clocks.of_resource, clocks.of_post
     resource[list(given), CAPACITY] = list(given.values())
     holders, owner = times(len(resource) - 1), owners(shop)
     for column in crew.T:
@@ -182,17 +195,22 @@ def _deadlines(instance: Instance) -> dict[_Key, int]:
     return {key: int(end) for key, end in ends.items()}
 
 
-def _old_places(
-    instance: Instance, shop: Shop, index: Callable[[_Key], int]
-) -> tuple[dict[_Key, int], dict[_Key, int]]:
-    """Returns the options and ranks that operations have in the old plan. One that has started cannot change."""
+def _mark_old_places(
+    instance: Instance, shop: Shop, index: Callable[[_Key], int], operation: Times, option: Indices, crew: Indices
+) -> None:
+    """Fills the columns about the old plan. An operation that has started cannot change."""
     given = instance.effective_rules
     old = {key: place for key, place in given.planned.items() if key not in given.started}
     turns = sorted(old, key=lambda key: (old[key][1], dict(instance.choices(key)).get(old[key][0], 0), key))
-    pairs = zip(owners(shop).tolist(), shop.option_machine.tolist(), strict=True) if old else ()
-    option_of = {pair: option for option, pair in reversed(list(enumerate(pairs)))}
-    options = {key: option_of.get((index(key), machine - 1), -1) for key, (machine, _) in old.items()}
-    return options, {key: rank for rank, key in enumerate(turns, 1)}
+    for rank, key in enumerate(turns, 1):
+        machine, own = old[key][0], np.arange(*shop.option_first[index(key) : index(key) + 2], dtype=np.intp)
+        own = own[shop.option_machine[own] == machine - 1]
+        if key in given.planned_crew:
+            held = given.held(key, machine, given.planned_crew[key])
+            wanted = sorted([*held, *[0] * (crew.shape[1] - len(held))])
+            own = own[(np.sort(crew[own]) == wanted).all(axis=1)] if len(held) <= crew.shape[1] else own[:0]
+        option[own, IS_OLD] = 1
+        operation[index(key), [OLD_RANK, OLD_OPTION]] = rank, own[0] if len(own) else -1
 
 
 def _firsts(groups: Indices, count: int) -> Indices:
@@ -246,7 +264,12 @@ def _horizon(instance: Instance, shop: Shop, rules: Rules) -> int:
     period, per_period = (rules.clocks.clock[clock, column] for column in (PERIOD, OPEN_PER_PERIOD))
     work, repeats = shop.option_time + setup[shop.option_machine], period != FOREVER
     pauses = (work // per_period + 1) * (period - per_period) + rules.operation[owners(shop), UNBROKEN] * period
-    stays = np.maximum.reduceat(work + pauses * repeats, shop.option_first[:-1].astype(np.intp))
+    starter, own_period = rules.option[:, STARTER_CLOCK], np.where(repeats, period, 1)
+    starter_period = rules.clocks.clock[starter, PERIOD]
+    for_starter = (np.lcm(own_period, np.where(starter_period == FOREVER, 1, starter_period)) + own_period) * (
+        starter > 0
+    )
+    stays = np.maximum.reduceat(work + pauses * repeats + for_starter, shop.option_first[:-1].astype(np.intp))
     busy = int(stays.sum() + rules.operation[:, WAIT].sum() + shop.size * rules.transport.max())
     last_release, longest_stay = int(rules.operation[:, RELEASE].max()), int(stays.max())
     horizon, all_closed_by = last_release + busy, last_release

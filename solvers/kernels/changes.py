@@ -6,15 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..compiling.jit import Indices, Times
-from .rules import OLD_OPTION, OLD_RANK
+from .rules import IS_OLD, OLD_RANK
 from .shop import Shop
 
 
 def displaced(shop: Shop, option: Indices, order: Indices | Times) -> NDArray[np.bool_]:
-    """All but the longest run, on each machine, of operations that it had before and that are in their old order."""
-    old_option, old_rank = shop.rules.operation[:, OLD_OPTION], shop.rules.operation[:, OLD_RANK]
-    is_on_old_machine = (old_option >= 0) & (shop.option_machine[old_option] == shop.option_machine[option])
-    stayed = order[is_on_old_machine[order]]
+    """All but the longest run, on each machine, of operations that have their old machine, crew and order."""
+    old_rank, stayed = shop.rules.operation[:, OLD_RANK], order[shop.rules.option[option[order], IS_OLD] > 0]
     ends: dict[int, list[tuple[int, int]]] = {}
     before, is_displaced = {}, old_rank > 0
     for operation, machine, rank in zip(

@@ -39,8 +39,8 @@ def adapted(shop: Shop, solution: Solution) -> Iterator[Plan]:
         # A new operation goes among the old ones where its start would put it.
         keys = np.where(is_old, rules.operation[:, OLD_RANK], np.searchsorted(np.sort(keys[is_old]), keys))
         option = np.where(rules.operation[:, OLD_OPTION] < 0, option, rules.operation[:, OLD_OPTION]).astype(np.uint32)
-        plan = plan_by(shop, keys, option)
-        yield with_chosen_options(shop, plan, ANY_CREW) if has_holds(shop) else plan
+        yield (plan := plan_by(shop, keys, option))
+        yield from [with_chosen_options(shop, plan, ANY_CREW)] if has_holds(shop) else ()
     if len(rules.with_deadline):
         time = shop.option_time[option]
         latest_end = np.minimum(rules.operation[:, DEADLINE], rules.operation[:, LATEST_START] + time)

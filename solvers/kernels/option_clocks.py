@@ -5,22 +5,21 @@ import numpy as np
 from ..compiling.jit import Times
 from .building_clocks import kinds_of
 from .clocks import BEGIN, END, FOREVER, open_stretches
-from .rules import CLOCK, JOINT_CLOCK, OWN_CLOCK, Rules
+from .rules import CLOCK, JOINT_CLOCK, TEAM_CLOCKS, Rules
 
 
 def clocks_of(rules: Rules, option: int) -> tuple[int, ...]:
     """Returns the clocks that must all be open for an option to be at work. One that never closes is left out."""
-    if not rules.joint_from:
-        return tuple(filter(None, [int(rules.option[option, JOINT_CLOCK])]))
-    members = rules.resource[rules.crew[option], OWN_CLOCK].tolist()
-    return tuple(sorted({int(rules.option[option, CLOCK]), *members} - {0}))
+    return tuple(sorted(set(rules.option[option, _clock_columns(rules)].tolist()) - {0}))
 
 
 def clock_kinds(rules: Rules) -> tuple[Times, Times]:
     """Numbers the options by their clocks. Returns each option's number, and an option with each number."""
-    if not rules.joint_from:
-        return kinds_of([rules.option[:, JOINT_CLOCK]])
-    return kinds_of([rules.option[:, CLOCK], *rules.resource[:, OWN_CLOCK][rules.crew.T]])
+    return kinds_of(rules.option[:, column] for column in _clock_columns(rules))
+
+
+def _clock_columns(rules: Rules) -> list[int]:
+    return [CLOCK, *range(TEAM_CLOCKS, rules.option.shape[1])] if rules.joint_from else [JOINT_CLOCK]
 
 
 def common_stretches(rules: Rules, clocks: tuple[int, ...], until: int, at_most: int) -> Times | None:

@@ -12,15 +12,15 @@ INFEASIBLE = 2 * MISSED
 RELEASE, WAIT, STARTED, UNBROKEN, IS_LAST, DEADLINE, LATEST_START, MAX_WAIT, BLOCKS = range(9)
 IS_TIED, GROUP_FIRST, GROUP_LAST, FAMILY, TURN, OLD_OPTION, OLD_RANK = range(9, 16)
 OPERATION_COLUMNS = 16
-CLOCK, JOINT_CLOCK, LINK, ROW, FIRST_ROW, COLUMN = range(6)
-OPTION_COLUMNS = 6
+CLOCK, JOINT_CLOCK, STARTER_CLOCK, LINK, ROW, FIRST_ROW, COLUMN, IS_OLD, TEAM_CLOCKS = range(9)
 JOB_RELEASE, DUE, WEIGHT = range(3)
-CAPACITY, OWN_CLOCK, HOLDERS, PROFILE_FIRST, COPY_FIRST = range(5)
+CAPACITY, OWN_CLOCK, POST_CLOCK, HOLDERS, PROFILE_FIRST, COPY_FIRST = range(6)
+RESOURCE_COLUMNS = 6
 TIES = ("max_wait", "blocking")
 """The features by which an operation's start can hold back work that comes before it."""
 HANDLED_FEATURES = (
     *("precedence", "release", "wait", "transport", "calendars", "setups", "started"),
-    *("overtime", "not_before", "deadlines", "pins", "resources", *TIES),
+    *("overtime", "not_before", "deadlines", "pins", "resources", "posts", *TIES),
 )
 """The features that the kernels and the CP-SAT model know."""
 
@@ -42,7 +42,7 @@ class Rules(NamedTuple):
     single machine. IS_TIED says that it BLOCKS, or that a successor has a longest wait. The operations that
     ties bind to it are members[GROUP_FIRST:GROUP_LAST].
 
-    OLD_RANK is its place in the old plan, from 1, or 0. OLD_OPTION is an option on its machine there, or -1."""
+    OLD_RANK is its place in the old plan, from 1, or 0. OLD_OPTION is an option that IS_OLD, or -1."""
     with_deadline: Indices
     """The operations that a plan can make too late."""
     tied: Indices
@@ -51,14 +51,20 @@ class Rules(NamedTuple):
     option: Indices
     """The table has a row for each option, with its machine's CLOCK and LINK, and the JOINT_CLOCK of machine and crew.
 
+    Work goes on while the joint clock is open. Where only some of a team take the option's time, one of them must
+    begin it, and their STARTER_CLOCK says when they can. IS_OLD says that machine and crew are those of the old plan.
+    If `joint_from` is above 0, the columns from TEAM_CLOCKS on have a clock for each place in the crew.
+
     The setup from option a to b is `setups[ROW of a + COLUMN of b]`."""
     crew: Indices
-    """Each option's resources, counted from 1, and then zeros. It has no columns in a shop without resources."""
+    """All resources that each option holds, counted from 1, and then zeros. Without resources it has no columns."""
+    starters: Indices
+    """In a shop with posts: for each option and each place in its crew, those who can begin it, and then zeros."""
     resource: Times
     """The table has a row for no resource, one for each resource, and one that ends the last resource's ranges.
 
     A resource stands at most HOLDERS times in the crews of one plan. Its steps in the decoder's profiles begin at
-    PROFILE_FIRST, and its sequences in the graph at COPY_FIRST.
+    PROFILE_FIRST, and its sequences in the graph at COPY_FIRST. POST_CLOCK is open while anyone of its post is.
     """
     job: Times
     """JOB_RELEASE, DUE (FOREVER without one), WEIGHT."""

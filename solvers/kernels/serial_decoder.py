@@ -8,7 +8,7 @@ from .clocks import FOREVER
 from .group_placing import ANY_OPTION, AS_PLANNED, check_ties, place_group, place_one
 from .objectives import CHANGES, SETUP_TIME, measure
 from .occupancy import Occupancy, before_slot, clear, delay_of, first_fit, move_left, new_occupancy, slot_of, use
-from .rules import BLOCKS, GROUP_FIRST, GROUP_LAST, IS_TIED, MAX_WAIT, OLD_OPTION, OLD_RANK, STARTED
+from .rules import BLOCKS, GROUP_FIRST, GROUP_LAST, IS_OLD, IS_TIED, MAX_WAIT, OLD_RANK, STARTED
 from .shop import Plan, Shop, new_plan
 from .timing import job_ready, overrun, setup_after
 
@@ -148,23 +148,23 @@ def _measure(shop: Shop, options: Indices, table: Occupancy, missed: int) -> Non
         for operation in table.slots[shop.slot_first[machine] : table.slot_end[machine]]:
             setup_time, before = setup_time + setup_after(shop, options, before, options[operation]), signed(operation)
     for objective in rules.goal:
-        changes += _changes(shop, table) if objective == CHANGES else 0
+        changes += _changes(shop, options, table) if objective == CHANGES else 0
     for operation in rules.with_deadline:
         missed += overrun(rules, operation, table.start[operation], table.end[operation])
     measure(rules, table.end, table.load, setup_time, changes, missed, table.values)
 
 
 @inline
-def _changes(shop: Shop, table: Occupancy) -> int:
-    """Counts the old operations, less each machine's longest run of its own that are in their old order."""
+def _changes(shop: Shop, options: Indices, table: Occupancy) -> int:
+    """Counts the old operations, less each machine's longest run that has its old options and its old order."""
     facts, ends, changes = shop.rules.operation, table.stack, 0
     for machine in range(len(table.load)):
         length = 0
         _rank_simultaneous(shop, table, machine)
         for operation in table.slots[shop.slot_first[machine] : table.slot_end[machine]]:
-            rank, old = facts[operation, OLD_RANK], facts[operation, OLD_OPTION]
+            rank = facts[operation, OLD_RANK]
             changes += rank > 0
-            if old >= 0 and shop.option_machine[old] == machine:
+            if shop.rules.option[options[operation], IS_OLD]:
                 at = length
                 while at and ends[at - 1] > rank:
                     at -= 1

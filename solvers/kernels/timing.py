@@ -10,10 +10,11 @@ from .rules import (
     JOINT_CLOCK,
     LATEST_START,
     LINK,
-    OWN_CLOCK,
     RELEASE,
     ROW,
     STARTED,
+    STARTER_CLOCK,
+    TEAM_CLOCKS,
     UNBROKEN,
     WAIT,
     Rules,
@@ -78,7 +79,8 @@ def place(
     start = max(ready, free + setup)
     if rules.has_calendars and time:
         clock = rules.option[option, JOINT_CLOCK]
-        if start - setup < seen_open[clock, _BEGIN] or start + time > seen_open[clock, _END]:
+        is_in_doubt = start - setup < seen_open[clock, _BEGIN] or start + time > seen_open[clock, _END]
+        if is_in_doubt or rules.option[option, STARTER_CLOCK]:
             return _place_on_clocks(shop, seen_open, signed(operation), signed(option), signed(ready), free, setup)
     return start, start + time
 
@@ -87,8 +89,20 @@ def place(
 def _place_on_clocks(
     shop: Shop, seen_open: Times, operation: int, option: int, ready: int, free: int, setup: int
 ) -> tuple[int, int]:
-    rules, left, first_start = shop.rules, shop.option_time[option], -1
+    rules, starter = shop.rules, signed(shop.rules.option[option, STARTER_CLOCK])
     ready, is_unbroken = max(ready, set_up_by(rules, option, free, setup)), rules.operation[operation, UNBROKEN] > 0
+    while True:
+        if starter:
+            ready = resuming(rules.clocks, starter, worked_by(rules.clocks, starter, ready))[0]
+        start, end = _work_from(shop, seen_open, option, ready, is_unbroken)
+        if start == ready or not starter:
+            return start, end
+        ready = start
+
+
+@inline
+def _work_from(shop: Shop, seen_open: Times, option: int, ready: int, is_unbroken: bool) -> tuple[int, int]:
+    rules, left, first_start = shop.rules, shop.option_time[option], -1
     while ready < rules.joint_from:
         begin, ready = _open_together(rules, option, ready)
         if begin + left <= ready:
@@ -104,9 +118,9 @@ def _place_on_clocks(
 @inline
 def _open_together(rules: Rules, option: int, time: int) -> tuple[int, int]:
     """Returns the first stretch from this time on in which an option's machine and all of its crew are open."""
-    width, end, member = rules.crew.shape[1], 0, 0
+    width, end, member = rules.option.shape[1] - TEAM_CLOCKS, 0, 0
     while member <= width:
-        clock = rules.resource[rules.crew[option, member - 1], OWN_CLOCK] if member else rules.option[option, CLOCK]
+        clock = rules.option[option, TEAM_CLOCKS + member - 1 if member else CLOCK]
         opens, _, closes = resuming(rules.clocks, signed(clock), worked_by(rules.clocks, signed(clock), time))
         if opens > time and member:
             time, member = opens, 0

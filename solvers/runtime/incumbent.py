@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from fjsp_bench import Budget, Instance, Report, Schedule
 
-from ..compiling.jit import NEVER, Times
+from ..compiling.jit import NEVER, Indices, Times
 from ..kernels.building import build_shop
+from ..kernels.clocks import open_stretches, open_time_before
 from ..kernels.construction import adapted, construct
 from ..kernels.decoder import Solution, timed
 from ..kernels.paths import plan_by
-from ..kernels.rules import MISSED
+from ..kernels.rules import MISSED, OWN_CLOCK
 from ..kernels.shop import Plan, Shop, has_crews, owners
 
 _LATEST_START = 2**56
@@ -105,8 +106,23 @@ def schedule_of(shop: Shop, solution: Solution) -> Schedule:
     position, machine = np.arange(shop.size) - shop.job_first[shop.job], shop.option_machine[solution.plan.option]
     columns = (shop.job + 1, position + 1, machine + 1, solution.start, solution.end)
     rows = list(zip(*(column.tolist() for column in columns), strict=True))
-    crews = shop.rules.crew[solution.plan.option].tolist() if has_crews(shop) else ()
+    crews = _named_crews(shop, solution).tolist() if has_crews(shop) else ()
     return Schedule(rows, resources={row[:2]: filter(None, crew) for row, crew in zip(rows, crews, strict=False)})
+
+
+def _named_crews(shop: Shop, solution: Solution) -> Indices:
+    """Of a post's workers, a schedule names one who is there at the operation's start."""
+    rules, start = shop.rules, solution.start
+    if not len(rules.starters):
+        return rules.crew[solution.plan.option]
+    starters = rules.starters[solution.plan.option]
+    is_there = np.zeros(starters.shape, bool)
+    for resource in np.unique(starters[starters > 0]).tolist():
+        stretches = open_stretches(rules.clocks, rules.resource[resource, OWN_CLOCK], int(start.max()), NEVER)
+        assert stretches is not None
+        is_open = open_time_before(stretches, start + 1) > open_time_before(stretches, start)
+        is_there |= (starters == resource) & is_open[:, np.newaxis, np.newaxis]
+    return np.take_along_axis(starters, is_there.argmax(axis=2, keepdims=True), axis=2)[:, :, 0]
 
 
 def plan_of(shop: Shop, schedule: Schedule) -> tuple[Plan, Times]:
@@ -125,6 +141,8 @@ def plan_of(shop: Shop, schedule: Schedule) -> tuple[Plan, Times]:
 
 def _has_its_crew(shop: Shop, crews: list[tuple[int, ...]]) -> NDArray[np.bool_]:
     """For each option. Only the first of a crew can set its time, so the order of the others does not count."""
-    table, owner = shop.rules.crew, owners(shop)
+    table, owner = shop.rules.starters if len(shop.rules.starters) else shop.rules.crew, owners(shop)
     given = np.array([(*crew, *[0] * (table.shape[1] - len(crew))) for crew in crews])[owner]
+    if len(shop.rules.starters):
+        return np.asarray((table == given[:, :, np.newaxis]).any(axis=2).all(axis=1))
     return np.asarray((table[:, 0] == given[:, 0]) & (np.sort(table, axis=1) == np.sort(given, axis=1)).all(axis=1))

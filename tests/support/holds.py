@@ -4,7 +4,7 @@ import math
 import random
 from decimal import Decimal
 from functools import cache
-from itertools import count, product
+from itertools import combinations, count, product
 
 from fjsp_bench import InputError, Schedule, solve, validate
 
@@ -14,16 +14,17 @@ SIZES = ((2, 2), (2, 1, 1), (3, 1), (2, 2, 1), (3, 2))
 _MOST_CHOICES, _HORIZON = 40, 220
 
 
-def random_content(seed):
+def random_content(seed, with_posts=False):
     """A shop as shop-json has it, which is accepted."""
     for attempt in count():
         content = _with_holds(_drawn(chance := random.Random(f"holds {seed} {attempt}"), SIZES), chance)
+        content = _with_posts_and_old_crews(content, chance) if with_posts else content
         try:
             shop = shop_of(content)
         except InputError:
             continue
         oracle = HoldsOracle(content)
-        is_new = {"resources", "max_wait", "blocking"} & {*shop.features}
+        is_new = ({"posts"} if with_posts else {"resources", "max_wait", "blocking"}) & {*shop.features}
         if is_new and math.prod(len(oracle.ways(key)) for key in oracle.operations) <= _MOST_CHOICES:
             return content
 
@@ -63,6 +64,23 @@ def _with_holds(content, chance):
     return content
 
 
+def _with_posts_and_old_crews(content, chance):
+    """Two or all three workers share a post, and mostly work at different times. Most operations have an old place."""
+    for at, resource in enumerate(chance.sample(content["resources"], chance.choice([2, 2, 3]))):
+        resource["post"] = "hand"
+        if chance.random() < 0.8:
+            resource["shifts"] = {"period": 12, "open": [[4 * at, min(12, 4 * at + chance.randint(3, 5))]]}
+    oracle = HoldsOracle(content)
+    for key, operation in oracle.operations.items():
+        if chance.random() < 0.4:
+            operation["needs"] = [chance.sample("xyz", chance.randint(2, 3))]
+        if (ways := oracle.ways(key)) and chance.random() < 0.8:
+            machine, crew, *_ = chance.choice(ways)
+            operation["planned"] = {"machine": machine, "start": chance.randint(0, 12)}
+            operation |= {"planned_crew": list(crew)} if chance.random() < 0.8 else {}
+    return content
+
+
 class HoldsOracle(Oracle):
     """For each order of the starts and each choice, every rule only ever pushes a start later. So one schedule is least."""
 
@@ -73,22 +91,33 @@ class HoldsOracle(Oracle):
         self.stay = cache(self.stay)
 
     def ways(self, key):
-        """Machine, crew and time."""
+        """Machine, crew, time, and for each of the crew those who may take over."""
         ways = []
         for machine, times in self.operations[key]["times"].items():
             for worker, time in times.items() if isinstance(times, dict) else [(None, times)]:
                 for others in product(*self.operations[key].get("needs", [])):
                     crew = (*[worker] * bool(worker), *others)
-                    if all(crew.count(each) <= self.resources[each]["capacity"] for each in crew):
-                        ways.append((machine, crew, time))
+                    held = sum(teams := self.teams(key, machine, crew), ())
+                    if all(held.count(each) <= self.resources[each]["capacity"] for each in held):
+                        ways.append((machine, crew, time, teams))
         return ways
+
+    def teams(self, key, machine, crew):
+        times, post = self.operations[key]["times"][machine], lambda name: self.resources[name].get("post", name)
+        places = [*([times] if isinstance(times, dict) else []), *self.operations[key].get("needs", [])]
+        pairs = zip(places, crew, strict=True)
+        return tuple(tuple(each for each in place if post(each) == post(name)) for place, name in pairs)
 
     def stay(self, way, may_pause, start):
         """The first start from this one, and its end."""
-        machine, crew, time = way
-        is_open = lambda at: all(self.is_open(name, at) for name in (machine, *crew))  # noqa: E731
+        machine, crew, time, teams = way
+
+        def is_open(at):
+            return self.is_open(machine, at) and all(any(self.is_open(name, at) for name in team) for team in teams)
+
         while start <= _HORIZON and not all(
-            is_open(start + tick) for tick in range(min(time, 1) if may_pause else time)
+            is_open(start + tick) and all(self.is_open(name, start) for name in crew)
+            for tick in range(min(time, 1) if may_pause else time)
         ):
             start += 1
         end = start
@@ -102,7 +131,7 @@ class HoldsOracle(Oracle):
 
     def least_start(self, key, ways, starts, ends):
         """What the others demand. `ways` are in the order of the starts."""
-        operation, (machine, crew, time) = self.operations[key], ways[key]
+        operation, (machine, _, time, teams) = self.operations[key], ways[key]
         earlier = list(ways)[: list(ways).index(key)]
         before = next((each for each in reversed(earlier) if ways[each][0] == machine), None)
         free = max(self.leave(before, starts, ends) if before else 0, 0 if "started" in operation else self.now)
@@ -118,8 +147,9 @@ class HoldsOracle(Oracle):
                 for each in self.after[key]
             ),
         ]
-        for resource in crew if time else ():
-            held = sorted(ends[each] for each in earlier for own in ways[each][1] if own == resource and ways[each][2])
+        for resource in (crew := sum(teams, ())) if time else ():
+            holders = (each for each in earlier if ways[each][2])
+            held = sorted(ends[each] for each in holders for own in sum(ways[each][3], ()) if own == resource)
             least += held[: max(0, len(held) + crew.count(resource) - self.resources[resource]["capacity"])]
         return max(least)
 
@@ -169,19 +199,46 @@ class HoldsOracle(Oracle):
         plain = Oracle.__new__(Oracle)
         plain.jobs, plain.machines = self.jobs, self.machines_alone
         plain.operations = {key: own | {"times": {ways[key][0]: ways[key][2]}} for key, own in self.operations.items()}
-        return plain.values({key: (ways[key][0], starts[key], ends[key]) for key in ways})
+        placed = {key: (ways[key][0], starts[key], ends[key]) for key in ways}
+        return plain.values(placed) | {"changes": self.changes(ways, placed)}
+
+    def changes(self, ways, placed):
+        """The old operations, less the most that have their old machines and crews and are in their old order."""
+        old = {key: own for key, own in self.operations.items() if "planned" in own and "started" not in own}
+
+        def has_stayed(key):
+            machine, crew, _, teams = ways[key]
+            return machine == old[key]["planned"]["machine"] and sorted(sum(teams, ())) == sorted(
+                sum(self.teams(key, machine, old[key].get("planned_crew", crew)), ())
+            )
+
+        def turn(key):
+            times = old[key]["times"][old[key]["planned"]["machine"]]
+            return old[key]["planned"]["start"], min(times.values()) if isinstance(times, dict) else times, key
+
+        stayed = sorted(filter(has_stayed, old), key=turn)
+        return len(old) - max(
+            size
+            for size in range(len(stayed) + 1)
+            for kept in combinations(stayed, size)
+            if all(
+                placed[one] <= placed[other] for one, other in combinations(kept, 2) if ways[one][0] == ways[other][0]
+            )
+        )
 
     def as_plan(self, schedule):
         ways, starts, ends = schedule
         rows = self.as_schedule({key: (ways[key][0], starts[key], ends[key]) for key in ways}).operations
-        crews = [[list(self.resources).index(each) + 1 for each in crew] for _, crew, _ in ways.values()]
+        crews = [[list(self.resources).index(each) + 1 for each in crew] for _, crew, *_ in ways.values()]
         return Schedule(rows, resources={row[:2]: crew for row, crew in zip(rows, crews, strict=True)})
 
 
-def trial(solvers, seed):
+def trial(solvers, seed, with_posts=False):
     """For each solver: `proven`, `unproven`, `no schedule, proven`, or what is wrong. Times have many sizes."""
-    content, chance = random_content(seed), random.Random(seed)
+    content, chance = random_content(seed, with_posts), random.Random(seed)
     objectives = ("makespan",) if seed % 3 == 0 else tuple(chance.sample(WITHOUT_CHANGES, chance.randint(1, 2)))
+    if with_posts and seed % 2:
+        objectives = chance.choice([("changes", objectives[0]), (objectives[0], "changes")])
     oracle, factor = HoldsOracle(content), chance.choice([1, 1, 1, Decimal("0.25"), 977, 10**7 + 19])
     if {"max_wait", "calendars"} <= {*shop_of(content).features}:
         factor = 1  # Finer ticks would allow better schedules, in which the last tick of work comes after a pause.
@@ -190,7 +247,8 @@ def trial(solvers, seed):
     if schedule and (faults := validate(oracle.as_plan(schedule), shop_of(content)).violations):
         return dict.fromkeys(solvers, f"seed {seed}: the validator rejects the oracle's schedule: {faults}")
     best = best and tuple(
-        value * (1 if name == "late_jobs" else factor) for name, value in zip(objectives, best, strict=True)
+        value * (1 if name in ("late_jobs", "changes") else factor)
+        for name, value in zip(objectives, best, strict=True)
     )
     return {solver: _finding(scaled(shop_of(content), factor), solver, objectives, best, seed) for solver in solvers}
 
@@ -210,7 +268,12 @@ def _finding(shop, solver, objectives, best, seed):
     is_off = run.score and (run.score[: len(best)] < best or run.score[:count] != best[:count])
     if run.status == "infeasible" or (run.lower_bound or 0) > best[0] or is_off:
         return f"seed {seed}: {run.status}, {run.score}, bound {run.lower_bound}; the optimum of {objectives} is {best}"
-    if run.schedule and run.active is False and not shop.effective_rules.setups and "setup_time" not in objectives:
+    if (
+        run.schedule
+        and run.active is False
+        and not shop.effective_rules.setups
+        and {"setup_time", "changes"}.isdisjoint(objectives)
+    ):
         return f"seed {seed}: not active: {validate(run, shop).left_shifts}"
     is_proven = run.status == "optimal" or (solver in ("bound", "pyjobshop") and run.lower_bound == best[0])
     return "proven" if is_proven else "unproven"

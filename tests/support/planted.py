@@ -25,6 +25,8 @@ _FELT_ONLY_WITH = {
     "unbroken": "calendars",
     "capacity": "needs",
     "resource_calendars": "needs",
+    "post": "needs",
+    "planned_crew": "needs",
     "started": "now",
 }
 _NEEDED_BY = {
@@ -124,6 +126,9 @@ class _Drawing:
     def resource_calendars(self):
         return {resource: self.calendar() for resource in self.share(self.resources)}
 
+    def post(self):
+        return {resource: self.chance.choice("ab") for resource in self.resources if self.chance.random() < 0.8}
+
     def needs(self):
         return {
             key: [self.some(self.resources, 3) for _ in range(self.chance.randint(1, 2))]
@@ -161,6 +166,12 @@ class _Drawing:
             )
             for key, (machine, start, _) in self.rows.items()
             if self.chance.random() < 0.9
+        }
+
+    def planned_crew(self):
+        return {
+            key: crew if self.chance.random() < 0.8 else [self.chance.choice(self.resources) for _ in crew]
+            for key, crew in self.crews.items()
         }
 
     def now(self):
@@ -208,27 +219,27 @@ class _Drawing:
                     (machine, crew, time)
                     for machine, least in shop.choices(key)
                     for crew, time in rules.crews(key, machine, least)
-                    if rules.calendar(machine, crew).holds(time, key in rules.unbroken)
+                    if rules.calendar(machine, crew, key).holds(time, key in rules.unbroken)
                 ]
             )
             ready = rules.ready(key, machine, lambda each: self.rows[each][::2])
-            for resource in crew:
+            for resource in (taken := rules.held(key, machine, crew)):
                 held = sorted(free_from[resource])
                 ready = max(
-                    [ready, *held[: max(0, len(held) + crew.count(resource) - rules.capacity.get(resource, 1))]]
+                    [ready, *held[: max(0, len(held) + taken.count(resource) - rules.capacity.get(resource, 1))]]
                 )
             before = last_on.get(machine)
             place = key, machine, time, ready, before, self.rows[before][2] if before else 0, crew
             if (start := rules.earliest(*place)) >= shop.rules.now or not has_started_work:
                 start = shop.rules.earliest(*place)
-            self.rows[key] = machine, start, end = machine, start, rules.calendar(machine, crew).after(start, time)
+            self.rows[key] = machine, start, end = machine, start, rules.calendar(machine, crew, key).after(start, time)
             last_on[machine], crews[key] = key, crew
-            for resource in crew:
+            for resource in taken:
                 free_from[resource].append(end)
         return crews
 
 
-_READ_OFF = ("deadline", "step_deadline", "pinned", "planned", "started", "max_wait", "blocking")
+_READ_OFF = ("deadline", "step_deadline", "pinned", "planned", "planned_crew", "started", "max_wait", "blocking")
 
 
 def planted(seed, most_operations=150, without=()):
@@ -241,6 +252,8 @@ def planted(seed, most_operations=150, without=()):
         objectives = tuple(dict.fromkeys([objective, *chance.sample(ALL_OBJECTIVES, chance.choice([0, 0, 1, 2]))]))
         wanted |= {_NEEDED_BY[name] for name in objectives if name in _NEEDED_BY}
         wanted |= {_FELT_ONLY_WITH[name] for name in wanted if name in _FELT_ONLY_WITH}
+        wanted |= {"planned"} if "planned_crew" in wanted else set()
+        wanted |= {"resource_calendars"} if "post" in wanted else set()
         try:
             shop, schedule = _made(_Drawing(chance, most_operations, wanted), sorted(wanted))
         except InputError:
@@ -252,7 +265,7 @@ def planted(seed, most_operations=150, without=()):
 def _made(drawing, wanted):
     drawn = Rules(**{name: getattr(drawing, name)() for name in wanted if name not in _READ_OFF})
     shop = Instance(drawing.jobs, len(drawing.machines), rules=drawn)
-    drawing.rules, crews = shop.rules, drawing.plant(shop, "started" in wanted)
+    drawing.rules, drawing.crews = shop.rules, drawing.plant(shop, "started" in wanted)
     read_off = {name: getattr(drawing, name)() for name in wanted if name in _READ_OFF}
-    schedule = Schedule([(*key, *row) for key, row in drawing.rows.items()], resources=crews)
+    schedule = Schedule([(*key, *row) for key, row in drawing.rows.items()], resources=drawing.crews)
     return changed(shop, rules=dataclasses.replace(shop.rules, **read_off)), schedule

@@ -22,7 +22,7 @@ _ONCE_LEFT_OUT = ("weight", "order")
 
 def other_readings(path: Path | Any, options: ReadOptions) -> Iterator[Instance]:
     opener, options = Document.opener(path), with_saved(options, path)
-    for release in (3, 2, 1):
+    for release in (4, 3, 2, 1):
         waiting = deque([dataclasses.replace(options, release=release)])
         for _ in range(_MAX_READS):
             if not waiting:

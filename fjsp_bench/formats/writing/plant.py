@@ -39,13 +39,14 @@ def plant_sheets(shop: Instance) -> Sheets:
             ),
         ],
         "resources": [
-            ["name", "skills", "capacity", "calendar"],
+            ["name", "skills", "capacity", "calendar", "post"],
             *(
                 [
                     name,
                     "; ".join(skill for need, skill in skills.items() if number in need and len(need) > 1) or None,
                     rules.capacity.get(number, 1),
                     (own := rules.resource_calendars.get(number)) and called.get(Calendar(own.period, own.open)),
+                    rules.post.get(number),
                 ]
                 for number, name in enumerate(resources, 1)
                 if rules.needs or rules.worker_times
@@ -86,6 +87,9 @@ def plant_sheets(shop: Instance) -> Sheets:
     for of in fields_of(Scope.OPERATION, Kind.PLACE):
         places = ([*names_of(shop, key), machines[on - 1], at(start)] for key, (on, start) in rules.entries(of).items())
         sheets[of.key] = [["order", "step", "machine", "start"], *places]
+    sheets["planned"][0].append("worker")
+    for row, key in zip(sheets["planned"][1:], rules.planned, strict=True):
+        row.append("; ".join(resources[each - 1] for each in shop.effective_rules.planned_crew.get(key, ())) or None)
     settings = {
         "format": format_needed(shop),
         "unit": shop.unit if shop.unit in SECONDS_IN else None,

@@ -65,7 +65,9 @@ def _by_the_rules(instance: Instance, record: dict[str, Any], now: Time) -> dict
         facts["state"] = "pinned"
     if record.get("state") != "done" and record["end"] is not None:
         start = max(now, record["start"])
-        calendar = instance.rules.calendar(record["machine"], tuple(record.get("resources", ())))
+        calendar = instance.rules.calendar(
+            record["machine"], tuple(record.get("resources", ())), (record["job"], record["operation"])
+        )
         spans = list(islice(calendar.open_between(start, record["end"]), _MAX_SPANS + 1))
         facts |= {"at_work": spans} if 0 < len(spans) <= _MAX_SPANS and spans != [(start, record["end"])] else {}
     return facts

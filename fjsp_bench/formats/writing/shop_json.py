@@ -78,6 +78,8 @@ def _as_json(shop: Instance, of: RuleField, value: Any) -> dict[str, Any]:
             value = {"machine": name_in(shop.machine_names, value[0]), "start": value[1]}
         case Kind.NEEDS:
             value = [[name_in(shop.resource_names, each) for each in need] for need in value]
+        case Kind.CREW:
+            value = [name_in(shop.resource_names, each) for each in value]
         case Kind.WORKER_TIMES:
             return {}
         case Kind.LENGTHS:
@@ -98,6 +100,8 @@ def _nested(times: Mapping[tuple[str, str], Time]) -> dict[str, dict[str, Time]]
 
 def format_needed(shop: Instance) -> int:
     rules = shop.rules
+    if rules.post or rules.planned_crew:
+        return SHOP_FORMAT
     has_overtime = any(own.overtime for own in rules.calendars.values())
     is_later = rules.deadline or rules.step_deadline or rules.not_before or rules.pinned or rules.planned
-    return SHOP_FORMAT if is_later or has_overtime or shop.resources or rules.max_wait or rules.blocking else 1
+    return 2 if is_later or has_overtime or shop.resources or rules.max_wait or rules.blocking else 1

@@ -32,6 +32,8 @@ _RULES = {
     "worker_times": "times per worker",
     "resource_calendars": "workers' calendars",
     "max_wait": "longest waits",
+    "post": "posts",
+    "planned_crew": "planned crews",
 }
 
 

@@ -12,7 +12,7 @@ from ...compiling.jit import Times, times
 from ...kernels.building_clocks import kinds_of
 from ...kernels.clocks import BEGIN, END, open_time_before
 from ...kernels.option_clocks import clock_kinds, clocks_of, common_stretches
-from ...kernels.rules import CAPACITY, CLOCK, OWN_CLOCK
+from ...kernels.rules import CAPACITY, CLOCK, POST_CLOCK
 from ...kernels.shop import Shop, machine_count
 from .cheapest import Choices
 from .market import MAX_STRETCHES, Market, TooManyPauses, without_last_zeros
@@ -50,7 +50,7 @@ class RateMarket(Market):
         rules, self._begins, self._machines = shop.rules, begins, machine_count(shop)
         kinds, examples = clock_kinds(rules)
         clocks = np.zeros(self._machines + len(rules.resource) - 1, np.int64)
-        clocks[shop.option_machine], clocks[self._machines :] = rules.option[:, CLOCK], rules.resource[:-1, OWN_CLOCK]
+        clocks[shop.option_machine], clocks[self._machines :] = rules.option[:, CLOCK], rules.resource[:-1, POST_CLOCK]
         wanted = [clocks_of(rules, option) for option in examples.tolist()] + [(clock,) for clock in clocks.tolist()]
         worked = {own: open_time_before(_stretches(shop, own, int(begins[-1])), begins) for own in set(wanted)}
         by_kind, by_row = np.split(np.array([worked[own] for own in wanted]), [len(examples)])

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...kernels.option_clocks import clocks_of
-from ...kernels.rules import UNBROKEN
+from ...kernels.rules import STARTER_CLOCK, UNBROKEN
 from ..loading import cp_model
 from ..readings import Reading, reading_of, tie
 from ..variables import Variables
@@ -52,6 +52,13 @@ def _work_while_the_crew_is_there(variables: Variables) -> None:
                 model.add(begins.value + length == ends.value).only_enforce_if(chosen)
                 tie(variables, begins, chosen, no_earlier=start, no_later=start)
                 tie(variables, ends, chosen, no_earlier=end, no_later=end)
+        for option in options:
+            if variables.times[option] and (
+                starter := variables.clock_for((int(rules.option[option, STARTER_CLOCK]),), [operation])
+            ):
+                variables.checkpoint(len(starter.begins))
+                is_there = cp_model.Domain.from_intervals(np.column_stack([starter.begins, starter.ends - 1]).tolist())
+                model.add_linear_expression_in_domain(start, is_there).only_enforce_if(variables.chosen[option])
 
 
 def _unbroken_starts(clock: WorkingClock, low: int, high: int, time: int) -> Any:

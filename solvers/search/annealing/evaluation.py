@@ -16,7 +16,7 @@ from ...kernels.graph import Graph
 from ...kernels.graph_steps import detach, insert, neighbours, save_plan, setup_between
 from ...kernels.objectives import CHANGES, OBJECTIVES, job_end, measure
 from ...kernels.ruled_graph import ready_of, setups_around, times_from
-from ...kernels.rules import IS_LAST, MISSED, OLD_OPTION, OLD_RANK
+from ...kernels.rules import IS_LAST, IS_OLD, MISSED, OLD_RANK
 from ...kernels.shop import Shop
 from ...kernels.ties import ROUNDS, deadline_excess, restore_ties, retie, save_ties, tie_excess
 from ...kernels.timing import overrun
@@ -41,7 +41,7 @@ class Evaluation(NamedTuple):
     """The objectives of the search's best plan, in the goal's order."""
     counters: Times
     is_displaced: Flag
-    """The others are on their old machines in their old order, so the count is at least that of the changes."""
+    """The others have their old machines, crews and order, so the count is at least that of the changes."""
 
 
 def new_evaluation(shop: Shop) -> Evaluation:
@@ -187,8 +187,7 @@ def _added_change(
     rank = facts[operation, OLD_RANK]
     if rank == 0:
         return 0
-    old = facts[operation, OLD_OPTION]
-    is_home = old >= 0 and shop.option_machine[option] == shop.option_machine[old]
+    is_home = shop.rules.option[option, IS_OLD] > 0
     if is_home:
         while before != shop.size and (before == operation or not is_in_place(shop, evaluation.is_displaced, before)):
             before = signed(graph.machine_pred[before])

@@ -8,7 +8,7 @@ from ...kernels.graph import Graph
 from ...kernels.graph_steps import neighbours, setup_between
 from ...kernels.randomness import Random, below, uniform
 from ...kernels.ruled_graph import setups_around
-from ...kernels.rules import OLD_OPTION, OLD_RANK, STARTED
+from ...kernels.rules import IS_OLD, OLD_OPTION, OLD_RANK, STARTED
 from ...kernels.shop import Shop
 from ...kernels.timing import job_ready, place
 
@@ -74,11 +74,11 @@ def homecoming(shop: Shop, graph: Graph, random: Random, is_displaced: Flag) -> 
     if not is_displaced[operation] or option < 0:
         return NO_MOVE
     machine, first = shop.option_machine[option], signed(shop.option_first[operation])
-    if shop.option_machine[graph.option[operation]] == machine:
+    if shop.rules.option[graph.option[operation], IS_OLD]:
         option = signed(graph.option[operation])
     elif shop.rules.crew.shape[1]:
         drawn = first + below(random, shop.option_first[operation + 1] - first)
-        option = drawn if shop.option_machine[drawn] == machine else option
+        option = drawn if shop.rules.option[drawn, IS_OLD] else option
     first = last = signed(shop.rules.first_free[machine])
     for slot in range(first, signed(graph.slot_end[machine])):
         other = signed(graph.slots[unsigned(slot)])

@@ -5,7 +5,7 @@ Here a worker or a tool goes by its number, negated.
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ....errors import InputError, excerpt, unknown_name
@@ -25,6 +25,8 @@ _WEEK = 7 * _DAY
 _TIME_OF_DAY = re.compile(r"([0-9]{1,2})(?:[:h]([0-5][0-9])(?::([0-5][0-9]))?)? ?([ap]m|h)?\Z", re.IGNORECASE)
 _MAX_PERIODS, _MAX_ROWS_COMPARED = 5000, 300
 _ALWAYS = ("always", "247", "24x7")
+_Crews = Mapping[int, Sequence[Sequence[Collection[int]]]]
+"""For each machine, and each operation that it can run, who can take each place in the crew."""
 
 
 class _Shift(NamedTuple):
@@ -45,17 +47,23 @@ class _Shift(NamedTuple):
         return tuple(Calendar(self.period, self.spans).open_between(self.first or 0, last))
 
 
-def calendars_of(machines: Machines, resources: Resources, clock: Clock) -> list[dict[int, Calendar]]:
-    """Those of the machines, and those of the resources."""
+def calendars_of(machines: Machines, resources: Resources, clock: Clock, crews_on: _Crews) -> list[dict[int, Calendar]]:
+    """Those of the machines, and those of the resources. Overtime wins over a holiday, and downtime over both."""
     users = _Users(machines, resources)
-    shifts, closed = _shifts(machines, users, clock), _downtime(machines, users, clock)
+    shifts, (closed, holidays) = _shifts(machines, users, clock), _downtime(machines, users, clock)
     different = {tuple(map(id, own)): own for own in shifts.values()}
     made = {rows: _calendar(own) for rows, own in different.items()}
-    _doubt_idle_rows(list(different.values()))
+    on_holidays = set()
+    for machine, days in holidays.items():
+        overtime = [each for each in shifts.get(machine, ()) if each.period is None]
+        on_holidays |= {id(each) for each in overtime if without(each.spans, joined(days)) != each.spans}
+        closed[machine] += without(joined(days), joined(span for each in overtime for span in each.spans))
+    _doubt_idle_rows(list(different.values()), on_holidays)
     calendars = {}
     for machine in {**closed, **shifts}:
         own = made.get(tuple(map(id, shifts.get(machine, ()))), Calendar())
         calendars[machine] = Calendar(own.period, own.open, [*own.closed, *closed[machine]], own.overtime)
+    _doubt_overtime_without_workers(shifts, calendars, crews_on)
     return [{sign * number: own for number, own in calendars.items() if sign * number > 0} for sign in (1, -1)]
 
 
@@ -88,7 +96,7 @@ def _last_date(shifts: list[_Shift]) -> Time:
     return until
 
 
-def _doubt_idle_rows(by_machine: list[list[_Shift]]) -> None:
+def _doubt_idle_rows(by_machine: list[list[_Shift]], on_holidays: set[int]) -> None:
     """Rows only add open time, so a shorter Friday under `Mon-Fri` would change nothing."""
     idle: dict[int, _Shift | None] = {}
     for shifts in by_machine:
@@ -102,22 +110,46 @@ def _doubt_idle_rows(by_machine: list[list[_Shift]]) -> None:
                 if len(counts) < _MAX_ROWS_COMPARED
                 else ()
             )
-            adds = not own or (bool(periods) and bool(without(own, others)))
+            adds = not own or id(shift) in on_holidays or (bool(periods) and bool(without(own, others)))
             idle[id(shift)] = None if adds else idle.get(id(shift), shift)
     for shift in filter(None, idle.values()):
-        if shift.sheet.table.sheet.source.options.repeats is None:
-            message = (
-                "this row changes nothing: its machines are open then anyway, and rows only add open time. For a "
-                "shorter day, leave that day out of the other row. A machine without shifts that repeat is always "
-                "open. If the row is meant, --repeats once says so"
-            )
-            line = shift.sheet.table.columns[0].lines[shift.row]
-            raise shift.sheet.table.sheet.error(message, line).settled_by(("--repeats", "once"))
+        _ask_about(
+            shift,
+            "its machines are open then anyway, and rows only add open time. For a shorter day, leave that day out of "
+            "the other row. A machine without shifts that repeat is always open",
+        )
 
 
-def _downtime(machines: Machines, users: "_Users", clock: Clock) -> dict[int, list[Span]]:
-    closed = defaultdict[int, list[Span]](list)
+def _doubt_overtime_without_workers(
+    shifts: Mapping[int, list[_Shift]], calendars: Mapping[int, Calendar], crews_on: _Crews
+) -> None:
+    unstaffed: dict[int, _Shift | None] = {}
+    workers = {-number: own for number, own in calendars.items() if number < 0}
+    for machine, own in shifts.items() if workers else ():
+        for shift in (each for each in own if each.period is None and joined(each.spans)):
+            begin, end = shift.spans[0]
+            absent = {each for each, hours in workers.items() if hours.worked(begin) == hours.worked(end)}
+            if machine < 0 or any(not any(map(absent.issuperset, places)) for places in crews_on.get(machine, ())):
+                unstaffed[id(shift)] = None
+            elif crews_on.get(machine):
+                unstaffed.setdefault(id(shift), shift)
+    for shift in filter(None, unstaffed.values()):
+        _ask_about(shift, "none of its machines' workers is there then. Give them overtime too, in a column `worker`")
+
+
+def _ask_about(shift: _Shift, reason: str) -> None:
+    sheet = shift.sheet.table.sheet
+    if sheet.source.options.repeats is None:
+        message = f"this row changes nothing: {reason}. If the row is meant, --repeats once says so"
+        raise sheet.error(message, shift.sheet.table.columns[0].lines[shift.row]).settled_by(("--repeats", "once"))
+
+
+def _downtime(machines: Machines, users: "_Users", clock: Clock) -> list[dict[int, list[Span]]]:
+    """Returns the downtime, and then the holidays."""
+    downtime, holidays = defaultdict[int, list[Span]](list), defaultdict[int, list[Span]](list)
     for sheet in machines.of_kind("downtime"):
+        is_holidays = "holiday" in plain_title(sheet.table.sheet.name)
+        closed = holidays if is_holidays and sheet.table.sheet.source.options.release > 3 else downtime
         first, last = sheet.columns["from"], sheet.columns["to"]
         ends = clock.instants(last, lambda row, first=first: not has_time_of_day(first.cells[row]))  # type: ignore[misc]
         for (row, names), begin, end in zip(
@@ -127,7 +159,7 @@ def _downtime(machines: Machines, users: "_Users", clock: Clock) -> dict[int, li
                 raise sheet.error(row, "a downtime needs a begin, and an end after it", "to")
             for machine in users.named(sheet, row, names[0] or names[1], names[2]):
                 closed[machine].append((begin, end))
-    return closed
+    return [downtime, holidays]
 
 
 class _Users:

@@ -14,7 +14,7 @@ from ....model.faults import BrokenRule, Cycle, WrongStart
 from ....model.fields import IN_ONE_CELL, Scope, fields_of
 from ....model.instance import Instance, check_size, with_remarks
 from ....model.remarks import Remarks, Reported
-from ....model.rules import Key, Rules, rules_from
+from ....model.rules import Crew, Key, Rules, rules_from
 from ....model.times import EXACT_ARITHMETIC, Time
 from ...cells.column import NOTHING, Column
 from ...cells.document import Document
@@ -325,7 +325,16 @@ class _Plant:
                 self._placed_at[kind, key := self._key(sheet, row, order, step)[0]] = sheet, row
                 yield key, (self._machines.numbers[machine], start)
 
-    def _rules(self) -> Rules:
+    def _planned_crews(self) -> Iterator[tuple[Key, Crew]]:
+        for sheet in self._of_kind("planned"):
+            for row, (order, step, cell) in sheet.rows("job", "step", "worker"):
+                try:
+                    crew = tuple(own[0] for own in self._resources.each_in(cell))
+                except InputError as error:
+                    raise sheet.error(row, str(error), "worker") from None
+                yield self._key(sheet, row, order, step)[0], crew
+
+    def _rules(self, jobs: list[list[dict[int, Time]]]) -> Rules:
         facts: dict[str, dict[Any, Any]] = defaultdict(dict)
         of_jobs, given = fields_of(Scope.JOB), self._facts.values
         # An order's own deadline is a rule of its job, and not of each step. The family has a default of its own.
@@ -350,14 +359,20 @@ class _Plant:
         every = {self._family(_Order(product, {}), step) for product, route in self._routes.items() for step in route}
         own = self._base.rules.with_times(self._clock.of_routing)
         placed: dict[str, Any] = {kind: dict(self._placed(kind)) for kind in PLACED}
-        calendars, resource_calendars = calendars_of(self._machines, self._resources, self._clock)
+        rules, crews_on = rules_from(facts), defaultdict(list)
+        for key in (key for keys in self._keys.values() for key in keys.values() if self._resources.numbers):
+            for machine in jobs[key[0] - 1][key[1] - 1]:
+                crews_on[machine].append(rules.candidates(key, machine))
+        calendars, resource_calendars = calendars_of(self._machines, self._resources, self._clock, crews_on)
         return dataclasses.replace(
-            rules_from(facts),
+            rules,
             family=own.family or facts["family"],
             after=self._precedences(),
             calendars=calendars,
             resource_calendars=resource_calendars,
             capacity=self._resources.capacity,
+            post=self._resources.post,
+            planned_crew=dict(self._planned_crews()),
             transport={**own.transport, **self._machines.transport(self._clock)},
             setups={**own.setups, **self._machines.setups(self._clock, {*every, *facts["family"].values()} - {""})},
             now=self._settings.now(self._clock),
@@ -379,7 +394,7 @@ class _Plant:
 
     def shop(self) -> Instance:
         jobs = [[self._times(name, order, step) for step in self._keys[name]] for name, order in self._orders.items()]
-        rules, steps = self._rules(), [list(own) for own in self._keys.values()]
+        rules, steps = self._rules(jobs), [list(own) for own in self._keys.values()]
         unit, converted = self._clock.unit_for(rules.times().union(*(times.values() for job in jobs for times in job)))
         if unordered := self._routes.keys() - {order.product for order in self._orders.values()}:
             self._source.note(f"no order is for {', '.join(map(excerpt, sorted(unordered)[:20]))}")

@@ -25,13 +25,16 @@ class Resources:
         self.sheets = [sheet for sheet in sheets if sheet.kind == "resources"]
         self.numbers: dict[str, int] = {}
         self.capacity: dict[int, int] = {}
+        self.post: dict[int, str] = {}
         self._skills = defaultdict[str, list[int]](list)
         for sheet in self.sheets:
-            for row, (name, skills, capacity) in sheet.rows("name", "skills", "capacity"):
+            for row, (name, skills, capacity, post) in sheet.rows("name", "skills", "capacity", "post"):
                 if not name or name in self.numbers:
                     fault = f"{excerpt(name)} is listed twice; give all its skills in one cell, with ; between them"
                     raise sheet.error(row, fault if name else "the name is missing", "name")
                 number = self.numbers[name] = len(self.numbers) + 1
+                if post not in NOTHING:
+                    self.post[number] = meant_among(set(self.post.values()), post)
                 for skill in names_in(skills):
                     self._skills[skill].append(number)
                 try:

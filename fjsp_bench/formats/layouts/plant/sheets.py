@@ -31,6 +31,7 @@ ROLES_BY_KIND = {
     "settings": ("setting", "value"),
     "components": ("job", "needs", "step", "needed_step"),
     **dict.fromkeys(PLACED, ("job", "step", "machine", "from")),
+    "planned": ("job", "step", "machine", "from", "worker"),
     "progress": ("job", "step", "machine", "from", "to", "actual_start", "actual_end", "done", "remaining", "worker"),
     "shifts": ("calendar", "machine", "group", "day", "period", "from", "to", "valid_from", "valid_until", "worker"),
     "downtime": ("machine", "worker", "group", "day", "from", "to"),
@@ -38,7 +39,7 @@ ROLES_BY_KIND = {
     "transport": ("from", "to", "time"),
     PAIRS: ("from", "to", "time"),
     "machines": ("machine", "group", "calendar", "count"),
-    "resources": ("worker", "tool", "machine", "skills", "capacity", "count", "calendar"),
+    "resources": ("worker", "tool", "machine", "skills", "capacity", "count", "calendar", "post"),
     "orders": ("job", "product", *JOB_FACTS),
 }
 _REQUIRED = dict.fromkeys(_PAIRED, ("from", "to", "time")) | {
@@ -112,7 +113,7 @@ def plant_sheets(document: Document) -> list[PlantSheet]:
     for table in [each for each in document.tables if {"setting", "value"} <= {*map(plant_role_of, each.titles[:9])}]:
         stated = dict(zip(*(columns_as(table, "settings")[role].cells for role in ("setting", "value")), strict=True))
         for file in document.files:
-            file.plant_format = 2 if stated.get("format") == "2" else 1
+            file.plant_format = int(stated["format"]) if stated.get("format") in ("2", "3") else 1
     kinds = {table: kind_of(table) for table in document.tables}
     for table in filter(_is_called_resources, document.tables):
         # Elsewhere that name stands for the machines.
@@ -229,6 +230,13 @@ def columns_as(table: Table, kind: str) -> dict[str, Column]:
             role = "time"
         elif kind == "machines" and "machine" in columns and counted_by(column.title) == "mach" and column.is_numeric:
             role = "count"
+        elif (
+            kind == "resources"
+            and not role
+            and plain_title(column.title) == "post"
+            and not table.sheet.ignores(column.title)
+        ):
+            role = "post"
         elif kind == "downtime" and not role and kind_of_sheet(column.title) == kind and not column.is_numeric:
             role = "reason"
         if role and role in (*ROLES_BY_KIND[kind], "reason"):

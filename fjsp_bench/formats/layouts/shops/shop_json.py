@@ -182,6 +182,8 @@ class _Reader:
             case Kind.NEEDS:
                 needs = (listed(each, "each need, such as a skill's workers,") for each in listed(given, "it"))
                 given = [list(map(self._resource, each)) for each in needs]
+            case Kind.CREW:
+                given = map(self._resource, listed(given, "it"))
             case Kind.LENGTHS:
                 return _pairs(given, of.key.removesuffix("s"))
         return checked_value(of, given)
