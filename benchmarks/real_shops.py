@@ -1,6 +1,6 @@
 """Real shops: brute force, the laws, and a large plant.
 
-Usage: real_shops.py (brute | windows | holds | posts | prices | laws) [SHOPS] | plant | workers
+Usage: real_shops.py (brute | windows | holds | posts | prices | laws | replans) [SHOPS] | plant | workers
 """
 
 import json
@@ -54,6 +54,7 @@ if __name__ == "__main__":
         "posts": partial(brute, "holds", ("cpsat", "auto", "bound"), with_posts=True),
         "prices": partial(brute, "priced", ()),
         "laws": partial(brute, "laws", (("time_limit", 0.1),)),
+        "replans": partial(brute, "replans", (("time_limit", 0.1),)),
         "plant": partial(plant, "all"),
         "workers": partial(plant, "due,release,calendars,workers"),
     }

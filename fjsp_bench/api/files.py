@@ -85,10 +85,17 @@ def write(
 
 
 def write_plan(
-    path: Path, shop: Instance | None, schedule: Schedule, header: Mapping[str, Any], shop_file: Path | None = None
+    path: Path,
+    shop: Instance | None,
+    schedule: Schedule,
+    header: Mapping[str, Any],
+    shop_file: Path | None = None,
+    until: Time | None = None,
 ) -> None:
     """A workbook has its explanation too."""
-    write_schedule(path, shop, schedule, header, shop_file, lambda: explanation_sheet(shop, schedule) if shop else [])
+    write_schedule(
+        path, shop, schedule, header, shop_file, lambda: explanation_sheet(shop, schedule) if shop else [], until
+    )
 
 
 def gantt(

@@ -11,7 +11,7 @@ from ..catalogue.carrying import Carried
 from ..catalogue.lookup import InstanceLike, load_one
 from ..catalogue.pairing import draft_for, plan_in
 from ..collector import collector_paused
-from ..errors import InputError
+from ..errors import InputError, unknown_name
 from ..formats.cells.document import Document, with_saved
 from ..formats.cells.source import LocatedError
 from ..formats.layouts.draft import Draft
@@ -20,20 +20,21 @@ from ..formats.options import ReadOptions, read_options
 from ..formats.vocabulary import kind_of_sheet
 from ..model.instance import Instance
 from ..model.remarks import Reported
-from ..model.rules import Key
 from ..model.schedule import Schedule
-from ..notes import notes_held
+from ..notes import note, notes_held
 from ..presented import is_frame
 from ..reporting.explanation import Explanation
 from ..running.comparison import line_up, run_alone
 from ..running.progress import Progress
 from ..running.registry import SolverLike
-from ..running.rescheduling import Remainder, default_objective, instant, moves, remainder
+from ..running.rescheduling import Remainder, default_objective, instant, moves, promises_in, remainder, with_margin
 from ..running.run import Run, shop_behind
 from ..running.rush import shared, with_rush_order
 from ..running.terms import Terms, agree_terms
 from .judging import ScheduleLike, paired, written
 from .solving import DEFAULT_SOLVER, objective_in, unless_interrupted
+
+_UNREPORTED = ("as-planned", "not-started")
 
 
 def reschedule(
@@ -50,21 +51,26 @@ def reschedule(
     parameters: Mapping[str, Any] | None = None,
     progress: Any = None,
     rush: str | None = None,
+    unreported: str = "as-planned",
+    start_late: float | str | None = None,
     **options: Any,
 ) -> Run:
     """Keep what has happened by `at`, and plan the rest again on the shop as it is now.
 
     `progress` is a table of reports: a file, a DataFrame or a list of dicts. True or False shows or hides the live
     line instead. The objective is by default the plan's, with `changes` in second place. The run's `details` say what
-    has `moved`, what is `dropped`, and the end that can be promised for the order `rush`.
+    has `moved`, what is `dropped`, which assumptions were `overturned`, which `promises` are kept, and the end that can
+    be promised for the order `rush`. With `unreported="not-started"`, nothing is assumed to have followed the plan.
+    `start_late` is as for `solve`, and by default the plan's.
     """
     draft = _draft_of(plan, reading := read_options(options))
     shop = load_one(instance, options_for_shop(draft, instance, reading))
     terms = agree_terms(time_limit, iterations, threads, seed)
     is_shown, reports = (progress, None) if isinstance(progress, bool) else (None, progress)
-    repair = Repair(draft, shop, at, reports, reading)
+    repair = Repair(draft, shop, at, reports, reading, unreported, start_late)
     rest, terms = repair.prepared(solver, parameters or {}, terms, objective, rush, Progress(is_shown))
-    run = rest.as_run_of(shop, run_alone(rest.shop, solver, parameters or {}, terms, Progress(is_shown), rest.start))
+    run = rest.answer or run_alone(rest.shop, solver, parameters or {}, terms, Progress(is_shown), rest.start)
+    run = rest.as_run_of(shop, run)
     return unless_interrupted(dataclasses.replace(run, details={**run.details, **repair.outcome(run)}), shop)
 
 
@@ -73,11 +79,24 @@ class Repair:
 
     @collector_paused()
     def __init__(
-        self, draft: Draft, shop: Instance, at: object, reports: Any, options: ReadOptions, called: str = "at"
+        self,
+        draft: Draft,
+        shop: Instance,
+        at: object,
+        reports: Any,
+        options: ReadOptions,
+        unreported: str,
+        start_late: object,
+        dashes: str = "",
     ) -> None:
+        """`dashes` stand before the names of the arguments in errors."""
+        if unreported not in _UNREPORTED:
+            raise unknown_name("rule for unreported work", unreported, _UNREPORTED)
         self._draft, self._shop, self.old = draft, shop, plan_in(draft, shop)
-        reported = {} if reports is None else _reports_in(reports, shop, self.old, options)
-        self._rest = remainder(shop, self.old, instant(at, shop, called), reported, counts_changes=True)
+        reported = [] if reports is None else _reports_in(reports, shop, self.old, options)
+        now, assumes = instant(at, shop, f"{dashes}at"), unreported == _UNREPORTED[0]
+        rest = remainder(shop, self.old, now, reported, counts_changes=True, assumes=assumes)
+        self._rest = with_margin(rest, shop, start_late, "--start-late" if dashes else "start_late")
 
     def prepared(
         self,
@@ -102,7 +121,11 @@ class Repair:
 
     def outcome(self, run: Run) -> dict[str, Any]:
         moved = moves(self._shop, self.old.places, run.schedule) if run.schedule else []
-        return {"moved": moved, "dropped": list(self.old.dropped)}
+        promises = promises_in(self._shop, run.schedule) if run.schedule else []
+        for each in (each for each in promises if not each["kept"]):
+            end, promised = (self._shop.when(each[key]) for key in ("end", "promised"))
+            note(f"the promise for {each['order']} is broken: it ends at {end}, and was promised for {promised}")
+        return {"moved": moved, "dropped": list(self.old.dropped), **({"promises": promises} if promises else {})}
 
 
 def options_for_shop(draft: Draft, instance: InstanceLike, options: ReadOptions) -> ReadOptions:
@@ -118,10 +141,10 @@ def options_for_shop(draft: Draft, instance: InstanceLike, options: ReadOptions)
     return own
 
 
-def _reports_in(given: Any, shop: Instance, old: Carried, options: ReadOptions) -> dict[Key, Reported]:
+def _reports_in(given: Any, shop: Instance, old: Carried, options: ReadOptions) -> list[Reported]:
     if isinstance(given, list):
         if not given:
-            return {}
+            return []
         import pandas
 
         given = pandas.DataFrame(given, dtype=object)
@@ -145,7 +168,11 @@ def _draft_of(plan: Any, options: ReadOptions) -> Draft:
         return draft_for(None, plan if isinstance(plan, Schedule) else Schedule(plan), {})
     if plan.schedule is None:
         raise InputError("the run has no schedule")
-    return draft_for(shop_behind(plan), plan.schedule, {"objective": plan.objective})
+    return draft_for(
+        shop_behind(plan),
+        plan.schedule,
+        {"objective": plan.objective, **{key: plan.details[key] for key in plan.details.keys() & {"start_late"}}},
+    )
 
 
 def explain(

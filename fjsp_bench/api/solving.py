@@ -23,7 +23,7 @@ from ..running.fronts import Front, find_front
 from ..running.interrupts import Interrupted
 from ..running.progress import Progress
 from ..running.registry import SolverLike, enter
-from ..running.rescheduling import Remainder, remainder
+from ..running.rescheduling import Remainder, remainder, with_margin
 from ..running.run import Run, with_shop
 from ..running.terms import agree_terms
 from .judging import ScheduleLike, paired, read, written
@@ -44,11 +44,16 @@ def solve(
     start: ScheduleLike | None = None,
     parameters: Mapping[str, Any] | None = None,
     progress: bool | None = None,
+    start_late: float | str | None = None,
 ) -> Run:
-    """Run one solver and validate its result. Without a time limit or iterations, it has 10 seconds."""
+    """Run one solver and validate its result. Without a time limit or iterations, it has 10 seconds.
+
+    With a margin as `start_late`, such as 480 or "1d", each operation then starts as late as it can, while every order
+    that was so early still ends this long before its due date.
+    """
     terms = agree_terms(time_limit, iterations, threads, seed, objective)
     shop = read(instance)
-    rest = start_of(start, shop, ReadOptions())
+    rest = with_margin(start_of(start, shop, ReadOptions()), shop, start_late, "start_late")
     run = rest.as_run_of(shop, run_alone(rest.shop, solver, parameters or {}, terms, Progress(progress), rest.start))
     return unless_interrupted(run, shop)
 

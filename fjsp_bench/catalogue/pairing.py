@@ -67,7 +67,8 @@ def match_schedule(written: Draft, instance: Instance) -> Schedule:
     if plan and is_carried:
         gone = f"; {len(plan.dropped)} of its operations are no longer in the shop" * bool(plan.dropped)
         written.source.note(f"{instance.name} has changed since this plan was made, so its names and dates count{gone}")
-    if written.progress or any(role in further and further[role].filled for role in TYPED_INTO_PLANS):
+    typed = [*further.items(), *(written.entries.outside.items() if written.entries else ())]
+    if written.progress or any(column.filled for role, column in typed if role in TYPED_INTO_PLANS):
         written.source.note("its reports of progress count only in `reschedule`")
     standing = plan and plan.standing
     if standing and (early := next((key for key, own in standing.done.items() if own.end > standing.now), None)):

@@ -14,10 +14,11 @@ from ..formats.writing.workbook import format_workbook
 from .built_in import plant_sources
 
 _RESOURCES: list[list[Any]] = [
-    ["Turner 1", "turning; sawing", None, "early"],
-    ["Turner 2", "turning; milling", 2, "two shifts"],
-    ["Fitter", "fitting; sawing; milling", None, "early"],
-    ["Vice", None, 2, None],
+    ["Turner 1", "turning; sawing", None, "early", "Turner"],
+    ["Turner 2", "turning; sawing", None, "late", "Turner"],
+    ["Setter", "turning; milling", 2, "two shifts", None],
+    ["Fitter", "fitting; sawing; milling", None, "early", None],
+    ["Vice", None, 2, None, None],
 ]
 _NEEDS = {"Saw": "sawing", "Lathes": "turning", "Lathe 2": "milling; Vice", "Mill": "milling; Vice", "Bench": "fitting"}
 """By the routing's machine."""
@@ -34,6 +35,7 @@ def write_template(path: Path, with_workers: bool = False) -> None:
     }
     if with_workers:
         sheets["resources"] += _RESOURCES
+        sheets["shifts"].append(["late", "Mon-Fri", "14:00", "22:00"])
         titles, *steps = sheets["routings"][1:]
         for step in steps:
             step[titles.index("needs")] = _NEEDS.get(step[titles.index("machine")])

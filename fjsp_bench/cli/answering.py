@@ -23,7 +23,7 @@ from ..running import confirmation
 from ..running.comparison import run_alone
 from ..running.interrupts import deferring_ctrl_c
 from ..running.progress import Progress
-from ..running.rescheduling import Remainder
+from ..running.rescheduling import Remainder, end_of_day
 from ..running.run import Run
 from ..running.terms import Terms
 from .app import VERDICT_IS_NO
@@ -42,6 +42,7 @@ class Answer:
     out: Path | None
     gantt: Path | None
     style: Style
+    until: str | None = None
 
     def __post_init__(self) -> None:
         if self.out:
@@ -50,6 +51,11 @@ class Answer:
             check_picture_path(self.gantt)
         self._reading, place = load_explained(self.instance, self.options), locate(self.instance)[0]
         self.shop, self._file = self._reading.instance, place if isinstance(place, Path) else None
+        if self.until and not (self.out and self.out.suffix.lower() == ".xlsx"):
+            raise InputError(
+                "--until is for the work lists of a workbook, so it needs --out with a name ending in .xlsx"
+            )
+        self._until = None if self.until is None else end_of_day(self.until, self.shop, "--until")
         if self._file:
             note(f"{place}: {self._reading}")
             if self.out and self.out.exists() and self.out.samefile(place):
@@ -71,12 +77,12 @@ class Answer:
         def save(run: Run, path: Path | None = out) -> None:
             if path and run.schedule:
                 whole = rest.as_run_of(shop, run)
-                write_plan(path, shop, whole.schedule or run.schedule, whole.to_dict(), self._file)
+                write_plan(path, shop, whole.schedule or run.schedule, whole.to_dict(), self._file, self._until)
 
         is_file = out is not None and (out.is_file() or not out.exists())
         with deferring_ctrl_c() as pressed:
             with redirect_stdout(sys.stderr):
-                run = run_alone(
+                run = rest.answer or run_alone(
                     rest.shop, solver, parameters, terms, Progress(True), rest.start, save if is_file else None
                 )
             try:

@@ -33,6 +33,13 @@ PlansObjective = Annotated[str | None, Option(help=f"By default that of the sche
 OneSolver = Annotated[str, Option(help="A name from `fjsp-bench solvers`, or file.py:function.")]
 ScheduleOut = Annotated[Path | None, Option(help="Save the schedule: .json, .csv, .tsv or .xlsx.")]
 GanttOut = Annotated[Path | None, Option(help="Draw the schedule: .svg, .png, .pdf or .html.")]
+StartLate = Annotated[
+    str | None,
+    Option(metavar="MARGIN", help="Start all as late as it can, but end this long before a due date, such as 1d."),
+]
+Until = Annotated[
+    str | None, Option(metavar="DATE", help="A workbook's work lists have only what begins by the end of this day.")
+]
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="A solver's parameter, such as hga.population=30.")
 ]

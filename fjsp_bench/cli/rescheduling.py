@@ -15,9 +15,9 @@ from ..catalogue.pairing import read_draft
 from ..formats.options import ReadOptions
 from ..model.instance import Instance
 from ..model.times import in_days_and_hours, show
-from ..reporting.conclusions import in_words
+from ..reporting.conclusions import count_of, in_words
 from ..reporting.explanation import Explanation
-from ..reporting.explanation_tables import difference_tables, explanation_tables
+from ..reporting.explanation_tables import assumption_tables, difference_tables, explanation_tables
 from ..reporting.tables import Table
 from ..running.progress import Progress
 from ..running.run import Run
@@ -28,6 +28,7 @@ from .flags import Style, parse_settings
 from .printing import emit
 
 _LISTED = 15
+_KEYS = ("keeping_sequences", "rush", "assumed", "overturned")
 
 
 def reschedule(
@@ -36,6 +37,9 @@ def reschedule(
     instance: Annotated[str, Option("--instance", help="The shop as it is now.")],
     at: Annotated[str, Option(metavar="TIME", help="Now: a number, or a date and time such as 2027-01-04T09:30.")],
     progress: Annotated[Path | None, Option(help="A table of what has begun or ended, and how far it is.")] = None,
+    unreported: Annotated[
+        str, Option(metavar="as-planned|not-started", help="What is assumed of the work that nobody has reported.")
+    ] = "as-planned",
     rush: Annotated[
         str | None, Option(metavar="ORDER", help="Find the earliest end to promise for this order.")
     ] = None,
@@ -46,22 +50,24 @@ def reschedule(
     seed: flags.Seed = 0,
     objective: flags.PlansObjective = None,
     settings: flags.Settings = None,
+    start_late: flags.StartLate = None,
     out: flags.ScheduleOut = None,
+    until: flags.Until = None,
     gantt: flags.GanttOut = None,
     style: flags.Format = Style.table,
     options: ReadOptions,
 ) -> int:
     draft, parameters = read_draft(plan, options), parse_settings(settings)
     terms = agree_terms(time_limit, iterations, threads, seed)
-    answer = Answer(instance, options_for_shop(draft, instance, options), out, gantt, style)
-    repair = Repair(draft, answer.shop, at, progress, options, "--at")
+    answer = Answer(instance, options_for_shop(draft, instance, options), out, gantt, style, until)
+    repair = Repair(draft, answer.shop, at, progress, options, unreported, start_late, "--")
     with redirect_stdout(sys.stderr):
         rest, terms = repair.prepared(solver, parameters, terms, objective, rush, Progress(True))
     return answer.give(rest, solver, parameters, terms, supplement=partial(_differences, answer.shop, repair))
 
 
 def _differences(shop: Instance, repair: Repair, run: Run) -> tuple[list[Table], dict[str, Any]]:
-    keys = repair.outcome(run) | {key: run.details[key] for key in ("keeping_sequences", "rush") if key in run.details}
+    keys = repair.outcome(run) | {key: run.details[key] for key in _KEYS if key in run.details}
     if run.schedule is None or not run.feasible:
         return [], keys
     *tables, last = difference_tables(Explanation(shop, run.schedule, against=repair.old), _LISTED)
@@ -73,13 +79,16 @@ def _differences(shop: Instance, repair: Repair, run: Run) -> tuple[list[Table],
     notes += [f"No longer in the shop: {'; '.join(dropped[:_LISTED])}{'; ...' * (len(dropped) > _LISTED)}."] * bool(
         dropped
     )
+    if assumed := keys["assumed"]:
+        notes.append(f"The progress of {count_of(assumed, 'operation')} is not reported, but assumed from the plan.")
     first, kept = next((name for name in run.minimised if name != "changes"), "makespan"), keys["keeping_sequences"]
     if kept is None:
-        notes.append("Keeping every sequence would miss a deadline or a pin.")
+        notes.append(f"Keeping every sequence would break a rule: {run.details['keeping_sequences_breaks']}.")
     elif first in kept:
         notes.append(f"Keeping every sequence would give {first.replace('_', ' ')} {show(kept[first])}.")
     conclusion = f"{last.conclusion} {_on_rush(shop, keys['rush'])}" if "rush" in keys else last.conclusion
-    return [*tables, dataclasses.replace(last, notes=[*last.notes, *notes], conclusion=conclusion)], keys
+    assumptions = assumption_tables(shop, run.schedule, keys["overturned"], _LISTED)
+    return [*assumptions, *tables, dataclasses.replace(last, notes=[*last.notes, *notes], conclusion=conclusion)], keys
 
 
 def _on_rush(shop: Instance, rush: dict[str, Any]) -> str:
@@ -91,8 +100,10 @@ def _on_rush(shop: Instance, rush: dict[str, Any]) -> str:
     if first["end"] >= rush["end"]:
         return f"{told} Going first would not make it earlier."
     late = [f"{each['order']} by {in_days_and_hours(each['lateness'], shop.unit)}" for each in first["late"][:_LISTED]]
-    cost = f"these would be late: {in_words(late)}" if late else "no other order would be late"
-    return f"{told} If it went first it would end at {shop.when(first['end'])}, and {cost}."
+    later = [f"{each['order']} by {in_days_and_hours(each['by'], shop.unit)}" for each in rush["later_if_first"]]
+    later[_LISTED:] = [f"{len(later) - _LISTED} more"] * (len(later) > _LISTED)
+    told += f" If it went first it would end at {shop.when(first['end'])}, and these would be late: {in_words(late)}."
+    return f"{told} These would then end later than before: {in_words(later)}."
 
 
 def explain(

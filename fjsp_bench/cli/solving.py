@@ -14,6 +14,7 @@ from ..catalogue.lookup import load_all
 from ..formats.options import ReadOptions
 from ..reporting.run_tables import runs_table, spread_table
 from ..running.interrupts import Interrupted
+from ..running.rescheduling import with_margin
 from ..running.run import Run
 from ..running.terms import agree_terms
 from . import flags
@@ -85,14 +86,17 @@ def solve(
     start: Annotated[
         Path | None, Option(help="A schedule to begin from. It may be partial; a column `fixed` pins operations.")
     ] = None,
+    start_late: flags.StartLate = None,
     out: flags.ScheduleOut = None,
+    until: flags.Until = None,
     gantt: flags.GanttOut = None,
     confirm: Annotated[bool, Option("--confirm", help="Then ask a second engine, with the same limit.")] = False,
     style: flags.Format = Style.table,
     options: ReadOptions,
 ) -> int:
     answer, terms = (
-        Answer(instance, options, out, gantt, style),
+        Answer(instance, options, out, gantt, style, until),
         agree_terms(time_limit, iterations, threads, seed, objective),
     )
-    return answer.give(api.start_of(start, answer.shop, options), solver, parse_settings(settings), terms, confirm)
+    rest = with_margin(api.start_of(start, answer.shop, options), answer.shop, start_late, "--start-late")
+    return answer.give(rest, solver, parse_settings(settings), terms, confirm)

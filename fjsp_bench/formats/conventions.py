@@ -7,6 +7,11 @@ from collections.abc import Iterable
 from ..notes import printable
 
 TABLE_FORMAT = 1
+FURTHER_TITLES = (
+    *("state", "basis", "fixed", "promised", "pieces", "rest", "share_left", "interrupted_on"),
+    *("changeover_on", "changeover_left", "at_work", "history", "check"),
+)
+"""The columns of our plans that say more of an operation than its place."""
 SHOP_FORMAT = PLANT_FORMAT = 3
 """Format 2 has windows, pins, overtime, resources, longest waits and blocking. A shop without them is written as 1."""
 READING_FORMAT = 1

@@ -64,6 +64,7 @@ _PLANT_SYNONYMS = {
     "tool": "tool fixture werkzeug",
     "capacity": "capacity kapazitat",
     "post": "",
+    "scrap": "",
     "max_wait": "maxwait maximumwait longestwait",
     "needed_step": "needsstep",
     "from": "from fromfamily fromproduct fromjobtype fromjob frommachine previous von desde",
@@ -344,6 +345,12 @@ def is_remark(title: str) -> bool:
         and (plant_role_of(title) != "weight" or is_a_mass(title))
         and not plain_title(title).startswith(("due", "deadline"))
     )
+
+
+def is_description(title: str) -> bool:
+    """Returns whether a routing's column of this title says in words what a step is."""
+    pattern = "(?:operation|op|step|task)(?:name|description|text)|descri.*|beschreibung|bezeichnung|instructions?"
+    return bool(re.fullmatch(pattern, plain_title(title)))
 
 
 def is_about_the_file(key: str) -> bool:

@@ -6,40 +6,58 @@ now on.
 """
 
 import dataclasses
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from decimal import ROUND_CEILING, Decimal, localcontext
+from decimal import localcontext
 
-from ..errors import InputError
 from .instance import Instance, changed
+from .revision import revised, time_for
 from .rules import Crew, Key, Rules
 from .schedule import Schedule
 from .soundness import in_precedence_order, misplaced
-from .standing import Begun, Standing
-from .times import EXACT_ARITHMETIC, Time, exact
+from .standing import Begun, Changeover, Standing
+from .times import EXACT_ARITHMETIC, Time, from_ticks
 
 Places = Mapping[Key, tuple[int, Time]]
 """Each operation's machine and start."""
 
 
 class Future:
-    def __init__(self, whole: Instance, standing: Standing, planned: Places | None = None) -> None:
+    def __init__(
+        self, whole: Instance, standing: Standing, planned: Places | None = None, crews: Mapping[Key, Crew] = {}
+    ) -> None:
         """`planned` is an old plan's open part, for counting changes. Its machine is 0 if the shop has lost it."""
-        self._whole, self.standing, self._extra_machines = whole, standing, dict[int, int]()
-        self._jobs = [[dict(operation) for operation in job] for job in whole.jobs]
+        self.standing, self._extra_machines = standing, dict[int, int]()
         with localcontext(EXACT_ARITHMETIC):
-            rules = dataclasses.replace(whole.rules, now=max(standing.now, whole.rules.now))
+            self._whole = whole = revised(whole, standing.histories)
+            self._jobs = [[dict(operation) for operation in job] for job in whole.jobs]
+            due = {job: min(end, whole.rules.due.get(job, end)) for job, end in standing.promised.items()}
+            rules = dataclasses.replace(
+                whole.rules, now=max(standing.now, whole.rules.now), due={**whole.rules.due, **due}
+            )
             self._is_literal = self._went_by_the_rules()
             rules = self._with_started(rules) if self._is_literal else self._with_past_summed_up(rules)
         pins = {key: pin for key, pin in {**rules.pinned, **standing.pinned}.items() if not self._is_past(key)}
         least = min([0, *(start for _, start in (planned or {}).values())])
-        old = {key: (on or self._stand_in(0), start - least) for key, (on, start) in (planned or {}).items()}
+        if planned is not None:
+            # To have lost one of its crew is as sure a change as to have lost its machine.
+            kept = {
+                key: crews[key]
+                for key in planned
+                if key in crews and all(0 < each <= whole.resources for each in crews[key])
+            }
+            old = {
+                key: (on if on and (key in kept or key not in crews) else self._stand_in(0), start - least)
+                for key, (on, start) in planned.items()
+            }
+            rules = dataclasses.replace(rules, planned=old, planned_crew=kept)
         extra = [f"the past {number}" for number in range(1, len(self._extra_machines) + 1)]
         self.shop = changed(
             whole,
             jobs=self._jobs,
             machines=whole.machines + len(extra),
             machine_names=whole.machine_names and (*whole.machine_names, *extra),
-            rules=dataclasses.replace(rules, pinned=pins, planned=rules.planned if planned is None else old),
+            rules=dataclasses.replace(rules, pinned=pins),
         )
 
     def narrowed(self, schedule: Schedule) -> Schedule:
@@ -52,31 +70,45 @@ class Future:
                 rows.append((*key, *started[key], started[key][1] if key in self.standing.done else entry.end))
         done = {} if self._is_literal else self.standing.done
         crews = {key: crew for key, crew in schedule.resources.items() if key not in done}
+        if self._whole.rules.post and not self._is_literal:
+            crews |= {key: self._crew_from_now(key, crew) for key, crew in crews.items() if key in started}
         return Schedule(rows, schedule.claims, resources=crews)
+
+    def _crew_from_now(self, key: Key, crew: Crew) -> Crew:
+        """Returns those who are there when a running operation goes on, as the future begins it anew."""
+        rules, (machine, start) = self.shop.rules, self.shop.rules.started[key]
+
+        def is_there(resource: int) -> bool:
+            return rules.team_calendar([resource]).earliest(start, 1, unbroken=False) == start
+
+        return tuple(next(filter(is_there, team), team[0]) for team in rules.teams(key, machine, crew))
 
     def widened(self, schedule: Schedule) -> Schedule:
         """A plan of the future as one of the whole shop, with its past."""
         standing, rows, begun = self.standing, [], dict(self.standing.begun)
-        crews = {**standing.crews, **schedule.resources}
+        crews, histories = {**standing.crews, **schedule.resources}, dict(standing.histories)
         for job, step, machine, start, end in schedule.operations:
             if (key := (job, step)) in standing.done:
                 machine, start, end = standing.done[key]
             elif key in begun and (begun[key].is_running or self._goes_straight_on(key, machine, start, crews)):
                 start, begun[key] = begun[key].start, begun[key]._replace(is_running=True)
+                crews |= {key: standing.crews[key]} if key in standing.crews else {}
             elif key in begun:
+                histories[key] = standing.history_of(key).set_aside(begun[key].share_left)
                 begun[key] = begun[key]._replace(
                     machine=machine, start=start, rest=self.shop.time_of(key, machine, crews.get(key, ()))
                 )
             rows.append((job, step, machine, start, end))
         past = {key: crew for key, crew in crews.items() if key in standing.done or key in begun}
-        return Schedule(rows, standing=dataclasses.replace(standing, begun=begun, crews=past), resources=crews)
+        standing = dataclasses.replace(standing, begun=begun, crews=past, histories=histories)
+        return Schedule(rows, standing=standing, resources=crews)
 
     def _goes_straight_on(self, key: Key, machine: int, start: Time, crews: Mapping[Key, Crew]) -> bool:
-        own, now, crew = self.standing.begun[key], self.standing.now, crews.get(key, ())
-        is_same = machine == own.machine and crew == self.standing.crews.get(key, ())
+        own, now, crew, rules = self.standing.begun[key], self.standing.now, crews.get(key, ()), self._whole.rules
+        is_same = machine == own.machine and rules.is_same_crew(key, machine, crew, self.standing.crews.get(key, ()))
         if not is_same or self.shop.time_of(key, machine, crew) != own.rest:
             return False
-        return own.start < now and start == self._whole.rules.calendar(machine, crew).earliest(now, own.rest, False)
+        return own.start < now and start == rules.at_work(machine, crew, key).earliest(now, own.rest, False)
 
     def _is_past(self, key: Key) -> bool:
         return self.standing.state_of(key) in ("done", "running")
@@ -89,6 +121,7 @@ class Future:
         whole, standing, places = self._whole, self.standing, self._places()
         if (
             {"resources", "max_wait", "blocking"} & {*whole.features}
+            or standing.changeovers
             or not all(own.is_running for own in standing.begun.values())
             or not whole.rules.started.items() <= places.items()
         ):
@@ -128,21 +161,19 @@ class Future:
         for (job, step), (machine, _, end) in self.standing.done.items():
             started[job, step] = self._stand_in(machine * (machine in sources)), max(0, end)
             self._jobs[job - 1][step - 1] = {started[job, step][0]: 0}
-        family, free, held_until = dict(rules.family), dict[int, Time](), dict[int, Time]()
+        family, free, held_until = dict(rules.family), dict[int, Time](), defaultdict[int, list[Time]](list)
         last_on: dict[int, Key] = {}
         for key, own in sorted(self.standing.begun.items(), key=lambda item: (item[1].start, item[0])):
             self._jobs[key[0] - 1][key[1] - 1] = self._rest_of(key, own)
             if own.is_running:
-                calendar = rules.calendar(own.machine, crew := self.standing.crews.get(key, ()))
-                ready = max(rules.now, own.start, free.get(own.machine, 0), *(held_until.get(each, 0) for each in crew))
-                start = calendar.earliest(ready, own.rest, unbroken=False)
-                held_until |= {each: calendar.after(start, own.rest) for each in crew if each not in rules.capacity}
+                held = rules.held(key, own.machine, self.standing.crews.get(key, ()))
+                room = {each: rules.capacity.get(each, 1) + 1 - held.count(each) for each in held}
+                awaited = [end for each in held for end in sorted(held_until[each])[::-1][room[each] - 1 :][:1]]
+                start, end = self._going_on(key, own, max(rules.now, own.start, free.get(own.machine, 0), *awaited))
+                for each in held:
+                    held_until[each].append(end)
                 family.pop(last_on.get(own.machine, (0, 0)), None)  # Two at once need no changeover between them.
-                started[key], free[own.machine], last_on[own.machine] = (
-                    (own.machine, start),
-                    calendar.after(start, own.rest),
-                    key,
-                )
+                started[key], free[own.machine], last_on[own.machine] = (own.machine, start), end, key
         blocking = self._still_blocking(started, set(last_on))
         firsts = dict(sorted(((job, start) for (job, _), (_, start) in started.items()), key=lambda pair: -pair[1]))
         transport = {
@@ -161,11 +192,24 @@ class Future:
             unbroken=frozenset(key for key in rules.unbroken if key not in started),
             transport={**rules.transport, **transport},
             family=family,
-            setups=self._setups_from_now(running_on=set(last_on)),
+            setups=self._setups_from_now(taken={machine for machine, _ in started.values()}),
             blocking=blocking,
             max_wait=dict(self._max_waits_left()),
         )
         return self._without_past_deadlines(self._with_crews_from_now(summed))
+
+    def _going_on(self, key: Key, own: Begun, ready: Time) -> tuple[Time, Time]:
+        """Returns the start and the end of a running operation's rest.
+
+        One that is in a pause keeps its last tick of work, as it would otherwise not hold its crew until it resumes.
+        """
+        crew, tick = self.standing.crews.get(key, ()), from_ticks(1, self._whole.scale)
+        calendar = self._whole.rules.at_work(own.machine, crew, key)
+        start = calendar.earliest(ready, own.rest, unbroken=False)
+        if crew and ready == self.standing.now < start and calendar.worked(ready) >= tick:
+            self._jobs[key[0] - 1][key[1] - 1] = {own.machine: own.rest + tick}
+            return calendar.instant(calendar.worked(ready) - tick, resuming=True), calendar.after(start, own.rest)
+        return start, calendar.after(start, own.rest)
 
     def _with_crews_from_now(self, rules: Rules) -> Rules:
         """What is running keeps its crew, and the rest of what was interrupted takes each worker's share of time."""
@@ -173,13 +217,15 @@ class Future:
         timed = {key: own for key, own in rules.worker_times.items() if key not in self.standing.done}
         for key, own in self.standing.begun.items():
             if own.is_running and (crew := self.standing.crews.get(key)):
-                needs[key], timed[key] = tuple((each,) for each in crew), {}
+                needs[key], timed[key] = tuple(rules.teams(key, own.machine, crew)), {}
             elif own.is_running and (workers := rules.workers(key, own.machine)):
                 needs[key], timed[key] = (tuple(workers), *needs.get(key, ())), {}
             elif key in timed:
                 table = {} if own.is_running else timed[key]
                 timed[key] = {
-                    machine: {worker: self._share_of(key, own, machine, time) for worker, time in workers.items()}
+                    machine: {
+                        worker: self._share_of(key, own, machine, time, worker) for worker, time in workers.items()
+                    }
                     for machine, workers in table.items()
                 }
                 self._jobs[key[0] - 1][key[1] - 1] |= {on: min(each.values()) for on, each in timed[key].items()}
@@ -198,15 +244,13 @@ class Future:
         """A finished operation whose part has not moved on is put back on its machine, in `started`."""
         whole, done = self._whole, self.standing.done
         awaited = {each for key in whole.steps() if not self._is_past(key) for each in whole.rules.predecessors(key)}
-        last_on = {own.machine: key for key, own in sorted(done.items(), key=lambda item: item[1].end)}
+        in_order = sorted(
+            done, key=lambda key: (done[key].end, done[key].start, key in whole.rules.blocking and key in awaited)
+        )
+        last_on = {done[key].machine: key for key in in_order}
         blocking = {key for key in whole.rules.blocking if key not in done}
         for machine, key in last_on.items():
             if key in whole.rules.blocking and key in awaited and machine and machine not in running_on:
-                if machine in whole.effective_rules.setups:
-                    raise InputError(
-                        f"{whole.label(key)} has ended and still blocks a machine with changeovers, which a new plan "
-                        "cannot begin from; choose a time at which it is at work, or its next step is"
-                    )
                 self._jobs[key[0] - 1][key[1] - 1], started[key] = {machine: 0}, (machine, started[key][1])
                 blocking.add(key)
         return blocking
@@ -218,9 +262,10 @@ class Future:
             times.setdefault(machine, self._share_of(key, own, machine, time))
         return times
 
-    def _share_of(self, key: Key, own: Begun, machine: int, time: Time) -> Time:
-        setup = self._whole.remarks.setup.get((key, machine), 0)
-        return rounded_up(setup + own.share_left * (time - setup), self._whole)
+    def _share_of(self, key: Key, own: Begun, machine: int, time: Time, worker: int = 0) -> Time:
+        if worker and (machine, worker) == (own.machine, *self.standing.crews.get(key, ())[:1]):
+            return own.rest
+        return time_for(self._whole, key, machine, time, own.share_left)
 
     def _open_precedences(self) -> dict[Key, tuple[Key, ...]]:
         """What has begun waits for nothing. If it overtook a predecessor, its successors still wait for that one."""
@@ -244,20 +289,33 @@ class Future:
         ends = [own.end if (own := self.standing.done.get(each)) else 0 for each in self._whole.rules.predecessors(key)]
         return max(0, wait + min(0, max(ends, default=0)))
 
-    def _setups_from_now(self, running_on: set[int]) -> dict[int, dict[tuple[str, str], Time]]:
-        """A machine's first operation comes after whatever it ran last."""
-        rules, standing = self._whole.rules, self.standing
-        ran = [(own.end, key, own.machine) for key, own in standing.done.items()]
-        ran += [(standing.now, key, own.interrupted_on) for key, own in standing.begun.items()]
-        last_on, setups = {machine: key for _, key, machine in sorted(ran)}, {}
+    def _setups_from_now(self, taken: set[int]) -> dict[int, dict[tuple[str, str], Time]]:
+        """A machine's first operation comes after whatever it ran last, unless a started one has `taken` it."""
+        rules, standing, last_on = self._whole.rules, self.standing, last_on_machines(self.standing)
+        of_family = {family: key for key, family in rules.family.items()}
+        setups = {}
         for machine, table in rules.setups.items():
-            source = None if machine in running_on else rules.family.get(last_on[machine]) if machine in last_on else ""
             setups[machine] = {pair: time for pair, time in table.items() if pair[0]}
-            setups[machine] |= {("", after): time for (before, after), time in table.items() if before == source}
+            for family, key in () if machine in taken else of_family.items():
+                under_way = standing.changeovers.get(machine)
+                setups[machine]["", family] = setup_during(rules, machine, last_on.get(machine), key, under_way)
         return setups
 
 
-def rounded_up(time: Time, shop: Instance) -> Time:
-    """To the shop's own precision, so that an estimate brings no new decimals. It is never 0."""
-    ticks = (Decimal(time) * shop.scale).quantize(Decimal("0.001")).to_integral_value(ROUND_CEILING)
-    return exact(max(Decimal(1), ticks) / shop.scale)
+def last_on_machines(standing: Standing) -> dict[int, Key]:
+    """Returns the operation that was at work last on each machine, of those that are not running."""
+    ran = [(own.end, key, own.machine) for key, own in standing.done.items()]
+    for key, own in standing.begun.items():
+        if standing.history_of(key).earlier_work or not own.is_running:
+            ran.append((standing.history_of(key).last_worked or standing.now, key, own.interrupted_on))
+    return {machine: key for _, key, machine in sorted(ran)}
+
+
+def setup_during(rules: Rules, machine: int, before: Key | None, key: Key, changeover: Changeover | None) -> Time:
+    """Returns an operation's setup on a machine whose changeover may have begun, for it or for another family."""
+    usual = rules.setup(machine, before, key)
+    if changeover is None:
+        return usual
+    if rules.family.get(changeover.key) == rules.family.get(key):
+        return changeover.left
+    return max(usual, rules.setup(machine, changeover.key, key))

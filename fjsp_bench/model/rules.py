@@ -7,7 +7,7 @@ from functools import reduce
 from itertools import chain, product
 from typing import Any, Self, TypeAlias, cast
 
-from .calendar import ALWAYS_OPEN, Calendar, either, joint
+from .calendar import ALWAYS_OPEN, Calendar, Span, either, joint
 from .fields import FIELDS, TIMES, Kind, RuleField, Scope
 from .handover import handed_over
 from .times import Time
@@ -74,8 +74,11 @@ class Rules:
             calendar = joint(calendar, self.resource_calendars.get(resource, ALWAYS_OPEN))
         if key is None or not (crew and self.post and self.resource_calendars):
             return calendar
-        teams = map(self.team_calendar, self.teams(key, machine, crew))
-        return handed_over(reduce(joint, teams, self.calendar(machine)), calendar)
+        return handed_over(self.at_work(machine, crew, key), calendar)
+
+    def at_work(self, machine: int, crew: Crew, key: Key) -> Calendar:
+        """Returns when an operation that has begun can go on."""
+        return reduce(joint, map(self.team_calendar, self.teams(key, machine, crew)), self.calendar(machine))
 
     def team(self, place: Collection[int], resource: int) -> Crew:
         """Returns the resource, with those of its post who can take the same place in a crew."""
@@ -98,6 +101,24 @@ class Rules:
     def held(self, key: Key, machine: int, crew: Crew) -> Crew:
         """Returns all that an operation holds with this crew, which includes those who may take over."""
         return tuple(chain(*self.teams(key, machine, crew)) if self.post else filter(None, crew))
+
+    def parts_of(self, key: Key, machine: int, crew: Crew, span: Span) -> dict[int, list[Span]]:
+        """Returns who has an operation when. Each keeps it until the work goes on without them."""
+        parts: dict[int, list[Span]] = {}
+        for named, team in zip(crew, self.teams(key, machine, crew), strict=False):
+            at_work, worker, since, time = self.at_work(machine, crew, key), named, span[0], span[0]
+            while len(team) > 1 and span[0] < span[1] and (resumes := at_work.earliest(time, 1, False)) < span[1]:
+                there = [
+                    each
+                    for each in (worker, *team)
+                    if self.team_calendar([each]).earliest(resumes, 1, False) == resumes
+                ]
+                if there[0] != worker:
+                    parts.setdefault(worker, []).extend([(since, time)] * (since < time))
+                    worker, since = there[0], resumes
+                time = joint(at_work, self.team_calendar([worker])).open_until(resumes) or span[1]
+            parts.setdefault(worker, []).append((since, span[1]))
+        return {worker: spans for worker, spans in parts.items() if spans}
 
     def is_same_crew(self, key: Key, machine: int, one: Crew, other: Crew) -> bool:
         """It makes no difference which worker of a post begins."""

@@ -189,7 +189,7 @@ def check_feasible(shop: "Instance") -> None:
     in_precedence_order(shop)
     for key in shop.steps() if rules.calendars or rules.setups else ():
         choices = shop.choices(key)
-        if any(not time and machine in rules.setups for machine, time in choices):
+        if key not in rules.started and any(not time and machine in rules.setups for machine, time in choices):
             raise BrokenRule(shop, key, "takes no time on a machine with setups, which leaves their order undefined")
         if not any(rules.calendar(machine).holds(time, key in rules.unbroken) for machine, time in choices):
             fault = "may not pause, and fits no shift" if key in rules.unbroken else "has no machine that is ever open"

@@ -1,9 +1,10 @@
-"""Where the work stands at one instant. The past is a fact, whatever the shop's rules say."""
+"""Where the work stands at one instant. The past is as it was reported or assumed, whatever the shop's rules say."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from .history import NO_HISTORY, History
 from .rules import Crew, Key
 from .times import Time
 
@@ -24,7 +25,14 @@ class Begun(NamedTuple):
     is_running: bool = True
     """Otherwise it was interrupted, and its rest is planned like any operation."""
     interrupted_on: int = 0
-    """The machine that is still set up for it."""
+    """The machine on which its earlier part was done."""
+
+
+class Changeover(NamedTuple):
+    """A changeover that has begun, for an operation that has not."""
+
+    key: Key
+    left: Time
 
 
 @dataclass(frozen=True)
@@ -35,6 +43,11 @@ class Standing:
     pinned: Mapping[Key, tuple[int, Time]] = field(default_factory=dict)
     crews: Mapping[Key, Crew] = field(default_factory=dict)
     """Of what is done or has begun."""
+    histories: Mapping[Key, History] = field(default_factory=dict)
+    changeovers: Mapping[int, Changeover] = field(default_factory=dict)
+    """They are listed by machine."""
+    promised: Mapping[int, Time] = field(default_factory=dict)
+    """The ends that were promised for rush orders."""
 
     def state_of(self, key: Key) -> str:
         if key in self.done:
@@ -43,11 +56,22 @@ class Standing:
             return "running"
         return "pinned" if key in self.pinned else "planned"
 
+    def history_of(self, key: Key) -> History:
+        return self.histories.get(key, NO_HISTORY)
+
     def facts_of(self, key: Key) -> dict[str, Any]:
         """What a plan's file says of an operation beside its place."""
         facts: dict[str, Any] = {"state": self.state_of(key)}
-        if key in self.begun:
+        history, span = self.history_of(key), None
+        if key in self.done:
+            span = self.done[key][1:]
+        elif key in self.begun:
             facts |= {"rest": self.begun[key].rest, "share_left": self.begun[key].share_left}
-            if not self.begun[key].is_running and self.begun[key].interrupted_on:
-                facts["interrupted_on"] = self.begun[key].interrupted_on
+            facts |= {"interrupted_on": self.begun[key].interrupted_on} if self.begun[key].interrupted_on else {}
+            span = (self.begun[key].start, self.now) if self.begun[key].is_running else None
+        facts |= {"basis": history.basis} if key in self.done or key in self.begun else {}
+        facts |= {"history": text} if (text := history.as_text(span, key in self.done)) else {}
+        for machine, changeover in self.changeovers.items():
+            facts |= {"changeover_on": machine, "changeover_left": changeover.left} if changeover.key == key else {}
+        facts |= {"promised": self.promised[key[0]]} if key[0] in self.promised else {}
         return facts | ({"fixed": True} if facts["state"] == "pinned" else {})

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..errors import InputError
+from ..formats.writing.shop_json import names_of
 from ..model.instance import Instance
 from ..model.schedule import Schedule
 from ..model.times import SECONDS_IN, Time, in_days_and_hours
@@ -166,6 +167,30 @@ def _load_table(explanation: Explanation) -> Table:
     return _text_table(
         "Work and changeovers against open time, until the plan ends", titles, rows, conclusion=conclusion
     )
+
+
+def assumption_tables(
+    shop: Instance, schedule: Schedule, overturned: Sequence[dict[str, Any]], listed: int
+) -> list[Table]:
+    """Returns a table of the work that was not done as planned, though nobody has reported on it, if there is any."""
+    entries = {entry[:2]: entry for entry in schedule.operations}
+
+    def span(start: Time, end: Time | None) -> str:
+        return shop.when(start) + ("" if end is None else f" to {shop.when(end)}")
+
+    rows = [
+        [
+            *names_of(shop, key := (row["job"], row["operation"])),
+            span(row["old_start"], row["old_end"]),
+            f"{row['state']}, {span(*entries[key][3:])}",
+            row["cause"],
+        ]
+        for row in overturned[:listed]
+    ]
+    title = "Work that nobody has reported, and that cannot have gone as planned"
+    return [_text_table(title, ("order", "step", "was", "is", "because"), rows, notes=_first_of(overturned, listed))][
+        not rows :
+    ]
 
 
 def difference_tables(explanation: Explanation, listed: int = _LISTED) -> list[Table]:

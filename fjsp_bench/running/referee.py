@@ -8,6 +8,7 @@ import traceback
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from decimal import Decimal, localcontext
+from itertools import takewhile
 from typing import Any
 
 from ..catalogue.manifest import best_known
@@ -259,6 +260,17 @@ def _scored(instance: Instance, run: Run, card: Scorecard) -> Run:
             float(point[0]) for point in trace if point[1 : 1 + counted] == trace[-1][1 : 1 + counted]
         ),
         **{key: getattr(verdict, key) for key in (*shown, "feasible", "active")},
+    )
+
+
+def with_schedule(run: Run, instance: Instance, schedule: Schedule) -> Run:
+    """Returns the run with another feasible schedule of its shop. A proof stays only where the value does."""
+    verdict = judge(instance, schedule, run.minimised)
+    values = {name: getattr(verdict, name) for name in ALL_OBJECTIVES if getattr(run, name) is not None}
+    proven = tuple(takewhile(lambda name: values[name] == getattr(run, name), run.proven))
+    status = "feasible" if run.status == "optimal" and len(proven) < len(run.minimised) else run.status
+    return dataclasses.replace(
+        run, schedule=complete(instance, schedule), active=verdict.active, proven=proven, status=status, **values
     )
 
 

@@ -1,23 +1,29 @@
 """Solving again from a plan, of which a part stays."""
 
 import dataclasses
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal, InvalidOperation
 from typing import Any, NamedTuple
 
 from ..catalogue.carrying import Carried
 from ..errors import InputError, excerpt
+from ..formats.vocabulary import unit_named
+from ..formats.writing.shop_json import name_in
 from ..model.future import Future, Places
 from ..model.instance import Instance
-from ..model.remarks import Reported
-from ..model.rules import Key
-from ..model.schedule import Schedule, objectives_in
+from ..model.remarks import Reported, latest_reports
+from ..model.schedule import Schedule, objectives_in, ranking
 from ..model.soundness import checked_length
-from ..model.times import Time, precise_enough, time_of
+from ..model.times import EXACT_ARITHMETIC, SECONDS_IN, Time, precise_enough, time_of
+from ..notes import note
 from ..validation.completion import completed
 from ..validation.feasibility import inspect
-from ..validation.objectives import applicable
+from ..validation.late_starts import started_late
+from ..validation.objectives import applicable, job_ends
+from ..validation.visits import Visit
+from .referee import with_schedule
 from .run import Run
 from .standing import standing_at
 
@@ -28,19 +34,65 @@ class Remainder(NamedTuple):
     start: Schedule | None
     future: Future | None = None
     details: Mapping[str, Any] = {}
+    unmoved: Schedule | None = None
+    """The old plan, delayed only where it must be. A solver has to beat it."""
+    has_news: bool = True
+    margin: Time | None = None
+    """With one, the plan is made backwards."""
+    rush: int = 0
+    """The job whose end is promised."""
+    answer: Run | None = None
+    """The best that was found before an interruption, after which no solver is to run."""
 
     def as_run_of(self, whole: Instance, run: Run) -> Run:
         """Its schedule is one of the whole shop. Its bound and proofs hold only among those that keep the same."""
+        run = self._retimed(run) if run.schedule and run.feasible else run
+        details = {**run.details, **({} if self.margin is None else {"start_late": self.margin})}
         if self.future is None:
-            return run
-        rules = self.shop.rules
+            return dataclasses.replace(run, details=details)
+        rules, schedule = self.shop.rules, run.schedule and self.future.widened(run.schedule)
         kept = {"now": float(rules.now), "operations": len(rules.started) + len(self.future.standing.pinned)}
-        return dataclasses.replace(
-            run,
-            fingerprint=whole.fingerprint,
-            schedule=run.schedule and self.future.widened(run.schedule),
-            details={**run.details, "kept": kept, **self.details},
-        )
+        details |= {"kept": kept, **self.details}
+        if schedule and schedule.standing:
+            ends = ends_of(schedule)
+            promised = {**schedule.standing.promised, **({self.rush: ends[self.rush]} if self.rush else {})}
+            standing = dataclasses.replace(schedule.standing, promised=promised)
+            schedule = Schedule(schedule.operations, standing=standing, resources=schedule.resources)
+            details |= {"rush": details["rush"] | dated(whole, ends[self.rush])} if self.rush else {}
+        return dataclasses.replace(run, fingerprint=whole.fingerprint, schedule=schedule, details=details)
+
+    def _retimed(self, run: Run) -> Run:
+        """Without news, only a better first objective is a reason to move anything."""
+        assert run.schedule is not None
+        if self.margin is not None:
+            run = with_schedule(run, self.shop, started_late(self.shop, run.schedule, self.margin))
+        if (unmoved := self.unmoved) is None:
+            return run
+        if self.margin is not None and self.has_news:
+            unmoved = started_late(self.shop, unmoved, self.margin)
+        names, values = ranking(run.minimised)[: None if self.has_news else 1], inspect(self.shop, unmoved).values
+        is_as_good = [values[name] for name in names] <= [getattr(run, name) for name in names]
+        return with_schedule(run, self.shop, unmoved) if is_as_good else run
+
+
+def ends_of(schedule: Schedule) -> dict[int, Time]:
+    return job_ends(Visit(own.start, own.end or 0, *own[:3]) for own in schedule.operations)
+
+
+def dated(shop: Instance, end: Time) -> dict[str, Any]:
+    return {"end": end, **({"ends_at": shop.when(end)} if shop.start else {})}
+
+
+def length(given: object, shop: Instance, name: str) -> Time:
+    """From a number in the shop's unit, or a text such as `2d`. `name` is what the user calls it."""
+    parts = re.fullmatch(r"\s*(\d{1,15}(?:\.\d{1,9})?)\s*([^\W\d]*)\s*", str(given))
+    if not parts or (parts[2] and not unit_named(parts[2])):
+        raise InputError(f"{name} takes a length of time, such as 90, 8h or 2d, not {excerpt(str(given))}")
+    if not (unit := unit_named(parts[2])):
+        return precise_enough(Decimal(parts[1]))
+    if shop.unit not in SECONDS_IN:
+        raise InputError(f"{shop.name} names no unit of time, so {name} takes a plain number")
+    return precise_enough(EXACT_ARITHMETIC.divide(Decimal(parts[1]) * SECONDS_IN[unit], SECONDS_IN[shop.unit]))
 
 
 def instant(given: object, shop: Instance, name: str) -> Time:
@@ -65,25 +117,70 @@ def instant(given: object, shop: Instance, name: str) -> Time:
     return precise_enough(time_of(moment, shop.unit or "", shop.start))
 
 
+def end_of_day(given: object, shop: Instance, name: str) -> Time:
+    """As `instant`, but a date without a time is that day's end."""
+    is_day = re.fullmatch(r"\d{4}-\d\d-\d\d", str(given).strip())
+    return instant(f"{given}T23:59:59.999999" if is_day else given, shop, name)
+
+
 def remainder(
-    shop: Instance, plan: Carried, now: Time = 0, reports: Mapping[Key, Reported] = {}, counts_changes: bool = False
+    shop: Instance,
+    plan: Carried,
+    now: Time = 0,
+    reports: Sequence[Reported] = (),
+    counts_changes: bool = False,
+    assumes: bool = True,
 ) -> Remainder:
     """Reports that are given here go before those in the plan, and those before the shop's own."""
-    standing = standing_at(shop, plan, max(now, shop.rules.now), {**shop.remarks.progress, **plan.reports, **reports})
+    reports = latest_reports(shop.remarks.progress, plan.reports, reports)
+    standing, overturned = standing_at(shop, plan, max(now, shop.rules.now), reports, assumes)
     open_places = {
         key: place for key, place in plan.places.items() if key not in standing.done and key not in standing.begun
     }
-    future = Future(shop, standing, open_places if counts_changes else None)
-    # An interrupted operation goes on first, where it was.
-    places = {key: (own.machine, own.start) for key, own in standing.begun.items()} | open_places
-    in_order = completed(future.shop, places, plan.crews)
+    future = Future(shop, standing, open_places if counts_changes else None, plan.crews)
+    # An interrupted operation keeps its turn, which is the first on its machine unless a plan has given it another.
+    places = {key: (own.machine, min(own.start, plan.places.get(key, own)[1])) for key, own in standing.begun.items()}
+    places, crews = places | open_places, {**plan.crews, **standing.crews}
+    in_order = completed(future.shop, places, crews)
     found = inspect(future.shop, in_order)
-    details = {
+    rest = Remainder(future.shop, None if found.violations else in_order, future, margin=plan.margin)
+    if not counts_changes:
+        return rest
+    details: dict[str, Any] = {
         "keeping_sequences": None
         if found.violations
-        else {name: found.values[name] for name in applicable(future.shop)}
+        else {name: found.values[name] for name in applicable(future.shop)},
+        "assumed": sum(standing.history_of(key).basis == "assumed" for key in (*standing.done, *standing.begun)),
+        "overturned": overturned,
     }
-    return Remainder(future.shop, None if found.violations else in_order, future, details if counts_changes else {})
+    details |= {"keeping_sequences_breaks": found.violations[0].message} if found.violations else {}
+    unmoved = completed(future.shop, places, crews, may_gain=False)
+    if inspect(future.shop, unmoved).violations:
+        return rest._replace(details=details)
+    is_same_shop = not reports if plan.is_of_same_shop is None else plan.is_of_same_shop
+    has_news = not is_same_shop or any(
+        (row := plan.rows.get(entry[:2])) is None or entry[2:4] != row[:2] or row.end not in (None, entry.end)
+        for entry in future.widened(unmoved).operations
+    )
+    return rest._replace(start=rest.start or unmoved, details=details, unmoved=unmoved, has_news=has_news)
+
+
+def with_margin(rest: Remainder, shop: Instance, given: object, name: str) -> Remainder:
+    """Without one that is given, the old plan's holds. `off` ends that."""
+    margin = rest.margin if given is None else None if given == "off" else length(given, shop, name)
+    if margin == rest.margin:
+        return rest
+    if margin is not None and not shop.rules.due:
+        note(f"no order has a due date, so with {name} each keeps its end and only begins later")
+    return rest._replace(margin=margin, has_news=True)
+
+
+def promises_in(shop: Instance, schedule: Schedule) -> list[dict[str, Any]]:
+    ends = ends_of(schedule)
+    return [
+        {"order": name_in(shop.job_names, job), "promised": end, "end": ends[job], "kept": ends[job] <= end}
+        for job, end in sorted(schedule.standing.promised.items() if schedule.standing else ())
+    ]
 
 
 def default_objective(plans: str | None, handles_changes: bool) -> str:

@@ -145,6 +145,7 @@ class Run(Presented):
         records = self.schedule.records() if self.schedule else []
         if self.schedule and self.schedule.standing:
             content["now"] = self.schedule.standing.now
+        content |= {"start_late": self.details["start_late"]} if "start_late" in self.details else {}
         return content | {"proven": list(self.proven), "operations": records}
 
 

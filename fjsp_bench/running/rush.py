@@ -9,7 +9,9 @@ from ..formats.writing.shop_json import name_in
 from ..model.instance import Instance, changed
 from ..model.schedule import Schedule
 from ..model.times import Time
-from .rescheduling import Remainder
+from .interrupts import deferring_ctrl_c
+from .referee import with_schedule
+from .rescheduling import Remainder, dated, ends_of
 from .run import Run
 from .terms import Terms
 
@@ -28,51 +30,64 @@ def with_rush_order(rest: Remainder, order: str, terms: Terms, solve: Solve) -> 
     names = [name_in(shop.job_names, job) for job in range(1, len(shop.jobs) + 1)]
     if order not in names:
         raise unknown_name("order", order, names)
-    job, repaired = names.index(order) + 1, _schedule_of(solve(shop, terms, rest.start))
-    ends = _ends(repaired)
-    limits = {other: max(due, ends[other]) for other, due in shop.rules.due.items() if other != job}
+    job = names.index(order) + 1
+    with deferring_ctrl_c() as pressed:
+        repaired = solve(shop, terms, rest.start)
+        ends = ends_of(plan := _schedule_of(repaired))
+        limits = {other: max(due, ends[other]) for other, due in shop.rules.due.items() if other != job}
+        is_interrupted = repaired.interrupted
 
-    def rushed(limited: Instance, start: Schedule) -> tuple[Instance, Schedule, bool]:
-        """The shop in which it must end as early as was found, a plan in which it does, and whether that is proven."""
-        weights, rules = {other: int(other == job) for other in ends}, limited.rules
-        begun = any(key[0] == job for key in rules.started)
-        release = {
-            **rules.release,
-            job: rules.release.get(job, 0) if begun else max(rules.now, rules.release.get(job, 0)),
-        }
-        alone = changed(limited, rules=dataclasses.replace(rules, weight=weights, release=release))
-        objective = "flow_time,changes" if "changes" in terms.objectives else "flow_time"
-        run = solve(alone, dataclasses.replace(terms, objective=objective), start)
-        return _with_deadlines(limited, {job: _ends(_schedule_of(run))[job]}), _schedule_of(run), bool(run.proven)
+        def improved(own: Instance, own_terms: Terms, start: Schedule) -> tuple[Schedule, bool]:
+            """Returns a plan that is no worse, and whether its first objective is proven."""
+            nonlocal is_interrupted
+            if is_interrupted := is_interrupted or pressed.is_set():
+                return start, False
+            is_interrupted = (run := solve(own, own_terms, start)).interrupted
+            return start if run.interrupted and run.schedule is None else _schedule_of(run), bool(run.proven)
 
-    promised, plan, is_proven = rushed(_with_deadlines(shop, limits), repaired)
-    unlimited, start, _ = rushed(shop, plan)
-    first = _ends(_schedule_of(solve(unlimited, terms, start)))
-    later = [
-        {"order": names[other - 1], "lateness": first[other] - shop.rules.due[other]}
+        hurried = dataclasses.replace(
+            terms, objective="flow_time,changes" if "changes" in terms.objectives else "flow_time"
+        )
+        plan, is_proven = improved(_for_one_order(_with_deadlines(shop, limits), job), hurried, plan)
+        first, is_first_proven = improved(_for_one_order(shop, job), hurried, plan)
+        first, _ = improved(_with_deadlines(shop, {job: ends_of(first)[job]}), terms, first)
+        is_interrupted |= pressed.is_set()
+    if_first = ends_of(first)
+    late = [
+        {"order": names[other - 1], "lateness": if_first[other] - shop.rules.due[other]}
         for other, limit in limits.items()
-        if first[other] > limit
+        if if_first[other] > limit
     ]
-    facts: dict[str, Any] = {"order": order, **_end(shop, _ends(plan)[job]), "proven": is_proven}
-    facts["if_first"] = _end(shop, first[job]) | {"late": later}
-    return rest._replace(shop=promised, start=plan, details={**rest.details, "rush": facts})
+    if not late and if_first[job] < ends_of(plan)[job]:
+        plan, is_proven = first, is_first_proven
+    facts: dict[str, Any] = {"order": order, **dated(shop, ends_of(plan)[job]), "proven": is_proven}
+    facts["if_first"] = dated(shop, if_first[job]) | {"late": late}
+    facts["later_if_first"] = [
+        {"order": names[other - 1], "by": if_first[other] - end}
+        for other, end in sorted(ends.items())
+        if other != job and if_first[other] > end
+    ]
+    promised = _with_deadlines(shop, limits | {job: ends_of(plan)[job]})
+    answer = dataclasses.replace(with_schedule(repaired, shop, plan), interrupted=True) if is_interrupted else None
+    details = {**rest.details, "rush": facts}
+    return rest._replace(shop=promised, start=plan, details=details, unmoved=None, rush=job, answer=answer)
+
+
+def _for_one_order(shop: Instance, job: int) -> Instance:
+    """Returns the shop whose flow time is that of this job alone."""
+    rules, weights = shop.rules, {other: int(other == job) for other in range(1, len(shop.jobs) + 1)}
+    release = rules.release.get(job, 0)
+    release = release if any(key[0] == job for key in rules.started) else max(rules.now, release)
+    return changed(shop, rules=dataclasses.replace(rules, weight=weights, release={**rules.release, job: release}))
 
 
 def _schedule_of(run: Run) -> Schedule:
-    if run.interrupted:
+    if run.interrupted and run.schedule is None:
         raise KeyboardInterrupt
     if run.schedule is None or run.failure:
         cause = "; ".join([each["message"] for each in run.conflict] or run.problems)
         raise InputError(f"no date can be promised, as there is no plan to begin from: {cause}")
     return run.schedule
-
-
-def _ends(schedule: Schedule) -> dict[int, Time]:
-    return {entry.job: entry.end or 0 for entry in sorted(schedule.operations, key=lambda entry: entry.end or 0)}
-
-
-def _end(shop: Instance, time: Time) -> dict[str, Any]:
-    return {"end": time, **({"ends_at": shop.when(time)} if shop.start else {})}
 
 
 def _with_deadlines(shop: Instance, limits: dict[int, Time]) -> Instance:

@@ -1,323 +1,284 @@
-"""Where the work stands now: what was reported, and for the rest what the plan had meant to happen."""
+"""Where the work stands now: what was reported, and for the rest what the plan meant, as far as the facts allow."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import dataclasses
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from decimal import Decimal, localcontext
+from typing import Any, NamedTuple
 
 from ..catalogue.carrying import Carried, PlannedRow
 from ..errors import InputError
-from ..model.calendar import Calendar, Span
-from ..model.crews import best_crew, called
-from ..model.future import rounded_up
+from ..model.calendar import joined, without
+from ..model.history import NO_HISTORY, History, Log
 from ..model.instance import Instance
 from ..model.remarks import Reported
-from ..model.rules import Crew, Key
+from ..model.revision import pieces_after, revised, rounded_up, time_for
+from ..model.rules import Key
 from ..model.soundness import in_precedence_order
 from ..model.standing import Begun, Done, Standing
-from ..model.times import EXACT_ARITHMETIC, Time, exact
+from ..model.times import EXACT_ARITHMETIC, Time, exact, from_ticks
 from ..notes import note
-from ..validation.resources import fault_of_crew
+from ..validation.replay import NEVER
+from .assumptions import Past
+from .changeovers import changeovers_under_way
+from .interruptions import Interruptions
+from .reports import Report, check_dates, crew_of, with_outside_report
+from .work import Work, as_planned, length_of, time_on
 
 _NOTED = 10
-_Fact = Done | Begun | None
 
 
-def standing_at(shop: Instance, plan: Carried, now: Time, reports: Mapping[Key, Reported]) -> Standing:
+class Stock(NamedTuple):
+    standing: Standing
+    overturned: list[dict[str, Any]]
+    """The assumptions that have moved, each with its cause."""
+
+
+def standing_at(shop: Instance, plan: Carried, now: Time, reports: Sequence[Reported], assumes: bool = True) -> Stock:
+    """Without `assumes`, what is not reported has not begun."""
     if plan.now is not None and now < plan.now and any(row.state == "done" for row in plan.rows.values()):
         raise InputError(f"the plan has its facts up to {shop.when(plan.now)}, so now cannot be {shop.when(now)}")
     with localcontext(EXACT_ARITHMETIC):
-        return _Stocktaking(shop, plan, now, reports).standing()
+        return _Stocktaking(shop, plan, now, assumes).stock(reports)
 
 
 class _Stocktaking:
-    def __init__(self, shop: Instance, plan: Carried, now: Time, reports: Mapping[Key, Reported]) -> None:
-        self._shop, self._now, self._since, self._reports = shop, now, plan.now, reports
-        started = {key: PlannedRow(*place, None, state="running") for key, place in shop.rules.started.items()}
-        self._rows = plan.rows | {
-            key: row for key, row in started.items() if plan.rows.get(key, row)[:2] != row[:2] or key not in plan.rows
-        }
+    def __init__(self, shop: Instance, plan: Carried, now: Time, assumes: bool) -> None:
+        self._shop, self._plan, self._now, self._assumes = shop, plan, now, assumes
         self._order, self._notes = in_precedence_order(shop), list[str]()
-        self._facts: dict[Key, _Fact] = {}
-        self._crews = plan.crews
-
-    def standing(self) -> Standing:
-        for key in self._order:
-            self._facts[key] = self._as_reported(key) if key in self._reports else self._as_planned(key)
-        self._finish_predecessors()
-        self._hold_back_the_blocked()
-        self._keep_setups_under_way()
-        begun = {
-            key: own
-            for key, fact in self._facts.items()
-            if isinstance(fact, Begun) and (own := self._after_downtime(key, fact))
+        self._rows = dict(plan.rows)
+        for key, (machine, start) in shop.rules.started.items():
+            if key not in plan.rows or plan.rows[key][:2] != (machine, start):
+                self._rows[key] = PlannedRow(machine, start, None)
+        self._works = {
+            key: as_planned(shop, key, row, crew_of(shop, key, row.machine, plan.crews.get(key, ())), plan.now)
+            for key, row in self._rows.items()
         }
-        used = {fact.machine for fact in self._facts.values() if fact and (self._since or 0) <= fact.start < self._now}
-        for key, row in self._rows.items():
-            if key in begun and begun[key].start >= self._now and row.interrupted_on not in (0, *used):
-                begun[key] = begun[key]._replace(interrupted_on=row.interrupted_on)
-        for message in self._notes[:_NOTED]:
+        for key in shop.rules.started:
+            work = self._works[key]
+            work.history = work.history._replace(known_until=work.assumed_from)
+        self._pieces: dict[Key, Time] = {}
+        self._reports: dict[Key, Report] = {}
+        self._implying: dict[Key, Time] = {}
+        """For each operation that is newly known to have begun, or whose parts were sent out, the time of that."""
+
+    def stock(self, reports: Sequence[Reported]) -> Stock:
+        self._count_planned_pieces()
+        self._take_reports([*self._edited_ends({each.key for each in reports}), *reports])
+        past = Past(self._shop, self._works, self._now, self._assumes)
+        while self._finish_predecessors(past) | self._forget_earlier_work(past):
+            past = Past(self._shop, self._works, self._now, self._assumes)
+        standing = self._standing(past)
+        interruptions = Interruptions(self._shop, standing, self._rows, set(self._reports))
+        standing = interruptions.applied()
+        not_begun = set(self._reports) if self._assumes else set(self._rows)
+        changeovers = dict(changeovers_under_way(self._shop, self._plan, standing, past, not_begun))
+        standing = dataclasses.replace(standing, pinned=self._pins(standing), changeovers=changeovers)
+        notes = self._notes + interruptions.notes
+        for message in notes[:_NOTED]:
             note(message)
-        if len(self._notes) > _NOTED:
-            note(f"the like holds for {len(self._notes) - _NOTED} more operations")
-        done = {key: fact for key, fact in self._facts.items() if isinstance(fact, Done)}
-        standing = Standing(self._now, done, begun)
+        if len(notes) > _NOTED:
+            note(f"the like holds for {len(notes) - _NOTED} more operations")
+        return Stock(standing, list(self._overturned(past, standing)))
+
+    def _count_planned_pieces(self) -> None:
+        """A plan that does not give its quantities shows a new one by the times of all of an order's open steps."""
+        shop, implied = self._shop, defaultdict[int, set[Time]](set)
+        for key, work in self._works.items():
+            setup, quantity = shop.remarks.setup.get((key, work.machine), 0), shop.remarks.quantity.get(key[0])
+            making = time_on(shop, key, work.machine, work.crew) - setup
+            if quantity and making > 0 and self._rows[key].rest is None and work.end is None:
+                implied[key[0]].add(Decimal(quantity) * (work.rest - setup) / making)
+        for key, work in self._works.items():
+            pieces, *others = implied.get(key[0]) or [0]
+            is_plain = self._plan.is_of_same_shop is False and pieces > 0 and pieces % 1 == 0 and not others
+            work.pieces = work.pieces or (int(pieces) if is_plain else shop.remarks.quantity.get(key[0], 1))
+
+    def _edited_ends(self, reported: set[Key]) -> Iterator[Reported]:
+        """An end that was typed into the plan is a report."""
+        for key, row in self._rows.items():
+            work, is_fresh = self._works[key], row.state not in ("done", "running")
+            if key not in reported and row.is_edited and row.end is not None and row.start < self._now:
+                time = time_on(self._shop, key, row.machine, work.crew) if row.rest is None else row.rest
+                if not is_fresh or row.end != self._shop.rules.at_work(row.machine, work.crew, key).after(
+                    row.start, time
+                ):
+                    yield Reported(key, start=row.start, end=max(row.start, row.end))
+
+    def _take_reports(self, reports: Sequence[Reported]) -> None:
+        shop, works, rows = self._shop, self._works, defaultdict[Key, list[Reported]](list)
+        histories = {key: work.history for key, work in works.items()}
+        for report in sorted(reports, key=lambda each: each.outside or 0):
+            check_dates(shop, report, self._now)
+            if report.outside is None:
+                rows[report.key].append(report)
+            else:
+                histories[report.key] = self._with_outside(histories.get(report.key, NO_HISTORY), report)
+        for key in self._order:
+            self._pieces[key] = pieces_after(shop, key, self._pieces, histories)
+            if key in rows:
+                self._reports[key] = Report(key, rows[key], works.get(key), self._pieces[key], self._now)
+                histories[key] = histories.get(key, NO_HISTORY)._replace(logs=self._reports[key].logs)
+        self._shop, self._histories = revised(shop, histories), histories
+        for key, own in self._reports.items():
+            works[key] = work = own.work(self._shop)
+            self._notes += own.notes(shop, work)
+            if work.is_known_to_have_begun or work.history.logs:
+                self._implying[key] = min([work.start, *(log.start for log in work.history.logs[:1])])
+
+    def _with_outside(self, history: History, report: Reported) -> History:
+        ends = [self._rows[each].end or 0 for each in self._shop.rules.predecessors(report.key) if each in self._rows]
+        earlier = sum(step.time for step in self._shop.remarks.outside[report.key][: report.outside])
+        history = with_outside_report(self._shop, history, report, max(ends, default=self._now) + earlier, self._now)
+        if (sent := history.outside[0].sent) < self._now or report.start is not None:
+            self._implying[report.key] = sent
+        return history
+
+    def _finish_predecessors(self, past: Past) -> bool:
+        """A report on a step implies that those before it are finished, unless their own reports say otherwise.
+
+        Returns whether the replay had left any of them unfinished.
+        """
+        works, has_changed = self._works, False
+        for key in reversed(self._order):
+            work = works.get(key)
+            is_known = work is not None and (work.is_known_to_have_begun or bool(work.history.logs))
+            for before in self._shop.rules.predecessors(key) if key in self._implying or is_known else ():
+                own, was_done = works.get(before), before in self._rows and self._rows[before].state == "done"
+                is_told = before in self._reports and self._reports[before].tells_progress
+                if is_told or (own and own.end is not None) or not (key in self._implying or was_done):
+                    continue
+                sent = self._implying.get(key, work.start if work else self._now)
+                if own and own.is_known_to_have_begun and own.assumed_from > sent:  # The two are known to overlap.
+                    sent = max(own.assumed_from, work.end) if work and work.end is not None else NEVER
+                latest = work.assumed_from if work and work.has_open_start else sent
+                if (past.stays[before].end if own else NEVER) > latest:
+                    self._finish(before, sent)
+                    has_changed = True
+        return has_changed
+
+    def _finish(self, key: Key, by: Time) -> None:
+        work = self._works.get(key) or Work(self._shop.choices(key)[0][0], (), by, by)
+        end = min([by, *(end for _, end in work.planned[-1:])]) if work.start < by else by
+        work.start, work.end, work.pieces, work.has_open_start = min(work.start, end), end, self._pieces[key], False
+        scrap = work.history.scrap
+        work.history = History(end, logs=(Log(work.start, end, work.pieces - scrap, scrap),))
+        work.turn = min(work.turn, work.start)
+        self._works[key], self._implying[key] = work, work.start
+
+    def _forget_earlier_work(self, past: Past) -> bool:
+        """What was assumed before an interruption is not replayed. If the facts contradict it, it is to do again."""
+        shop, has_changed = self._shop, False
+        for key, work in self._works.items():
+            if not (spans := joined(work.history.earlier_work)) or work.is_known_to_have_begun:
+                continue
+            first, last = spans[0][0], spans[-1][1]
+            machine, rows = work.interrupted_on, self._rows
+            preds = [each for each in shop.rules.predecessors(key) if each in rows]
+            others = (each for each, stay in past.stays.items() if stay.machine == machine and each != key)
+            awaited = [each for each in (*preds, *others) if each in rows and (rows[each].end or 0) <= first]
+            if (
+                without(spans, shop.rules.calendar(machine).closed) != list(spans)
+                or first < max(shop.rules.release.get(key[0], first), shop.rules.not_before.get(key, first)) > 0
+                or any(past.stays[each].end > first for each in awaited)
+            ):
+                done = sum(log.pieces + log.scrap for log in work.history.logs)
+                share = exact(round(1 - Decimal(done) / (work.pieces or 1), 9))
+                work.rest = time_for(shop, key, work.machine, time_on(shop, key, work.machine, work.crew), share)
+                work.history, has_changed = work.history._replace(earlier_work=(), share_before=share), True
+                self._notes.append(
+                    f"{shop.label(key)} cannot have been at work until {shop.when(last)}, as was assumed"
+                )
+        return has_changed
+
+    def _standing(self, past: Past) -> Standing:
+        done, begun, histories = dict[Key, Done](), dict[Key, Begun](), dict[Key, History]()
+        for key in self._order:
+            state, history = self._state_of(key, past) if key in self._works else (None, NO_HISTORY)
+            if (history := history._replace(outside=self._histories.get(key, NO_HISTORY).outside)) != NO_HISTORY:
+                histories[key] = history
+            if isinstance(state, Done):
+                done[key] = state
+            elif state:
+                begun[key] = state
+        crews = {key: crew for key in (*done, *begun) if (crew := past.stays[key].crew)}
+        return Standing(self._now, done, begun, {}, crews, histories, promised=self._plan.promised)
+
+    def _state_of(self, key: Key, past: Past) -> tuple[Done | Begun | None, History]:
+        shop, work, stay, now = self._shop, self._works[key], past.stays[key], self._now
+        worked = past.worked.get(key, []) if stay.start != NEVER else []
+        if not self._assumes and work.end is None and worked and stay.end != NEVER:
+            worked = without(worked, [(worked[-1][1] - from_ticks(1, shop.scale), NEVER)])
+            stay = stay._replace(end=NEVER)
+        history, left = work.history._replace(assumed_work=tuple(worked)), exact(work.rest - length_of(worked))
+        if len(history.logs) == 1 and work.has_open_start:
+            history = history._replace(logs=(history.logs[0]._replace(start=min(stay.start, history.logs[0].end)),))
+        if stay.end != NEVER:
+            state: Done | Begun = Done(work.machine, exact(stay.start), exact(stay.end))
+        elif stay.start != NEVER:
+            share = work.share_left(shop, key, left)
+            state = Begun(work.machine, exact(stay.start), left, share, True, work.interrupted_on)
+        elif history.share_before < 1 or history.logs or history.earlier_work:
+            state = Begun(work.machine, max(now, work.start), left, history.share_before, False, work.interrupted_on)
+        else:
+            return None, history
+        return (state, history) if work.pieces == self._pieces[key] else self._with_new_quantity(key, state, history)
+
+    def _with_new_quantity(self, key: Key, state: Done | Begun, history: History) -> tuple[Done | Begun, History]:
+        """The pieces that are done stay done, and the rest follows the number that now reaches the operation."""
+        shop, work, pieces = self._shop, self._works[key], self._pieces[key]
+
+        def share_of_new(share: Time) -> Time:
+            done = Decimal(1 - share) * work.pieces
+            return exact(round(1 - done / pieces, 9)) if done < pieces else 0
+
+        share = share_of_new(state.share_left if isinstance(state, Begun) else 0)
+        if not share:
+            end = state.end if isinstance(state, Done) else self._now
+            return Done(state.machine, min(state.start, end), end), history
+        time, setup = time_on(shop, key, state.machine, work.crew), shop.remarks.setup.get((key, state.machine), 0)
+        if isinstance(state, Done):
+            self._notes.append(f"{shop.label(key)} was finished, but its order now has more pieces")
+            rest = time_for(shop, key, state.machine, time, share)
+            reopened = Begun(state.machine, self._now, rest, share, False, state.machine)
+            return reopened, history._replace(logs=work.logs).set_aside(share)
+        setup_left = state.rest - work.pieces * state.share_left * Decimal(time - setup) / pieces
+        rest = rounded_up((0 if setup_left < 0 else min(setup, setup_left)) + share * (time - setup), shop)
+        return state._replace(rest=rest, share_left=share), history._replace(
+            share_before=share_of_new(history.share_before)
+        )
+
+    def _pins(self, standing: Standing) -> dict[Key, tuple[int, Time]]:
         pins = {key: row[:2] for key, row in self._rows.items() if row.is_fixed and standing.state_of(key) == "planned"}
         for key, (machine, start) in pins.items():
             if start < self._now or not machine:
                 cause = "it has not begun in time" if machine else "its machine is gone"
                 raise InputError(f"{self._shop.label(key)} is fixed, but {cause}; clear its mark")
-        crews = {key: crew for key, own in (done | begun).items() if (crew := self._crew(key, own.machine))}
-        return Standing(self._now, done, begun, pins, crews)
+        return pins
 
-    def _crew(self, key: Key, machine: int) -> Crew:
-        """Those who are reported, and in its other places the plan's or the only one. Empty if that is not enough."""
-        shop, planned = self._shop, self._crews.get(key, ())
-        reported = list(self._reports[key].workers if key in self._reports else ())
-        crew = []
-        for at, candidates in enumerate(shop.rules.candidates(key, machine)):
-            known = *reported, *planned[at : at + 1], *(candidates if len(candidates) == 1 else ())
-            crew.append(taken := next((each for each in known if each in candidates), 0))
-            if taken in reported:
-                reported.remove(taken)
-        if reported:
-            message = f"{shop.label(key)} has no place for {called(shop, reported)} among its needs"
-            raise self._reports[key].error("worker", message)
-        return () if crew and fault_of_crew(shop, key, machine, tuple(crew)) else tuple(crew)
-
-    def _calendar(self, key: Key, machine: int) -> Calendar:
-        return self._shop.rules.calendar(machine, self._crew(key, machine))
-
-    def _time(self, key: Key, machine: int) -> Time:
-        """On a machine that its routing does not have, the shortest that it has."""
-        if machine not in (choices := dict(self._shop.choices(key))):
-            return min(choices.values())
-        return self._shop.time_of(key, machine, self._crew(key, machine))
-
-    def _as_planned(self, key: Key) -> _Fact:
-        if (row := self._rows.get(key)) is None:
-            return None
-        if row.start >= self._now and row.state != "done" and key not in self._shop.rules.started:
-            was_interrupted = row.rest is not None and row.state != "running"
-            return Begun(row.machine, row.start, row.rest or 0, row.share_left, False) if was_interrupted else None
-        end = self._end_of(key, row)
-        if end <= self._now or row.state == "done":
-            return Done(row.machine, row.start, end)
-        spans = self._at_work(key, row, end)
-        left = _length(spans, self._now) or end - self._now
-        return Begun(row.machine, row.start, exact(left), self._share_left(key, row, left, _length(spans, self._since)))
-
-    def _end_of(self, key: Key, row: PlannedRow) -> Time:
-        time = self._time(key, row.machine) if row.rest is None else row.rest
-        start = max(row.start, self._since or 0) if row.state == "running" and row.rest is not None else row.start
-        return self._calendar(key, row.machine).after(start, time) if row.end is None else row.end
-
-    def _at_work(self, key: Key, row: PlannedRow, end: Time) -> Sequence[Span]:
-        """Where the plan does not say, by the calendar under which its start and end give the operation's time."""
-        if row.at_work:
-            return row.at_work
-        start = max(row.start, self._since or 0) if row.state == "running" and row.rest is not None else row.start
-        calendar, time = (
-            self._calendar(key, row.machine),
-            self._time(key, row.machine) if row.rest is None else row.rest,
-        )
-        if end - start == time:
-            return [(start, end)]
-        for earlier in _earlier_calendars(calendar, start, end):
-            if _length(spans := list(earlier.open_between(start, end))) == time:
-                return spans
-        if start >= 0:
-            self._notes.append(
-                f"{self._shop.label(key)} is taken to need its machine's open time until {self._shop.when(end)}, "
-                "as its start and end in the plan do not give its time"
-            )
-        return list(calendar.open_between(start, end))
-
-    def _share_left(self, key: Key, row: PlannedRow | None, left: Time, of: Time) -> Time:
-        """A setup comes first, and makes no pieces."""
-        is_fresh = row is None or row.rest is None
-        making = of - (self._shop.remarks.setup.get((key, row.machine if row else 0), 0) if is_fresh else 0)
-        share = Decimal(left) / making if left < making else Decimal(1)
-        return exact(round((row.share_left if row else 1) * share, 9))
-
-    def _as_reported(self, key: Key) -> _Fact:
-        shop, now, report, row = self._shop, self._now, self._reports[key], self._rows.get(key)
-        if report.share_done == 0 and report.start is None and report.end is None:
-            return None
-        choices = shop.choices(key)
-        if not (machine := report.machine or (row.machine if row else choices[0][0] * (len(choices) == 1))) and not row:
-            raise report.error("step", f"{shop.label(key)} is in no plan, so its report needs the machine")
-        if report.start is not None and report.start > now:
-            raise report.error(
-                "start", f"{shop.label(key)} cannot have started at {shop.when(report.start)}, which is after now"
-            )
-        if report.start is not None and report.end is not None and report.end < report.start:
-            raise report.error(
-                "end",
-                f"{shop.label(key)} ends at {shop.when(report.end)}, before its start at {shop.when(report.start)}",
-            )
-        start = (
-            min(now, row.start if row else now, now if report.end is None else report.end)
-            if report.start is None
-            else report.start
-        )
-        if report.end is not None and report.end <= now:
-            return Done(machine, start, report.end)
-        planned = self._as_planned(key)
-        if report.end is None and (report.remaining == 0 or (report.remaining is None and report.share_done == 1)):
-            return Done(machine, start, max(start, planned.end) if isinstance(planned, Done) else now)
-        return self._under_way(key, report, machine, start, planned)
-
-    def _under_way(self, key: Key, report: Reported, machine: int, start: Time, planned: _Fact) -> _Fact:
-        shop, now, row, time = self._shop, self._now, self._rows.get(key), self._time(key, machine)
-        calendar, setup = self._calendar(key, machine), shop.remarks.setup.get((key, machine), 0)
-        if report.end is not None:
-            rest = calendar.worked(report.end) - calendar.worked(now) or report.end - now
-        elif report.remaining is not None:
-            rest = report.remaining
-        elif report.share_done is not None:
-            rest = rounded_up((1 - report.share_done) * (time - setup), shop)
-        elif planned and row and (machine, start) == row[:2]:
-            return planned
-        else:  # It began at another time or place, and has gone at the routing's pace since.
-            time = planned.rest if isinstance(planned, Begun) and not planned.is_running else time
-            if (rest := time - calendar.worked(now) + calendar.worked(start)) <= 0:
-                return Done(machine, start, calendar.after(start, time))
-        if report.share_done is not None:
-            return Begun(machine, start, exact(rest), exact(round(1 - report.share_done, 9)))
-        share = min(row.share_left if row else 1, Decimal(rest) / (time - setup) if time > setup else 1)
-        return Begun(machine, start, exact(rest), exact(round(share, 9)))
-
-    def _finish_predecessors(self) -> None:
-        """A report on a step implies that those before it are finished, unless their own reports say otherwise."""
-        implied = {key for key in self._reports if self._facts[key]}
-        for key in reversed(self._order):
-            for before in self._shop.rules.predecessors(key) if key in implied else ():
-                report, fact, successor = self._reports.get(before), self._facts[before], self._facts[key]
-                if successor is None or (report and report[2:5] != (None, None, None)):
-                    continue
-                implied.add(before)
-                if not isinstance(fact, Done) or (report and fact.end > successor.start):
-                    place = fact or self._rows.get(before) or (self._shop.choices(before)[0][0], successor.start)
-                    self._facts[before] = Done(place[0], min(place[1], successor.start), successor.start)
-        self._implied = implied
-
-    def _hold_back_the_blocked(self) -> None:
-        """What waits for unfinished work, or for a machine that it still holds, cannot have gone as planned."""
-        facts, held_since = self._facts, dict[int, tuple[Time, Key]]()
-        for key, fact in facts.items():
-            if isinstance(fact, Begun) and fact.is_running:
-                held_since[fact.machine] = min((fact.start, key), held_since.get(fact.machine, (fact.start, key)))
-        taken_since = {
-            each: (fact.start, key)
-            for key, fact in sorted(facts.items(), key=lambda item: -item[1].start if item[1] else 0)
-            if isinstance(fact, Begun) and fact.is_running
-            for each in self._crew(key, fact.machine)
-            if each not in self._shop.rules.capacity
-        }
-        for key in self._order:
-            fact, row = facts[key], self._rows.get(key)
-            if (
-                not (fact and row)
-                or key in self._implied
-                or row.state in ("done", "running")
-                or fact.start >= self._now
-            ):
+    def _overturned(self, past: Past, standing: Standing) -> Iterator[dict[str, Any]]:
+        for key, row in sorted(self._rows.items(), key=lambda item: item[1].start):
+            work, state = self._works[key], standing.state_of(key)
+            if key in self._reports or work.end is not None or row.start >= self._now:
                 continue
-            unfinished = [
-                each
-                for each in self._shop.rules.predecessors(key)
-                if each in self._rows and not isinstance(facts[each], Done)
-            ]
-            since, holder = min(
-                [
-                    held_since.get(fact.machine, (self._now, key)),
-                    *(taken_since[each] for each in self._crew(key, fact.machine) if each in taken_since),
-                ]
-            )
-            if blocking := unfinished or [holder] * (since < fact.start):
-                facts[key] = Begun(row.machine, row.start, row.rest, row.share_left, False) if row.rest else None
-                self._notes.append(
-                    f"{self._shop.label(key)} cannot have begun, as {self._shop.label(blocking[0])} is not finished"
-                )
-
-    def _keep_setups_under_way(self) -> None:
-        """A setup is taken to run just before its operation."""
-        rules, last_on = self._shop.rules, dict[int, Key]()
-        for key, row in sorted(self._rows.items(), key=lambda item: item[1].start) if rules.setups else ():
-            before, last_on[row.machine] = last_on.get(row.machine), key
-            calendar, time = rules.calendar(row.machine), dict(self._shop.choices(key)).get(row.machine)
-            if rules.candidates(key, row.machine):
-                continue  # Its crew may yet be elsewhere.
-            needed = [self._facts[each] for each in (*rules.predecessors(key), *filter(None, [before]))]
-            if (
-                self._facts[key]
-                or key in self._reports
-                or time is None
-                or not all(isinstance(each, Done) for each in needed)
-            ):
+            if not self._assumes and not work.is_known_to_have_begun:
+                cause = "it is not reported"
+            elif key in past.causes and past.worked[key] != without(joined(work.planned), [(self._now, NEVER)]):
+                cause = past.causes[key].in_words(self._shop)
+            else:
                 continue
-            room = calendar.worked(row.start) - calendar.worked(self._now)
-            is_ready = rules.ready(key, row.machine, lambda each: self._facts[each][::2]) <= row.start  # type: ignore[index,arg-type,return-value]
-            is_free = not any(isinstance(each, Begun) and each.machine == row.machine for each in self._facts.values())
-            if row.start >= self._now and room < rules.setup(row.machine, before, key) and is_ready and is_free:
-                self._facts[key] = Begun(row.machine, row.start, time, 1)
-
-    def _after_downtime(self, key: Key, own: Begun) -> Begun | None:
-        """Downtime that the plan did not know frees the rest for another machine. If it may not pause, it is lost."""
-        shop, calendar, row = self._shop, self._calendar(key, own.machine), self._rows.get(key)
-        if not own.machine or not calendar.holds(own.rest, unbroken=False):
-            self._notes.append(f"the machine of {shop.label(key)} is gone, so its rest goes to another")
-            return own._replace(machine=0, is_running=False)
-        if own.is_running and shop.rules.candidates(key, own.machine) and not self._crew(key, own.machine):
-            self._notes.append(f"who works on {shop.label(key)} is not known, so its rest is planned anew")
-            return own._replace(is_running=False, interrupted_on=own.machine)
-        begins = max(self._now, own.start)
-        needed = list(
-            Calendar(calendar.period, calendar.open, (), calendar.overtime).open_between(
-                begins, calendar.after(begins, own.rest)
-            )
-        )
-        is_known = row and row.at_work and key not in self._reports
-        stops = [stop for stop in calendar.closed if _meets(stop, row.at_work if row and is_known else needed, begins)]
-        if not (own.is_running and stops):
-            return own
-        if key in shop.rules.unbroken or own.start >= self._now:
-            self._notes.append(f"{shop.label(key)} starts again, as its machine is down from {shop.when(stops[0][0])}")
-            return None
-        if not any(
-            _can_work_in(shop, key, *each, (max(begins, stops[0][0]), stops[0][1])) for each in shop.choices(key)
-        ):
-            return own
-        self._notes.append(
-            f"{shop.label(key)} is interrupted from {shop.when(stops[0][0])}, so its rest may go to any of its "
-            "machines, with that machine's setup"
-        )
-        return own._replace(is_running=False, interrupted_on=own.machine)
-
-
-def _can_work_in(shop: Instance, key: Key, machine: int, least: Time, span: Span) -> bool:
-    """Returns whether the machine and some crew for the operation are open together at any time in the span."""
-
-    def is_closed(crew: Crew, _: Time) -> bool:
-        calendar = shop.rules.calendar(machine, crew)
-        return calendar.worked(span[1]) <= calendar.worked(span[0])
-
-    best = best_crew(shop.rules, key, machine, least, is_closed)
-    return best is not None and not best[0]
-
-
-def _length(spans: Sequence[Span], since: Time | None = None) -> Time:
-    return sum(max(0, end - (begin if since is None else max(begin, since))) for begin, end in spans)
-
-
-def _meets(stop: Span, spans: Sequence[Span], since: Time) -> bool:
-    return any(max(stop[0], begin, since) < min(stop[1], end) for begin, end in spans)
-
-
-def _earlier_calendars(calendar: Calendar, start: Time, end: Time) -> Iterator[Calendar]:
-    """As it is, and as it was before one or all of the closed times within this span were known."""
-    yield calendar
-    within = [span for span in calendar.closed if span[0] < end and start < span[1]]
-    for left_out in (*([span] for span in within[:_NOTED]), within):
-        yield Calendar(
-            calendar.period, calendar.open, [span for span in within if span not in left_out], calendar.overtime
-        )
+            if (
+                key in self._shop.rules.unbroken
+                and "it is not" not in cause
+                and state == "planned"
+                and past.causes[key].kind == "downtime"
+            ):
+                note(f"{self._shop.label(key)} may not pause, so it starts again: {cause}")
+            yield {
+                "job": key[0],
+                "operation": key[1],
+                "old_start": row.start,
+                "old_end": row.end,
+                "state": state,
+                "cause": cause,
+            }

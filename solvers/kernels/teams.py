@@ -1,7 +1,7 @@
 """Those who take one place in a crew together: a single resource, or the workers of a post."""
 
 from collections.abc import Collection, Mapping
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from fjsp_bench import Instance
 from ..compiling.jit import Indices, indices
 
 _Resources = tuple[int, ...]
+_Time = TypeVar("_Time")
 
 
 class Team(NamedTuple):
@@ -28,7 +29,7 @@ class Teams:
     def of_need(self, need: Collection[int]) -> _Resources:
         return tuple(self.of_workers(dict.fromkeys(need, 0)))
 
-    def of_workers(self, times: Mapping[int, int]) -> Mapping[int, int]:
+    def of_workers(self, times: Mapping[int, _Time]) -> Mapping[int, _Time]:
         """Returns the time of each team that these workers form."""
         if not self._rules.post:
             return times

@@ -115,6 +115,10 @@ class Entries:
     """The unit and the time 0 of its starts and ends, if it has dates."""
     further: dict[str, Column] = field(default_factory=dict)
     """By role: what our plans say of each operation's state, and what a planner has typed in about its progress."""
+    edited: set[int] = field(default_factory=set)
+    """The entries of our plan whose times someone has changed."""
+    outside: dict[str, Column] = field(default_factory=dict)
+    """By role: the rows of our plan that are subcontracted steps, with what a planner has typed into them."""
     counts_from_one: bool = False
     """The file has our format version, so its labels are numbers and nothing is guessed."""
 

@@ -15,8 +15,6 @@ from ..conventions import check_value
 from .draft import Candidate, Draft, Entries
 from .matching import matched
 
-FURTHER_TITLES = ("state", "rest", "share_left", "interrupted_on", "at_work", "check")
-
 
 def clock_of(draft: Draft) -> tuple[str, datetime] | None:
     if (unit := draft.origin("unit")) not in SECONDS_IN or not (zero := draft.origin("time_zero")):
@@ -56,6 +54,7 @@ def take_edited_dates(entries: Entries, dates: Mapping[str, Column], is_as_writt
                 advice = "--ignore", "start", "--ignore", "end"
                 raise dates[role].error(row, f"{message}; make them agree, or go by the dates", advice)
             times[row] = precise_enough(time_of(date, unit, zero))
+            entries.edited.add(row)
             entries.ends[row] = entries.ends[row] if role == "end" or row in edited else None
             edited.add(row)
 

@@ -8,9 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from ...model.instance import Instance
+from ...model.remarks import OUTSIDE
+from ...model.revision import pieces_of
 from ...model.schedule import SCHEDULE_FORMAT, Schedule, ScheduledOperation
+from ...model.subcontracting import times_outside
 from ...model.times import Time, moment_of, show
-from ..conventions import check_value
+from ..conventions import FURTHER_TITLES, check_value
 from .files import check_writable, suffix_of, write_whole
 from .json_text import format_json
 from .plan import Rows, plan_sheets
@@ -19,7 +22,6 @@ from .tables import TABLE_SUFFIXES, format_table
 from .workbook import format_workbook
 
 _SUFFIXES = (".json", *TABLE_SUFFIXES)
-_FURTHER = ("state", "fixed", "rest", "share_left", "interrupted_on", "at_work", "check")
 _MAX_SPANS = 200
 
 
@@ -49,13 +51,36 @@ def schedule_content(instance: Instance | None, schedule: Schedule | None, heade
     if instance is not None and (instance.job_names or instance.machine_names or instance.operation_names):
         operations = [record | _names(instance, record) for record in operations]
     for record in operations if instance is not None and instance.machine_names else ():
-        if instance and "interrupted_on" in record:
-            record["interrupted_on"] = instance.machine_names[record["interrupted_on"] - 1]
+        for title in record.keys() & {"interrupted_on", "changeover_on"}:
+            record[title] = name_in(instance.machine_names if instance else (), record[title])
+    if instance is not None and schedule and instance.remarks.quantity:
+        pieces = pieces_of(instance, schedule.standing.histories if schedule.standing else {})
+        for record in (each for each in operations if each["job"] in instance.remarks.quantity):
+            record["pieces"] = pieces.get((record["job"], record["operation"]))
+    outside = _outside_records(instance, schedule) if instance is not None and schedule else []
     if instance is not None and instance.start:
-        for record in operations:
+        for record in (*operations, *outside):
             times = {f"{key}s_at": record[key] for key in ("start", "end") if record[key] is not None}
             record |= {key: moment_of(time, instance.unit or "", instance.start) for key, time in times.items()}
-    return content | {"operations": operations}
+    content.pop("outside", None)
+    return content | ({"outside": outside} if outside else {}) | {"operations": operations}
+
+
+def _outside_records(instance: Instance, schedule: Schedule) -> list[dict[str, Any]]:
+    return [
+        {
+            "job": each.before[0],
+            "before_operation": each.before[1],
+            "job_name": name_in(instance.job_names, each.before[0]),
+            "operation_name": each.step.name,
+            "machine_name": OUTSIDE,
+            "start": each.sent,
+            "end": each.back,
+            **({"state": each.state} if schedule.standing else {}),
+            **({"basis": "reported" if each.is_reported else "assumed"} if each.state != "planned" else {}),
+        }
+        for each in times_outside(instance, schedule)
+    ]
 
 
 def _by_the_rules(instance: Instance, record: dict[str, Any], now: Time) -> dict[str, Any]:
@@ -65,7 +90,7 @@ def _by_the_rules(instance: Instance, record: dict[str, Any], now: Time) -> dict
         facts["state"] = "pinned"
     if record.get("state") != "done" and record["end"] is not None:
         start = max(now, record["start"])
-        calendar = instance.rules.calendar(
+        calendar = instance.rules.at_work(
             record["machine"], tuple(record.get("resources", ())), (record["job"], record["operation"])
         )
         spans = list(islice(calendar.open_between(start, record["end"]), _MAX_SPANS + 1))
@@ -99,8 +124,9 @@ def write_schedule(
     header: Mapping[str, Any],
     instance_file: Path | None = None,
     explanation: Callable[[], Rows] = list,
+    until: Time | None = None,
 ) -> None:
-    """`explanation` makes a workbook's sheet of that name."""
+    """`explanation` makes a workbook's sheet of that name. Its work lists end with what begins before `until`."""
     suffix = suffix_of(path, _SUFFIXES)
     header = {key: value for key, value in header.items() if key != "instance_file"}
     if instance_file is not None:
@@ -117,7 +143,7 @@ def write_schedule(
     origin = {"schedule_format": SCHEDULE_FORMAT} | dict(schedule.claims)
     origin |= {
         key: content[key]
-        for key in ("instance", "fingerprint", "instance_file", "unit", "time_zero", "now")
+        for key in ("instance", "fingerprint", "instance_file", "unit", "time_zero", "now", "start_late")
         if key in content
     }
     if content.get("objective", "makespan") not in ("lexicographic", "makespan"):
@@ -125,7 +151,10 @@ def write_schedule(
     for_people = ("job_name", "operation_name", "machine_name", "starts_at", "ends_at")
     titles = [title for title in for_people if operations and title in operations[0]] + numbers
     titles += ["resources"] * bool(schedule.resources)
-    further = [title for title in _FURTHER if any(title in record for record in operations)]
+    if "outside" in content and {"operation_name", "machine_name"} <= {*titles}:
+        operations += content["outside"]
+        operations.sort(key=lambda each: (each["job"], each.get("operation") or each["before_operation"] - 0.5))
+    further = [title for title in FURTHER_TITLES if any(title in record for record in operations)]
     for record in operations:
         record |= (
             {"at_work": " ".join(f"{show(begin)}-{show(end)}" for begin, end in record["at_work"])}
@@ -139,7 +168,7 @@ def write_schedule(
         rows[0][len(titles) : len(titles) + len(origin)] = origin.values()
     rows.insert(0, [*titles, *origin, *further])
     if suffix == ".xlsx" and instance is not None and (instance.rules or instance.job_names):
-        sheets = {"schedule": rows} | plan_sheets(instance, schedule)
+        sheets = {"schedule": rows} | plan_sheets(instance, schedule, until)
         if len(sheets) > 1 and (explained := explanation()):
             sheets["explanation"] = explained
         write_whole(path, format_workbook(sheets, paged_by_first_column="work lists"))

@@ -59,7 +59,7 @@ def dates(plan):
             "actuals/plan.csv",
             "actuals/shop-5min-stop",
             "01-04T12:00",
-            {"B mill": ("01-04 11:00", "01-04 13:00", "running")},
+            {"B mill": ("01-04 11:00", "01-04 13:05", "running")},
         ),
         (
             "fixed-plan.xlsx",

@@ -47,13 +47,18 @@ class _Shift(NamedTuple):
         return tuple(Calendar(self.period, self.spans).open_between(self.first or 0, last))
 
 
-def calendars_of(machines: Machines, resources: Resources, clock: Clock, crews_on: _Crews) -> list[dict[int, Calendar]]:
-    """Those of the machines, and those of the resources. Overtime wins over a holiday, and downtime over both."""
+def calendars_of(
+    machines: Machines, resources: Resources, clock: Clock, crews_on: _Crews
+) -> tuple[dict[int, Calendar], dict[int, Calendar], dict[int, Sequence[Span]]]:
+    """Returns those of the machines, those of the resources, and the downtime that is no holiday.
+
+    Overtime wins over a holiday, and downtime over both.
+    """
     users = _Users(machines, resources)
     shifts, (closed, holidays) = _shifts(machines, users, clock), _downtime(machines, users, clock)
     different = {tuple(map(id, own)): own for own in shifts.values()}
     made = {rows: _calendar(own) for rows, own in different.items()}
-    on_holidays = set()
+    on_holidays, downtime = set(), dict[int, Sequence[Span]]({number: joined(own) for number, own in closed.items()})
     for machine, days in holidays.items():
         overtime = [each for each in shifts.get(machine, ()) if each.period is None]
         on_holidays |= {id(each) for each in overtime if without(each.spans, joined(days)) != each.spans}
@@ -64,7 +69,8 @@ def calendars_of(machines: Machines, resources: Resources, clock: Clock, crews_o
         own = made.get(tuple(map(id, shifts.get(machine, ()))), Calendar())
         calendars[machine] = Calendar(own.period, own.open, [*own.closed, *closed[machine]], own.overtime)
     _doubt_overtime_without_workers(shifts, calendars, crews_on)
-    return [{sign * number: own for number, own in calendars.items() if sign * number > 0} for sign in (1, -1)]
+    of_machines = {number: own for number, own in calendars.items() if number > 0}
+    return of_machines, {-number: own for number, own in calendars.items() if number < 0}, downtime
 
 
 def _calendar(shifts: list[_Shift]) -> Calendar:

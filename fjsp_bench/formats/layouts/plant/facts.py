@@ -10,7 +10,7 @@ from ....model.soundness import checked_weight
 from ...cells.column import NOTHING, Column
 from ...cells.document import Document
 from ...cells.flags import read_flags
-from ...vocabulary import is_a_mass, plain_title, rank_in_plant
+from ...vocabulary import is_a_mass, is_description, plain_title, rank_in_plant
 from ..reading import Line, Reading
 from .clock import Clock
 from .sheets import JOB_FACTS, NEEDS, role_in_plant
@@ -66,6 +66,19 @@ def lines_of(document: Document, reading: Reading) -> list[Line]:
         for each in labels
         for number, job in zip(each.lines, each.labels(repeats=True), strict=True)
     ]
+
+
+def descriptions_in(document: Document, reading: Reading, lines: Sequence[Line]) -> dict[tuple[str, str], str]:
+    """Returns what the routing says of each step in words, by product and step."""
+    sheets, descriptions = {line.sheet for line in lines}, dict[tuple[str, str], str]()
+    for table in (table for table in document.tables if table.sheet in sheets and not table.is_ours):
+        for column in (
+            each for each in table.columns if is_description(each.title) and each.key not in reading.columns
+        ):
+            cells = dict(zip(column.lines, column.cells, strict=True))
+            for line in (line for line in lines if line.sheet is table.sheet and cells.get(line.number)):
+                descriptions.setdefault((line.job, line.step), cells[line.number])
+    return descriptions
 
 
 def values_in(role: str, column: Column, clock: Clock) -> list[Any]:

@@ -12,8 +12,8 @@ from ....errors import InputError, excerpt, unknown_name
 from ....model.crews import in_use
 from ....model.faults import BrokenRule, Cycle, WrongStart
 from ....model.fields import IN_ONE_CELL, Scope, fields_of
-from ....model.instance import Instance, check_size, with_remarks
-from ....model.remarks import Remarks, Reported
+from ....model.instance import Instance, Operation, check_size, with_remarks
+from ....model.remarks import OUTSIDE, OutsideStep, Remarks, latest_reports
 from ....model.rules import Crew, Key, Rules, rules_from
 from ....model.times import EXACT_ARITHMETIC, Time
 from ...cells.column import NOTHING, Column
@@ -24,7 +24,17 @@ from ..named import machines_in
 from ..reading import Reading
 from .calendars import calendars_of
 from .clock import Clock
-from .facts import DATED_FACTS, TIMED_FACTS, Facts, blank_quantity, is_usable, lines_of, spare_columns, values_in
+from .facts import (
+    DATED_FACTS,
+    TIMED_FACTS,
+    Facts,
+    blank_quantity,
+    descriptions_in,
+    is_usable,
+    lines_of,
+    spare_columns,
+    values_in,
+)
 from .machines import Machines
 from .progress import reports_in
 from .resources import Resources, names_in
@@ -103,7 +113,8 @@ class _Plant:
         }
         self._per = {meaning: per_what(title) for title, meaning in reading.columns.values()}
         self._per |= {role: per_what(column.title) for role, column in columns}
-        self._outside_before: dict[tuple[str, str], Time] = {}
+        self._descriptions = descriptions_in(document, reading, self._lines)
+        self._outside_before: dict[tuple[str, str], list[OutsideStep]] = {}
         for product in self._routes if self._facts.values.get("outside") else ():
             self._send_out(product)
         self._doubt_blank_predecessors()
@@ -195,23 +206,29 @@ class _Plant:
                 raise column.error(row, message).settled_by(column.ignored)
 
     def _send_out(self, product: str) -> None:
-        """A step's time outside is a wait before the next. If it takes no time on a machine, it is no operation."""
-        route, away = self._routes[product], 0
-        for step in list(route):
+        """A step's time outside is a wait before the next. If it takes no time on a machine, it is no operation.
+
+        Where the route begins or ends outside, an operation without any machine stands for sending or receiving.
+        """
+        route, away = dict[str, Operation](), list[OutsideStep]()
+        for step, choices in self._routes[product].items():
             if away and self._facts.get("after", product, step) is not None:
                 raise self._error_at(product, step, "the step after one outside cannot have an `after` of its own")
             outside = self._facts.get("outside", product, step) or 0
             has_work = any(
                 time or self._facts.get("setup", product, step, self._routing_machines[machine - 1])
-                for machine, time in route[step]
+                for machine, time in choices
             )
             if outside and not has_work:
-                del route[step]
-                away += outside + (self._facts.get("wait", product, step) or 0)
+                route = route or {f"{step} (sent)": ()}
+                time = outside + (self._facts.get("wait", product, step) or 0)
+                away.append(OutsideStep(step, time, self._descriptions.get((product, step), "")))
             else:
-                self._outside_before[product, step], away = away, outside
-        if away or self._outside_before[product, next(iter(route))]:
-            raise self._error_at(product, "", "time outside needs a step on a machine before it and one after it")
+                route[step], self._outside_before[product, step] = choices, away
+                away = [OutsideStep(f"{step} ({OUTSIDE})", outside)] * bool(outside)
+        if away:
+            route[f"{step} (back)"], self._outside_before[product, f"{step} (back)"] = (), away
+        self._routes[product] = route
 
     def _doubt_blank_predecessors(self) -> None:
         """Under our title `after`, a blank is the step before. A list that names even that one may mean none by it."""
@@ -233,6 +250,8 @@ class _Plant:
 
     def _times(self, called: str, order: _Order, step: str) -> dict[int, Time]:
         """Setup plus quantity times time. What is said of a machine goes before what is said of its group."""
+        if not self._routes[order.product][step]:
+            return {len(self._machines.numbers) + 1: 0}
         times, quantity = dict[int, Time](), self._fact("quantity", order, step) or 1
         pieces, by_machine = 1 if self._per.get("time") == "order" else quantity, dict[int, dict[int, Time]]()
         named = [(self._routing_machines[machine - 1], time) for machine, time in self._routes[order.product][step]]
@@ -355,7 +374,7 @@ class _Plant:
                     facts["worker_times"][key] = self._worker_times[name, step]
                 facts["family"][key] = self._family(order, step)
                 if away := self._outside_before.get((order.product, step)):
-                    facts["wait"][key] = facts["wait"].get(key, 0) + away
+                    facts["wait"][key] = facts["wait"].get(key, 0) + sum(each.time for each in away)
         every = {self._family(_Order(product, {}), step) for product, route in self._routes.items() for step in route}
         own = self._base.rules.with_times(self._clock.of_routing)
         placed: dict[str, Any] = {kind: dict(self._placed(kind)) for kind in PLACED}
@@ -363,7 +382,9 @@ class _Plant:
         for key in (key for keys in self._keys.values() for key in keys.values() if self._resources.numbers):
             for machine in jobs[key[0] - 1][key[1] - 1]:
                 crews_on[machine].append(rules.candidates(key, machine))
-        calendars, resource_calendars = calendars_of(self._machines, self._resources, self._clock, crews_on)
+        calendars, resource_calendars, self._downtime = calendars_of(
+            self._machines, self._resources, self._clock, crews_on
+        )
         return dataclasses.replace(
             rules,
             family=own.family or facts["family"],
@@ -384,7 +405,7 @@ class _Plant:
             (name, step): min(time for _, time in choices)
             for name, order in self._orders.items()
             for step, choices in self._routes[order.product].items()
-            if (self._fact("quantity", order, step) or 1) > 1
+            if choices and (self._fact("quantity", order, step) or 1) > 1
         }
         usual = median_low([time for time in times.values() if time] or [0])
         for name, step in [key for key, time in times.items() if time > _ODDLY_LONG * usual][:1]:
@@ -403,12 +424,15 @@ class _Plant:
             name = self._resources.sheets[0].table.sheet.name
             message = f"no step needs any of {excerpt(name)}; a column `needs` or `worker` of the routing says which do"
             raise self._source.error(f"{message}, and --ignore leaves the sheet out").settled_by(("--ignore", name))
+        machines = list(self._machines.numbers)
+        if any(len(machines) + 1 in times for job in jobs for times in job):
+            machines.append(OUTSIDE if OUTSIDE not in machines else f"{OUTSIDE} ({len(machines) + 1})")
         try:
             shop = Instance(
                 [[{machine: converted(time) for machine, time in times.items()} for times in job] for job in jobs],
-                len(self._machines.numbers),
+                len(machines),
                 job_names=names_worth_keeping(list(self._orders)),
-                machine_names=names_worth_keeping(list(self._machines.numbers)),
+                machine_names=names_worth_keeping(machines),
                 operation_names=steps if any(map(names_worth_keeping, steps)) else (),
                 rules=rules.with_times(converted),
                 unit=unit,
@@ -429,7 +453,10 @@ class _Plant:
         return with_remarks(shop, self._remarks(shop, converted))
 
     def _remarks(self, shop: Instance, converted: Callable[[Time], Time]) -> Remarks:
-        orders, progress = dict(enumerate(self._orders.items(), 1)), dict[Key, Reported]()
+        orders = dict(enumerate(self._orders.items(), 1))
+        steps = {
+            key: (order.product, step) for name, order in self._orders.items() for step, key in self._keys[name].items()
+        }
         products = {job: self._fact("product", order) or order.product for job, (_, order) in orders.items()}
         remarks = Remarks(
             {
@@ -444,7 +471,16 @@ class _Plant:
                 for machine, _ in shop.choices(key)
                 if (time := self._setups.get((order.product, step, machine)))
             },
+            outside={
+                key: [each._replace(time=converted(each.time)) for each in self._outside_before[step]]
+                for key, step in steps.items()
+                if self._outside_before.get(step)
+            },
+            descriptions={key: self._descriptions[step] for key, step in steps.items() if step in self._descriptions},
+            downtime={
+                number: [(converted(begin), converted(end)) for begin, end in spans]
+                for number, spans in self._downtime.items()
+            },
         )
-        for sheet in self._of_kind("progress"):
-            progress |= reports_in(sheet.table, with_remarks(shop, remarks))
-        return dataclasses.replace(remarks, progress=progress)
+        progress = (reports_in(sheet.table, with_remarks(shop, remarks)) for sheet in self._of_kind("progress"))
+        return dataclasses.replace(remarks, progress=latest_reports(*progress))

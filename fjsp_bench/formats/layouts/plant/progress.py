@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from typing import TypeAlias, TypeVar
 
 from ....errors import InputError, excerpt, unknown_name
 from ....model.instance import Instance
@@ -18,11 +19,14 @@ from ...vocabulary import YES, is_remark
 from .resources import names_in
 from .sheets import columns_as
 
-TYPED_INTO_PLANS = ("actual_start", "actual_end", "done", "remaining")
+TYPED_INTO_PLANS = ("actual_start", "actual_end", "done", "scrap", "remaining")
+_Known = TypeVar("_Known")
+Step: TypeAlias = tuple[Key, int | None]
+"""An operation, and for a subcontracted step before it, that step's place among them."""
 
 
-def reports_in(table: Table, shop: Instance, gone: Collection[str] = ()) -> dict[Key, Reported]:
-    """Of a table with a row per operation. Rows for the orders that are `gone` from the shop are passed over."""
+def reports_in(table: Table, shop: Instance, gone: Collection[str] = ()) -> list[Reported]:
+    """Of a table with a row per operation or time log. Rows for orders that are `gone` from the shop are passed over."""
     columns = columns_as(table, "progress")
     for column in table.columns:
         if column not in columns.values() and not (is_remark(column.title) or column.says_nothing):
@@ -31,61 +35,67 @@ def reports_in(table: Table, shop: Instance, gone: Collection[str] = ()) -> dict
             ).settled_by(column.ignored)
     if "job" not in columns or ("step" not in columns and shop.operations > len(shop.jobs)):
         raise table.error(
-            "progress needs the columns order and step, and any of machine, start, end, done and remaining"
+            "progress needs the columns order and step, and any of machine, start, end, done, scrap and remaining"
         )
-    keys = _keys(columns, shop, gone)
-    for row, key in enumerate(keys):
-        if key and keys.index(key) < row:
-            raise columns["job"].error(row, f"{shop.label(key)} is reported twice; keep the latest report")
+    steps = steps_in(columns, shop, gone)
     columns = {"actual_start": columns.get("from"), "actual_end": columns.get("to")} | columns  # type: ignore[assignment]
-    return reported({role: column for role, column in columns.items() if column}, keys, shop)
+    return reported({role: column for role, column in columns.items() if column}, steps, shop)
 
 
 def _numbers(names: Sequence[str], count: int) -> dict[str, int]:
     return {name: number for number, name in enumerate(names or map(str, range(1, count + 1)), 1)}
 
 
-def _number(column: Column, row: int, label: str, kind: str, known: Mapping[str, int]) -> int:
+def _number(column: Column, row: int, label: str, kind: str, known: Mapping[str, _Known]) -> _Known:
     if (name := meant_among(known, label)) not in known:
         raise column.error(row, str(unknown_name(kind, label, known)))
     return known[name]
 
 
-def _keys(columns: Mapping[str, Column], shop: Instance, gone: Collection[str]) -> list[Key | None]:
-    jobs, keys = _numbers(shop.job_names, len(shop.jobs)), list[Key | None]()
-    steps = columns["step"].labels("step", are_numbers=True) if "step" in columns else None
+def steps_in(columns: Mapping[str, Column], shop: Instance, gone: Collection[str]) -> list[Step | None]:
+    jobs, steps = _numbers(shop.job_names, len(shop.jobs)), list[Step | None]()
+    labels = columns["step"].labels("step", are_numbers=True) if "step" in columns else None
     for row, label in enumerate(columns["job"].labels("order")):
         if label in gone and label not in jobs:
-            keys.append(None)
+            steps.append(None)
             continue
-        job = _number(columns["job"], row, label, "order", jobs)
-        known = _numbers(shop.operation_names[job - 1] if shop.operation_names else (), len(shop.jobs[job - 1]))
-        keys.append((job, _number(columns["step"], row, steps[row], "step", known) if steps else 1))
-    return keys
+        known = steps_of(shop, job := _number(columns["job"], row, label, "order", jobs))
+        steps.append(_number(columns["step"], row, labels[row], "step", known) if labels else ((job, 1), None))
+    return steps
 
 
-def reported(columns: Mapping[str, Column], keys: Sequence[Key | None], shop: Instance) -> dict[Key, Reported]:
-    """`columns` are by role, and `keys` by row. A row that says nothing is no report."""
-    nothing: list[None] = [None] * len(keys)
+def steps_of(shop: Instance, job: int) -> dict[str, Step]:
+    """Returns an order's steps by their names, with those that are subcontracted."""
+    numbers = _numbers(shop.operation_names[job - 1] if shop.operation_names else (), len(shop.jobs[job - 1]))
+    steps: dict[str, Step] = {name: ((job, step), None) for name, step in numbers.items()}
+    for step in numbers.values():
+        steps |= {own.name: ((job, step), at) for at, own in enumerate(shop.remarks.outside.get((job, step), ()))}
+    return steps
+
+
+def reported(columns: Mapping[str, Column], steps: Sequence[Step | None], shop: Instance) -> list[Reported]:
+    """`columns` are by role, and `steps` by row. A row that says nothing is no report."""
+    nothing: list[None] = [None] * len(steps)
     machines = _numbers(shop.machine_names, shop.machines)
-    labels = columns["machine"].labels() if "machine" in columns else [""] * len(keys)
+    labels = columns["machine"].labels() if "machine" in columns else [""] * len(steps)
     starts, ends = (instants(columns[role], shop) if role in columns else nothing for role in TYPED_INTO_PLANS[:2])
     lengths = _lengths(columns["remaining"], shop) if "remaining" in columns else nothing
     resources = _numbers(shop.resource_names, shop.resources)
-    crews = columns["worker"].labels() if "worker" in columns and resources else [""] * len(keys)
-    reports = {}
-    for row, key in enumerate(keys):
-        if key is None:
+    crews = columns["worker"].labels() if "worker" in columns and resources else [""] * len(steps)
+    reports = []
+    for row, step in enumerate(steps):
+        if step is None:
             continue
-        machine = (
-            _number(columns["machine"], row, labels[row], "machine", machines) if labels[row] not in NOTHING else None
-        )
-        share = _share_done(columns["done"], row, shop.remarks.quantity.get(key[0])) if "done" in columns else None
+        is_placed, quantity = labels[row] not in NOTHING and step[1] is None, shop.remarks.quantity.get(step[0][0])
+        machine = _number(columns["machine"], row, labels[row], "machine", machines) if is_placed else None
+        done = _done(columns["done"], row, quantity) if "done" in columns else (None, None)
+        scrap = _scrap(columns["scrap"], row, quantity, step) if "scrap" in columns else None
         named = names_in(crews[row], resources)
         workers = tuple(_number(columns["worker"], row, name, "worker or tool", resources) for name in named)
-        if (report := Reported(machine, starts[row], ends[row], share, lengths[row], workers=workers)) != Reported():
+        report = Reported(*step, machine, starts[row], ends[row], *done, scrap, lengths[row], workers)
+        if report._replace(scrap=scrap or None) != Reported(*step):
             places = {role.removeprefix("actual_"): column.place(row) for role, column in columns.items()}
-            reports[key] = report._replace(places=places)
+            reports.append(report._replace(places=places))
     return reports
 
 
@@ -115,16 +125,32 @@ def _lengths(column: Column, shop: Instance) -> list[Time | None]:
     return [time and precise_enough(time) for time in seconds]
 
 
-def _share_done(column: Column, row: int, quantity: Time | None) -> Time | None:
-    """From pieces, or from a percentage."""
-    if (cell := column.cells[row]) in NOTHING:
-        return None
-    if cell.casefold() in YES - {"1"} or cell.casefold() in ("done", "all"):
-        return 1
+def _amount(column: Column, cell: str, digits: str) -> Time:
     try:
-        amount = column.number(cell.removesuffix("%").strip())
+        return column.number(digits)
     except InputError as error:
         raise column.fault_in(cell, error) from None
+
+
+def _scrap(column: Column, row: int, quantity: Time | None, step: Step) -> Time | None:
+    if (cell := column.cells[row]) in NOTHING:
+        return None
+    if (pieces := _amount(column, cell, cell)) and step[1] is not None:
+        raise column.error(row, "report what was spoilt outside as scrap of the step before")
+    if pieces and not quantity:
+        raise column.error(row, f"the order has no quantity, so {cell} pieces of scrap tell nothing")
+    if not 0 <= pieces <= (quantity or 0):
+        raise column.error(row, f"{cell} is not between 0 and the quantity, {quantity}")
+    return pieces
+
+
+def _done(column: Column, row: int, quantity: Time | None) -> tuple[Time | None, Time | None]:
+    """Returns a share or a number of pieces, and None for the other."""
+    if (cell := column.cells[row]) in NOTHING:
+        return None, None
+    if cell.casefold() in YES - {"1"} or cell.casefold() in ("done", "all"):
+        return 1, None
+    amount = _amount(column, cell, cell.removesuffix("%").strip())
     is_percentage = cell.endswith("%") or "%" in column.title or "percent" in column.title.casefold()
     # A workbook stores 60% as 0.6, and no count of pieces lies between 0 and 1.
     is_share = not cell.endswith("%") and amount <= 1 and any(each.startswith("0.") for each in column.filled)
@@ -137,4 +163,6 @@ def _share_done(column: Column, row: int, quantity: Time | None) -> Time | None:
     whole = 1 if is_share else 100 if is_percentage else quantity or 1
     if not 0 <= amount <= whole:
         raise column.error(row, f"{cell} is not between 0 and {'100%' if is_percentage else f'the quantity, {whole}'}")
-    return exact(round(EXACT_ARITHMETIC.divide(Decimal(amount), whole), 12))
+    if quantity and not (is_share or is_percentage):
+        return None, amount
+    return exact(round(EXACT_ARITHMETIC.divide(Decimal(amount), whole), 12)), None

@@ -19,6 +19,7 @@ PLACED = tuple(of.key for of in fields_of(Scope.OPERATION, Kind.PLACE))
 NEEDS = ("needs", "skills", "tool")
 """The roles of a routing's columns that name workers, tools or skills."""
 _PAIRED = ("changeovers", "transport", PAIRS)
+_SCRAP = ("scrap", "scrapped", "scrapqty", "qtyscrap", "rejects", "ausschuss")
 BASIC_ROLES = {
     "start": "from",
     "end": "to",
@@ -32,7 +33,19 @@ ROLES_BY_KIND = {
     "components": ("job", "needs", "step", "needed_step"),
     **dict.fromkeys(PLACED, ("job", "step", "machine", "from")),
     "planned": ("job", "step", "machine", "from", "worker"),
-    "progress": ("job", "step", "machine", "from", "to", "actual_start", "actual_end", "done", "remaining", "worker"),
+    "progress": (
+        "job",
+        "step",
+        "machine",
+        "from",
+        "to",
+        "actual_start",
+        "actual_end",
+        "done",
+        "scrap",
+        "remaining",
+        "worker",
+    ),
     "shifts": ("calendar", "machine", "group", "day", "period", "from", "to", "valid_from", "valid_until", "worker"),
     "downtime": ("machine", "worker", "group", "day", "from", "to"),
     "changeovers": ("machine", "group", "from", "to", "time"),
@@ -83,6 +96,8 @@ def role_in_plant(table: Table, title: str) -> str | None:
         return BASIC_ROLES.get(given, given)
     if table.sheet.ignores(title):
         return None
+    if plain_title(title) in _SCRAP:
+        return "scrap"
     role = plant_role_of(title) or BASIC_ROLES.get(role_of(title) or "")
     if role == "due" and plain_title(title) == "deadline" and _means_hard_deadlines(table):
         return "deadline"

@@ -8,6 +8,7 @@ from typing import Any
 
 from ....errors import excerpt
 from ....model.instance import Instance
+from ....model.remarks import OUTSIDE
 from ....model.schedule import SCHEDULE_FORMAT
 from ....model.times import EXACT_ARITHMETIC, SECONDS_IN, Time, exact, precise_enough, show, time_of
 from ...cells.column import Column
@@ -17,13 +18,14 @@ from ...cells.durations import read_durations
 from ...cells.flags import read_flags
 from ...cells.json_text import check_version
 from ...cells.table import Table
+from ...conventions import FURTHER_TITLES
 from ...vocabulary import is_a_start, is_harmless, kind_of_sheet, plain_title, plant_role_of, role_of, words_in
 from .. import TITLED
 from ..crews import CREW_TITLES
 from ..draft import LABELS, Candidate, Draft, Entries, check_count
 from ..fitting import share_that_fits
 from ..matching import matched
-from ..own_plans import FURTHER_TITLES, clock_of, converted, have_numbers_as_written, own_candidates, take_edited_dates
+from ..own_plans import clock_of, converted, have_numbers_as_written, own_candidates, take_edited_dates
 from ..plant.progress import TYPED_INTO_PLANS
 from ..plant.sheets import role_in_plant
 from ..shapes import OPERATION_LABEL
@@ -61,6 +63,7 @@ def _is_schedule(table: Table) -> bool:
 
 def draft_of_table(document: Document, table: Table) -> Draft:
     table.refuse_repeated_roles()
+    table, outside = _without_outside_steps(table)
     roles = _with_labels_settled(dict(table.by_role))
     if "start" not in roles and len(starts := [each for each in table.columns if is_a_start(each.title)]) == 1:
         roles["start"] = starts[0]
@@ -83,6 +86,7 @@ def draft_of_table(document: Document, table: Table) -> Draft:
     entries = Entries(
         document.source, error, labels[0] or [], labels[1], labels[2], counts_from_one=version is not None
     )
+    entries.outside = outside
     entries.fixed = read_flags(roles["fixed"]) if "fixed" in roles else None
     names = {role: each for each in extras for role in LABELS if each.title == f"{role}_name" and version is not None}
     entries.names = {role: list(column.cells) for role, column in names.items()}
@@ -103,9 +107,28 @@ def draft_of_table(document: Document, table: Table) -> Draft:
     if version is not None and (names or entries.clock):
         is_as_written = have_numbers_as_written(entries)
         dates = {role: each for each in extras for role in ("start", "end") if each.title == f"{role}s_at"}
+        if "check" in entries.further:
+            entries.edited = {row for row, is_same in enumerate(is_as_written) if not is_same}
         take_edited_dates(entries, dates, is_as_written)
         draft.candidates = partial(own_candidates, draft, entries, names, is_as_written)
     return draft
+
+
+def _without_outside_steps(table: Table) -> tuple[Table, dict[str, Column]]:
+    """Our plans list subcontracted steps too, without an operation's number. Returns their columns by role as well."""
+    by_title = {column.title: column for column in table.columns} if "schedule_format" in table.titles else {}
+    if not {"operation", "operation_name", "machine_name"} <= by_title.keys():
+        return table, {}
+    cells = zip(by_title["operation"].cells, by_title["machine_name"].cells, strict=True)
+    is_outside = [row == ("", OUTSIDE) for row in cells]
+    if not any(is_outside):
+        return table, {}
+    typed = {role: each for each in table.columns if (role := role_in_plant(table, each.title)) in TYPED_INTO_PLANS}
+    typed |= {"job": by_title.get("job_name", table.by_role["job"]), "step": by_title["operation_name"]}
+    rows = [[row for row, own in enumerate(is_outside) if own == wanted] for wanted in (False, True)]
+    vars(rest := copy.copy(table))["columns"] = [column.picked(rows[0]) for column in table.columns]
+    vars(rest).pop("by_role", None)
+    return rest, {role or "": column.picked(rows[1]) for role, column in typed.items()}
 
 
 def _further_columns(table: Table, extras: list[Column], is_ours: bool) -> dict[str, Column]:

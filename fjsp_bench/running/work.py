@@ -1,0 +1,112 @@
+"""An operation's work before the replay: what is a fact, and when the plan had the rest."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from ..catalogue.carrying import PlannedRow
+from ..model.calendar import Calendar, Span
+from ..model.history import NO_HISTORY, History, Log
+from ..model.instance import Instance
+from ..model.rules import Crew, Key
+from ..model.times import Time, exact
+
+_CLOSED_TIMES_TRIED = 10
+
+
+@dataclass
+class Work:
+    machine: int
+    crew: Crew
+    start: Time
+    """It is a fact if the history is known until some time. Otherwise the work starts then or later."""
+    turn: Time
+    """It gives the place in the order of the machine and the crew."""
+    rest: Time = 0
+    """The open time that is needed after what is known."""
+    planned: Sequence[Span] = ()
+    """When the plan had that time, if it had."""
+    history: History = NO_HISTORY
+    end: Time | None = None
+    """Only work that is known to be finished has one."""
+    has_open_start: bool = False
+    """The work is known to have begun, but not when."""
+    pieces: Time = 1
+    """The number that its times and shares are for."""
+    interrupted_on: int = 0
+
+    @property
+    def is_known_to_have_begun(self) -> bool:
+        return self.history.known_until is not None
+
+    @property
+    def assumed_from(self) -> Time:
+        return self.start if self.history.known_until is None else self.history.known_until
+
+    @property
+    def planned_end(self) -> Time:
+        return self.end if self.end is not None else self.planned[-1][1] if self.planned else self.start
+
+    @property
+    def logs(self) -> tuple[Log, ...]:
+        """A plan does not store the one log that a finished row tells by itself."""
+        is_told_by_row = self.end is not None and not self.history.logs
+        return (Log(self.start, self.planned_end, self.pieces),) if is_told_by_row else self.history.logs
+
+    def share_left(self, shop: Instance, key: Key, left: Time) -> Time:
+        """Returns the share of the pieces that is left with this much of the rest. A setup makes none."""
+        before, setup = self.history.share_before, shop.remarks.setup.get((key, self.machine), 0)
+        making = self.rest - setup
+        if before < 1:
+            making = min(self.rest, before * (time_on(shop, key, self.machine, self.crew) - setup))
+        return exact(round(before * (Decimal(left) / making if left < making else 1), 9))
+
+
+def time_on(shop: Instance, key: Key, machine: int, crew: Crew) -> Time:
+    """On a machine that its routing does not have, the shortest that it has."""
+    choices = dict(shop.choices(key))
+    return shop.time_of(key, machine, crew) if machine in choices else min(choices.values())
+
+
+def length_of(spans: Sequence[Span], since: Time | None = None) -> Time:
+    return sum(max(0, end - (begin if since is None else max(begin, since))) for begin, end in spans)
+
+
+def as_planned(shop: Instance, key: Key, row: PlannedRow, crew: Crew, made_at: Time | None) -> Work:
+    """`made_at` is the plan's own now."""
+    history, pieces = row.history, row.pieces or 0
+    turn = max([row.start, *(log.start for log in history.logs[-1:])])
+    work = Work(row.machine, crew, row.start, turn, history=history, pieces=pieces, interrupted_on=row.interrupted_on)
+    if row.state == "done" and history.known_until is not None and not history.assumed_work:
+        work.end = history.known_until
+        return work
+    ahead = [] if row.state == "done" else _spans_ahead(shop, key, row, crew, made_at)
+    work.planned = [span for span in (*history.assumed_work, *ahead) if span[0] < span[1]]
+    work.rest = length_of(work.planned)
+    return work
+
+
+def _spans_ahead(shop: Instance, key: Key, row: PlannedRow, crew: Crew, made_at: Time | None) -> Sequence[Span]:
+    """Where the plan does not say, by the calendar under which its start and end give the operation's time."""
+    if row.at_work:
+        return row.at_work
+    start = max(row.start, made_at or 0) if row.state == "running" and row.rest is not None else row.start
+    calendar = shop.rules.at_work(row.machine, crew, key)
+    time = time_on(shop, key, row.machine, crew) if row.rest is None else row.rest
+    end = calendar.after(start, time) if row.end is None else row.end
+    if end - start == time:
+        return [(start, end)]
+    fitting = (list(own.open_between(start, end)) for own in _earlier_calendars(calendar, start, end))
+    return next((own for own in fitting if length_of(own) == time), list(calendar.open_between(start, end))) or [
+        (start, end)
+    ]
+
+
+def _earlier_calendars(calendar: Calendar, start: Time, end: Time) -> Iterator[Calendar]:
+    """As it is, and as it was before one or all of the closed times within this span were known."""
+    yield calendar
+    within = [span for span in calendar.closed if span[0] < end and start < span[1]]
+    for left_out in (*([span] for span in within[:_CLOSED_TIMES_TRIED]), within):
+        yield Calendar(
+            calendar.period, calendar.open, [span for span in within if span not in left_out], calendar.overtime
+        )
