@@ -9,7 +9,7 @@ from typing import Any
 
 from ..catalogue.carrying import Carried
 from ..catalogue.lookup import InstanceLike, load_one
-from ..catalogue.pairing import draft_for, plan_in
+from ..catalogue.pairing import draft_for, pair_written, plan_in
 from ..collector import collector_paused
 from ..errors import InputError, unknown_name
 from ..formats.cells.document import Document, with_saved
@@ -168,11 +168,8 @@ def _draft_of(plan: Any, options: ReadOptions) -> Draft:
         return draft_for(None, plan if isinstance(plan, Schedule) else Schedule(plan), {})
     if plan.schedule is None:
         raise InputError("the run has no schedule")
-    return draft_for(
-        shop_behind(plan),
-        plan.schedule,
-        {"objective": plan.objective, **{key: plan.details[key] for key in plan.details.keys() & {"start_late"}}},
-    )
+    header = {"objective": plan.objective, "proven": plan.proven, "start_late": plan.details.get("start_late")}
+    return draft_for(shop_behind(plan), plan.schedule, header)
 
 
 def explain(
@@ -195,5 +192,10 @@ def explained(
     against: ScheduleLike | None,
     options: ReadOptions,
 ) -> Explanation:
-    shop, schedule = paired(plan, instance, options)
-    return Explanation(shop, schedule, order, None if against is None else plan_in(_draft_of(against, options), shop))
+    draft = written(plan, options)
+    shop, schedule = paired(plan, instance, options) if draft is None else pair_written(draft, instance)
+    if against is None:
+        return Explanation(shop, schedule, order)
+    old = _draft_of(against, options)
+    are_proven = old.header.get("proven") and (draft.header.get("proven") if draft else getattr(plan, "proven", ()))
+    return Explanation(shop, schedule, order, plan_in(old, shop), may_be_luck=not are_proven)

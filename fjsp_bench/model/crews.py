@@ -107,6 +107,20 @@ def joint_shifts(rules: Rules, key: Key, machine: int, crew: Crew) -> Calendar:
     return handed_over(reduce(joint, teams, rules.calendar(machine).shifts), starts)
 
 
+def usable_times(shop: "Instance") -> dict[int, Calendar]:
+    """Returns for each resource when it is there together with a machine and a crew that can use it."""
+    rules, chances = shop.rules, defaultdict[int, set[Calendar]](set)
+    uses = {(on, tuple(map(tuple, rules.candidates(key, on)))) for key in shop.steps() for on, _ in shop.choices(key)}
+    try:
+        for machine, places in uses:
+            together = reduce(joint, map(rules.team_calendar, places), rules.calendar(machine))
+            for resource in chain(*places):
+                chances[resource].add(together)
+        return {each: joint(rules.team_calendar([each]), reduce(either, own)) for each, own in chances.items()}
+    except InputError:  # The shifts take too long to repeat together, so each resource has its own calendar.
+        return {}
+
+
 def typical_crews(rules: Rules, key: Key, machine: int, least: Time) -> Iterator[tuple[Crew, Time]]:
     """Yields at least one crew, with its time, for each combination of shifts and time that the operation can have.
 

@@ -12,17 +12,22 @@ from ..collector import collector_paused
 from ..errors import InputError, unknown_name
 from ..formats.writing.plan import due_as_typed
 from ..formats.writing.shop_json import name_in, names_of
-from ..model.calendar import ALWAYS_OPEN, Calendar, Span
+from ..model.calendar import Calendar, Span
+from ..model.crews import usable_times
 from ..model.instance import Instance
-from ..model.rules import Crew, Key, Rules
+from ..model.remarks import OUTSIDE
+from ..model.revision import shortfalls
+from ..model.rules import Crew, Key
 from ..model.schedule import Schedule
+from ..model.standing import Standing
+from ..model.subcontracting import times_outside
 from ..model.times import EXACT_ARITHMETIC, Time, moment_of, show_moment, time_of
 from ..presented import Presented
-from ..validation.changes import changed_operations
-from ..validation.delays import CAUSES, FOR_RESOURCE, Delays, ends_alone
+from ..validation.delays import CAUSES, DOWNTIME, FOR_RESOURCE, Delay, Delays, ends_alone
 from ..validation.feasibility import from_now_on, inspect
 from ..validation.resources import crews_in, holders_of
 from ..validation.visits import Visit
+from .differences import Differences
 
 _MAX_WEEKS = 60
 
@@ -35,6 +40,8 @@ class Explanation(Presented):
     schedule: Schedule
     order: str | None = None
     against: Carried | None = None
+    may_be_luck: bool = False
+    """The two plans were solved apart, and one is not proven to be the best."""
 
     def __post_init__(self) -> None:
         if self.order is not None and self.order not in self._jobs:
@@ -58,7 +65,7 @@ class Explanation(Presented):
         return (
             content
             | ({"steps": self.steps} if self.order is not None else {})
-            | (self.differences if self.against else {})
+            | (self.differences | {"may_be_luck": self.may_be_luck} if self.against else {})
         )
 
     @cached_property
@@ -67,20 +74,33 @@ class Explanation(Presented):
         """Each with its `parts`, which add up to its `time_in_shop`. The latest come first."""
         shop, rows = self.instance, list[dict[str, Any]]()
         with localcontext(EXACT_ARITHMETIC):
-            alone = ends_alone(self._ahead[0])
+            alone, standing = ends_alone(self._ahead[0]), self.schedule.standing or Standing()
+            short = shortfalls(shop, standing.histories)
+            causes = *CAUSES, *[FOR_RESOURCE] * bool(self._crews), *[DOWNTIME] * bool(self._delays.downtime)
             for name, job in self._jobs.items():
-                parts: dict[str, Time] = dict.fromkeys((*CAUSES, *[FOR_RESOURCE] * bool(self._crews)), 0)
+                parts: dict[str, Time] = dict.fromkeys(causes, 0)
+                downtime = defaultdict[str, Time](int)
                 for delay in self._delays.of(job):
                     parts[delay.cause] += delay.time
+                    if delay.cause == DOWNTIME:
+                        downtime[self._downtime_of(delay)] += delay.time
                 due, end, typed = shop.rules.due.get(job), self._delays.end_of(job), due_as_typed(shop, job)
                 row: dict[str, Any] = {"order": name, "due": due, "end": end}
                 row["lateness"] = None if due is None else max(0, end - due)
                 if shop.start:
                     row["due_at"] = show_moment(typed) if isinstance(typed, datetime) else typed and str(typed)
                     row["ends_at"] = shop.when(end)
+                row |= {"downtime": dict(downtime)} if downtime else {}
+                row |= {"short": short[job]} if job in short else {}
+                row |= {"promised": standing.promised[job]} if job in standing.promised else {}
                 row |= {"time_in_shop": sum(parts.values()), "parts": parts, "end_alone": min(end, alone[job])}
                 rows.append(row | {"on_time_alone": None if due is None else min(end, alone[job]) <= due})
         return sorted(rows, key=lambda row: -(row["lateness"] or 0))
+
+    def _downtime_of(self, delay: Delay) -> str:
+        if delay.resource:
+            return f"the absence of {name_in(self.instance.resource_names, delay.resource)}"
+        return f"downtime of {self._machine(delay.visit.machine)}"
 
     @cached_property
     def steps(self) -> list[dict[str, Any]]:
@@ -94,6 +114,7 @@ class Explanation(Presented):
                 "time": delay.time,
                 "behind": [name_in(shop.job_names, job) for job in dict.fromkeys(delay.others)],
                 **({"resource": name_in(shop.resource_names, delay.resource)} if delay.resource else {}),
+                **({"downtime": self._downtime_of(delay)} if delay.cause == DOWNTIME else {}),
             }
             for delay in (() if self.order is None else self._delays.of(self._jobs[self.order]))
         ]
@@ -109,15 +130,16 @@ class Explanation(Presented):
         return [
             {"machine": self._machine(machine), **self._loads(shop.rules.calendar(machine), spans[machine])}
             for machine in range(1, shop.machines + 1)
+            if self._machine(machine) != OUTSIDE or any(begin < end for begin, end in spans[machine])
         ]
 
     @cached_property
     def resources(self) -> list[dict[str, Any]]:
-        """The same for each worker and tool, whose open time counts once for each place of its capacity."""
-        shop, rows = self.instance, []
+        """The time that each worker and tool is held, against that in which it could be used, times its capacity."""
+        shop, rows, usable = self.instance, [], usable_times(self.instance)
         holders = holders_of(shop.rules, self._visits.values(), self._crews)
         for resource in range(1, shop.resources + 1):
-            calendar = shop.rules.resource_calendars.get(resource, ALWAYS_OPEN)
+            calendar = usable.get(resource) or shop.rules.team_calendar([resource])
             spans = [(calendar.worked(each.start), calendar.worked(each.end)) for each in holders.get(resource, ())]
             loads = self._loads(calendar, spans, shop.rules.capacity.get(resource, 1))
             rows.append({"resource": name_in(shop.resource_names, resource), **loads})
@@ -149,41 +171,8 @@ class Explanation(Presented):
     @cached_property
     def differences(self) -> dict[str, Any]:
         """From the plan `against`: the orders whose end moved, and the lines of the work lists that changed."""
-        shop, standing, rows = self.instance, self.schedule.standing, self.against.rows if self.against else {}
-        old_ends: dict[int, Time] = {}
-        for key, row in rows.items():
-            time = dict(shop.choices(key)).get(row.machine, 0)
-            end = shop.rules.calendar(row.machine).after(row.start, time) if row.end is None else row.end
-            old_ends[key[0]] = max(end, old_ends.get(key[0], end))
-        ends = [
-            {"order": name, "old_end": old_ends.get(job), "end": self._delays.end_of(job)}
-            for name, job in self._jobs.items()
-        ]
-        old = {
-            key: row[:2]
-            for key, row in rows.items()
-            if not (standing and (key in standing.done or key in standing.begun))
-        }
-        changed = changed_operations(shop, Rules(planned=old), self._visits.values(), self._crews)
-        begun = standing.begun if standing else {}
-        elsewhere = [key for key in begun if key in rows and rows[key].machine != self._visits[key].machine]
-        lines = [
-            dict(zip(("order", "step"), names_of(shop, key), strict=True))
-            | {
-                "old_machine": self._machine(rows[key].machine) if key in rows else None,
-                "old_start": rows[key].start if key in rows else None,
-            }
-            | {"machine": self._machine(self._visits[key].machine), "start": self._visits[key].start}
-            for key in sorted(
-                {*changed, *elsewhere, *(self._visits.keys() - rows.keys())},
-                key=lambda key: (self._visits[key].machine, self._visits[key]),
-            )
-        ]
-        return {
-            "changes": len(changed),
-            "changed_lines": lines,
-            "moved_ends": [row for row in ends if row["old_end"] != row["end"]],
-        }
+        standing = self.schedule.standing or Standing()
+        return Differences(self.instance, self._visits, self._crews, standing, self.against or Carried({})).to_dict()
 
     def _machine(self, number: int) -> str:
         return name_in(self.instance.machine_names, number) if number else "?"
@@ -210,7 +199,8 @@ class Explanation(Presented):
 
     @cached_property
     def _delays(self) -> Delays:
-        return Delays(self.instance, self._visits, self._crews)
+        returns = {each.before: each.back for each in times_outside(self.instance, self.schedule)}
+        return Delays(self.instance, self._visits, self._crews, returns)
 
     @cached_property
     def _crews(self) -> dict[Key, Crew]:

@@ -7,18 +7,21 @@ from ..errors import InputError
 from ..formats.writing.shop_json import names_of
 from ..model.instance import Instance
 from ..model.schedule import Schedule
-from ..model.times import SECONDS_IN, Time, in_days_and_hours
-from ..validation.delays import CAUSES, FOR_RESOURCE
+from ..model.times import SECONDS_IN, Time, in_days_and_hours, show
+from ..validation.delays import CAUSES, DOWNTIME, FOR_RESOURCE
 from .conclusions import count_of, in_words
 from .explanation import Explanation
 from .tables import Column, Table, cell_text
 
 _LISTED, _NAMED, _WEEKS_SHOWN = 40, 5, 8
+_NO_DELAYS = ("at_work", "closed", DOWNTIME)
+"""Downtime is listed by whose it is."""
 _WORDS = {cause: cause.replace("_", " ") for cause in CAUSES} | {
     "waiting_for_machine": "waiting for the machine",
     "waiting_for_part": "waiting for a part",
     FOR_RESOURCE: "waiting for a worker or tool",
-    "wait": "the routing's wait",
+    DOWNTIME: "a breakdown or an absence",
+    "wait": "the routing's wait, or outside",
     "idle": "ready, but not started",
 }
 
@@ -59,6 +62,9 @@ def in_a_sentence(explanation: Explanation) -> str:
     shop, orders = explanation.instance, explanation.orders
     late = [row for row in orders if row["lateness"]]
     ends = f"The last order ends at {shop.when(max(row['end'] for row in orders))}."
+    if short := [f"{row['order']} is {show(row['short'])} short" for row in orders if "short" in row]:
+        short[_NAMED:] = [f"{len(short) - _NAMED} more are short"] * (len(short) > _NAMED)
+        ends += f" After scrap, {in_words(short)}."
     if not late:
         return f"No order is late. {ends}" if shop.rules.due else ends
     named = [f"{row['order']} by {in_days_and_hours(row['lateness'], shop.unit)}" for row in late[:_NAMED]]
@@ -73,11 +79,10 @@ def lateness_table(explanation: Explanation, listed: int = _LISTED) -> Table:
     orders = [row for row in explanation.orders if row["lateness"]] or explanation.orders
 
     def cells(row: dict[str, Any]) -> list[Any]:
-        cause, time = max(
-            (part for part in row["parts"].items() if part[0] not in ("at_work", "closed")), key=lambda part: part[1]
-        )
+        delays = {_WORDS[cause]: time for cause, time in row["parts"].items() if cause not in _NO_DELAYS}
+        cause, time = max((delays | row.get("downtime", {})).items(), key=lambda part: part[1])
         lateness = row["lateness"] and in_days_and_hours(row["lateness"], shop.unit)
-        lost = f"{_WORDS[cause]}, {in_days_and_hours(time, shop.unit)}" if time else None
+        lost = f"{cause}, {in_days_and_hours(time, shop.unit)}" if time else None
         return [
             row["order"],
             row.get("due_at", row["due"]),
@@ -106,6 +111,8 @@ def _order_tables(explanation: Explanation) -> list[Table]:
         return ", ".join([*names[:_NAMED], *[f"{len(names) - _NAMED} more"] * (len(names) > _NAMED)]) or None
 
     def what(step: dict[str, Any]) -> str:
+        if "downtime" in step:
+            return str(step["downtime"])
         return f"waiting for {step['resource']}" if "resource" in step else _WORDS[step["cause"]]
 
     steps = [
@@ -188,16 +195,16 @@ def assumption_tables(
         for row in overturned[:listed]
     ]
     title = "Work that nobody has reported, and that cannot have gone as planned"
-    return [_text_table(title, ("order", "step", "was", "is", "because"), rows, notes=_first_of(overturned, listed))][
-        not rows :
-    ]
+    table = _text_table(title, ("order", "step", "was", "is", "because"), rows, notes=_first_of(overturned, listed))
+    return [table] if rows else []
 
 
 def difference_tables(explanation: Explanation, listed: int = _LISTED) -> list[Table]:
     shop, differences = explanation.instance, explanation.differences
 
-    def place(machine: str | None, start: Time | None) -> str:
-        return "new" if start is None else f"{machine} {shop.when(start)}"
+    def place(row: dict[str, Any], prefix: str) -> str:
+        machine, start, crew = (row.get(prefix + key) for key in ("machine", "start", "resources"))
+        return "new" if start is None else f"{machine} {shop.when(start)}" + (f", {in_words(crew)}" if crew else "")
 
     def moved(row: dict[str, Any]) -> list[str]:
         if row["old_end"] is None:
@@ -212,15 +219,18 @@ def difference_tables(explanation: Explanation, listed: int = _LISTED) -> list[T
 
     lines = differences["changed_lines"]
     ends = sorted(differences["moved_ends"], key=lambda row: -abs(row["end"] - (row["old_end"] or 0)))
-    changed = [
-        [row["order"], row["step"], place(row["old_machine"], row["old_start"]), place(row["machine"], row["start"])]
-        for row in lines[:listed]
-    ]
+    changed = [[row["order"], row["step"], place(row, "old_"), place(row, "")] for row in lines[:listed]]
     new = sum(row["old_start"] is None for row in lines)
     told = f"{count_of(differences['changes'], 'line')} of the work lists must be moved, and {new} added."
     if interrupted := len(lines) - new - differences["changes"]:
         told += f" The rest of {count_of(interrupted, 'interrupted operation')} goes to another machine."
-    return [
+    if explanation.may_be_luck and (ends or lines):
+        told += (
+            " The plans are not both proven to be the best, so a difference may be the search's luck, and not the effect"
+            " of a change to the shop. Solve each with other seeds, or for longer, to tell."
+        )
+    of_resources = differences.get("changed_resource_lines", [])
+    tables = [
         _text_table(
             "Orders whose end moved",
             ("order", "was", "is", "by"),
@@ -228,10 +238,19 @@ def difference_tables(explanation: Explanation, listed: int = _LISTED) -> list[T
             notes=_first_of(ends, listed),
         ),
         _text_table(
+            "Changes to the lists of workers and tools",
+            ("list", "order", "step", "the line is"),
+            [list(row.values()) for row in of_resources[:listed]],
+            notes=_first_of(of_resources, listed),
+        ),
+    ]
+    return [
+        *(table for table in tables if table.rows),
+        _text_table(
             "Changes to the work lists",
             ("order", "step", "was", "is"),
             changed,
             notes=_first_of(lines, listed),
             conclusion=told,
         ),
-    ][not ends :]
+    ]

@@ -79,7 +79,7 @@ class Report:
         if row.share_done is not None:
             return row._replace(pieces=exact(round(row.share_done * self._pieces, 9)))
         made = sum(log.pieces + log.scrap for log in self._stored)
-        if row.pieces is None and made < self._pieces and row.end in (log.end for log in self._stored[-1:]):
+        if row.pieces is None and made < self._pieces and self._stored and row.end == self._stored[-1].end:
             covered = (log for log in self._stored if row.start is None or row.start < log.end)
             return row._replace(pieces=sum(log.pieces for log in covered))
         return row
@@ -107,6 +107,9 @@ class Report:
         key, planned, machine = self._key, self._planned, self._machine(shop)
         named = next((row for row in reversed(self._rows) if row.workers), None)
         crew = crew_of(shop, key, machine, planned.crew if planned else (), named)
+        is_known = planned and (self.logs, machine, crew) == (self._stored, planned.machine, planned.crew)
+        if planned and is_known and planned.end is not None and self._rows[-1].end == planned.end:
+            return planned
         start, has_open_start = self._start() if self._has_begun else (self._now, False)
         work = Work(machine, crew, start, start, time_on(shop, key, machine, crew), history=History(logs=self.logs))
         work.pieces, work.has_open_start = self._pieces, has_open_start

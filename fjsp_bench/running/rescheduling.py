@@ -172,7 +172,7 @@ def with_margin(rest: Remainder, shop: Instance, given: object, name: str) -> Re
         return rest
     if margin is not None and not shop.rules.due:
         note(f"no order has a due date, so with {name} each keeps its end and only begins later")
-    return rest._replace(margin=margin, has_news=True)
+    return rest._replace(margin=margin, unmoved=None)
 
 
 def promises_in(shop: Instance, schedule: Schedule) -> list[dict[str, Any]]:

@@ -28,11 +28,12 @@ def changed_operations(shop: Instance, earlier: Rules, visits: Iterable[Visit], 
         else:
             changed.append(visit.key)
     for ranks in stayed.values():
-        changed += (turns[each] for each in sorted({*ranks} - _longest_rise(ranks)))
+        changed += map(turns.__getitem__, out_of_order(ranks))
     return changed
 
 
-def _longest_rise(ranks: Sequence[int]) -> set[int]:
+def out_of_order(ranks: Sequence[int]) -> list[int]:
+    """Returns the fewest of these without which the others rise."""
     ends: list[int] = []
     before: dict[int, int | None] = {}
     for rank in ranks:
@@ -42,4 +43,4 @@ def _longest_rise(ranks: Sequence[int]) -> set[int]:
     while last is not None:
         rise.add(last)
         last = before[last]
-    return rise
+    return sorted({*ranks} - rise)

@@ -2,13 +2,13 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import accumulate
 from operator import itemgetter
 from typing import NamedTuple
 
-from ..model.calendar import Span, joined, without
+from ..model.calendar import Calendar, Span, joined, without
 from ..model.crews import best_crew
 from ..model.instance import Instance
 from ..model.rules import Crew, Key, Rules
@@ -22,6 +22,8 @@ CAUSES = ("at_work", "waiting_for_machine", "closed", "changeover", "transport",
 """`wait` is the routing's own, as for cooling or time outside. `idle` has all ready: it waits for a date or a pin."""
 FOR_RESOURCE = "waiting_for_resource"
 """A further cause in a shop with workers or tools: the machine was free, and one of the crew was taken."""
+DOWNTIME = "downtime"
+"""A further cause in a shop with breakdowns or absences: without them, the machine and the crew would have been open."""
 
 
 class Delay(NamedTuple):
@@ -32,11 +34,26 @@ class Delay(NamedTuple):
     others: tuple[int, ...] = ()
     """The jobs behind which, or for which, it waits."""
     resource: int = 0
+    """The one that is taken or absent."""
 
 
 class Delays:
-    def __init__(self, shop: Instance, visits: Mapping[Key, Visit], crews: Mapping[Key, Crew]) -> None:
-        self._rules, self._visits, self._crews = shop.rules, visits, crews
+    def __init__(
+        self, shop: Instance, visits: Mapping[Key, Visit], crews: Mapping[Key, Crew], returns: Mapping[Key, Time]
+    ) -> None:
+        """`returns` has the time at which the parts for an operation are back from a subcontractor."""
+        self._rules, self._visits, self._crews, self._returns = shop.rules, visits, crews, returns
+        self.downtime = _downtime_of(shop)
+        self._without_downtime = Rules(
+            calendars={on: _reopened(own, self.downtime.get(on, ())) for on, own in shop.rules.calendars.items()},
+            resource_calendars={
+                each: _reopened(own, self.downtime.get(-each, ()))
+                for each, own in shop.rules.resource_calendars.items()
+            },
+            needs=shop.rules.needs,
+            worker_times=shop.rules.worker_times,
+            post=shop.rules.post,
+        )
         self._blocked_until = blocked_until(shop, visits)
         self._holders = holders_of(shop.rules, visits.values(), crews)
         self._full = {each: full_spans(own, shop.rules.capacity.get(each, 1)) for each, own in self._holders.items()}
@@ -63,8 +80,7 @@ class Delays:
         while True:
             # A reported past may overlap, so each step counts only up to the start of the next.
             start = min(visit.start, until)
-            work = self._open(visit, start, until)
-            delays += [Delay("closed", until - start - work, visit), Delay("at_work", work, visit)]
+            delays += [*self._closed(visit, start, until), Delay("at_work", self._open(visit, start, until), visit)]
             preds = [self._visits[key] for key in rules.predecessors(visit.key)]
             before = max(
                 preds, key=lambda each: each.end + rules.lag(visit.key, each.machine, visit.machine), default=None
@@ -83,7 +99,7 @@ class Delays:
             steps = (
                 ("waiting_for_part", before.end),
                 ("transport", before.end + travel),
-                ("wait", before.end + travel + wait),
+                ("wait", max(before.end + travel + wait, self._returns.get(visit.key, before.end))),
             )
             for cause, reached in steps:
                 later = min(start, max(time, reached))
@@ -93,13 +109,13 @@ class Delays:
         ahead = own[bisect_right(ends, time) : bisect_left(own, (start,))]
         taken = joined((max(time, other.start), min(start, self._leave(other))) for other in ahead)
         busy = [self._open(visit, *span) for span in taken]
-        free = (open_time := self._open(visit, time, start)) - sum(busy)
+        free = self._open(visit, time, start) - sum(busy)
         setup = min(free, rules.setup(machine, self._before.get(visit.key), visit.key))
         others = min(
             free - setup,
             sum(rules.setup(machine, self._before.get(each.key), each.key) for each in ahead if each.start > time),
         )
-        yield Delay("closed", start - time - open_time, visit)
+        yield from self._closed(visit, time, start)
         yield Delay("waiting_for_machine", sum(busy) + others, visit, tuple(each.job for each in ahead))
         left, gaps = free - setup - others, without([(time, start)], taken)
         for resource in rules.held(visit.key, machine, self._crews.get(visit.key, ())):
@@ -115,13 +131,45 @@ class Delays:
         yield Delay("idle", left, visit)
         yield Delay("changeover", setup, visit)
 
+    def _closed(self, visit: Visit, begin: Time, end: Time) -> Iterator[Delay]:
+        """Yields the time in this span that the machine or the crew is not open, with each one's downtime apart."""
+        closed, crew = end - begin - self._open(visit, begin, end), self._crews.get(visit.key, ())
+        owners = (visit.machine, *(-each for each in self._rules.held(visit.key, visit.machine, crew)))
+        if closed and (down := [each for each in owners if _within(self.downtime.get(each, ()), begin, end)]):
+            usual, real = (
+                list(rules.at_work(visit.machine, crew, visit.key).open_between(begin, end))
+                for rules in (self._without_downtime, self._rules)
+            )
+            lost = without(usual, real)
+            for owner in down:
+                rest = without(lost, self.downtime[owner])
+                time = sum(to - since for since, to in lost) - sum(to - since for since, to in rest)
+                yield Delay(DOWNTIME, time, visit, resource=max(0, -owner))
+                closed, lost = closed - time, rest
+        yield Delay("closed", closed, visit)
+
     def _open(self, visit: Visit, begin: Time, end: Time) -> Time:
         """For its machine and crew. Before time 0 no calendar is known, and all counts as open."""
-        calendar = self._rules.calendar(visit.machine, self._crews.get(visit.key, ()), visit.key)
+        calendar = self._rules.at_work(visit.machine, self._crews.get(visit.key, ()), visit.key)
         return calendar.worked(end) - calendar.worked(begin) + min(0, end) - min(0, begin)
 
 
-def _within(spans: list[Span], begin: Time, end: Time) -> list[Span]:
+def _downtime_of(shop: Instance) -> Mapping[int, Sequence[Span]]:
+    """Returns the breakdowns by machine, and the absences by negated resource."""
+    calendars = {**shop.rules.calendars, **{-each: own for each, own in shop.rules.resource_calendars.items()}}
+    stated = (
+        {owner: own.closed for owner, own in calendars.items()}
+        if shop.remarks.downtime is None
+        else shop.remarks.downtime
+    )
+    return {owner: spans for owner, spans in stated.items() if spans}
+
+
+def _reopened(calendar: Calendar, spans: Sequence[Span]) -> Calendar:
+    return Calendar(calendar.period, calendar.open, without(calendar.closed, spans), calendar.overtime)
+
+
+def _within(spans: Sequence[Span], begin: Time, end: Time) -> Sequence[Span]:
     return spans[bisect_right(spans, begin, key=itemgetter(1)) : bisect_left(spans, end, key=itemgetter(0))]
 
 

@@ -167,9 +167,9 @@ def _hidden_work(shop, rest, reported):
             and history.share_before == 1
             and not history.logs
             and (crew or not rules.candidates(key, own.machine))
+            and len(ticks) + getattr(own, "rest", 0) not in _times(shop, key, own.machine, crew)
         ):
-            if len(ticks) + getattr(own, "rest", 0) not in _times(shop, key, own.machine, crew):
-                return f"{key} has {len(ticks)} done, and {getattr(own, 'rest', 0)} to do"
+            return f"{key} has {len(ticks)} done, and {getattr(own, 'rest', 0)} to do"
         held, teams = rules.held(key, own.machine, crew), rules.teams(key, own.machine, crew)
         for tick in ticks:
             if not _is_open(rules.calendar(own.machine), tick) or tick >= standing.now:

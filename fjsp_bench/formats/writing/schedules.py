@@ -148,6 +148,8 @@ def write_schedule(
     }
     if content.get("objective", "makespan") not in ("lexicographic", "makespan"):
         origin["objective"] = content["objective"]
+    if content.get("proven"):
+        origin["proven"] = ",".join(content["proven"])
     for_people = ("job_name", "operation_name", "machine_name", "starts_at", "ends_at")
     titles = [title for title in for_people if operations and title in operations[0]] + numbers
     titles += ["resources"] * bool(schedule.resources)

@@ -26,7 +26,7 @@ Step: TypeAlias = tuple[Key, int | None]
 
 
 def reports_in(table: Table, shop: Instance, gone: Collection[str] = ()) -> list[Reported]:
-    """Of a table with a row per operation or time log. Rows for orders that are `gone` from the shop are passed over."""
+    """Reads a table with a row per operation or time log. Rows for the orders that are `gone` are passed over."""
     columns = columns_as(table, "progress")
     for column in table.columns:
         if column not in columns.values() and not (is_remark(column.title) or column.says_nothing):

@@ -37,7 +37,9 @@ RANK = TITLED
 def read(document: Document) -> Draft | None:
     if stacked := by_machine(document):
         return draft_of_table(document, stacked)
-    tables = [table for table in document.tables if _is_schedule(table)]
+    is_our_json = isinstance(document.value, dict) and {"format", "operations"} <= document.value.keys()
+    tables = [each for each in document.tables if not (is_our_json and each.sheet.name == OUTSIDE)]
+    tables = [table for table in tables if _is_schedule(table)]
     if not tables:
         return None
     ours = [table for table in tables if "schedule_format" in table.titles]
@@ -48,7 +50,11 @@ def read(document: Document) -> Draft | None:
         raise document.source.error(message, "", *((option, name) for name in names[:3]))
     table = (ours or tables)[0]
     progress = [each for each in document.tables if each is not table and kind_of_sheet(each.sheet.name) == "progress"]
-    for other in [] if ours else [each for each in document.tables if each not in (table, *progress)]:
+    for other in (
+        []
+        if ours or (is_our_json and OUTSIDE in document.value)
+        else [each for each in document.tables if each not in (table, *progress)]
+    ):
         document.source.note(f"the {other.sheet.kind} {excerpt(other.sheet.name)} is no schedule, and is left out")
     (draft := draft_of_table(document, table)).progress = progress
     return draft
