@@ -90,7 +90,7 @@ class Future:
         for job, step, machine, start, end in schedule.operations:
             if (key := (job, step)) in standing.done:
                 machine, start, end = standing.done[key]
-            elif key in begun and (begun[key].is_running or self._goes_straight_on(key, machine, start, crews)):
+            elif key in begun and (begun[key].is_running or self._goes_straight_on(key, machine, start, schedule)):
                 start, begun[key] = begun[key].start, begun[key]._replace(is_running=True)
                 crews |= {key: standing.crews[key]} if key in standing.crews else {}
             elif key in begun:
@@ -103,8 +103,16 @@ class Future:
         standing = dataclasses.replace(standing, begun=begun, crews=past, histories=histories)
         return Schedule(rows, standing=standing, resources=crews)
 
-    def _goes_straight_on(self, key: Key, machine: int, start: Time, crews: Mapping[Key, Crew]) -> bool:
-        own, now, crew, rules = self.standing.begun[key], self.standing.now, crews.get(key, ()), self._whole.rules
+    def _goes_straight_on(self, key: Key, machine: int, start: Time, schedule: Schedule) -> bool:
+        """Returns whether an interrupted operation only pauses, and no other takes its machine or crew meanwhile."""
+        own, now, rules = self.standing.begun[key], self.standing.now, self.shop.rules
+        crew = schedule.resources.get(key, ())
+        held = set(rules.held(key, machine, crew))
+        for other in (each for each in schedule.operations if each.start < start and (each.end or 0) > now < start):
+            if other.machine == machine or held & {
+                *rules.held(other[:2], other.machine, schedule.resources.get(other[:2], ()))
+            }:
+                return False
         is_same = machine == own.machine and rules.is_same_crew(key, machine, crew, self.standing.crews.get(key, ()))
         if not is_same or self.shop.time_of(key, machine, crew) != own.rest:
             return False

@@ -107,7 +107,12 @@ class Rules:
         parts: dict[int, list[Span]] = {}
         for named, team in zip(crew, self.teams(key, machine, crew), strict=False):
             at_work, worker, since, time = self.at_work(machine, crew, key), named, span[0], span[0]
-            while len(team) > 1 and span[0] < span[1] and (resumes := at_work.earliest(time, 1, False)) < span[1]:
+            while (
+                len(team) > 1
+                and 0 <= time < span[1]
+                and at_work.holds(1, False)
+                and (resumes := at_work.earliest(time, 1, False)) < span[1]
+            ):
                 there = [
                     each
                     for each in (worker, *team)

@@ -2,6 +2,7 @@
 
 import colorsys
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,13 +14,13 @@ from ..formats.writing.files import check_writable, suffix_of, write_whole
 from ..model.calendar import ALWAYS_OPEN, Calendar, Span, without
 from ..model.instance import Instance
 from ..model.schedule import OBJECTIVES, Schedule
-from ..model.times import Time, exact, show
+from ..model.times import Time, exact, in_days_and_hours, moment_of, show, show_moment
 from ..presented import Presented
 from ..running.run import Run
 from ..validation.critical_path import critical_path
 from ..validation.feasibility import Inspection, from_now_on, inspect
 from ..validation.objectives import job_ends
-from ..validation.resources import crews_in, holders_of
+from ..validation.resources import crews_in
 from ..validation.rules import setups_on
 from ..validation.visits import Visit
 
@@ -111,14 +112,17 @@ class Chart(Presented):
 
     @cached_property
     def _holdings(self) -> list[tuple[Visit, tuple[int, int]]]:
+        """Each worker of a post has only their own part of an operation."""
+        rules, crews, parts = self.instance.rules, crews_in(self.instance, self.schedule), defaultdict(list)
+        for visit in (visit for visit in self.visits if visit.key in crews and visit.start < visit.end):
+            for resource, spans in rules.parts_of(visit.key, visit.machine, crews[visit.key], visit[:2]).items():
+                parts[resource] += [visit._replace(start=begin, end=end) for begin, end in spans]
         holdings = []
-        for resource, holders in holders_of(
-            self.instance.rules, self.visits, crews_in(self.instance, self.schedule)
-        ).items():
+        for resource, holders in parts.items():
             ends: list[Time] = []
-            for visit in holders:
+            for visit in sorted(holders):
                 place = next((at for at, end in enumerate(ends) if end <= visit.start), len(ends))
-                place = min(place, self.instance.rules.capacity.get(resource, 1) - 1)
+                place = min(place, rules.capacity.get(resource, 1) - 1)
                 ends[place : place + 1] = [visit.end]
                 holdings.append((visit, (resource, place)))
         return holdings
@@ -153,14 +157,18 @@ class Chart(Presented):
 
     @cached_property
     def horizon(self) -> tuple[float, float]:
-        """With the due dates that are not far beyond the end."""
-        times = [
-            0.0,
-            *(float(time) for visit in self.visits for time in visit[:2]),
-            float(self.bound[1]) if self.bound else 0.0,
-        ]
-        last = max(times)
-        return min(times), max([last, *(float(due) for due in self.instance.rules.due.values() if due <= 1.2 * last)])
+        """With the due dates that are not far beyond the end. A plan with dates begins with its first work."""
+        times = [float(time) for visit in self.visits for time in visit[:2]]
+        times += [float(self.bound[1])] if self.bound else []
+        times += [float(self.now)] if self.now else []
+        first = (
+            min([*times, *(float(setup.begin) for setup in self.setups())]) if self.instance.start and times else 0.0
+        )
+        first, last = min([first, *times]), max([first, *times])
+        due_dates = (
+            float(due) for due in self.instance.rules.due.values() if float(due) - last <= 0.2 * (last - first)
+        )
+        return first, max([last, *due_dates])
 
     @property
     def verdict(self) -> str:
@@ -168,9 +176,27 @@ class Chart(Presented):
         if found.violations or found.objectives is None:
             kinds = dict.fromkeys(violation.kind.replace("_", " ") for violation in found.violations)
             return f"NOT FEASIBLE ({', '.join(kinds)})"
+        if self.instance.start:
+            return self._verdict_in_dates()
         names = ("makespan", "tardiness", "late_jobs") if rules.due else OBJECTIVES
         names += ("setup_time",) * bool(rules.setups)
         return ", ".join(f"{name.replace('_', ' ')} {show(found.values[name])}" for name in names)
+
+    def _verdict_in_dates(self) -> str:
+        shop, values, ends = self.instance, self.found.values, job_ends(self.visits)
+        parts = [f"ends {self.when(max(ends.values()))}"]
+        if late := [end - shop.rules.due[job] for job, end in ends.items() if end > shop.rules.due.get(job, end)]:
+            parts.append(f"{len(late)} of {len(ends)} orders late, by up to {in_days_and_hours(max(late), shop.unit)}")
+        elif shop.rules.due:
+            parts.append("no order late")
+        if values["setup_time"]:
+            parts.append(f"{in_days_and_hours(values['setup_time'], shop.unit)} of changeovers")
+        return ", ".join(parts)
+
+    def when(self, time: Time) -> str:
+        """Returns an instant as a date with its weekday, if the shop has dates."""
+        moment = self.instance.start and moment_of(time, self.instance.unit or "", self.instance.start)
+        return f"{moment:%a} {show_moment(moment)}" if moment else show(time)
 
     def critical(self) -> list[Visit]:
         if self.found.violations:
@@ -219,7 +245,7 @@ class Chart(Presented):
             if visit.machine in self.resource_rows and visit.key in self.found.visits
             else visit.machine
         )
-        worked = self.instance.rules.calendar(machine, self.found.crews.get(visit.key, ()), visit.key).worked
+        worked = self.instance.rules.at_work(machine, self.found.crews.get(visit.key, ()), visit.key).worked
         return (visit.start >= 0 and worked(visit.end) - worked(visit.start)) or visit.end - visit.start
 
     def setups(self) -> list[Stretch]:

@@ -226,8 +226,8 @@ def difference_tables(explanation: Explanation, listed: int = _LISTED) -> list[T
         told += f" The rest of {count_of(interrupted, 'interrupted operation')} goes to another machine."
     if explanation.may_be_luck and (ends or lines):
         told += (
-            " The plans are not both proven to be the best, so a difference may be the search's luck, and not the effect"
-            " of a change to the shop. Solve each with other seeds, or for longer, to tell."
+            " The plans are not both proven to be the best, so a difference may be the search's luck, and not the "
+            "effect of a change to the shop. Solve each with other seeds, or for longer, to tell."
         )
     of_resources = differences.get("changed_resource_lines", [])
     tables = [

@@ -79,8 +79,8 @@ class Past(Replay):
             begin = known_until - from_ticks(1, self.shop.scale) if work.has_open_start else work.start
             if work.end is None or len(logs) < 2:
                 self._take_span(key, max(begin, *(log.start for log in logs[-1:]), work.start), known_until)
-            if work.end is not None:
-                self._settled[key] = self.stays[key] = Stay(work.machine, work.crew, work.start, work.end)
+            if work.end is not None or not work.rest:
+                self._settled[key] = self.stays[key] = Stay(work.machine, work.crew, work.start, work.planned_end)
 
     def _take_span(self, key: Key, begin: Time, end: Time) -> None:
         work = self._works[key]
@@ -90,9 +90,7 @@ class Past(Replay):
     def place(self, key: Key) -> Stay:
         work = self._works[key]
         if key in self._settled:
-            stay, latest = self._settled[key], work.assumed_from
-            waits = (time for time, _ in self._waits(key, latest) if work.has_open_start and time <= latest)
-            return stay._replace(start=max([stay.start, *waits]))
+            return self._settled[key]._replace(start=self._likely_start(key) if work.has_open_start else work.start)
         ready, cause = max([(work.assumed_from, None), *self._waits(key)], key=lambda wait: wait[0])
         ready = max(ready, ready if work.is_known_to_have_begun else self.floors.get(key, ready))
         while True:
@@ -109,11 +107,17 @@ class Past(Replay):
             return Stay(work.machine, work.crew, work.start, end)
         return Stay(work.machine, self._crew_at(key, start), start if start < self._now else NEVER, end)
 
+    def _likely_start(self, key: Key) -> Time:
+        """Work that is known to have begun has waited for all that was out of its way in time."""
+        latest = self._works[key].assumed_from
+        start = max([self._works[key].start, *(time for time, _ in self._waits(key, latest) if time <= latest)])
+        while start < latest and (obstacle := self._obstacle(key, start, latest)) and obstacle[0] <= latest:
+            start = obstacle[0]
+        return start
+
     def _waits(self, key: Key, by: Time = NEVER) -> Iterator[tuple[Time, Cause]]:
         """Yields each time before which the work cannot go on. Once begun, it waits only for machine and crew."""
         work, rules = self._works[key], self.rules
-        if key in self._settled and not work.has_open_start:
-            return
         if key in self._settled or not work.is_known_to_have_begun:
             if opens := max(rules.release.get(key[0], 0), rules.not_before.get(key, 0)):
                 yield opens, Cause("material")

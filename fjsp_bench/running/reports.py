@@ -86,7 +86,9 @@ class Report:
 
     def _merged_logs(self) -> tuple[Log, ...]:
         """A new row replaces the stored logs that it overlaps. Without a start, it covers all that went before."""
-        kept, new = list(self._stored), list[Log]()
+        was_finished = self._planned is not None and self._planned.end is not None
+        is_correction = was_finished and self.tells_progress and all(row.pieces is None for row in self._rows)
+        kept, new = [] if is_correction else list(self._stored), list[Log]()
         first = min([self._now, *(own.start for own in (*self._stored, self._planned) if own)])
         for row in self._rows:
             end = self._now if row.end is None else min(row.end, self._now)
@@ -98,8 +100,9 @@ class Report:
             elif row.scrap:
                 kept = [log._replace(scrap=0) for log in kept]
                 new.append(Log(first, first, 0, row.scrap))
-        if new and all(row.scrap is None for row in self._rows):
-            new[0] = new[0]._replace(scrap=sum(log.scrap for log in self._stored) - sum(log.scrap for log in kept))
+        scrap = sum(log.scrap for log in self._stored) - sum(log.scrap for log in kept)
+        if scrap and all(row.scrap is None for row in self._rows):
+            new[:1] = [(new[0] if new else Log(first, first, 0))._replace(scrap=scrap)]
         return tuple(sorted([*kept, *new], key=lambda log: (log.end, log.start)))
 
     def work(self, shop: Instance) -> Work:

@@ -18,7 +18,7 @@ from ..model.soundness import in_precedence_order
 from ..model.standing import Begun, Done, Standing
 from ..model.times import EXACT_ARITHMETIC, Time, exact, from_ticks
 from ..notes import note
-from ..validation.replay import NEVER
+from ..validation.replay import NEVER, Stay
 from .assumptions import Past
 from .changeovers import changeovers_under_way
 from .interruptions import Interruptions
@@ -124,7 +124,7 @@ class _Stocktaking:
             works[key] = work = own.work(self._shop)
             self._notes += own.notes(shop, work)
             if work.is_known_to_have_begun or work.history.logs:
-                self._implying[key] = min([work.start, *(log.start for log in work.history.logs[:1])])
+                self._implying[key] = work.first_start
 
     def _with_outside(self, history: History, report: Reported) -> History:
         ends = [self._rows[each].end or 0 for each in self._shop.rules.predecessors(report.key) if each in self._rows]
@@ -139,28 +139,38 @@ class _Stocktaking:
 
         Returns whether the replay had left any of them unfinished.
         """
-        works, has_changed = self._works, False
+        has_changed = False
         for key in reversed(self._order):
-            work = works.get(key)
-            is_known = work is not None and (work.is_known_to_have_begun or bool(work.history.logs))
-            for before in self._shop.rules.predecessors(key) if key in self._implying or is_known else ():
-                own, was_done = works.get(before), before in self._rows and self._rows[before].state == "done"
-                is_told = before in self._reports and self._reports[before].tells_progress
-                if is_told or (own and own.end is not None) or not (key in self._implying or was_done):
-                    continue
-                sent = self._implying.get(key, work.start if work else self._now)
-                if own and own.is_known_to_have_begun and own.assumed_from > sent:  # The two are known to overlap.
-                    sent = max(own.assumed_from, work.end) if work and work.end is not None else NEVER
-                latest = work.assumed_from if work and work.has_open_start else sent
-                if (past.stays[before].end if own else NEVER) > latest:
-                    self._finish(before, sent)
+            for before in self._shop.rules.predecessors(key):
+                stay = past.stays.get(before, Stay(0, (), NEVER, NEVER))
+                if self._is_implied(before, key) and stay.end > (latest := self._latest_end(before, key)):
+                    self._finish(before, stay.start, latest, self._implying.get(key, latest))
                     has_changed = True
         return has_changed
 
-    def _finish(self, key: Key, by: Time) -> None:
-        work = self._works.get(key) or Work(self._shop.choices(key)[0][0], (), by, by)
-        end = min([by, *(end for _, end in work.planned[-1:])]) if work.start < by else by
-        work.start, work.end, work.pieces, work.has_open_start = min(work.start, end), end, self._pieces[key], False
+    def _is_implied(self, before: Key, key: Key) -> bool:
+        """An old report still implies what was taken as finished then, but nothing that has been added since."""
+        own, work = self._works.get(before), self._works.get(key)
+        if (own and own.end is not None) or (before in self._reports and self._reports[before].tells_progress):
+            return False
+        was_done = before in self._rows and self._rows[before].state == "done"
+        return key in self._implying or bool(was_done and work and (work.is_known_to_have_begun or work.history.logs))
+
+    def _latest_end(self, before: Key, key: Key) -> Time:
+        own, work = self._works.get(before), self._works.get(key)
+        if work and work.has_open_start:
+            return work.assumed_from
+        start = self._implying[key] if key in self._implying else self._works[key].first_start
+        if own and own.is_known_to_have_begun and own.assumed_from > start:  # The two are known to overlap.
+            return max(own.assumed_from, work.end) if work and work.end is not None else NEVER
+        return start
+
+    def _finish(self, key: Key, replayed_start: Time, latest: Time, likely: Time) -> None:
+        """The work is taken to have ended as planned, or else when the next step is `likely` to have begun."""
+        work = self._works.get(key) or Work(self._shop.choices(key)[0][0], (), likely, likely)
+        work.start = min(latest, work.start if replayed_start > latest else replayed_start)
+        end = min(latest, max(work.start, work.assumed_from, min(likely, work.planned_end)))
+        work.end, work.pieces, work.has_open_start = end, self._pieces[key], False
         scrap = work.history.scrap
         work.history = History(end, logs=(Log(work.start, end, work.pieces - scrap, scrap),))
         work.turn = min(work.turn, work.start)
@@ -210,7 +220,10 @@ class _Stocktaking:
         if not self._assumes and work.end is None and worked and stay.end != NEVER:
             worked = without(worked, [(worked[-1][1] - from_ticks(1, shop.scale), NEVER)])
             stay = stay._replace(end=NEVER)
-        history, left = work.history._replace(assumed_work=tuple(worked)), exact(work.rest - length_of(worked))
+        history, left = (
+            work.history._replace(assumed_work=tuple((exact(begin), exact(end)) for begin, end in worked)),
+            exact(work.rest - length_of(worked)),
+        )
         if len(history.logs) == 1 and work.has_open_start:
             history = history._replace(logs=(history.logs[0]._replace(start=min(stay.start, history.logs[0].end)),))
         if stay.end != NEVER:

@@ -44,6 +44,10 @@ class Work:
         return self.start if self.history.known_until is None else self.history.known_until
 
     @property
+    def first_start(self) -> Time:
+        return min([self.start, *(log.start for log in self.history.logs)])
+
+    @property
     def planned_end(self) -> Time:
         return self.end if self.end is not None else self.planned[-1][1] if self.planned else self.start
 

@@ -23,7 +23,7 @@ CAUSES = ("at_work", "waiting_for_machine", "closed", "changeover", "transport",
 FOR_RESOURCE = "waiting_for_resource"
 """A further cause in a shop with workers or tools: the machine was free, and one of the crew was taken."""
 DOWNTIME = "downtime"
-"""A further cause in a shop with breakdowns or absences: without them, the machine and the crew would have been open."""
+"""A further cause in a shop with breakdowns or absences: without them, machine and crew would have been open."""
 
 
 class Delay(NamedTuple):

@@ -134,17 +134,21 @@ def _news(shop, plan, now, chance):
 
 def _hides_no_work(shop, plan, now, chance, terms):
     """News comes twice, so that the second overturns what the first has assumed."""
-    planned_for = shop
+    planned_for, reported = shop, set()
     for at in (now, now + chance.randint(0, 20)):
         shop, reports = _news(planned_for, plan, at, chance)
         rest = _rest(shop, plan, at, planned_for, reports)
-        if fault := _hidden_work(shop, rest, {each.key for each in reports}):
+        reported |= {each.key for each in reports}
+        if fault := _hidden_work(shop, rest, reported):
             return f"at {at}: {fault}"
         if rest.start is None:
             return (
                 "" if {"deadlines", "pins", "max_wait", "blocking"} & {*shop.features} else "no sequences can be kept"
             )
-        plan, planned_for = rest.future.widened(rest.start), shop
+        repaired = (
+            solve(rest.shop, "memetic", start=rest.start, **terms).schedule if chance.random() < 0.5 else rest.start
+        )
+        plan, planned_for = rest.future.widened(repaired), shop
         if not (verdict := validate(plan, shop)).feasible:
             return f"at {at}, the new plan is refused: {verdict.violations[0].message}"
     return ""
@@ -164,8 +168,8 @@ def _hidden_work(shop, rest, reported):
         is_assumed = history.known_until is None
         if (
             is_assumed
+            and key not in reported
             and history.share_before == 1
-            and not history.logs
             and (crew or not rules.candidates(key, own.machine))
             and len(ticks) + getattr(own, "rest", 0) not in _times(shop, key, own.machine, crew)
         ):
@@ -232,10 +236,10 @@ def _starts_late(shop, plan, now, chance, terms):
     pairs = (pair for pair in combinations(sorted(old, key=old.get), 2) if old[pair[0]][0] == old[pair[1]][0])
     if any(new[one][1] > new[other][1] for one, other in pairs if old[one][1] < old[other][1]):
         return "a sequence has changed"
-    for key in chance.sample(sorted(old), 3) if not shop.resources else ():
+    takes_time = all(row[1] < row[2] for row in new.values())
+    for key in chance.sample(sorted(old), 3) if takes_time and not shop.resources else ():
         rows = [(*each, row[0], row[1] + (each == key)) for each, row in new.items()]
         end = shop.rules.calendar(new[key][0]).after(new[key][1] + 1, shop.time_of(key, new[key][0]))
-        is_last_of_no_length = new[key][1] == new[key][2]
-        if end <= limits[key[0]] and not is_last_of_no_length and validate(Schedule(rows), shop).feasible:
+        if end <= limits[key[0]] and validate(Schedule(rows), shop).feasible:
             return f"{key} could start later"
     return ""

@@ -140,7 +140,7 @@ def write_schedule(
         write_whole(path, format_json(content) + "\n")
         return
     operations = list(map(for_a_table, content["operations"]))
-    origin = {"schedule_format": SCHEDULE_FORMAT} | dict(schedule.claims)
+    origin: dict[str, Any] = {"schedule_format": SCHEDULE_FORMAT} | dict(schedule.claims)
     origin |= {
         key: content[key]
         for key in ("instance", "fingerprint", "instance_file", "unit", "time_zero", "now", "start_late")

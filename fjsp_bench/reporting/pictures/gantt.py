@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ...model.instance import Instance
-from ...model.times import show, show_moment
+from ...model.times import exact
 from ...notes import note, printable
 from ...validation.visits import Visit
 from ..chart import Chart, job_colour, name_or_number
@@ -72,7 +72,7 @@ def _figure(chart: Chart) -> Figure:
             keys.append(
                 (
                     Line2D([], [], color=INK, linestyle="--"),
-                    f"{bound[0]}{':' * (bound[0].count(' ') > 1)} {show(bound[1])}",
+                    f"{bound[0]}{':' * (bound[0].count(' ') > 1)} {chart.when(bound[1])}",
                 )
             )
         if len(instance.jobs) <= _MAX_JOBS_IN_LEGEND:
@@ -87,7 +87,7 @@ def _figure(chart: Chart) -> Figure:
             hide(axes, hidden)
         _label_bars(axes, chart, rows, width - 1.8)
         scale = (
-            f"from {show_moment(instance.start)}"
+            f"from {chart.when(exact(first))}"
             if show_dates(axes, instance, hidden) and instance.start
             else f"in {instance.unit}" * bool(instance.unit)
         )

@@ -106,7 +106,7 @@ class Gantt {
       },
       shapes: data.lines.map(([name, time]) => ({
         type: "line", x0: clock.x(time), x1: clock.x(time), yref: "paper", y0: 0, y1: 1, showlegend: true,
-        name: name === "now" ? name : `${name}${name.split(" ").length > 2 ? ":" : ""} ${time}`, line: name === "now" ? {...line, dash: "dot"} : line,
+        name: name === "now" ? name : `${name}${name.split(" ").length > 2 ? ":" : ""} ${clock.text(time)}`, line: name === "now" ? {...line, dash: "dot"} : line,
       })),
     };
   }
