@@ -113,7 +113,11 @@ class Chart(Presented):
     @cached_property
     def _holdings(self) -> list[tuple[Visit, tuple[int, int]]]:
         """Each worker of a post has only their own part of an operation."""
-        rules, crews, parts = self.instance.rules, crews_in(self.instance, self.schedule), defaultdict(list)
+        rules, crews, parts = (
+            self.instance.rules,
+            crews_in(self.instance, self.schedule),
+            defaultdict[int, list[Visit]](list),
+        )
         for visit in (visit for visit in self.visits if visit.key in crews and visit.start < visit.end):
             for resource, spans in rules.parts_of(visit.key, visit.machine, crews[visit.key], visit[:2]).items():
                 parts[resource] += [visit._replace(start=begin, end=end) for begin, end in spans]

@@ -34,6 +34,7 @@ def _pages() -> jinja2.Environment:
         "plotly": _plotly,
         "packed_plotly": _packed_plotly,
         "is_framed": False,
+        "is_wide": False,
         "charts": (),
     }
     return pages

@@ -74,7 +74,8 @@ def _number(time: Any) -> float:
 def gantt_page(chart: Chart, is_framed: bool = False) -> str:
     """A page in a notebook's frame has the chart alone."""
     tables = [] if is_framed else _tables(chart)
-    return fill("gantt.html", title=chart.instance.name, charts=[chart_data(chart)], tables=tables, is_framed=is_framed)
+    data = [chart_data(chart)]
+    return fill("gantt.html", title=chart.instance.name, charts=data, tables=tables, is_framed=is_framed, is_wide=True)
 
 
 def _tables(chart: Chart) -> list[Table]:

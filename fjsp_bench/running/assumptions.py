@@ -111,8 +111,8 @@ class Past(Replay):
         """Work that is known to have begun has waited for all that was out of its way in time."""
         latest = self._works[key].assumed_from
         start = max([self._works[key].start, *(time for time, _ in self._waits(key, latest) if time <= latest)])
-        while start < latest and (obstacle := self._obstacle(key, start, latest)) and obstacle[0] <= latest:
-            start = obstacle[0]
+        while start < latest and (obstacle := self._obstacle(key, start, latest, by=latest)):
+            start = min(latest, obstacle[0])
         return start
 
     def _waits(self, key: Key, by: Time = NEVER) -> Iterator[tuple[Time, Cause]]:
@@ -167,16 +167,18 @@ class Past(Replay):
         )
         return [(begin, begin + work.rest)]
 
-    def _obstacle(self, key: Key, start: Time, end: Time) -> tuple[Time, Cause] | None:
-        """If facts leave no room in this span, returns when the first of them ends."""
+    def _obstacle(self, key: Key, start: Time, end: Time, by: Time = NEVER) -> tuple[Time, Cause] | None:
+        """If facts leave no room in this span, returns when the first of them ends. Ends after `by` are passed over."""
         work = self._works[key]
         held = (-work.machine, *self.rules.held(key, work.machine, work.crew)) if work.rest else (-work.machine,)
         for taken in held if work.machine else held[1:]:
-            if not (facts := [own for own in self._taken[taken] if own[0] < end and start < own[1] and own[2] != key]):
+            if not (
+                facts := [own for own in self._taken[taken] if own[0] < end and start < own[1] <= by and own[2] != key]
+            ):
                 continue
             room = self.rules.capacity.get(taken, 1) - held.count(taken)
             assumed = (each for each in self.holders_of(taken) if room and each not in self._settled)
-            spans = facts + [(*self.stays[each][2:], each) for each in assumed if self.stays[each].end > start]
+            spans = facts + [(*self.stays[each][2:], each) for each in assumed if start < self.stays[each].end <= by]
             for instant in sorted(max(start, begin) for begin, _, _ in spans if begin < end):
                 if len(there := [own[1:] for own in spans if own[0] <= instant < own[1]]) > room:
                     until, other = min(there)

@@ -59,7 +59,7 @@ class _Stocktaking:
             work.history = work.history._replace(known_until=work.assumed_from)
         self._pieces: dict[Key, Time] = {}
         self._reports: dict[Key, Report] = {}
-        self._implying: dict[Key, Time] = {}
+        self._implying = {key: start for key, (_, start) in shop.rules.started.items()}
         """For each operation that is newly known to have begun, or whose parts were sent out, the time of that."""
 
     def stock(self, reports: Sequence[Reported]) -> Stock:

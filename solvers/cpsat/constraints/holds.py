@@ -123,6 +123,9 @@ def _put_on_its_clock(variables: Variables, machine: Machine, leaves: list[_End]
             continue
         begins = reading_of(variables, machine.clock, operation, variables.hint.start[operation])
         ends = reading_of(variables, machine.clock, operation, leave.hint, leave.latest)
-        tie(variables, begins, is_used, no_earlier=start)
+        if operation in variables.started and not variables.times[option]:  # It may stand in closed time.
+            variables.model.add(begins.value == begins.low)
+        else:
+            tie(variables, begins, is_used, no_earlier=start)
         tie(variables, ends, is_used, no_later=leave.value)
         machine.starts[option], machine.ends[option] = begins.value, ends.value
