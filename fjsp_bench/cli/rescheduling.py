@@ -73,9 +73,7 @@ def _differences(shop: Instance, repair: Repair, run: Run) -> tuple[list[Table],
     *tables, last = difference_tables(Explanation(shop, run.schedule, against=repair.old), _LISTED)
     moved, dropped = keys["moved"], keys["dropped"]
     new = sum(each["old_start"] is None for each in moved)
-    notes = [
-        f"{len(moved) - new} operations moved, {new} are new, and {shop.operations - len(moved)} are where they were."
-    ]
+    notes = [f"Operations: {len(moved) - new} moved, {new} new, and {shop.operations - len(moved)} where they were."]
     notes += [f"No longer in the shop: {'; '.join(dropped[:_LISTED])}{'; ...' * (len(dropped) > _LISTED)}."] * bool(
         dropped
     )

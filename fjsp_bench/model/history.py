@@ -37,6 +37,8 @@ class History(NamedTuple):
     """When it is assumed to have been at work before it was interrupted."""
     logs: tuple[Log, ...] = ()
     outside: tuple[Outside, ...] = ()
+    is_implied: bool = False
+    """It is known to be finished only because a later step has begun."""
 
     @property
     def basis(self) -> str:
@@ -79,6 +81,8 @@ def history_in(text: str, basis: str, span: Span | None, on_clock: Callable[[Tim
                     stated[name] = on_clock(rows[0][0]) if rows else None
                 case "share_before":
                     stated[name] = min(1, max(0, rows[0][0]))
+                case "is_implied":
+                    stated[name] = bool(rows[0][0])
                 case "assumed_work" | "earlier_work":
                     stated[name] = tuple((on_clock(begin), on_clock(end)) for begin, end in rows)
                 case "logs":
@@ -104,4 +108,4 @@ def _usual(basis: str, span: Span | None) -> History:
 def _as_text(value: Any) -> str:
     if isinstance(value, tuple):
         return " ".join("/".join(map(show, each)) for each in value)
-    return "" if value is None else show(value)
+    return "" if value is None else show(+value)

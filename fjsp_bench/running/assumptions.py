@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping
 from itertools import chain
 from typing import NamedTuple
 
+from ..formats.writing.shop_json import names_of
 from ..model.calendar import Calendar, Span, joined, without
 from ..model.crews import called
 from ..model.instance import Instance
 from ..model.rules import Crew, Key
 from ..model.times import Time, from_ticks
 from ..validation.replay import NEVER, Replay, Stay
-from .work import Work, length_of
+from .work import Work, length_of, open_from
 
 _NO_KEY = (0, 0)
 
@@ -26,7 +27,7 @@ class Cause(NamedTuple):
     resource: int = 0
 
     def in_words(self, shop: Instance) -> str:
-        other, resource = shop.label(self.other), called(shop, [self.resource])
+        other, resource = ", ".join(names_of(shop, self.other)), called(shop, [self.resource])
         return {
             "predecessor": f"it waits for {other}",
             "material": "it is not released, or its material is not there",
@@ -144,7 +145,7 @@ class Past(Replay):
         is_on_time = self._works[before].end is None and free <= self._planned_leave(before)
         if is_on_time and not any(begin < work.start and free < end for begin, end in calendar.closed):
             return free
-        done = _first(_open_from(calendar, free), setup)
+        done = _first(open_from(calendar, free), setup)
         return done[-1][1] if done else NEVER
 
     def _spans_from(self, key: Key, ready: Time) -> list[Span]:
@@ -159,7 +160,7 @@ class Past(Replay):
         as_planned = without(planned, joined([(-NEVER, ready), *calendar.closed]))
         if length_of(as_planned) == work.rest:
             return as_planned
-        spans = _adjoined(chain(as_planned, _open_from(calendar, max([ready, *(end for _, end in planned)]))))
+        spans = _adjoined(chain(as_planned, open_from(calendar, max([ready, *(end for _, end in planned)]))))
         if key not in self.rules.unbroken or (work.is_known_to_have_begun and work.history.share_before < 1):
             return _first(spans, work.rest)
         begin = next(
@@ -206,20 +207,10 @@ class Past(Replay):
             calendar = rules.team_calendar([resource])
             if start == work.start:
                 return not any(begin <= start < end for begin, end in calendar.closed)
-            return next(_open_from(calendar, start), (None,))[0] == start
+            return next(open_from(calendar, start), (None,))[0] == start
 
         teams = zip(work.crew, rules.teams(key, work.machine, work.crew), strict=True)
         return tuple(next(filter(is_there, (named, *team)), named) for named, team in teams)
-
-
-def _open_from(calendar: Calendar, time: Time) -> Iterator[Span]:
-    """Yields the open stretches from any instant on. Before time 0, only the shifts are known."""
-    if time < 0:
-        earlier = (-time // calendar.period + 1) * calendar.period if calendar.period else -time
-        yield from (
-            (begin - earlier, end - earlier) for begin, end in calendar.shifts.open_between(time + earlier, earlier)
-        )
-    yield from calendar.open_between(time, NEVER)
 
 
 def _adjoined(spans: Iterator[Span]) -> Iterator[Span]:

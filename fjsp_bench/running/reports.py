@@ -60,6 +60,8 @@ class Report:
     """All new rows on one operation. `pieces` is the number that reaches it, and `planned` its work by the plan."""
 
     def __init__(self, key: Key, rows: Sequence[Reported], planned: Work | None, pieces: Time, now: Time) -> None:
+        if planned and planned.history.is_implied:
+            planned = replace(planned, end=None, history=History(logs=planned.history.logs))
         self._key, self._planned, self._pieces, self._now = key, planned, pieces, now
         self._stored = planned.logs if planned else ()
         timed = {row[:-1]: row for row in rows if None not in (row.start, row.end)}
@@ -145,7 +147,7 @@ class Report:
         planned = self._planned
         if planned and planned.end is not None and work.start <= planned.end:
             return self._finished(work, planned.end)
-        if planned and (work.machine, work.start) == (planned.machine, planned.start):
+        if planned and planned.planned and (work.machine, work.start) == (planned.machine, planned.start):
             history = planned.history._replace(known_until=planned.assumed_from, logs=self.logs)
             return replace(planned, crew=work.crew, history=history)
         if planned and planned.history.share_before < 1 and work.machine == planned.machine:

@@ -125,7 +125,7 @@ class Run(Presented):
         if not (kept := self.details.get("kept")):
             return ""
         limits = " and the limits of the rush order" * ("rush" in self.details)
-        return f"among the plans that keep the same {kept['operations']} operations{limits}"
+        return f"among the plans that keep the same {kept['operations']} operation{'s' * (kept['operations'] != 1)}{limits}"
 
     @property
     def gap_to_bound(self) -> float | None:

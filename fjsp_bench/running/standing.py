@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ..catalogue.carrying import Carried, PlannedRow
 from ..errors import InputError
 from ..model.calendar import joined, without
-from ..model.history import NO_HISTORY, History, Log
+from ..model.history import NO_HISTORY, History
 from ..model.instance import Instance
 from ..model.remarks import Reported
 from ..model.revision import pieces_after, revised, rounded_up, time_for
@@ -40,6 +40,15 @@ def standing_at(shop: Instance, plan: Carried, now: Time, reports: Sequence[Repo
         raise InputError(f"the plan has its facts up to {shop.when(plan.now)}, so now cannot be {shop.when(now)}")
     with localcontext(EXACT_ARITHMETIC):
         return _Stocktaking(shop, plan, now, assumes).stock(reports)
+
+
+def _finish_if_logs_suffice(work: Work, pieces: Time) -> None:
+    """Logs that fell short are enough once the scrap of an earlier step is known."""
+    logs = work.history.logs
+    if logs and (work.end is None or work.history.is_implied) and sum(log.pieces + log.scrap for log in logs) >= pieces:
+        work.machine = work.interrupted_on or work.machine
+        work.start, work.end, work.turn, work.pieces = logs[0].start, logs[-1].end, logs[-1].start, pieces
+        work.history = History(work.end, logs=logs)
 
 
 class _Stocktaking:
@@ -120,6 +129,8 @@ class _Stocktaking:
                 self._reports[key] = Report(key, rows[key], works.get(key), self._pieces[key], self._now)
                 histories[key] = histories.get(key, NO_HISTORY)._replace(logs=self._reports[key].logs)
         self._shop, self._histories = revised(shop, histories), histories
+        for key in works.keys() - self._reports.keys():
+            _finish_if_logs_suffice(works[key], self._pieces[key])
         for key, own in self._reports.items():
             works[key] = work = own.work(self._shop)
             self._notes += own.notes(shop, work)
@@ -171,8 +182,7 @@ class _Stocktaking:
         work.start = min(latest, work.start if replayed_start > latest else replayed_start)
         end = min(latest, max(work.start, work.assumed_from, min(likely, work.planned_end)))
         work.end, work.pieces, work.has_open_start = end, self._pieces[key], False
-        scrap = work.history.scrap
-        work.history = History(end, logs=(Log(work.start, end, work.pieces - scrap, scrap),))
+        work.history = History(end, logs=work.history.logs, is_implied=True)
         work.turn = min(work.turn, work.start)
         self._works[key], self._implying[key] = work, work.start
 
@@ -230,6 +240,11 @@ class _Stocktaking:
             state: Done | Begun = Done(work.machine, exact(stay.start), exact(stay.end))
         elif stay.start != NEVER:
             share = work.share_left(shop, key, left)
+            if work.is_guessed:
+                self._notes.append(
+                    f"{shop.label(key)} is taken to need its machine's open time until {shop.when(work.planned_end)}, "
+                    "as its start and end in the plan do not give its time"
+                )
             state = Begun(work.machine, exact(stay.start), left, share, True, work.interrupted_on)
         elif history.share_before < 1 or history.logs or history.earlier_work:
             state = Begun(work.machine, max(now, work.start), left, history.share_before, False, work.interrupted_on)

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from ..catalogue.carrying import PlannedRow
-from ..model.calendar import Calendar, Span
+from ..model.calendar import Calendar, Span, joined
 from ..model.history import NO_HISTORY, History, Log
 from ..model.instance import Instance
 from ..model.rules import Crew, Key
-from ..model.times import Time, exact
+from ..model.times import Time, exact, from_ticks
+from ..validation.replay import NEVER
 
 _CLOSED_TIMES_TRIED = 10
 
@@ -34,6 +35,8 @@ class Work:
     pieces: Time = 1
     """The number that its times and shares are for."""
     interrupted_on: int = 0
+    is_guessed: bool = False
+    """The plan does not say when the work pauses, and no calendar gives its time between its start and end."""
 
     @property
     def is_known_to_have_begun(self) -> bool:
@@ -54,7 +57,7 @@ class Work:
     @property
     def logs(self) -> tuple[Log, ...]:
         """A plan does not store the one log that a finished row tells by itself."""
-        is_told_by_row = self.end is not None and not self.history.logs
+        is_told_by_row = self.end is not None and not (self.history.logs or self.history.is_implied)
         return (Log(self.start, self.planned_end, self.pieces),) if is_told_by_row else self.history.logs
 
     def share_left(self, shop: Instance, key: Key, left: Time) -> Time:
@@ -72,6 +75,15 @@ def time_on(shop: Instance, key: Key, machine: int, crew: Crew) -> Time:
     return shop.time_of(key, machine, crew) if machine in choices else min(choices.values())
 
 
+def open_from(calendar: Calendar, time: Time, until: Time = NEVER) -> Iterator[Span]:
+    """Yields the open stretches from any instant on. Before time 0, only the shifts are known."""
+    if time < 0:
+        shift = (-time // calendar.period + 1) * calendar.period if calendar.period else -time
+        spans = calendar.shifts.open_between(time + shift, min(0, until) + shift)
+        yield from ((begin - shift, end - shift) for begin, end in spans)
+    yield from calendar.open_between(time, until)
+
+
 def length_of(spans: Sequence[Span], since: Time | None = None) -> Time:
     return sum(max(0, end - (begin if since is None else max(begin, since))) for begin, end in spans)
 
@@ -84,26 +96,33 @@ def as_planned(shop: Instance, key: Key, row: PlannedRow, crew: Crew, made_at: T
     if row.state == "done" and history.known_until is not None and not history.assumed_work:
         work.end = history.known_until
         return work
-    ahead = [] if row.state == "done" else _spans_ahead(shop, key, row, crew, made_at)
+    ahead, work.is_guessed = ([], False) if row.state == "done" else _spans_ahead(shop, key, row, crew, made_at)
     work.planned = [span for span in (*history.assumed_work, *ahead) if span[0] < span[1]]
     work.rest = length_of(work.planned)
     return work
 
 
-def _spans_ahead(shop: Instance, key: Key, row: PlannedRow, crew: Crew, made_at: Time | None) -> Sequence[Span]:
-    """Where the plan does not say, by the calendar under which its start and end give the operation's time."""
+def _spans_ahead(
+    shop: Instance, key: Key, row: PlannedRow, crew: Crew, made_at: Time | None
+) -> tuple[Sequence[Span], bool]:
+    """Returns when the plan has the operation at work, and whether that is a guess.
+
+    Where the plan does not say, the calendar counts under which its start and end give the operation's time.
+    """
     if row.at_work:
-        return row.at_work
+        return row.at_work, False
     start = max(row.start, made_at or 0) if row.state == "running" and row.rest is not None else row.start
     calendar = shop.rules.at_work(row.machine, crew, key)
     time = time_on(shop, key, row.machine, crew) if row.rest is None else row.rest
     end = calendar.after(start, time) if row.end is None else row.end
     if end - start == time:
-        return [(start, end)]
-    fitting = (list(own.open_between(start, end)) for own in _earlier_calendars(calendar, start, end))
-    return next((own for own in fitting if length_of(own) == time), list(calendar.open_between(start, end))) or [
-        (start, end)
-    ]
+        return [(start, end)], False
+    for earlier in _earlier_calendars(calendar, start, end):
+        if length_of(spans := list(open_from(earlier, start, end))) == time:
+            return spans, False
+    tick = min(end - start, from_ticks(1, shop.scale))
+    spans = list(joined([(start, start + tick), *open_from(calendar, start, end), (end - tick, end)]))
+    return spans, len(spans) > 1
 
 
 def _earlier_calendars(calendar: Calendar, start: Time, end: Time) -> Iterator[Calendar]:

@@ -27,7 +27,7 @@ CONSTRAINTS: dict[Callable[[Variables], None], tuple[str, ...]] = {
     allow_for_transport: ("transport",),
     run_one_at_a_time: (),
     hold_machines: ("blocking",),
-    share_resources: ("resources",),
+    share_resources: ("resources", "posts"),
     limit_waits: ("max_wait",),
     keep_order: (),
     work_in_open_time: ("calendars", "overtime"),

@@ -22,7 +22,9 @@ BASE = Instance(
         calendars={2: Calendar(20, [(0, 15)])},
         family={(1, 1): "a", (2, 2): "b"},
         setups={1: {("a", "b"): 1, ("", "a"): 2}},
-        needs={(2, 1): [[1]]},
+        needs={(2, 1): [[1, 2]]},
+        post={2: "c"},
+        planned={(1, 2): (2, 5)},
     ),
 )
 KEYS = {
@@ -42,7 +44,8 @@ def sample(field, time=2.5):
     """A key and a value."""
     by_kind = {
         Kind.WEIGHT: lambda: (KEYS[field.scope], int(time) + 1 if time > 0 else time),
-        Kind.LABEL: lambda: ((1, 1), "c"),
+        Kind.LABEL: lambda: ((1, 1) if field.scope is Scope.OPERATION else 1, "c"),
+        Kind.CREW: lambda: (KEYS[field.scope], [2]),
         Kind.FLAG: lambda: ((2, 1), not field.default),
         Kind.COUNT: lambda: (KEYS[field.scope], 2),
         Kind.NEEDS: lambda: (KEYS[field.scope], [[1, 2], [3]]),

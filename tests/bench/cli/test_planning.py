@@ -80,7 +80,7 @@ def test_one_that_cannot_go_on_starts_again_and_a_setup_under_way_stays(here):
     (here / "plan.csv").write_text("job,operation,machine,start\n1,1,Saw,0\n1,2,Saw,15\n")
     for text, at, starts, kept in (
         (shop(closed=[[6, 8]]), 6, [8, 23], 0),
-        (shop(), 12, [0, 15], 2),
+        (shop(), 12, [0, 15], 1),
         (shop(), 10, [0, 15], 1),
     ):
         (here / "shop.json").write_text(text)
@@ -97,10 +97,10 @@ def test_what_remains_of_any_plan_is_feasible_in_the_whole_shop():
         shop = shop_of(random_content(seed))
         plan = {entry[:2]: entry[2:4] for entry in solve(shop, "dispatch").schedule.operations}
         rest = remainder(shop, Carried({key: PlannedRow(*place, None) for key, place in plan.items()}), seed % 20)
-        assert all(rest.shop.rules.started[key] == place for key, place in plan.items() if place[1] < seed % 20)
-        assert (
-            validate(rest.start, rest.shop).feasible and validate(solve(rest.shop, "dispatch").schedule, shop).feasible
-        )
+        repaired = rest.future.widened(solve(rest.shop, "dispatch").schedule)
+        assert all(entry[2:4] == plan[entry[:2]] for entry in repaired.operations if plan[entry[:2]][1] < seed % 20)
+        assert validate(rest.start, rest.shop).feasible and validate(repaired, shop).feasible
+        assert rest.future.standing.changeovers or validate(repaired.operations, shop).feasible
 
 
 def test_a_partial_start_is_completed():

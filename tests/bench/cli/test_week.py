@@ -59,7 +59,7 @@ def dates(plan):
             "actuals/plan.csv",
             "actuals/shop-5min-stop",
             "01-04T12:00",
-            {"B mill": ("01-04 11:00", "01-04 13:05", "running")},
+            {"B mill": ("01-04 11:05", "01-04 13:05", "running")},
         ),
         (
             "fixed-plan.xlsx",
@@ -177,8 +177,8 @@ def test_windows_pins_progress_and_changes_against_brute_force(seed):
 
 
 def test_a_plan_rolls_from_day_to_day(tmp_path):
-    counts = simulate(tmp_path, seed=1, days=7)
-    assert counts["finished"] > 20 and counts["reports"] > 5
+    counts = simulate(tmp_path, seed=1, days=6)
+    assert counts["steps finished"] > 20 and counts["reports that came late"] > 3 and counts["assumptions overturned"]
 
 
 @pytest.mark.parametrize("name", ["plant", "plant.xlsx"])
