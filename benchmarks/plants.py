@@ -31,8 +31,11 @@ _ORDERS_PER_DAY, _FIXTURES = 9, 2
 """In each hall."""
 
 
-def plant(seed: int, orders: int, halls: int) -> dict[str, Any]:
-    """Returns the content of a file in `shop-json`. Each hall has its own machines, workers and fixtures."""
+def plant(seed: int, orders: int, halls: int, with_posts: bool = False) -> dict[str, Any]:
+    """Returns the content of a file in `shop-json`. Each hall has its own machines, workers and fixtures.
+
+    With posts, the early and the late worker of one number hand their work over.
+    """
     chance, machines = random.Random(seed), list[dict[str, Any]]()
     for kind, count in _MACHINES.items():
         table = {one: {to: chance.randrange(10, 65, 5) for to in _FAMILIES if to != one} for one in _FAMILIES}
@@ -40,11 +43,13 @@ def plant(seed: int, orders: int, halls: int) -> dict[str, Any]:
             machine = {"name": f"{kind} {number}", "shifts": _on_weekdays(_OPENS, _CLOSES)}
             machines.append(machine | {"setups": table} if kind in ("Lathe", "Mill") else machine)
     resources: list[dict[str, Any]] = [
-        {"name": name, "shifts": _on_weekdays(*span)} for hall in range(halls) for name, span, _ in _workers(hall)
+        {"name": name, "shifts": _on_weekdays(*span)} | ({"post": name.split()[1]} if with_posts else {})
+        for hall in range(halls)
+        for name, span, _ in _workers(hall)
     ]
     resources += [{"name": f"Fixture {number}"} for number in range(1, _FIXTURES * halls + 1)]
     jobs = [_order(chance, number, orders / halls / _ORDERS_PER_DAY, halls) for number in range(1, orders + 1)]
-    return {"format": 2, "kind": "shop", "machines": machines, "resources": resources, "jobs": jobs}
+    return {"format": 2 + with_posts, "kind": "shop", "machines": machines, "resources": resources, "jobs": jobs}
 
 
 def _on_weekdays(begin: int, end: int) -> dict[str, Any]:

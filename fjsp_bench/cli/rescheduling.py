@@ -81,7 +81,7 @@ def _differences(shop: Instance, repair: Repair, run: Run) -> tuple[list[Table],
         notes.append(f"The progress of {count_of(assumed, 'operation')} is not reported, but assumed from the plan.")
     first, kept = next((name for name in run.minimised if name != "changes"), "makespan"), keys["keeping_sequences"]
     if kept is None:
-        notes.append(f"Keeping every sequence would break a rule: {run.details['keeping_sequences_breaks']}.")
+        notes.append(f"Keeping every sequence would break {run.details['keeping_sequences_breaks']}.")
     elif first in kept:
         notes.append(f"Keeping every sequence would give {first.replace('_', ' ')} {show(kept[first])}.")
     conclusion = f"{last.conclusion} {_on_rush(shop, keys['rush'])}" if "rush" in keys else last.conclusion

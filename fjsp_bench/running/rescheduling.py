@@ -27,6 +27,9 @@ from .referee import with_schedule
 from .run import Run
 from .standing import standing_at
 
+_BROKEN = {"deadline": "the deadline", "moved": "the pin", "max_wait": "the longest wait"}
+"""The rules that kept sequences can break, by the kind of violation."""
+
 
 class Remainder(NamedTuple):
     shop: Instance
@@ -153,7 +156,10 @@ def remainder(
         "assumed": sum(standing.history_of(key).basis == "assumed" for key in (*standing.done, *standing.begun)),
         "overturned": overturned,
     }
-    details |= {"keeping_sequences_breaks": found.violations[0].message} if found.violations else {}
+    for fault in found.violations[:1]:
+        details["keeping_sequences_breaks"] = (
+            f"{_BROKEN.get(fault.kind, 'a rule')} of {shop.label(fault.operations[0])}"
+        )
     unmoved = completed(future.shop, places, crews, may_gain=False)
     if inspect(future.shop, unmoved).violations:
         return rest._replace(details=details)

@@ -150,6 +150,11 @@ def simulate(folder, seed, days=20, orders=12, limit="--iterations 1"):
         saved = folder / f"plan-{len(files)}.{plant.chance.choice(['xlsx', 'csv', 'json'])}"
         given = saved, files[-1], "--instance", folder / "plant", "--progress", folder / "progress.csv"
         ended = cli(f"reschedule --at {plant.now.isoformat()} {more} {common} --out", *given)
+        if ended.code == 1 and ended.json["status"] in ("infeasible", "no_schedule"):
+            # Delays can make a longest wait impossible to keep. The planner then waives it for this plan.
+            write_csv(folder / "plant" / "routings.csv", [row[:-1] for row in plant.sheets["routings"]])
+            ended = cli(f"reschedule --at {plant.now.isoformat()} {more} {common} --out", *given)
+            counts.update({"plans with a longest wait waived": 1})
         plan = _plan_of(ended)
         files.append(saved)
         assert (verdict := cli("validate --format json", saved)).code == 0, verdict
@@ -162,11 +167,12 @@ def simulate(folder, seed, days=20, orders=12, limit="--iterations 1"):
         _plan_of(cli(f"solve --objective tardiness,makespan {common} --out", files[0], folder / "plant"))
     )
     for day in range(days):
+        yesterday = plant.now
         plant.live_until(MONDAY + timedelta(day + day // 5 * 2, minutes=5 * plant.chance.randint(7 * 12, 20 * 12)))
         rows = plant.news(plant.now)
         plant.floor.follow(rescheduled(rows))
         plant.close_orders()
-        late = sum(plant.now - row[5] > timedelta(3) or row not in plant.floor.rows[-len(rows) :] for row in rows)
+        late = sum(row[5] <= yesterday for row in rows)
         counts.update({"days": 1, "reports": len(rows), "reports that came late": late})
     last = plant.news(_NEVER) + plant.floor.last_rows()
     _check_past(plant.floor, rescheduled(last, "--unreported not-started"))
