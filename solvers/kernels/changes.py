@@ -9,6 +9,9 @@ from ..compiling.jit import Indices, Times
 from .rules import IS_OLD, OLD_RANK
 from .shop import Shop
 
+PRICE_OF_A_CHANGE = 0.02
+"""As a share of the objective. A dearer change keeps more of the old plan."""
+
 
 def displaced(shop: Shop, option: Indices, order: Indices | Times) -> NDArray[np.bool_]:
     """All but the longest run, on each machine, of operations that have their old machine, crew and order."""

@@ -12,8 +12,10 @@ from .rules import BLOCKS, GROUP_FIRST, LATEST_START, MAX_WAIT, RELEASE, STARTED
 from .shop import Shop
 from .timing import first_start_to_end_by, job_ready, lag, setup_after
 
-AS_PLANNED, ANY_CREW, ANY_OPTION = range(3)
-"""The values of `Occupancy.choice`. With the last two, an operation takes the option that costs least."""
+AS_PLANNED, ANY_CREW, ANY_OPTION, INTO_ANY_GAP = range(4)
+"""The values of `Occupancy.choice`. With all but the first, an operation takes the option that costs least.
+
+With the last, it also takes a gap where the objectives keep the others from that."""
 _LEAST_TRIES = 60
 _ROUNDS_PER_MEMBER, _MOST_PLACINGS = 25, 500_000
 """They limit the search for other options, which takes a tenth of a second at most."""
@@ -25,7 +27,7 @@ _AS_ASKED, _WITH_PLANNED_OPTIONS, _ALONE = range(3)
 @step
 def place_one(shop: Shop, options: Indices, table: Occupancy, operation: int, choice: int, takes_gaps: bool) -> None:
     rules, planned = shop.rules, signed(options[operation])
-    option, last = planned, planned + 1
+    option, last, takes_gaps = planned, planned + 1, takes_gaps or choice == INTO_ANY_GAP
     if choice != AS_PLANNED:
         option, last = signed(shop.option_first[operation]), signed(shop.option_first[operation + 1])
     least, chosen, slot, weighed, soonest = NEVER, planned, 0, 0, rules.operation[operation, RELEASE]

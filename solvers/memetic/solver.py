@@ -11,7 +11,7 @@ from fjsp_bench import Budget, Checked, Instance, Outcome, Report, parameter
 from ..bounds.arithmetic.any_objective import simple_bound
 from ..bounds.arithmetic.weights import weighted_work
 from ..kernels.construction import balance
-from ..kernels.objectives import HANDLED
+from ..kernels.objectives import HANDLED, Total, objective_at
 from ..kernels.profile import Profile, profile_of
 from ..runtime.fewer_crews import with_fewer_crews
 from ..runtime.incumbent import Incumbent, initialise
@@ -21,10 +21,13 @@ from ..runtime.threads import Workers
 from ..search.levelling.search import Leveller
 from ..search.load_descent.search import LOAD_KERNELS
 from ..search.local_search import GraphSearch
+from ..search.matching_up import matched_up
 from ..search.sweeps.search import SweepAnnealing
-from ..strategy import LOCAL_SEARCHES, Breeding, Strategy, breeding_for, choose, has_too_many_crews
+from ..strategy import LOCAL_SEARCHES, Breeding, Strategy, breeding_for, choose, has_too_many_crews, is_repaired
 from .evolution import MemeticSearch
 from .later_objectives import lower_later_objectives
+
+_SHARE_TO_MATCH_UP, _LEAST_GAIN_PER_CHANGE = 0.3, 0.005
 
 
 class Searching(Prepared):
@@ -71,7 +74,13 @@ class Searching(Prepared):
         strategy = choose(profile, budget, bound_only=getattr(self, "bound_only", False))
         strategy = dataclasses.replace(strategy, breeding=self.breeding(profile))
         generators = np.random.default_rng(budget.seed).spawn(strategy.threads)
-        return strategy, initialise(instance, budget, report, generators[0]), generators
+        incumbent = initialise(instance, budget, report, generators[0])
+        if is_repaired(profile) and budget.objectives[0] != "changes":
+            phase = PhaseBudget(budget, _SHARE_TO_MATCH_UP, budget.should_stop)
+            incumbent.keep(matched_up(instance, incumbent.shop, incumbent.best, lambda: not phase.spend(1)))
+            if objective_at(incumbent.shop.rules).total is Total.WEIGHTED_SUM:
+                incumbent.least_gain_per_change = _LEAST_GAIN_PER_CHANGE
+        return strategy, incumbent, generators
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from ..kernels.building import build_shop
 from ..kernels.clocks import open_stretches, open_time_before
 from ..kernels.construction import adapted, construct
 from ..kernels.decoder import Solution, timed
+from ..kernels.objectives import CHANGES
 from ..kernels.paths import plan_by
 from ..kernels.rules import MISSED, OWN_CLOCK
 from ..kernels.shop import Plan, Shop, has_crews, owners
@@ -35,6 +36,8 @@ class Incumbent:
         self._must_repeat = budget.iterations is not None
         self.publishing_seconds = 0.0
         """What the last publishing took."""
+        self.least_gain_per_change = 0.0
+        """As a share of the first objective. In a repair, a plan that gains less is not worth its further changes."""
         self._lock = threading.Lock()
         if budget.start is not None:
             self.offer(*plan_of(shop, budget.start))
@@ -63,8 +66,15 @@ class Incumbent:
 
     def keep(self, solution: Solution) -> None:
         with self._lock:
-            if solution.objectives < self.objectives:
+            if solution.objectives < self.objectives and self._pays_for_its_changes(solution):
                 self.solution = solution
+
+    def _pays_for_its_changes(self, solution: Solution) -> bool:
+        if not self.least_gain_per_change or self.misses_deadlines:
+            return True
+        stage = self.shop.rules.goal.tolist().index(CHANGES)
+        added = solution.objectives[stage] - self.objectives[stage]
+        return self.value - solution.objectives[0] >= self.least_gain_per_change * self.value * added
 
     def offer_when_cheap(self, plan: Plan, start: Times | None = None) -> None:
         """For a plan on the way to a better one: decoding each would take much of a large shop's time."""

@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from ...compiling.jit import NEVER, Times
-from ...kernels.changes import displaced
+from ...kernels.changes import PRICE_OF_A_CHANGE, displaced
 from ...kernels.objectives import CHANGES
 from ...kernels.profile import Profile
 from ...kernels.rules import MISSED, OLD_RANK
@@ -15,9 +15,6 @@ from ..state import TabuParameters, begin
 from .evaluation import DISPLACED, evaluate_plan, new_evaluation
 from .iteration import anneal
 from .penalties import penalties_of
-
-_PRICE_OF_A_CHANGE = 0.02
-"""As a share of the objective. A dearer change keeps more of the old plan."""
 
 
 class PenalisedSearch(GraphSearch):
@@ -84,6 +81,6 @@ class Repair(Annealing):
         scale = self._penalties.margin or (self.best if self.best < MISSED else 1)
         if self._shop.rules.goal[self._penalties.stage] != CHANGES:
             self._penalties = self._penalties._replace(
-                change=_PRICE_OF_A_CHANGE * scale * (10 if self._penalties.margin else 1)
+                change=PRICE_OF_A_CHANGE * scale * (10 if self._penalties.margin else 1)
             )
         return super().advance(tabu, moves, floor, (1.0, 1.0))

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...compiling.jit import Times, times
+from ...kernels.changes import PRICE_OF_A_CHANGE
 from ...kernels.objectives import CHANGES, Parts, Total, objective_at
 from ...kernels.profile import Profile
 from ...kernels.randomness import new_random
@@ -19,8 +20,6 @@ _HOT, _COLD = 0.1, 0.005
 _HOT_IF_JUSTIFIED, _COLD_IF_JUSTIFIED = 0.1, 0.015
 """Temperatures, in mean operations."""
 _END_PRICE = 0.1
-_PRICE_OF_A_CHANGE = 0.02
-"""As a share of the objective."""
 
 
 class SerialAnnealing(LocalSearch):
@@ -95,7 +94,7 @@ class SerialRepair(SerialAnnealing):
         self._walk.gauges[CHANGE_PRICE] = 0
         super().begin(plan)
         if self.best < MISSED and self._shop.rules.goal[self._stage] != CHANGES:
-            self._walk.gauges[CHANGE_PRICE] = _PRICE_OF_A_CHANGE * self.best
+            self._walk.gauges[CHANGE_PRICE] = PRICE_OF_A_CHANGE * self.best
             super().begin(plan)
 
     def advance(self, tabu: TabuParameters, moves: int, floor: int, span: Span) -> int:
