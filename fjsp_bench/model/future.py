@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from decimal import localcontext
 
+from .calendar import ALWAYS_OPEN, Calendar
 from .instance import Instance, changed
 from .revision import revised, time_for
 from .rules import Crew, Key, Rules
@@ -31,6 +32,7 @@ class Future:
         with localcontext(EXACT_ARITHMETIC):
             self._whole = whole = revised(whole, standing.histories)
             self._jobs = [[dict(operation) for operation in job] for job in whole.jobs]
+            self._calendars = dict(whole.rules.calendars)
             due = {job: min(end, whole.rules.due.get(job, end)) for job, end in standing.promised.items()}
             rules = dataclasses.replace(
                 whole.rules, now=max(standing.now, whole.rules.now), due={**whole.rules.due, **due}
@@ -199,6 +201,7 @@ class Future:
             not_before={key: time for key, time in rules.not_before.items() if key not in started},
             unbroken=frozenset(key for key in rules.unbroken if key not in started),
             transport={**rules.transport, **transport},
+            calendars=self._calendars,
             family=family,
             setups=self._setups_from_now(taken={machine for machine, _ in started.values()}),
             blocking=blocking,
@@ -209,13 +212,16 @@ class Future:
     def _going_on(self, key: Key, own: Begun, ready: Time) -> tuple[Time, Time]:
         """Returns the start and the end of a running operation's rest.
 
-        One that is in a pause keeps its last tick of work, as it would otherwise not hold its crew until it resumes.
+        One that is in a pause must hold its crew until it resumes. So it begins with the last open tick before now, and
+        its machine is closed for the first tick after the pause instead.
         """
         crew, tick = self.standing.crews.get(key, ()), from_ticks(1, self._whole.scale)
         calendar = self._whole.rules.at_work(own.machine, crew, key)
         start = calendar.earliest(ready, own.rest, unbroken=False)
-        if crew and ready == self.standing.now < start and calendar.worked(ready) >= tick:
-            self._jobs[key[0] - 1][key[1] - 1] = {own.machine: own.rest + tick}
+        if crew and ready == self.standing.now < start and calendar.worked(ready) >= tick < own.rest:
+            usual = self._calendars.get(own.machine, ALWAYS_OPEN)
+            closed = *usual.closed, (start, start + tick)
+            self._calendars[own.machine] = Calendar(usual.period, usual.open, closed, usual.overtime)
             return calendar.instant(calendar.worked(ready) - tick, resuming=True), calendar.after(start, own.rest)
         return start, calendar.after(start, own.rest)
 

@@ -1,9 +1,10 @@
 """Where the work stands at one instant. The past is as it was reported or assumed, whatever the shop's rules say."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from .calendar import joined
 from .history import NO_HISTORY, History
 from .rules import Crew, Key
 from .times import Time
@@ -58,6 +59,13 @@ class Standing:
 
     def history_of(self, key: Key) -> History:
         return self.histories.get(key, NO_HISTORY)
+
+    def earlier_parts(self) -> Iterator[tuple[Time, Time, int, int, int]]:
+        """Yields the start, end, job, operation and machine of the work that went before each interruption."""
+        for key, own in self.begun.items():
+            history = self.history_of(key)
+            for start, end in joined((*history.earlier_work, *(log[:2] for log in history.logs))):
+                yield from [(start, end, *key, own.interrupted_on)] if own.interrupted_on and end <= own.start else ()
 
     def facts_of(self, key: Key) -> dict[str, Any]:
         """What a plan's file says of an operation beside its place."""

@@ -102,7 +102,7 @@ class Chart(Presented):
 
     @cached_property
     def machines(self) -> list[int]:
-        return sorted({visit.machine for visit in self.visits}) or [1]
+        return sorted({visit.machine for visit in self.visits + self._earlier_parts}) or [1]
 
     @cached_property
     def resource_rows(self) -> dict[int, tuple[int, int]]:
@@ -137,9 +137,14 @@ class Chart(Presented):
 
     @cached_property
     def bars(self) -> list[Visit]:
-        """The visits, and then each again in the row of every resource that it holds."""
+        """The visits, the work before interruptions, and each visit again in the row of every resource that it holds."""
         numbers = {place: number for number, place in self.resource_rows.items()}
-        return self.visits + [visit._replace(machine=numbers[place]) for visit, place in self._holdings]
+        held = [visit._replace(machine=numbers[place]) for visit, place in self._holdings]
+        return self.visits + self._earlier_parts + held
+
+    @cached_property
+    def _earlier_parts(self) -> list[Visit]:
+        return list(map(Visit._make, self.schedule.standing.earlier_parts() if self.schedule.standing else ()))
 
     def row_name(self, row: int) -> str:
         if row not in self.resource_rows:
@@ -162,7 +167,7 @@ class Chart(Presented):
     @cached_property
     def horizon(self) -> tuple[float, float]:
         """With the due dates that are not far beyond the end. A plan with dates begins with its first work."""
-        times = [float(time) for visit in self.visits for time in visit[:2]]
+        times = [float(time) for visit in self.visits + self._earlier_parts for time in visit[:2]]
         times += [float(self.bound[1])] if self.bound else []
         times += [float(self.now)] if self.now else []
         first = (
@@ -190,7 +195,7 @@ class Chart(Presented):
         shop, values, ends = self.instance, self.found.values, job_ends(self.visits)
         parts = [f"ends {self.when(max(ends.values()))}"]
         if late := [end - shop.rules.due[job] for job, end in ends.items() if end > shop.rules.due.get(job, end)]:
-            parts.append(f"{len(late)} of {len(ends)} orders late, by up to {in_days_and_hours(max(late), shop.unit)}")
+            parts.append(f"{len(late)} of {len(ends)} orders late (by up to {in_days_and_hours(max(late), shop.unit)})")
         elif shop.rules.due:
             parts.append("no order late")
         if values["setup_time"]:

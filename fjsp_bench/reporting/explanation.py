@@ -20,7 +20,6 @@ from ..model.revision import shortfalls
 from ..model.rules import Crew, Key
 from ..model.schedule import Schedule
 from ..model.standing import Standing
-from ..model.subcontracting import times_outside
 from ..model.times import EXACT_ARITHMETIC, Time, moment_of, show_moment, time_of
 from ..presented import Presented
 from ..validation.delays import CAUSES, DOWNTIME, FOR_RESOURCE, Delay, Delays, ends_alone
@@ -100,7 +99,7 @@ class Explanation(Presented):
     def _downtime_of(self, delay: Delay) -> str:
         if delay.resource:
             return f"the absence of {name_in(self.instance.resource_names, delay.resource)}"
-        return f"downtime of {self._machine(delay.visit.machine)}"
+        return f"downtime of {self._machine(delay.machine)}"
 
     @cached_property
     def steps(self) -> list[dict[str, Any]]:
@@ -199,8 +198,7 @@ class Explanation(Presented):
 
     @cached_property
     def _delays(self) -> Delays:
-        returns = {each.before: each.back for each in times_outside(self.instance, self.schedule)}
-        return Delays(self.instance, self._visits, self._crews, returns)
+        return Delays(self.instance, self.schedule, self._visits, self._crews)
 
     @cached_property
     def _crews(self) -> dict[Key, Crew]:

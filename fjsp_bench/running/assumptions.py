@@ -1,7 +1,7 @@
 """The past, replayed up to now. Facts stand, and what is only assumed gives way to them."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -33,7 +33,7 @@ class Cause(NamedTuple):
             "material": "it is not released, or its material is not there",
             "machine": f"its machine is taken by {other}",
             "resource": f"{resource} is taken by {other}",
-            "downtime": f"{resource} is absent" if self.resource else "its machine is down",
+            "downtime": f"{resource} is absent" if self.resource else "its machine is down or closed",
         }[self.kind]
 
 
@@ -100,8 +100,9 @@ class Past(Replay):
             if start >= self._now or not (obstacle := self._obstacle(key, start, min(end, self._now))):
                 break
             ready, cause = obstacle
-        if cause or joined(spans) != joined(work.planned):
-            self.causes[key] = cause or self.causes.get(key) or self._downtime(key)
+        if joined(spans) != joined(work.planned):
+            down = self._downtime(key, [(ready, start)] if cause else work.planned)
+            self.causes[key] = down or cause or self.causes.get(key, Cause("downtime"))
         self.worked[key] = without(joined(spans), [(self._now, NEVER)])
         end = end if end <= self._now and start < self._now else NEVER
         if work.is_known_to_have_begun:
@@ -188,12 +189,15 @@ class Past(Replay):
                     return self._set_up_by(key, other, until), Cause("machine", other)
         return None
 
-    def _downtime(self, key: Key) -> Cause:
+    def _downtime(self, key: Key, spans: Sequence[Span]) -> Cause | None:
+        """Returns whose downtime lies in these spans, if anyone's does."""
         work, rules = self._works[key], self.rules
 
         def meets(calendar: Calendar) -> bool:
-            return length_of(without(joined(work.planned), calendar.closed)) < length_of(work.planned)
+            return any(max(begin, stop[0]) < min(end, stop[1]) for begin, end in spans for stop in calendar.closed)
 
+        if not meets(rules.at_work(work.machine, work.crew, key)):
+            return None
         absent = (each for each in rules.held(key, work.machine, work.crew) if meets(rules.team_calendar([each])))
         return Cause("downtime", resource=0 if meets(rules.calendar(work.machine)) else next(absent, 0))
 

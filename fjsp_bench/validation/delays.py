@@ -1,6 +1,6 @@
 """Where an order's time in the shop went, along the chain of operations that decides its end."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
@@ -12,7 +12,9 @@ from ..model.calendar import Calendar, Span, joined, without
 from ..model.crews import best_crew
 from ..model.instance import Instance
 from ..model.rules import Crew, Key, Rules
+from ..model.schedule import Schedule
 from ..model.soundness import in_precedence_order
+from ..model.subcontracting import times_outside
 from ..model.times import Time
 from .resources import full_spans, holders_of
 from .tight_flows import blocked_until
@@ -35,14 +37,17 @@ class Delay(NamedTuple):
     """The jobs behind which, or for which, it waits."""
     resource: int = 0
     """The one that is taken or absent."""
+    machine: int = 0
+    """The one that is down."""
 
 
 class Delays:
     def __init__(
-        self, shop: Instance, visits: Mapping[Key, Visit], crews: Mapping[Key, Crew], returns: Mapping[Key, Time]
+        self, shop: Instance, schedule: Schedule, visits: Mapping[Key, Visit], crews: Mapping[Key, Crew]
     ) -> None:
-        """`returns` has the time at which the parts for an operation are back from a subcontractor."""
-        self._rules, self._visits, self._crews, self._returns = shop.rules, visits, crews, returns
+        self._shop, self._rules, self._visits, self._crews = shop, shop.rules, visits, crews
+        self._returns = {each.before: each.back for each in times_outside(shop, schedule)}
+        self._now = schedule.standing.now if schedule.standing else 0
         self.downtime = _downtime_of(shop)
         self._without_downtime = Rules(
             calendars={on: _reopened(own, self.downtime.get(on, ())) for on, own in shop.rules.calendars.items()},
@@ -65,10 +70,12 @@ class Delays:
             {visit.job: visit for visit in sorted(visits.values(), key=lambda each: each.end)},
         )
         self._before = {visit.key: own[at - 1].key for own in timelines.values() for at, visit in enumerate(own) if at}
+        for part in map(Visit._make, schedule.standing.earlier_parts() if schedule.standing else ()):
+            insort(timelines[part.machine], part)
         self._ends = {machine: list(accumulate(map(self._leave, own), max)) for machine, own in timelines.items()}
 
     def _leave(self, visit: Visit) -> Time:
-        return self._blocked_until.get(visit.key, visit.end)
+        return self._blocked_until.get(visit.key, visit.end) if visit == self._visits[visit.key] else visit.end
 
     def end_of(self, job: int) -> Time:
         return self._lasts[job].end
@@ -113,20 +120,36 @@ class Delays:
         setup = min(free, rules.setup(machine, self._before.get(visit.key), visit.key))
         others = min(
             free - setup,
-            sum(rules.setup(machine, self._before.get(each.key), each.key) for each in ahead if each.start > time),
+            sum(
+                rules.setup(machine, self._before.get(each.key), each.key)
+                for each in ahead
+                if each.start > time and each == self._visits[each.key]
+            ),
         )
         yield from self._closed(visit, time, start)
-        yield Delay("waiting_for_machine", sum(busy) + others, visit, tuple(each.job for each in ahead))
+        own_work = min(
+            sum(busy),
+            sum(self._open(visit, max(time, each.start), each.end) for each in ahead if each.key == visit.key),
+        )
+        yield Delay("at_work", own_work, visit)
+        behind = tuple(each.job for each in ahead if each.key != visit.key)
+        yield Delay("waiting_for_machine", sum(busy) - own_work + others, visit, behind)
         left, gaps = free - setup - others, without([(time, start)], taken)
-        for resource in rules.held(visit.key, machine, self._crews.get(visit.key, ())):
-            full = _within(self._full.get(resource, []), time, start)
-            rest = without(gaps, full)
+        # In the past, it may have waited for a machine that was down, before it was given to this one.
+        down = {
+            on: without(self.downtime[on], [(self._now, start)])
+            for on, _ in self._shop.choices(visit.key)
+            if on in self.downtime
+        }
+        held = rules.held(visit.key, machine, self._crews.get(visit.key, ()))
+        for resource, on in (*((0, on) for on in down if on != machine), *((each, 0) for each in held)):
+            rest = without(gaps, _within(self._full.get(resource, []) if resource else down[on], time, start))
             waited = min(
                 left, sum(self._open(visit, *each) for each in gaps) - sum(self._open(visit, *each) for each in rest)
             )
-            holders = self._holders[resource] if waited else []
+            holders = self._holders[resource] if waited and resource else []
             jobs = (each.job for each in holders[: bisect_left(holders, (start,))] if each.end > time)
-            yield Delay(FOR_RESOURCE, waited, visit, tuple(jobs), resource)
+            yield Delay(FOR_RESOURCE if resource else DOWNTIME, waited, visit, tuple(jobs), resource, on)
             left, gaps = left - waited, rest
         yield Delay("idle", left, visit)
         yield Delay("changeover", setup, visit)
@@ -144,7 +167,7 @@ class Delays:
             for owner in down:
                 rest = without(lost, self.downtime[owner])
                 time = sum(to - since for since, to in lost) - sum(to - since for since, to in rest)
-                yield Delay(DOWNTIME, time, visit, resource=max(0, -owner))
+                yield Delay(DOWNTIME, time, visit, resource=max(0, -owner), machine=max(0, owner))
                 closed, lost = closed - time, rest
         yield Delay("closed", closed, visit)
 

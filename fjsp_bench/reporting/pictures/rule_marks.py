@@ -22,7 +22,7 @@ Key = tuple[Any, str]
 _MAX_VECTOR_BOXES = 6000
 _MAX_NAMED_LATE = 30
 _SEAM = 0.01
-_CLOSED, _SETUP, _DOWN, _BLOCKED = "#d9d9d9", "#6b6b6b", "#e69f00", "#7b3294"
+_CLOSED, _SETUP, _DOWN, _BLOCKED = "#d9d9d9", "#6b6b6b", "#b36b00", "#7b3294"
 
 
 def _boxes(axes: Axes, spans: list[tuple[Time, Time, int]], half: float, **style: Any) -> None:
@@ -51,8 +51,8 @@ def mark_machines(axes: Axes, chart: Chart, rows: Mapping[int, int]) -> Iterator
         _boxes(axes, closed, 0.5, facecolors=_CLOSED, alpha=0.75, linewidths=0, zorder=1.5)
         yield Patch(facecolor=_CLOSED), "closed"
     if down:
-        _boxes(axes, down, 0.5, facecolors=_DOWN, alpha=0.4, linewidths=0, zorder=1.6)
-        yield Patch(facecolor=_DOWN, alpha=0.4), "downtime"
+        _boxes(axes, down, 0.5, facecolors="none", edgecolors=_DOWN, hatch="////", linewidths=0, zorder=1.6)
+        yield Patch(facecolor="none", edgecolor=_DOWN, hatch="////", linewidth=0), "downtime"
     if chart.now:
         axes.axvline(float(chart.now), color=INK, linestyle=":", linewidth=1.4)
         yield Line2D([], [], color=INK, linestyle=":"), "now"

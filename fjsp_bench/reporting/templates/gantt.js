@@ -131,7 +131,7 @@ class Gantt {
       this.boxes(onMachines(data.setups), 0.18, {name: "setup", fillcolor: "#6b6b6b"}),
       this.boxes(onMachines(data.blocked), 0.1, {name: "blocked", fillcolor: "#7b3294"}),
       this.boxes(onMachines(data.closed), 0.5, {name: "closed", fillcolor: "rgba(205,205,205,0.55)"}),
-      this.boxes(onMachines(data.down), 0.5, {name: "downtime", fillcolor: "rgba(230,159,0,0.35)"}),
+      this.boxes(onMachines(data.down), 0.5, {name: "downtime", fillpattern: {shape: "/", size: 7, fgcolor: "#b36b00", bgcolor: "rgba(230,159,0,0.2)"}}),
       this.boxes(outlined(marked), 0.36, {name: "critical path", line: {color: INK, width: visible.length > MAX_BARS ? 0.8 : 1.8}}),
       this.boxes(outlined(faulty), 0.4, {name: "violation", fillcolor: "rgba(208,2,27,0.25)", line: {color: ALARM, width: 2.5}}),
       this.route(),
