@@ -78,6 +78,8 @@ class Rules:
 
     def at_work(self, machine: int, crew: Crew, key: Key) -> Calendar:
         """Returns when an operation that has begun can go on."""
+        if not self.post:
+            return self.calendar(machine, crew)
         return reduce(joint, map(self.team_calendar, self.teams(key, machine, crew)), self.calendar(machine))
 
     def team(self, place: Collection[int], resource: int) -> Crew:
@@ -127,7 +129,7 @@ class Rules:
 
     def is_same_crew(self, key: Key, machine: int, one: Crew, other: Crew) -> bool:
         """It makes no difference which worker of a post begins."""
-        return sorted(self.held(key, machine, one)) == sorted(self.held(key, machine, other))
+        return one == other or sorted(self.held(key, machine, one)) == sorted(self.held(key, machine, other))
 
     def workers(self, key: Key, machine: int) -> Mapping[int, Time]:
         """Those with a time of their own."""

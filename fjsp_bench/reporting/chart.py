@@ -137,7 +137,7 @@ class Chart(Presented):
 
     @cached_property
     def bars(self) -> list[Visit]:
-        """The visits, the work before interruptions, and each visit again in the row of every resource that it holds."""
+        """The visits, the work before interruptions, and each visit again for every resource that it holds."""
         numbers = {place: number for number, place in self.resource_rows.items()}
         held = [visit._replace(machine=numbers[place]) for visit, place in self._holdings]
         return self.visits + self._earlier_parts + held

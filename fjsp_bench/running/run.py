@@ -125,7 +125,8 @@ class Run(Presented):
         if not (kept := self.details.get("kept")):
             return ""
         limits = " and the limits of the rush order" * ("rush" in self.details)
-        return f"among the plans that keep the same {kept['operations']} operation{'s' * (kept['operations'] != 1)}{limits}"
+        operations = "operation" if kept["operations"] == 1 else f"{kept['operations']} operations"
+        return f"among the plans that keep the same {operations}{limits}"
 
     @property
     def gap_to_bound(self) -> float | None:

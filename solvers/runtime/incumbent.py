@@ -72,7 +72,7 @@ class Incumbent:
     def _pays_for_its_changes(self, solution: Solution) -> bool:
         if not self.least_gain_per_change or self.misses_deadlines:
             return True
-        stage = self.shop.rules.goal.tolist().index(CHANGES)
+        stage: int = self.shop.rules.goal.tolist().index(CHANGES)
         added = solution.objectives[stage] - self.objectives[stage]
         return self.value - solution.objectives[0] >= self.least_gain_per_change * self.value * added
 

@@ -67,7 +67,8 @@ class _MatchUp:
         gives_way = np.zeros(self._shop.size, bool)
         for _ in range(_MOST_ROUNDS):
             self._decoded(gives_way)
-            if not len(late := np.flatnonzero((self._table.start[:-1] > old_start) & self._is_open & ~gives_way)):
+            late = np.flatnonzero((self._table.start[:-1] > old_start) & self._is_open & ~gives_way)
+            if not len(late) or self._should_stop():
                 break
             gives_way = self._toggled(gives_way, int(late[self._rank[late].argmin()]))
         return gives_way
