@@ -51,3 +51,11 @@ def test_shops_of_format_2(here):
     for name in ("shop.json", "shop"):
         assert read(here / name).fingerprint == "3a8541f5f40d41b1dea1ff97100cbcb4"
         assert cli(f"validate plan.csv --instance {name} --format json").json["makespan"] == 505
+
+
+def test_shops_of_format_3(here):
+    """With posts, and a plan that has a history and a promise."""
+    shutil.copytree(ROOT / "tests/stored/shop-format-3", here, dirs_exist_ok=True)
+    assert read("shop.json").fingerprint == read("./shop").fingerprint == "4ab7a044f8cbc759426db0857fc76160"
+    new = cli("reschedule plan.csv --instance ./shop --at 2027-03-02T12:00 --solver cpsat --format json").json
+    assert (new["moved"], new["promises"][0]["kept"], new["operations"][2]["pieces"]) == ([], True, 290)
