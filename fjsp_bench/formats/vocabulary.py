@@ -153,7 +153,9 @@ _FEATURES = {
     "no-wait or longest waits": "nowait|qtime|max(?:imum)?(?:wait|lag|queue)",
 }
 LACKING = {
-    "batching": "^batch(?:ing|capacity)?$|maxbatch|(?:min|max)lotsize|equipmentmode",
+    "batching": "^batch(?:ing|capacity)?$|maxbatch|(?:min|max)lotsize|equipmentmode|(?:oven|furnace)capacity",
+    "lots that split or overlap": "^overlap|transfer(?:batch|lot)|lotsplit|maxsplit|splitlot|splittable|sublot",
+    "changeovers that need a person": "(?:setup|changeover)(?:worker|operator|needs|crew)",
     "limited buffers": "buffer(?:size|capacity)",
     "latest starts": "lateststart",
     "machine speeds": "runspeed|^speed$|efficiency",

@@ -11,12 +11,13 @@ from collections.abc import Iterator, Mapping
 from decimal import localcontext
 
 from .calendar import ALWAYS_OPEN, Calendar
+from .changeovers import last_on_machines, setup_during
 from .instance import Instance, changed
 from .revision import revised, time_for
 from .rules import Crew, Key, Rules
 from .schedule import Schedule
 from .soundness import in_precedence_order, misplaced
-from .standing import Begun, Changeover, Standing
+from .standing import Begun, Standing
 from .times import EXACT_ARITHMETIC, Time, from_ticks
 
 Places = Mapping[Key, tuple[int, Time]]
@@ -110,10 +111,9 @@ class Future:
         own, now, rules = self.standing.begun[key], self.standing.now, self.shop.rules
         crew = schedule.resources.get(key, ())
         held = set(rules.held(key, machine, crew))
-        for other in (each for each in schedule.operations if each.start < start and (each.end or 0) > now < start):
-            if other.machine == machine or held & {
-                *rules.held(other[:2], other.machine, schedule.resources.get(other[:2], ()))
-            }:
+        for other in (each for each in schedule.operations if max(now, each.start) < min(start, each.end or 0)):
+            other_crew = schedule.resources.get(other[:2], ())
+            if other.machine == machine or not held.isdisjoint(rules.held(other[:2], other.machine, other_crew)):
                 return False
         is_same = machine == own.machine and rules.is_same_crew(key, machine, crew, self.standing.crews.get(key, ()))
         if not is_same or self.shop.time_of(key, machine, crew) != own.rest:
@@ -314,22 +314,3 @@ class Future:
                 under_way = standing.changeovers.get(machine)
                 setups[machine]["", family] = setup_during(rules, machine, last_on.get(machine), key, under_way)
         return setups
-
-
-def last_on_machines(standing: Standing) -> dict[int, Key]:
-    """Returns the operation that was at work last on each machine, of those that are not running."""
-    ran = [(own.end, key, own.machine) for key, own in standing.done.items()]
-    for key, own in standing.begun.items():
-        if standing.history_of(key).earlier_work or not own.is_running:
-            ran.append((standing.history_of(key).last_worked or standing.now, key, own.interrupted_on))
-    return {machine: key for _, key, machine in sorted(ran)}
-
-
-def setup_during(rules: Rules, machine: int, before: Key | None, key: Key, changeover: Changeover | None) -> Time:
-    """Returns an operation's setup on a machine whose changeover may have begun, for it or for another family."""
-    usual = rules.setup(machine, before, key)
-    if changeover is None:
-        return usual
-    if rules.family.get(changeover.key) == rules.family.get(key):
-        return changeover.left
-    return max(usual, rules.setup(machine, changeover.key, key))

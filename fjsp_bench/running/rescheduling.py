@@ -23,9 +23,9 @@ from ..validation.feasibility import inspect
 from ..validation.late_starts import started_late
 from ..validation.objectives import applicable, job_ends
 from ..validation.visits import Visit
+from .past.stocktaking import standing_at
 from .referee import with_schedule
 from .run import Run
-from .standing import standing_at
 
 _BROKEN = {"deadline": "the deadline", "moved": "the pin", "max_wait": "the longest wait"}
 """The rules that kept sequences can break, by the kind of violation."""

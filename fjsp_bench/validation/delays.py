@@ -2,9 +2,9 @@
 
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, chain
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -155,15 +155,22 @@ class Delays:
         yield Delay("changeover", setup, visit)
 
     def _closed(self, visit: Visit, begin: Time, end: Time) -> Iterator[Delay]:
-        """Yields the time in this span that the machine or the crew is not open, with each one's downtime apart."""
-        closed, crew = end - begin - self._open(visit, begin, end), self._crews.get(visit.key, ())
-        owners = (visit.machine, *(-each for each in self._rules.held(visit.key, visit.machine, crew)))
+        """Yields the time in this span that the machine or the crew is not open, with each one's downtime apart.
+
+        The absence of a worker who is not in the crew counts while nobody else could have done the work.
+        """
+        key, machine, crew = visit.key, visit.machine, self._crews.get(visit.key, ())
+        closed, places = end - begin - self._open(visit, begin, end), self._rules.candidates(key, machine)
+        owners = dict.fromkeys([machine, *(-each for each in chain(self._rules.held(key, machine, crew), *places))])
         if closed and (down := [each for each in owners if _within(self.downtime.get(each, ()), begin, end)]):
             usual, real = (
-                list(rules.at_work(visit.machine, crew, visit.key).open_between(begin, end))
+                _open_for(rules, machine, rules.teams(key, machine, crew), begin, end)
                 for rules in (self._without_downtime, self._rules)
             )
-            lost = without(usual, real)
+            for_any, left = (
+                _open_for(rules, machine, places, begin, end) for rules in (self._without_downtime, self._rules)
+            )
+            lost = without(joined([*usual, *without(for_any, left)]), real)
             for owner in down:
                 rest = without(lost, self.downtime[owner])
                 time = sum(to - since for since, to in lost) - sum(to - since for since, to in rest)
@@ -186,6 +193,15 @@ def _downtime_of(shop: Instance) -> Mapping[int, Sequence[Span]]:
         else shop.remarks.downtime
     )
     return {owner: spans for owner, spans in stated.items() if spans}
+
+
+def _open_for(rules: Rules, machine: int, teams: Iterable[Iterable[int]], begin: Time, end: Time) -> list[Span]:
+    """Returns when the machine is open, and someone of each team is there."""
+    spans = list(rules.calendar(machine).open_between(begin, end))
+    for team in teams:
+        there = joined(span for each in team for span in rules.team_calendar([each]).open_between(begin, end))
+        spans = without(spans, without(spans, there))
+    return spans
 
 
 def _reopened(calendar: Calendar, spans: Sequence[Span]) -> Calendar:

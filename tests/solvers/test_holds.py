@@ -25,6 +25,11 @@ def test_a_seeded_sample_agrees_with_brute_force():
     assert findings == {"proven", "no schedule, proven"}
 
 
+def test_posts_and_changes_of_crew_agree_with_brute_force():
+    findings = {each for seed in range(20) for each in trial(("cpsat", "auto"), seed, with_posts=True).values()}
+    assert findings == {"proven", "no schedule, proven"}
+
+
 @pytest.mark.parametrize(
     "features", ["all,workers,tools", "all,worker_times,max_wait,blocking", "tools,max_wait,blocking"]
 )

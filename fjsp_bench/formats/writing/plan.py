@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date, time, timedelta
 from typing import Any
 
-from ...model.future import last_on_machines, setup_during
+from ...model.changeovers import last_on_machines, setup_during
 from ...model.instance import Instance
 from ...model.remarks import OUTSIDE
 from ...model.revision import pieces_of, shortfalls

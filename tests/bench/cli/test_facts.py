@@ -10,7 +10,7 @@ import pytest
 from support import replans
 from support.commands import cli
 
-from fjsp_bench import InputError, read, reschedule, solve, validate
+from fjsp_bench import InputError, explain, read, reschedule, solve, validate
 
 FACTS = Path(__file__).parents[2] / "samples" / "facts"
 
@@ -245,3 +245,42 @@ def test_a_plan_that_starts_late_keeps_its_margin_and_uses_its_slack():
 @pytest.mark.parametrize("seed", range(0, 24))
 def test_the_laws_of_rescheduling(seed):
     assert set(replans.trial((("iterations", 1),), seed, most_operations=40).values()) == {"holds"}
+
+
+def test_work_that_a_later_report_finds_displaced_is_interrupted():
+    shop = _saw(("A", 99), ("B", 99))
+    first = reschedule([(1, 1, 1, 0), (2, 1, 1, 10)], shop, 4, progress=[{"order": "A", "remaining": 6}])
+    second = reschedule(first, shop, 8, progress=[{"order": "B", "start": 5, "end": 15}])
+    assert [row[3:] for row in second.schedule.operations] == [(15, 21), (5, 15)]
+
+
+def test_explain_names_whose_downtime_it_is_and_doubts_unproven_plans():
+    for shop, cause in (("lathe-down", "downtime of Lathe"), ("worker-ill", "the absence of Worker 1")):
+        repaired("shop-plan.csv", shop, "2027-03-01T09:30")
+        (order,) = explain("new.csv").orders
+        assert [*order["downtime"]] == [cause] and sum(order["parts"].values()) == order["end"]
+        assert cause in str(explain("new.csv", order="A"))
+    assert "the search's luck" in " ".join(str(explain("new.csv", against="shop-plan.csv")).split())
+    assert not explain("new.csv", against=shutil.copy("new.csv", "same.csv")).may_be_luck
+
+
+def test_a_tool_without_hours_of_its_own_can_be_the_bottleneck():
+    machines = [{"name": name, "shifts": {"period": 24, "open": [[6, 14]]}} for name in ("Saw", "Mill")]
+    jobs = [{"operations": [{"times": {name: 4}, "needs": [["Vice"]]}]} for name in ("Saw", "Mill")]
+    content = {"kind": "shop", "machines": machines, "resources": [{"name": "Vice"}], "jobs": jobs}
+    Path("vice.json").write_text(json.dumps(content))
+    told = explain(solve("vice.json"))
+    assert (told.bottleneck, told.resources[0]["load"], told.resources[0]["open"]) == ("Vice", 8, 8)
+
+
+@pytest.mark.parametrize(
+    ("title", "named"),
+    [
+        ("setup worker", "changeovers that need a person"),
+        ("transfer batch", "lots that split"),
+        ("oven capacity", "batching"),
+    ],
+)
+def test_what_is_not_modelled_is_refused_by_name(title, named):
+    Path("routing.csv").write_text(f"order,step,machine,time,{title}\nA,1,Saw,3,2\nA,2,Mill,2,1\nB,1,Saw,3,4\n")
+    assert named in cli("info routing.csv").err

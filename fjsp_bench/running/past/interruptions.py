@@ -1,30 +1,33 @@
 """Work that is under way, and cannot simply go on: it meets downtime, has lost its place, or would overtake."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from ..catalogue.carrying import PlannedRow
-from ..model.calendar import Calendar, Span
-from ..model.crews import best_crew
-from ..model.instance import Instance
-from ..model.rules import Crew, Key
-from ..model.soundness import in_precedence_order
-from ..model.standing import Begun, Standing
-from ..model.times import Time, exact
+from ...model.calendar import Calendar, Span
+from ...model.crews import best_crew
+from ...model.history import History
+from ...model.instance import Instance
+from ...model.rules import Crew, Key
+from ...model.soundness import in_precedence_order
+from ...model.standing import Begun, Standing
+from ...model.times import Time, exact
+from .evidence import Evidence
 
 
 class Interruptions:
-    def __init__(self, shop: Instance, standing: Standing, rows: Mapping[Key, PlannedRow], reported: set[Key]) -> None:
-        self._shop, self._standing, self._rows, self._reported = shop, standing, rows, reported
+    def __init__(self, evidence: Evidence, standing: Standing) -> None:
+        self._shop, self._standing, self._notes = evidence.shop, standing, evidence.notes
+        self._rows, self._reported = evidence.rows, evidence.reports
         self._begun, self._histories = dict(standing.begun), dict(standing.histories)
-        self.notes: list[str] = []
 
     def applied(self) -> Standing:
         for key in (key for key in in_precedence_order(self._shop) if key in self._begun):
             own = self._after_downtime(key, self._begun[key])
             if own is None:
                 del self._begun[key]
-                self._histories[key] = self._standing.history_of(key).set_aside(1)._replace(earlier_work=())
+                history = self._standing.history_of(key)
+                spoilt = tuple(log._replace(pieces=0) for log in history.logs if log.scrap)
+                self._histories[key] = History(logs=spoilt, outside=history.outside)
             else:
                 self._begun[key] = self._behind_predecessors(key, own) if own.is_running else own
         return dataclasses.replace(self._standing, begun=self._begun, histories=self._histories)
@@ -41,10 +44,10 @@ class Interruptions:
         unfinished = {each: self._begun[each] for each in shop.rules.predecessors(key) if each in self._begun}
         for before, other in unfinished.items():
             if not other.is_running:
-                self.notes.append(f"the rest of {shop.label(key)} waits for that of {shop.label(before)}")
+                self._notes.append(f"the rest of {shop.label(key)} waits for that of {shop.label(before)}")
                 return own._replace(is_running=False, interrupted_on=own.machine)
             if (end := self._expected_end(before, other)) > self._expected_end(key, own):
-                self.notes.append(f"{shop.label(key)} is not expected to end before {shop.label(before)}")
+                self._notes.append(f"{shop.label(key)} is not expected to end before {shop.label(before)}")
                 calendar = self._calendar(key)
                 own = own._replace(rest=exact(calendar.worked(end) - calendar.worked(now)))
                 if self._expected_end(key, own) < end:
@@ -55,10 +58,10 @@ class Interruptions:
         """Downtime that the plan did not know frees the rest for another machine. If it may not pause, it is lost."""
         shop, calendar, row = self._shop, self._calendar(key), self._rows.get(key)
         if not own.machine or not calendar.holds(own.rest, unbroken=False):
-            self.notes.append(f"the machine of {shop.label(key)} is gone, so its rest goes to another")
+            self._notes.append(f"the machine of {shop.label(key)} is gone, so its rest goes to another")
             return own._replace(machine=0, is_running=False)
         if own.is_running and shop.rules.candidates(key, own.machine) and key not in self._standing.crews:
-            self.notes.append(f"who works on {shop.label(key)} is not known, so its rest is planned anew")
+            self._notes.append(f"who works on {shop.label(key)} is not known, so its rest is planned anew")
             return own._replace(is_running=False, interrupted_on=own.machine)
         begins = max(self._standing.now, own.start)
         usual = Calendar(calendar.period, calendar.open, (), calendar.overtime)
@@ -69,12 +72,12 @@ class Interruptions:
         if not (own.is_running and stops):
             return own
         if key in shop.rules.unbroken:
-            self.notes.append(f"{shop.label(key)} starts again, as its machine is down from {shop.when(stops[0][0])}")
+            self._notes.append(f"{shop.label(key)} starts again, as its machine is down from {shop.when(stops[0][0])}")
             return None
         stop = max(begins, stops[0][0]), stops[0][1]
         if not any(_can_work_in(shop, key, *each, stop) for each in shop.choices(key)):
             return own
-        self.notes.append(
+        self._notes.append(
             f"{shop.label(key)} is interrupted from {shop.when(stops[0][0])}, so its rest may go to any of its "
             "machines, with that machine's setup"
         )

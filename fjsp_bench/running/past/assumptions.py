@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from ..formats.writing.shop_json import names_of
-from ..model.calendar import Calendar, Span, joined, without
-from ..model.crews import called
-from ..model.instance import Instance
-from ..model.rules import Crew, Key
-from ..model.times import Time, from_ticks
-from ..validation.replay import NEVER, Replay, Stay
+from ...formats.writing.shop_json import names_of
+from ...model.calendar import Calendar, Span, joined, without
+from ...model.crews import called
+from ...model.instance import Instance
+from ...model.rules import Crew, Key
+from ...model.times import Time, from_ticks
+from ...validation.replay import NEVER, Replay, Stay
 from .work import Work, length_of, open_from
 
 _NO_KEY = (0, 0)
@@ -55,7 +55,7 @@ class Past(Replay):
         for key, work in works.items():
             self._note_facts(key, work)
         going_on = {key for key, work in works.items() if work.is_known_to_have_begun and key not in self._settled}
-        self.run(going_on, lambda key: ([*works[key].planned, (works[key].assumed_from,)][0][0], works[key].start))
+        self.run(going_on, lambda key: (works[key].next_worked, works[key].start))
         for key in going_on:
             self._settled[key] = self.stays[key]
             self._take_span(key, works[key].assumed_from, self.stays[key].end)
@@ -93,7 +93,8 @@ class Past(Replay):
         if key in self._settled:
             return self._settled[key]._replace(start=self._likely_start(key) if work.has_open_start else work.start)
         ready, cause = max([(work.assumed_from, None), *self._waits(key)], key=lambda wait: wait[0])
-        ready = max(ready, ready if work.is_known_to_have_begun else self.floors.get(key, ready))
+        if not work.is_known_to_have_begun:
+            ready = max(ready, self.floors.get(key, ready))
         while True:
             spans = self._spans_from(key, ready)
             start, end = (spans[0][0], spans[-1][1]) if spans else (NEVER, NEVER)
@@ -174,9 +175,8 @@ class Past(Replay):
         work = self._works[key]
         held = (-work.machine, *self.rules.held(key, work.machine, work.crew)) if work.rest else (-work.machine,)
         for taken in held if work.machine else held[1:]:
-            if not (
-                facts := [own for own in self._taken[taken] if own[0] < end and start < own[1] <= by and own[2] != key]
-            ):
+            facts = [own for own in self._taken[taken] if own[0] < end and start < own[1] <= by and own[2] != key]
+            if not facts:
                 continue
             room = self.rules.capacity.get(taken, 1) - held.count(taken)
             assumed = (each for each in self.holders_of(taken) if room and each not in self._settled)
@@ -218,12 +218,14 @@ class Past(Replay):
 
 
 def _adjoined(spans: Iterator[Span]) -> Iterator[Span]:
-    last = next(spans, None)
-    for span in spans:
-        assert last is not None
-        yield from [last] * (last[1] < span[0])
-        last = span if last[1] < span[0] else (last[0], span[1])
-    yield from [last] if last else []
+    """Joins the spans that touch, as `joined` does, but there may be no end of them."""
+    if (last := next(spans, None)) is None:
+        return
+    for begin, end in spans:
+        if last[1] < begin:
+            yield last
+        last = (begin if last[1] < begin else last[0]), end
+    yield last
 
 
 def _first(spans: Iterator[Span], time: Time) -> list[Span]:

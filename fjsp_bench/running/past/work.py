@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from ..catalogue.carrying import PlannedRow
-from ..model.calendar import Calendar, Span, joined
-from ..model.history import NO_HISTORY, History, Log
-from ..model.instance import Instance
-from ..model.rules import Crew, Key
-from ..model.times import Time, exact, from_ticks
-from ..validation.replay import NEVER
+from ...catalogue.carrying import PlannedRow
+from ...model.calendar import Calendar, Span, joined
+from ...model.history import NO_HISTORY, History, Log
+from ...model.instance import Instance
+from ...model.rules import Crew, Key
+from ...model.times import Time, exact, from_ticks
+from ...validation.replay import NEVER
 
 _CLOSED_TIMES_TRIED = 10
 
@@ -45,6 +45,10 @@ class Work:
     @property
     def assumed_from(self) -> Time:
         return self.start if self.history.known_until is None else self.history.known_until
+
+    @property
+    def next_worked(self) -> Time:
+        return self.planned[0][0] if self.planned else self.assumed_from
 
     @property
     def first_start(self) -> Time:
@@ -90,9 +94,9 @@ def length_of(spans: Sequence[Span], since: Time | None = None) -> Time:
 
 def as_planned(shop: Instance, key: Key, row: PlannedRow, crew: Crew, made_at: Time | None) -> Work:
     """`made_at` is the plan's own now."""
-    history, pieces = row.history, row.pieces or 0
+    history = row.history
     turn = max([row.start, *(log.start for log in history.logs[-1:])])
-    work = Work(row.machine, crew, row.start, turn, history=history, pieces=pieces, interrupted_on=row.interrupted_on)
+    work = Work(row.machine, crew, row.start, turn, history=history, interrupted_on=row.interrupted_on)
     if row.state == "done" and history.known_until is not None and not history.assumed_work:
         work.end = history.known_until
         return work

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
-from ..model.crews import called
-from ..model.history import History, Log, Outside
-from ..model.instance import Instance
-from ..model.remarks import Reported
-from ..model.revision import rounded_up
-from ..model.rules import Crew, Key
-from ..model.times import Time, exact, show
-from ..validation.resources import fault_of_crew
+from ...model.crews import called
+from ...model.history import History, Log, Outside
+from ...model.instance import Instance
+from ...model.remarks import Reported
+from ...model.revision import rounded_up
+from ...model.rules import Crew, Key
+from ...model.times import Time, exact, show
+from ...validation.resources import fault_of_crew
 from .work import Work, time_on
 
 
@@ -38,10 +38,12 @@ def check_dates(shop: Instance, report: Reported, now: Time) -> None:
         )
 
 
-def with_outside_report(shop: Instance, history: History, report: Reported, sent: Time, now: Time) -> History:
-    """`sent` is when the plan had the parts leave."""
+def with_outside_report(
+    shop: Instance, stored: Sequence[Outside], report: Reported, sent: Time, now: Time
+) -> tuple[Outside, ...]:
+    """Returns the known dates of the steps before an operation. `sent` is when the plan had the parts leave."""
     position = report.outside or 0
-    known, time = {each.position: each for each in history.outside}, shop.remarks.outside[report.key][position].time
+    known, time = {each.position: each for each in stored}, shop.remarks.outside[report.key][position].time
     sent = known[position].sent if position in known else known[position - 1].back if position - 1 in known else sent
     sent = min(sent, now, *filter(None, [report.end])) if report.start is None else report.start
     done = report.share_done if report.pieces is None else Decimal(report.pieces) / shop.remarks.quantity[report.key[0]]
@@ -53,7 +55,7 @@ def with_outside_report(shop: Instance, history: History, report: Reported, sent
         sent, back = now, now + time
     else:
         back = min(now, sent + time) if done == 1 else max(now, sent + time) if done is not None else sent + time
-    return history._replace(outside=tuple(sorted((known | {position: Outside(position, sent, back)}).values())))
+    return tuple(sorted((known | {position: Outside(position, sent, back)}).values()))
 
 
 class Report:
