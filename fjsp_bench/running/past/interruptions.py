@@ -12,6 +12,7 @@ from ...model.soundness import in_precedence_order
 from ...model.standing import Begun, Standing
 from ...model.times import Time, exact
 from .evidence import Evidence
+from .work import time_on
 
 
 class Interruptions:
@@ -29,8 +30,22 @@ class Interruptions:
                 spoilt = tuple(log._replace(pieces=0) for log in history.logs if log.scrap)
                 self._histories[key] = History(logs=spoilt, outside=history.outside)
             else:
-                self._begun[key] = self._behind_predecessors(key, own) if own.is_running else own
+                self._begun[key] = self._in_one_piece(
+                    key, self._behind_predecessors(key, own) if own.is_running else own
+                )
         return dataclasses.replace(self._standing, begun=self._begun, histories=self._histories)
+
+    def _in_one_piece(self, key: Key, own: Begun) -> Begun:
+        """The rest of interrupted work that may not pause must fit a shift, whatever is reported."""
+        shop, crew = self._shop, self._standing.crews.get(key, ())
+        if (
+            own.is_running
+            or key not in shop.rules.unbroken
+            or shop.rules.calendar(own.machine, crew, key).holds(own.rest, True)
+        ):
+            return own
+        self._notes.append(f"{shop.label(key)} may not pause, and its rest fits no shift, so it gets its usual time")
+        return own._replace(rest=min(own.rest, time_on(shop, key, own.machine, crew)))
 
     def _calendar(self, key: Key) -> Calendar:
         return self._shop.rules.at_work(self._begun[key].machine, self._standing.crews.get(key, ()), key)
