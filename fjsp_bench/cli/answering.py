@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..formats.options import ReadOptions
 from ..formats.writing.schedules import check_schedule_path, schedule_content
 from ..model.objectives import DUE_OBJECTIVES
+from ..model.times import in_days_and_hours
 from ..notes import note
 from ..reporting.chart import Chart, check_picture_path, makespan_bound
 from ..reporting.explanation import Explanation
@@ -73,6 +74,9 @@ class Answer:
         shop, out, second = self.shop, self.out, None
         if shop.rules.due and not set(DUE_OBJECTIVES) & set(terms.objectives):
             note("its due dates do not count in this objective; --objective tardiness,makespan minimises lateness")
+
+        if rest.margin is not None:
+            note(f"each operation starts as late as a margin of {in_days_and_hours(rest.margin, shop.unit)} allows")
 
         def save(run: Run, path: Path | None = out) -> None:
             if path and run.schedule:

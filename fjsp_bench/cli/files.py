@@ -16,9 +16,11 @@ from ..catalogue.lookup import load_one, locate
 from ..catalogue.pairing import match_schedule, read_draft, shop_for
 from ..errors import InputError, excerpt
 from ..formats.cells.source import HoldsSchedule
+from ..formats.conventions import FURTHER_TITLES
 from ..formats.layouts.crews import crews_of
-from ..formats.layouts.draft import Draft
+from ..formats.layouts.draft import Draft, number_in
 from ..formats.options import ReadOptions
+from ..formats.vocabulary import plain_title
 from ..formats.writing.files import check_writable, write_whole
 from ..formats.writing.shops import WRITTEN_FORMATS
 from ..model.generator import FURTHER_FEATURES, RANDOM_FEATURES
@@ -30,7 +32,8 @@ Target = Annotated[
     str | None, Option(help=f"An instance's format, if not by the name's end: {', '.join(WRITTEN_FORMATS)}.")
 ]
 
-_OF_EACH_ROW = ("state", "rest", "shareleft", "interruptedon", "atwork", "check")
+_FOR_PEOPLE = ("job_name", "operation_name", "machine_name", "starts_at", "ends_at", "resources")
+_OF_EACH_ROW = tuple(map(plain_title, (*_FOR_PEOPLE, *FURTHER_TITLES)))
 
 
 def gantt(
@@ -88,6 +91,10 @@ def _convert_schedule(written: Draft, instance: str | None, out: Path) -> None:
     header = {
         key: value for key, value in written.header.items() if key not in ("scheduleformat", "instancefile", "timezero")
     }
+    if "startlate" in header:
+        header["start_late"] = number_in(header.pop("startlate"))
+    if proven := written.origin("proven"):
+        header["proven"] = proven.split(",")
     kept = {
         "format",
         "instance",
@@ -101,6 +108,9 @@ def _convert_schedule(written: Draft, instance: str | None, out: Path) -> None:
         "timezero",
         "objective",
         "now",
+        "proven",
+        "start_late",
+        "outside",
     }
     if out.suffix.lower() != ".json" and (lost := [key for key in header if key not in (*kept, *_OF_EACH_ROW)]):
         note(f"{out}: a table keeps the operations and objectives, but not {', '.join(lost)}")

@@ -96,7 +96,7 @@ def _on_rush(shop: Instance, rush: dict[str, Any]) -> str:
         f"that is {'proven to be the earliest' if rush['proven'] else 'the earliest that was found'}."
     )
     if first["end"] >= rush["end"]:
-        return f"{told} Going first would not make it earlier."
+        return f"{told} No plan was found in which it goes first and ends earlier."
     late = [f"{each['order']} by {in_days_and_hours(each['lateness'], shop.unit)}" for each in first["late"][:_LISTED]]
     later = [f"{each['order']} by {in_days_and_hours(each['by'], shop.unit)}" for each in rush["later_if_first"]]
     later[_LISTED:] = [f"{len(later) - _LISTED} more"] * (len(later) > _LISTED)

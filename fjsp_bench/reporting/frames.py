@@ -24,6 +24,8 @@ from .run_tables import runs_table
 from .tables import Table
 from .verdict_tables import findings_in
 
+_FACTS = ("resources", "state", "basis", "fixed", "promised", "rest", "share_left", "interrupted_on")
+
 
 def frame_of(thing: object, table: str | None = None) -> DataFrame:
     if isinstance(thing, Instance):
@@ -73,9 +75,7 @@ def _of_plan(shop: Instance | None, schedule: Schedule | None) -> DataFrame:
     records = list(map(for_a_table, schedule_content(shop, schedule, {})["operations"]))
     for_people = ("job_name", "operation_name", "machine_name", "starts_at", "ends_at")
     given = dict.fromkeys(title for record in records for title in record)
-    facts = [
-        title for title in ("resources", "state", "fixed", "rest", "share_left", "interrupted_on") if title in given
-    ]
+    facts = [title for title in _FACTS if title in given]
     return _frame(records, [*(title for title in for_people if title in given), *ScheduledOperation._fields, *facts])
 
 

@@ -284,3 +284,11 @@ def test_a_tool_without_hours_of_its_own_can_be_the_bottleneck():
 def test_what_is_not_modelled_is_refused_by_name(title, named):
     Path("routing.csv").write_text(f"order,step,machine,time,{title}\nA,1,Saw,3,2\nA,2,Mill,2,1\nB,1,Saw,3,4\n")
     assert named in cli("info routing.csv").err
+
+
+def test_a_converted_plan_keeps_its_past_and_its_margin():
+    first = repaired("pins-plan.csv", "pins", "2027-01-04T08:00", "--progress scrap.csv --start-late 1h").json
+    for source, target in (("new.csv", "a.json"), ("a.json", "b.xlsx"), ("b.xlsx", "c.csv")):
+        assert cli(f"convert {source} {target}").code == 0
+    last = repaired("c.csv", "pins", "2027-01-04T08:00").json
+    assert (last["operations"], last["start_late"]) == (first["operations"], 60)
