@@ -25,9 +25,10 @@ from ..notes import note, notes_held
 from ..presented import is_frame
 from ..reporting.explanation import Explanation
 from ..running.comparison import line_up, run_alone
+from ..running.given_times import instant
 from ..running.progress import Progress
 from ..running.registry import SolverLike
-from ..running.rescheduling import Remainder, default_objective, instant, moves, promises_in, remainder, with_margin
+from ..running.rescheduling import Remainder, default_objective, moves, promises_in, remainder, with_margin
 from ..running.run import Run, shop_behind
 from ..running.rush import shared, with_rush_order
 from ..running.terms import Terms, agree_terms

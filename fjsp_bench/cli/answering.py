@@ -22,9 +22,10 @@ from ..reporting.run_tables import runs_table
 from ..reporting.tables import Table
 from ..running import confirmation
 from ..running.comparison import run_alone
+from ..running.given_times import end_of_day
 from ..running.interrupts import deferring_ctrl_c
 from ..running.progress import Progress
-from ..running.rescheduling import Remainder, end_of_day
+from ..running.rescheduling import Remainder
 from ..running.run import Run
 from ..running.terms import Terms
 from .app import VERDICT_IS_NO

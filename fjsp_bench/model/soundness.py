@@ -246,17 +246,15 @@ def horizon(shop: "Instance") -> Time:
         *(own.closed[-1][1] for own in (*rules.calendars.values(), *rules.resource_calendars.values()) if own.closed),
     )
     shifts = cache(partial(crews.joint_shifts, rules))
-    any_key = (0, 0)  # Without posts, a crew's shifts are the same for every operation.
 
     def longest_stay(key: Key, machine: int, least: Time) -> Time:
         if key not in rules.needs and key not in rules.worker_times:
             return rules.calendar(machine).longest_stay(least + setups.get(machine, 0), key in rules.unbroken)
         slowest: list[tuple[Crew, Time]] = [((), max(rules.workers(key, machine).values(), default=least))]
         ways = list(crews.typical_crews(rules, key, machine, least)) if rules.resource_calendars else []
+        alike = key if rules.post else (0, 0)  # Without posts, a crew's shifts are the same for every operation.
         return max(
-            shifts(key if rules.post else any_key, machine, crew).longest_stay(
-                time + setups.get(machine, 0), key in rules.unbroken
-            )
+            shifts(alike, machine, crew).longest_stay(time + setups.get(machine, 0), key in rules.unbroken)
             for crew, time in ways or slowest
         )
 

@@ -1,28 +1,23 @@
 """Solving again from a plan, of which a part stays."""
 
 import dataclasses
-import re
 from collections.abc import Mapping, Sequence
-from datetime import datetime
-from decimal import Decimal, InvalidOperation
 from typing import Any, NamedTuple
 
 from ..catalogue.carrying import Carried
-from ..errors import InputError, excerpt
-from ..formats.vocabulary import unit_named
 from ..formats.writing.shop_json import name_in
 from ..model.future import Future, Places
 from ..model.instance import Instance
 from ..model.remarks import Reported, latest_reports
 from ..model.schedule import Schedule, objectives_in, ranking
-from ..model.soundness import checked_length
-from ..model.times import EXACT_ARITHMETIC, SECONDS_IN, Time, precise_enough, time_of
+from ..model.times import Time
 from ..notes import note
 from ..validation.completion import completed
 from ..validation.feasibility import inspect
 from ..validation.late_starts import started_late
 from ..validation.objectives import applicable, job_ends
 from ..validation.visits import Visit
+from .given_times import length
 from .past.stocktaking import standing_at
 from .referee import with_schedule
 from .run import Run
@@ -84,46 +79,6 @@ def ends_of(schedule: Schedule) -> dict[int, Time]:
 
 def dated(shop: Instance, end: Time) -> dict[str, Any]:
     return {"end": end, **({"ends_at": shop.when(end)} if shop.start else {})}
-
-
-def length(given: object, shop: Instance, name: str) -> Time:
-    """From a number in the shop's unit, or a text such as `2d`. `name` is what the user calls it."""
-    parts = re.fullmatch(r"\s*(\d{1,15}(?:\.\d{1,9})?)\s*([^\W\d]*)\s*", str(given))
-    if not parts or (parts[2] and not unit_named(parts[2])):
-        raise InputError(f"{name} takes a length of time, such as 90, 8h or 2d, not {excerpt(str(given))}")
-    if not (unit := unit_named(parts[2])):
-        return precise_enough(Decimal(parts[1]))
-    if shop.unit not in SECONDS_IN:
-        raise InputError(f"{shop.name} names no unit of time, so {name} takes a plain number")
-    return precise_enough(EXACT_ARITHMETIC.divide(Decimal(parts[1]) * SECONDS_IN[unit], SECONDS_IN[shop.unit]))
-
-
-def instant(given: object, shop: Instance, name: str) -> Time:
-    """From a number or a date, or the text of either. `name` is what the user calls it."""
-    text = str(given)
-    try:
-        return checked_length("time", Decimal(text))
-    except InvalidOperation:
-        pass
-    try:
-        moment = datetime.fromisoformat(text)
-    except ValueError:
-        raise InputError(f"{name} takes a number, or a date such as 2027-01-04T09:30, not {excerpt(text)}") from None
-    if shop.start is None or moment.tzinfo:
-        raise InputError(
-            f"{name} has a time zone, and dates are local"
-            if shop.start
-            else f"{shop.name} has no dates, so {name} takes a number"
-        )
-    if moment < shop.start:
-        raise InputError(f"{name} is before the shop's time 0, which is {shop.when(0)}; --start-date sets that")
-    return precise_enough(time_of(moment, shop.unit or "", shop.start))
-
-
-def end_of_day(given: object, shop: Instance, name: str) -> Time:
-    """As `instant`, but a date without a time is that day's end."""
-    is_day = re.fullmatch(r"\d{4}-\d\d-\d\d", str(given).strip())
-    return instant(f"{given}T23:59:59.999999" if is_day else given, shop, name)
 
 
 def remainder(

@@ -8,7 +8,7 @@ from ...catalogue.carrying import Carried, PlannedRow
 from ...model.history import NO_HISTORY, History, Outside
 from ...model.instance import Instance
 from ...model.remarks import Reported
-from ...model.revision import pieces_after, revised
+from ...model.revision import pieces_after, revised, time_for
 from ...model.rules import Key
 from ...model.soundness import in_precedence_order
 from ...model.times import Time
@@ -59,8 +59,13 @@ class Evidence:
         """An end that was typed into the plan is a report."""
         for key, row in self.rows.items():
             if key not in reported and row.is_edited and row.end is not None and row.start < self.now:
-                crew = self.works[key].crew
-                time = time_on(self.shop, key, row.machine, crew) if row.rest is None else row.rest
+                crew, share = (
+                    self.works[key].crew,
+                    Decimal(self.works[key].pieces) / self.shop.remarks.quantity.get(key[0], 1),
+                )
+                time = row.rest or time_for(
+                    self.shop, key, row.machine, time_on(self.shop, key, row.machine, crew), share
+                )
                 usual_end = self.shop.rules.at_work(row.machine, crew, key).after(row.start, time)
                 if row.state in ("done", "running") or row.end != usual_end:
                     yield Reported(key, start=row.start, end=max(row.start, row.end))

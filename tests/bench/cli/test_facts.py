@@ -140,6 +140,8 @@ def test_scrap_is_kept_and_shows_the_order_as_short():
     assert steps(new)["drill"] == "01-04T08:00 01-04T08:45 running"
     titles, order = openpyxl.load_workbook("new.xlsx")["orders"].values
     assert order[titles.index("short")] == 5
+    later = reschedule(reschedule("pins-plan.csv", "pins", 120, progress="scrap.csv"), "pins", 200)
+    assert (later.makespan, later.details["assumed"]) == (165, 1)
     with pytest.raises(InputError, match="not between 0 and the quantity"):
         reschedule("pins-plan.csv", "pins", 120, progress=[{"order": "A", "step": "cut", "scrap": 21}])
 

@@ -130,7 +130,8 @@ def _doubt_overtime_without_workers(
     shifts: Mapping[int, list[_Shift]], calendars: Mapping[int, Calendar], crews_on: _Crews
 ) -> None:
     unstaffed: dict[int, _Shift | None] = {}
-    workers = {-number: own for number, own in calendars.items() if number < 0}
+    # Illness is left aside: it must not turn a row that was understood into a question.
+    workers = {-at: Calendar(own.period, own.open, (), own.overtime) for at, own in calendars.items() if at < 0}
     for machine, own in shifts.items() if workers else ():
         for shift in (each for each in own if each.period is None and joined(each.spans)):
             begin, end = shift.spans[0]

@@ -245,12 +245,7 @@ def columns_as(table: Table, kind: str) -> dict[str, Column]:
             role = "time"
         elif kind == "machines" and "machine" in columns and counted_by(column.title) == "mach" and column.is_numeric:
             role = "count"
-        elif (
-            kind == "resources"
-            and not role
-            and plain_title(column.title) == "post"
-            and not table.sheet.ignores(column.title)
-        ):
+        elif kind == "resources" and not role and plain_title(column.title) == "post":  # But not a post code.
             role = "post"
         elif kind == "downtime" and not role and kind_of_sheet(column.title) == kind and not column.is_numeric:
             role = "reason"
