@@ -77,7 +77,7 @@ class Carried(NamedTuple):
         if self.now is None:
             return None
         done = {
-            key: Done(row.machine, row.start, row.start if row.end is None else row.end)
+            key: Done(row.machine, row.start, row.start if row.end is None else row.end, row.interrupted_on)
             for key, row in rows
             if row.state == "done"
         }

@@ -92,7 +92,7 @@ class Future:
         crews, histories = {**standing.crews, **schedule.resources}, dict(standing.histories)
         for job, step, machine, start, end in schedule.operations:
             if (key := (job, step)) in standing.done:
-                machine, start, end = standing.done[key]
+                machine, start, end, _ = standing.done[key]
             elif key in begun and (begun[key].is_running or self._goes_straight_on(key, machine, start, schedule)):
                 start, begun[key] = begun[key].start, begun[key]._replace(is_running=True)
                 crews |= {key: standing.crews[key]} if key in standing.crews else {}
@@ -168,7 +168,7 @@ class Future:
 
     def _with_past_summed_up(self, rules: Rules) -> Rules:
         sources, started = {source for source, _ in rules.transport}, dict[Key, tuple[int, Time]]()
-        for (job, step), (machine, _, end) in self.standing.done.items():
+        for (job, step), (machine, _, end, _) in self.standing.done.items():
             started[job, step] = self._stand_in(machine * (machine in sources)), max(0, end)
             self._jobs[job - 1][step - 1] = {started[job, step][0]: 0}
         family, free, held_until = dict(rules.family), dict[int, Time](), defaultdict[int, list[Time]](list)

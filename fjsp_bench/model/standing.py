@@ -14,6 +14,7 @@ class Done(NamedTuple):
     machine: int
     start: Time
     end: Time
+    interrupted_on: int = 0
 
 
 class Begun(NamedTuple):
@@ -62,7 +63,7 @@ class Standing:
 
     def earlier_parts(self) -> Iterator[tuple[Time, Time, int, int, int]]:
         """Yields the start, end, job, operation and machine of the work that went before each interruption."""
-        for key, own in self.begun.items():
+        for key, own in (*self.done.items(), *self.begun.items()):
             history = self.history_of(key)
             for start, end in joined((*history.earlier_work, *(log[:2] for log in history.logs))):
                 yield from [(start, end, *key, own.interrupted_on)] if own.interrupted_on and end <= own.start else ()
@@ -72,12 +73,12 @@ class Standing:
         facts: dict[str, Any] = {"state": self.state_of(key)}
         history, span = self.history_of(key), None
         if key in self.done:
-            span = self.done[key][1:]
+            span = self.done[key][1:3]
         elif key in self.begun:
             facts |= {"rest": self.begun[key].rest, "share_left": self.begun[key].share_left}
-            facts |= {"interrupted_on": self.begun[key].interrupted_on} if self.begun[key].interrupted_on else {}
             span = (self.begun[key].start, self.now) if self.begun[key].is_running else None
-        facts |= {"basis": history.basis} if key in self.done or key in self.begun else {}
+        if own := self.done.get(key) or self.begun.get(key):
+            facts |= {"basis": history.basis} | ({"interrupted_on": own.interrupted_on} if own.interrupted_on else {})
         facts |= {"history": text} if (text := history.as_text(span, key in self.done)) else {}
         for machine, changeover in self.changeovers.items():
             facts |= {"changeover_on": machine, "changeover_left": changeover.left} if changeover.key == key else {}

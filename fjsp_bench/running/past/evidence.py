@@ -108,6 +108,6 @@ def _finish_if_logs_suffice(work: Work, pieces: Time) -> None:
     """Logs that fell short are enough once the scrap of an earlier step is known."""
     logs = work.history.logs
     if logs and (work.end is None or work.history.is_implied) and sum(log.pieces + log.scrap for log in logs) >= pieces:
-        work.machine = work.interrupted_on or work.machine
+        work.machine, work.interrupted_on = work.interrupted_on or work.machine, 0
         work.start, work.end, work.turn, work.pieces = logs[0].start, logs[-1].end, logs[-1].start, pieces
         work.history = History(work.end, logs=logs)

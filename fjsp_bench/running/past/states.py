@@ -26,7 +26,7 @@ def state_of(evidence: Evidence, past: Past, key: Key, assumes: bool) -> tuple[D
         history = history._replace(logs=(history.logs[0]._replace(start=min(stay.start, history.logs[0].end)),))
     left = exact(work.rest - length_of(worked))
     if stay.end != NEVER:
-        state: Done | Begun = Done(work.machine, exact(stay.start), exact(stay.end))
+        state: Done | Begun = Done(work.machine, exact(stay.start), exact(stay.end), work.interrupted_on)
     elif stay.start != NEVER:
         state = _running(evidence, past, key, left)
     elif history.share_before < 1 or history.logs or history.earlier_work:
