@@ -63,7 +63,8 @@ class Standing:
 
     def earlier_parts(self) -> Iterator[tuple[Time, Time, int, int, int]]:
         """Yields the start, end, job, operation and machine of the work that went before each interruption."""
-        for key, own in (*self.done.items(), *self.begun.items()):
+        states: dict[Key, Done | Begun] = {**self.done, **self.begun}
+        for key, own in states.items():
             history = self.history_of(key)
             for start, end in joined((*history.earlier_work, *(log[:2] for log in history.logs))):
                 yield from [(start, end, *key, own.interrupted_on)] if own.interrupted_on and end <= own.start else ()
