@@ -54,9 +54,18 @@ def _place_from_starts(shop: Shop, plan: Plan, table: Occupancy) -> int:
     for operation in plan.order:
         # An operation of length 0 may have to pass one that starts with it and then blocks the machine.
         may_pass = len(shop.rules.tied) > 0 and shop.option_time[plan.option[operation]] == 0
+        may_pass = may_pass and not _blocks_for_a_while(shop, table, signed(operation))
         place_one(shop, plan.option, table, signed(operation), signed(AS_PLANNED), may_pass)
         missed += check_ties(shop, plan.option, table, signed(operation))[0]
     return missed
+
+
+@inline
+def _blocks_for_a_while(shop: Shop, table: Occupancy, operation: int) -> bool:
+    rules, blocks = shop.rules, False
+    for successor in rules.succs[rules.succ_first[operation] : rules.succ_first[operation + 1]]:
+        blocks |= table.least[successor] > table.least[operation]
+    return bool(blocks and rules.operation[operation, BLOCKS])
 
 
 @inline

@@ -26,7 +26,9 @@ def test_a_seeded_sample_agrees_with_brute_force():
 
 
 def test_posts_and_changes_of_crew_agree_with_brute_force():
-    findings = {each for seed in range(20) for each in trial(("cpsat", "auto"), seed, with_posts=True).values()}
+    findings = {
+        each for seed in (*range(20), 1477) for each in trial(("cpsat", "auto"), seed, with_posts=True).values()
+    }
     assert findings == {"proven", "no schedule, proven"}
 
 
