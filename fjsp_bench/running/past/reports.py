@@ -206,6 +206,8 @@ class Report:
             yield f"{step} has the same time log twice, which counts once"
         if left < 0 and self._rows[-1].pieces is not None:
             yield f"{step} has more pieces reported than reach it, so it is finished"
+        if left > 0 and work.end is not None and self._rows[-1].pieces is not None and self._rows[-1].remaining is None:
+            yield f"{step} stays finished at {shop.when(work.end)}; to correct that, report its `done` without an end"
         if left > 0 and self.logs and not work.is_known_to_have_begun:
             amount = f"{show(left)} of its {show(self._pieces)} pieces" if self._pieces != 1 else f"{left:.0%}"
             yield f"{step} has stopped with {amount} still to do"

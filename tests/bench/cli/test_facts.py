@@ -294,3 +294,10 @@ def test_a_converted_plan_keeps_its_past_and_its_margin():
         assert cli(f"convert {source} {target}").code == 0
     last = repaired("c.csv", "pins", "2027-01-04T08:00").json
     assert (last["operations"], last["start_late"]) == (first["operations"], 60)
+
+
+def test_an_early_log_does_not_undo_a_reported_end_but_a_count_does():
+    repaired("pins-plan.csv", "pins", "2027-01-04T08:00", report("order,step,end | A,cut,@08:00"))
+    early = repaired("new.csv", "pins", "2027-01-04T08:00", "--progress one-log.csv", out="early.csv")
+    assert early.json["makespan"] == 180 and "stays finished at 2027-01-04 08:00" in early.err
+    assert repaired("new.csv", "pins", "2027-01-04T08:00", report("order,step,done | A,cut,5")).json["makespan"] == 270
