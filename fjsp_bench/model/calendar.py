@@ -208,6 +208,15 @@ def _span(given: Any) -> Span:
     return begin, end
 
 
+def with_closed(calendar: Calendar, closed: Iterable[Span]) -> Calendar:
+    """Returns the calendar with these closed times in place of its own."""
+    return Calendar(calendar.period, calendar.open, closed, calendar.overtime)
+
+
+def length_of(spans: Iterable[Span]) -> Time:
+    return sum(max(0, end - begin) for begin, end in spans)
+
+
 def joined(spans: Iterable[Span]) -> tuple[Span, ...]:
     apart: list[Span] = []
     for begin, end in sorted(span for span in spans if span[0] < span[1]):

@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from decimal import localcontext
 
-from .calendar import ALWAYS_OPEN, Calendar
+from .calendar import ALWAYS_OPEN, with_closed
 from .changeovers import last_on_machines, setup_during
 from .instance import Instance, changed
 from .revision import revised, time_for
@@ -220,8 +220,7 @@ class Future:
         start = calendar.earliest(ready, own.rest, unbroken=False)
         if crew and ready == self.standing.now < start and calendar.worked(ready) >= tick < own.rest:
             usual = self._calendars.get(own.machine, ALWAYS_OPEN)
-            closed = *usual.closed, (start, start + tick)
-            self._calendars[own.machine] = Calendar(usual.period, usual.open, closed, usual.overtime)
+            self._calendars[own.machine] = with_closed(usual, [*usual.closed, (start, start + tick)])
             return calendar.instant(calendar.worked(ready) - tick, resuming=True), calendar.after(start, own.rest)
         return start, calendar.after(start, own.rest)
 

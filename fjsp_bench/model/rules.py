@@ -1,6 +1,7 @@
 """What a real shop has beyond chains of operations, and what each rule means for an operation's start."""
 
 import dataclasses
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import reduce
@@ -160,7 +161,7 @@ class Rules:
     def opens(self, key: Key) -> Time:
         """The first start that its release, its own earliest start and its pin allow."""
         pin = self.pinned[key][1] if key in self.pinned else 0
-        return max(self.release.get(key[0], 0), self.not_before.get(key, 0), pin)
+        return max(released_at(self, key), pin)
 
     def ready(self, key: Key, machine: int, ended: Callable[[Key], tuple[int, Time]]) -> Time:
         """When its job lets an operation start on a machine. `ended` gives a predecessor's machine and end."""
@@ -241,3 +242,16 @@ def _times_in(kind: Kind, values: Iterable[Any]) -> Iterable[Time]:
 
 
 NO_RULES = Rules()
+
+
+def released_at(rules: Rules, key: Key) -> Time:
+    """Returns the first start that the job's release and the operation's own earliest start allow."""
+    return max(rules.release.get(key[0], 0), rules.not_before.get(key, 0))
+
+
+def successors_among(rules: Rules, keys: Iterable[Key]) -> defaultdict[Key, list[Key]]:
+    successors = defaultdict[Key, list[Key]](list)
+    for key in keys:
+        for before in rules.predecessors(key):
+            successors[before].append(key)
+    return successors

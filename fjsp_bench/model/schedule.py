@@ -152,3 +152,13 @@ def whole(value: object) -> int:
     if not isinstance(number, int):
         raise InputError(f"{excerpt(value)} is not a whole number")
     return number
+
+
+def ends_of(schedule: Schedule) -> dict[int, Time]:
+    """Returns the end of each job, in a schedule that states its operations' ends."""
+    ends: dict[int, Time] = {}
+    for entry in schedule.operations:
+        end = entry.end or 0
+        if end >= ends.get(entry.job, end):
+            ends[entry.job] = end
+    return ends

@@ -9,14 +9,13 @@ from ..formats.writing.shop_json import name_in
 from ..model.future import Future, Places
 from ..model.instance import Instance
 from ..model.remarks import Reported, latest_reports
-from ..model.schedule import Schedule, objectives_in, ranking
+from ..model.schedule import Schedule, ends_of, objectives_in, ranking
 from ..model.times import Time
 from ..notes import note
 from ..validation.completion import completed
 from ..validation.feasibility import inspect
 from ..validation.late_starts import started_late
-from ..validation.objectives import applicable, job_ends
-from ..validation.visits import Visit
+from ..validation.objectives import applicable
 from .given_times import length
 from .past.stocktaking import standing_at
 from .referee import with_schedule
@@ -71,10 +70,6 @@ class Remainder(NamedTuple):
         names, values = ranking(run.minimised)[: None if self.has_news else 1], inspect(self.shop, unmoved).values
         is_as_good = [values[name] for name in names] <= [getattr(run, name) for name in names]
         return with_schedule(run, self.shop, unmoved) if is_as_good else run
-
-
-def ends_of(schedule: Schedule) -> dict[int, Time]:
-    return job_ends(Visit(own.start, own.end or 0, *own[:3]) for own in schedule.operations)
 
 
 def dated(shop: Instance, end: Time) -> dict[str, Any]:

@@ -7,11 +7,11 @@ from typing import Any
 from ..errors import InputError, unknown_name
 from ..formats.writing.shop_json import name_in
 from ..model.instance import Instance, changed
-from ..model.schedule import Schedule
+from ..model.schedule import Schedule, ends_of
 from ..model.times import Time
 from .interrupts import deferring_ctrl_c
 from .referee import with_schedule
-from .rescheduling import Remainder, dated, ends_of
+from .rescheduling import Remainder, dated
 from .run import Run
 from .terms import Terms
 

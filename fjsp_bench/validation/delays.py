@@ -8,7 +8,7 @@ from itertools import accumulate, chain
 from operator import itemgetter
 from typing import NamedTuple
 
-from ..model.calendar import Calendar, Span, joined, without
+from ..model.calendar import Calendar, Span, joined, length_of, with_closed, without
 from ..model.crews import best_crew
 from ..model.instance import Instance
 from ..model.rules import Crew, Key, Rules
@@ -173,7 +173,7 @@ class Delays:
             lost = without(joined([*usual, *without(for_any, left)]), real)
             for owner in down:
                 rest = without(lost, self.downtime[owner])
-                time = sum(to - since for since, to in lost) - sum(to - since for since, to in rest)
+                time = length_of(lost) - length_of(rest)
                 yield Delay(DOWNTIME, time, visit, resource=max(0, -owner), machine=max(0, owner))
                 closed, lost = closed - time, rest
         yield Delay("closed", closed, visit)
@@ -205,7 +205,7 @@ def _open_for(rules: Rules, machine: int, teams: Iterable[Iterable[int]], begin:
 
 
 def _reopened(calendar: Calendar, spans: Sequence[Span]) -> Calendar:
-    return Calendar(calendar.period, calendar.open, without(calendar.closed, spans), calendar.overtime)
+    return with_closed(calendar, without(calendar.closed, spans))
 
 
 def _within(spans: Sequence[Span], begin: Time, end: Time) -> Sequence[Span]:

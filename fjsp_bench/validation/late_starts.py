@@ -7,7 +7,7 @@ from decimal import localcontext
 from itertools import pairwise
 
 from ..model.instance import Instance
-from ..model.rules import Key
+from ..model.rules import Key, successors_among
 from ..model.schedule import Schedule
 from ..model.times import EXACT_ARITHMETIC, Time, from_ticks
 from .feasibility import Inspection, inspect
@@ -36,10 +36,8 @@ class _Backwards:
             for job, end in job_ends(found.visits.values()).items()
         }
         self._latest: dict[Key, Visit] = {}
-        self._successors, self._next_holders = defaultdict[Key, list[Key]](list), defaultdict[Key, list[Key]](list)
-        for key in found.visits:
-            for before in rules.predecessors(key):
-                self._successors[before].append(key)
+        self._successors = successors_among(rules, found.visits)
+        self._next_holders = defaultdict[Key, list[Key]](list)
         lines = (sorted(own, key=self._turn) for own in found.timelines.values())
         self._next_on_machine = {one.key: other.key for line in lines for one, other in pairwise(line)}
         for resource, holders in found.holders.items():

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from ..model.instance import Instance
-from ..model.rules import Crew, Key
+from ..model.rules import Crew, Key, successors_among
 from ..model.times import Time
 
 NEVER = Decimal("Infinity")
@@ -32,10 +32,7 @@ class Replay(ABC):
         self.stays: dict[Key, Stay] = {}
         self.floors: dict[Key, Time] = {}
         """No operation starts before its floor."""
-        self.successors = defaultdict[Key, list[Key]](list)
-        for key in shop.steps():
-            for before in self.rules.predecessors(key):
-                self.successors[before].append(key)
+        self.successors = successors_among(shop.rules, shop.steps())
         self._on_machine = defaultdict[int, list[Key]](list)
         self._holders = defaultdict[int, list[tuple[Time, Key]]](list)
         """The ends of each resource's holders, rising."""

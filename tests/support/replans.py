@@ -11,8 +11,9 @@ from fjsp_bench import Calendar, InputError, Schedule, reschedule, solve, valida
 from fjsp_bench.catalogue.pairing import draft_for, plan_in
 from fjsp_bench.model.instance import changed
 from fjsp_bench.model.remarks import Reported
+from fjsp_bench.model.schedule import ends_of
 from fjsp_bench.notes import notes_held
-from fjsp_bench.running.rescheduling import ends_of, remainder
+from fjsp_bench.running.rescheduling import remainder
 
 from .planted import planted
 

@@ -10,7 +10,7 @@ from ...model.instance import Instance
 from ...model.remarks import OUTSIDE
 from ...model.revision import pieces_of, shortfalls
 from ...model.rules import Key
-from ...model.schedule import Schedule, ScheduledOperation
+from ...model.schedule import Schedule, ScheduledOperation, ends_of
 from ...model.standing import Standing
 from ...model.subcontracting import times_outside
 from ...model.times import Time, moment_of
@@ -140,7 +140,7 @@ def _with_turns(titles: Sequence[str], further: Sequence[str], rows: Rows) -> Ro
 
 def _orders(shop: Instance, schedule: Schedule) -> Rows:
     rules, remarks, standing = shop.rules, shop.remarks, schedule.standing or Standing()
-    ends = {entry.job: entry.end or 0 for entry in sorted(schedule.operations, key=lambda entry: entry.end or 0)}
+    ends = ends_of(schedule)
     promised = {job: _at(shop, end) for job, end in standing.promised.items()}
     facts = {"promised": promised, "quantity": remarks.quantity, "short": shortfalls(shop, standing.histories)}
     notes = {

@@ -6,13 +6,13 @@ from itertools import chain
 from typing import NamedTuple
 
 from ...formats.writing.shop_json import names_of
-from ...model.calendar import Calendar, Span, joined, without
+from ...model.calendar import Calendar, Span, joined, length_of, without
 from ...model.crews import called
 from ...model.instance import Instance
-from ...model.rules import Crew, Key
+from ...model.rules import Crew, Key, released_at
 from ...model.times import Time, from_ticks
 from ...validation.replay import NEVER, Replay, Stay
-from .work import Work, length_of, open_from
+from .work import Work, open_from
 
 _NO_KEY = (0, 0)
 
@@ -122,7 +122,7 @@ class Past(Replay):
         """Yields each time before which the work cannot go on. Once begun, it waits only for machine and crew."""
         work, rules = self._works[key], self.rules
         if key in self._settled or not work.is_known_to_have_begun:
-            if opens := max(rules.release.get(key[0], 0), rules.not_before.get(key, 0)):
+            if opens := released_at(rules, key):
                 yield opens, Cause("material")
             for before in (each for each in rules.predecessors(key) if each in self.stays):
                 arrival = self.stays[before].end + rules.lag(key, self.stays[before].machine, work.machine)

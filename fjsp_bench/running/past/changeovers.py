@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...catalogue.carrying import Carried
-from ...model.calendar import Calendar, Span
+from ...model.calendar import Calendar, Span, with_closed
 from ...model.changeovers import last_on_machines, setup_during
 from ...model.instance import Instance
 from ...model.rules import Key
@@ -38,7 +38,7 @@ def changeovers_under_way(
 def _left_of(setup: Time, calendar: Calendar, span: Span, now: Time, plan: Carried) -> Time:
     """Returns what remains of a changeover that can begin at the span's begin, and is meant to end at its end."""
     # Downtime that is entered afterwards must not make the changeover seem to have begun earlier.
-    usual = calendar if plan.is_of_same_shop else Calendar(calendar.period, calendar.open, (), calendar.overtime)
+    usual = calendar if plan.is_of_same_shop else with_closed(calendar, ())
     room, passed = usual.worked(span[1]) - usual.worked(now), calendar.worked(now) - calendar.worked(span[0])
     return max(0, setup - passed, min(setup, room))
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 from ...model.calendar import joined, without
 from ...model.history import History
 from ...model.revision import time_for
-from ...model.rules import Key
+from ...model.rules import Key, released_at
 from ...model.soundness import in_precedence_order
 from ...model.times import Time, exact
 from ...validation.replay import NEVER, Stay
@@ -74,7 +74,7 @@ def forget_earlier_work(evidence: Evidence, past: Past) -> bool:
 def _is_contradicted(evidence: Evidence, past: Past, key: Key) -> bool:
     rules, rows, work = evidence.shop.rules, evidence.rows, evidence.works[key]
     spans = list(joined(work.history.earlier_work))
-    first, opens = spans[0][0], max(rules.release.get(key[0], 0), rules.not_before.get(key, 0))
+    first, opens = spans[0][0], released_at(rules, key)
     neighbours = [each for each, stay in past.stays.items() if stay.machine == work.interrupted_on and each != key]
     earlier = (
         each for each in (*rules.predecessors(key), *neighbours) if each in rows and (rows[each].end or 0) <= first

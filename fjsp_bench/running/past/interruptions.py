@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Sequence
 
-from ...model.calendar import Calendar, Span
+from ...model.calendar import Calendar, Span, with_closed
 from ...model.crews import best_crew
 from ...model.history import History
 from ...model.instance import Instance
@@ -79,7 +79,7 @@ class Interruptions:
             self._notes.append(f"who works on {shop.label(key)} is not known, so its rest is planned anew")
             return own._replace(is_running=False, interrupted_on=own.machine)
         begins = max(self._standing.now, own.start)
-        usual = Calendar(calendar.period, calendar.open, (), calendar.overtime)
+        usual = with_closed(calendar, ())
         needed: Sequence[Span] = list(usual.open_between(begins, calendar.after(begins, own.rest)))
         if row and row.at_work and key not in self._reported and row.start == own.start:
             needed = row.at_work

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from ...model.calendar import without
+from ...model.calendar import length_of, without
 from ...model.history import History
 from ...model.revision import rounded_up, time_for
 from ...model.rules import Key
@@ -11,7 +11,7 @@ from ...model.times import Time, exact, from_ticks
 from ...validation.replay import NEVER
 from .assumptions import Past
 from .evidence import Evidence
-from .work import length_of, time_on
+from .work import time_on
 
 
 def state_of(evidence: Evidence, past: Past, key: Key, assumes: bool) -> tuple[Done | Begun | None, History]:

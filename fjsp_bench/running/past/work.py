@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from ...catalogue.carrying import PlannedRow
-from ...model.calendar import Calendar, Span, joined
+from ...model.calendar import Calendar, Span, joined, length_of, with_closed
 from ...model.history import NO_HISTORY, History, Log
 from ...model.instance import Instance
 from ...model.rules import Crew, Key
@@ -88,10 +88,6 @@ def open_from(calendar: Calendar, time: Time, until: Time = NEVER) -> Iterator[S
     yield from calendar.open_between(time, until)
 
 
-def length_of(spans: Sequence[Span], since: Time | None = None) -> Time:
-    return sum(max(0, end - (begin if since is None else max(begin, since))) for begin, end in spans)
-
-
 def as_planned(shop: Instance, key: Key, row: PlannedRow, crew: Crew, made_at: Time | None) -> Work:
     """`made_at` is the plan's own now."""
     history = row.history
@@ -134,6 +130,4 @@ def _earlier_calendars(calendar: Calendar, start: Time, end: Time) -> Iterator[C
     yield calendar
     within = [span for span in calendar.closed if span[0] < end and start < span[1]]
     for left_out in (*([span] for span in within[:_CLOSED_TIMES_TRIED]), within):
-        yield Calendar(
-            calendar.period, calendar.open, [span for span in within if span not in left_out], calendar.overtime
-        )
+        yield with_closed(calendar, [span for span in within if span not in left_out])

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ....errors import InputError, excerpt, unknown_name
-from ....model.calendar import Calendar, Span, joined, without
+from ....model.calendar import Calendar, Span, joined, with_closed, without
 from ....model.times import SECONDS_IN, Time, exact
 from ...cells.column import NOTHING, Column
 from ...cells.dates import has_dates, has_time_of_day, is_date
@@ -67,7 +67,7 @@ def calendars_of(
     calendars = {}
     for machine in {**closed, **shifts}:
         own = made.get(tuple(map(id, shifts.get(machine, ()))), Calendar())
-        calendars[machine] = Calendar(own.period, own.open, [*own.closed, *closed[machine]], own.overtime)
+        calendars[machine] = with_closed(own, [*own.closed, *closed[machine]])
     _doubt_overtime_without_workers(shifts, calendars, crews_on)
     of_machines = {number: own for number, own in calendars.items() if number > 0}
     return of_machines, {-number: own for number, own in calendars.items() if number < 0}, downtime
@@ -131,7 +131,7 @@ def _doubt_overtime_without_workers(
 ) -> None:
     unstaffed: dict[int, _Shift | None] = {}
     # Illness is left aside: it must not turn a row that was understood into a question.
-    workers = {-at: Calendar(own.period, own.open, (), own.overtime) for at, own in calendars.items() if at < 0}
+    workers = {-at: with_closed(own, ()) for at, own in calendars.items() if at < 0}
     for machine, own in shifts.items() if workers else ():
         for shift in (each for each in own if each.period is None and joined(each.spans)):
             begin, end = shift.spans[0]
