@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from public_sets import method
-from samples import is_held_out
 
 from fjsp_bench.catalogue.collections import EDITION, FJSPLIB
 from fjsp_bench.catalogue.manifest import entries
-from fjsp_bench.reporting.conclusions import counted
+from fjsp_bench.catalogue.names import is_held_out
+from fjsp_bench.reporting.results import counted
 from fjsp_bench.reporting.run_tables import mean
 from fjsp_bench.reporting.tables import Column, Table, render
 from fjsp_bench.running.run import gap

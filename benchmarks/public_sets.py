@@ -13,10 +13,11 @@ from statistics import fmean
 from typing import Any
 
 import records
-from samples import TRIALS, Trial, is_held_out
+from samples import TRIALS, Trial
 
 from fjsp_bench import Run, bench
 from fjsp_bench.catalogue.manifest import CLAIM, entries
+from fjsp_bench.catalogue.names import is_held_out
 from fjsp_bench.model.times import show
 from fjsp_bench.reporting.tables import Column, Table, render
 from fjsp_bench.running.stored_runs import StoredRun, read_folder

@@ -1,11 +1,10 @@
 """Which instances each table of reports/collections/ is about, and on what terms they are run."""
 
-import hashlib
 import random
 from typing import NamedTuple
 
 from fjsp_bench.catalogue.manifest import entries
-from fjsp_bench.catalogue.names import select_names
+from fjsp_bench.catalogue.names import is_held_out, select_names
 
 THREE_SEEDS = (1, 2, 3)
 
@@ -17,11 +16,6 @@ class Trial(NamedTuple):
     seeds: tuple[int, ...] = (1,)
     """One seed is enough for 30 instances or more."""
     solvers: tuple[str, ...] = ("auto", "pyjobshop")
-
-
-def is_held_out(name: str) -> bool:
-    """No setting is ever chosen on such an instance."""
-    return bool(hashlib.sha256(name.encode()).digest()[0] % 2)
 
 
 def named(selectors: str) -> list[str]:

@@ -1,13 +1,13 @@
 """Many runs, each in a process of its own, and their report."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ..campaigns.bench import run_campaign
 from ..campaigns.definition import campaign_in, read_campaign
-from ..reporting.report import FolderReport
+from ..reporting.report import FolderReport, write_figures
 from ..running.interrupts import Interrupted
 from ..running.progress import Progress
 
@@ -35,9 +35,20 @@ def bench(
     return report(out)
 
 
-def report(folder: str | os.PathLike[str], *, html: str | os.PathLike[str] | None = None) -> FolderReport:
-    """Validate a folder's stored runs again, and sum them up. `html` saves the page."""
-    found = FolderReport(Path(folder))
+def report(
+    folder: str | os.PathLike[str],
+    *,
+    html: str | os.PathLike[str] | None = None,
+    against: str | None = None,
+    solvers: str | Sequence[str] | None = None,
+    instances: str | Sequence[str] | None = None,
+    figures: str | os.PathLike[str] | None = None,
+    figure_format: str = "pdf",
+) -> FolderReport:
+    """Validate a folder's stored runs again, and sum them up. `html` saves the page, and `figures` its figures."""
+    found = FolderReport(Path(folder), against, solvers, instances)
     if html is not None:
         found.write_page(Path(html))
+    if figures is not None:
+        write_figures(found, Path(figures), figure_format)
     return found

@@ -15,6 +15,7 @@ from ..formats.conversion import write_instance
 from ..formats.layouts.draft import Draft
 from ..formats.options import ReadOptions, read_options
 from ..formats.writing.schedules import write_schedule
+from ..formats.writing.three_lists import entry_of, write_three_lists
 from ..model import generator
 from ..model.instance import Instance
 from ..model.schedule import Schedule
@@ -24,7 +25,10 @@ from ..presented import Listing
 from ..reporting.chart import Chart, makespan_bound
 from ..reporting.explanation_tables import explanation_sheet
 from ..running.run import Run, shop_behind
+from ..validation.feasibility import inspect
 from .judging import ScheduleLike, paired, read, written
+
+THREE_LISTS = "three-lists"
 
 
 def instances(*selectors: str) -> Listing[dict[str, Any]]:
@@ -69,11 +73,13 @@ def write(
     instance: InstanceLike | None = None,
     to: str | None = None,
 ) -> None:
-    """Save a shop or a schedule in the format that the name ends in. `to` names another format for a shop."""
+    """Save a shop or a schedule in the format that the name ends in. `to` names another format."""
     if isinstance(what, Instance):
         return write_instance(Path(out), what, to)
     if not isinstance(what, Run | Schedule):
         raise InputError(f"write takes an Instance, a Run or a Schedule, not {excerpt(what)}; read makes an Instance")
+    if to == THREE_LISTS:
+        return write_as_three_lists(Path(out), *paired(what, instance, ReadOptions()))
     if to is not None:
         raise InputError("`to` names an instance's format; for a schedule, the end of the name decides")
     if isinstance(what, Schedule):
@@ -82,6 +88,13 @@ def write(
         raise InputError("the run has no schedule")
     shop = shop_behind(what) if instance is None else paired(what, instance, ReadOptions())[0]
     return write_plan(Path(out), shop, what.schedule, what.to_dict())
+
+
+def write_as_three_lists(path: Path, shop: Instance, schedule: Schedule) -> None:
+    found = inspect(shop, whole := Schedule(schedule.operations, resources=schedule.resources))
+    write_three_lists(
+        path, [entry_of(shop, Schedule(whole.operations, resources=found.crews), found.values.get("makespan"))]
+    )
 
 
 def write_plan(

@@ -36,12 +36,14 @@ def run_campaign(
         return [], False
     store.create()
     with store.locked():
+        if campaign.has_own_title:
+            store.save_title(campaign.title)
         stored = _stored(store, campaign.tasks)
         tasks = _to_do(campaign.tasks, stored, retry, jobs)
         with deferring_ctrl_c() as pressed, progress.line(campaign.title, len(tasks)) as update:
 
             def on_run(task: Task, run: Run, where: Mapping[str, Any]) -> None:
-                if not run.interrupted or (run.schedule and task.key not in stored):
+                if not run.interrupted or task.key not in stored:
                     store.save(task, run, where)
                     update(f"{run.instance}  {run.solver}  seed {run.seed}: {run.failure or run.value or ''}", 1)
 
@@ -64,11 +66,11 @@ def _stored(store: Store, tasks: Sequence[Task]) -> dict[str, StoredRun]:
 def _to_do(tasks: Sequence[Task], stored: Mapping[str, StoredRun], retry: bool, jobs: int) -> list[Task]:
     done = {key for key, each in stored.items() if not (each.run.interrupted or (retry and each.run.failure))}
     left = [task for task in tasks if task.key not in done]
-    seconds = sum(task.terms.time_limit or 0 for task in left if not task.objection) / (jobs or 1)
+    seconds = sum(task.terms.time_limit or 0 for task in left if not (task.objection or task.submission)) / (jobs or 1)
     estimate = (
         f": at most about {timedelta(seconds=round(seconds))}{'' if jobs else ' of worker time'}" if seconds else ""
     )
-    if untimed := sum(task.terms.time_limit is None for task in left):
+    if untimed := sum(task.terms.time_limit is None and not task.submission for task in left):
         estimate += f"; {untimed} have no time limit"
     note(f"{len(tasks)} runs, {len(done)} stored, {len(left)} to do{estimate}")
     if unknown := sum(

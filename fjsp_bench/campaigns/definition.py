@@ -17,17 +17,18 @@ from ..formats.cells.source import Source
 from ..formats.options import read_options
 from ..notes import note
 from ..running.referee import check_sums, plain
-from ..running.registry import Contestant, enter, handled, installed, name_of, version_of
+from ..running.registry import Contestant, enter, installed, name_of, version_of
 from ..running.terms import agree_terms
 from .other_python import described
-from .programs import check_command
+from .programs import check_command, program_entrant
+from .submissions import by_seed, checksum_of, submissions_in
 from .task import Entrant, Shop, Task
 
 CAMPAIGN_FORMAT = 1
 _TERMS = ("time_limit", "iterations", "threads", "objective")
 _SHARED_KEYS = ("instances", "seeds", *_TERMS)
-_TOP_KEYS = ("format", "title", "solvers", "solver", "read", "renumber", *_SHARED_KEYS)
-_SOLVER_KEYS = ("use", "command", "files", "parameters", "handles", "other_python", *_SHARED_KEYS)
+_TOP_KEYS = ("format", "title", "solvers", "solver", "read", "renumber", "tune", *_SHARED_KEYS)
+SOLVER_KEYS = ("use", "command", "files", "parameters", "handles", "other_python", *_SHARED_KEYS)
 _MAX_RUNS = 1_000_000
 
 
@@ -35,15 +36,21 @@ _MAX_RUNS = 1_000_000
 class Campaign:
     title: str
     tasks: list[Task]
+    has_own_title: bool = False
 
 
-def read_campaign(path: Path) -> Campaign:
+def content_of(path: Path) -> tuple[Source, dict[str, Any]]:
     source = Source.open(path)
     try:
         content = tomllib.loads(source.text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise source.error(f"not valid TOML: {error}") from None
     check_version(source, content.get("format", 1), CAMPAIGN_FORMAT)
+    return source, content
+
+
+def read_campaign(path: Path) -> Campaign:
+    source, content = content_of(path)
     with source.blamed():
         return campaign_in(content, path.absolute().parent, path.stem)
 
@@ -58,10 +65,10 @@ def campaign_in(content: Mapping[str, Any], folder: Path, title: str) -> Campaig
     # Seed by seed and instance by instance, so that a campaign cut short still compares like with like.
     first_seen = {name: at for at, name in enumerate(dict.fromkeys(task.shop.instance.name for task in tasks))}
     tasks.sort(key=lambda task: (task.terms.seed, first_seen[task.shop.instance.name]))
-    return Campaign(str(content.get("title", title)), tasks)
+    return Campaign(str(content.get("title", title)), tasks, "title" in content)
 
 
-def _list_of(kind: type, key: str, value: Any) -> list[Any]:
+def list_of(kind: type, key: str, value: Any) -> list[Any]:
     values = list(value) if isinstance(value, list | tuple | range) else [value]
     if not values or any(type(each) is not kind for each in values):
         what = "whole numbers" if kind is int else "texts in quotes"
@@ -69,7 +76,7 @@ def _list_of(kind: type, key: str, value: Any) -> list[Any]:
     return values
 
 
-def _table(key: str, value: Any) -> dict[str, Any]:
+def table_of(key: str, value: Any) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise InputError(f"{key} must be a table such as [{key}], not {excerpt(value)}")
     return value
@@ -78,7 +85,7 @@ def _table(key: str, value: Any) -> dict[str, Any]:
 class _Expansion:
     def __init__(self, content: dict[str, Any], folder: Path) -> None:
         self._content, self._folder = content, folder
-        self._options = read_options(_table("read", content.get("read", {})), folder)
+        self._options = read_options(table_of("read", content.get("read", {})), folder)
         self._renumber = content.get("renumber", False)
         if not isinstance(self._renumber, bool):
             raise InputError(f"renumber is true or false, not {excerpt(self._renumber)}")
@@ -86,8 +93,8 @@ class _Expansion:
         self._identities: dict[str, str] = {}
 
     def tasks(self) -> Iterator[Task]:
-        tables = _table("solver", self._content.get("solver", {}))
-        names = _list_of(str, "solvers", self._content.get("solvers", list(tables) or None))
+        tables = table_of("solver", self._content.get("solver", {}))
+        names = list_of(str, "solvers", self._content.get("solvers", list(tables) or None))
         if unused := [name for name in tables if name not in names]:
             note(f"not listed in solvers, so not run: {', '.join(unused)}")
         shared = {key: value for key, value in self._content.items() if key in _SHARED_KEYS}
@@ -95,19 +102,25 @@ class _Expansion:
         for name in dict.fromkeys(names):
             if name not in tables and ":" not in name and name_of(name) not in installed():
                 raise unknown_name("solver", name, [*tables, *installed()])
-            for task in self._of_solver(name, shared | _table(f"solver.{name}", tables.get(name, {})), name in tables):
+            own = table_of(f"solver.{name}", tables.get(name, {}))
+            # For any other solver, `results` is the name of a parameter.
+            if "results" in own and own.keys().isdisjoint(("use", "command")) and name_of(name) not in installed():
+                tasks = self._of_results(name, shared | own, "seeds" in own)
+            else:
+                tasks = self._of_solver(name, shared | own, name in tables)
+            for task in tasks:
                 if (label := (task.shop.instance.name, task.entrant.name, task.terms.seed)) in seen:
                     raise InputError(f"two solvers are called {task.entrant.name}")
                 seen.add(label)
                 yield task
 
     def _of_solver(self, name: str, table: dict[str, Any], has_table: bool) -> Iterator[Task]:
-        settings = {key: value for key, value in table.items() if key in _TERMS or key not in _SOLVER_KEYS}
+        settings = {key: value for key, value in table.items() if key in _TERMS or key not in SOLVER_KEYS}
         axes = {key: values for key, values in settings.items() if isinstance(values, list)}
         if not 0 < math.prod(map(len, axes.values())) <= _MAX_RUNS:
             raise InputError(f"solver {name}: a grid needs from 1 to {_MAX_RUNS:,} combinations")
-        seeds = list(dict.fromkeys(_list_of(int, "seeds", table.get("seeds", [0]))))
-        shops = self._selected(tuple(_list_of(str, "instances", table.get("instances"))))
+        seeds = list(dict.fromkeys(list_of(int, "seeds", table.get("seeds", [0]))))
+        shops = self._selected(tuple(list_of(str, "instances", table.get("instances"))))
         for point in itertools.product(*axes.values()):
             varied = dict(zip(axes, point, strict=True))
             given: dict[str, Any] = {"threads": 1, **settings, **varied}
@@ -116,7 +129,7 @@ class _Expansion:
             if varied:
                 label += f"[{','.join(f'{key}={value}' for key, value in varied.items())}]"
             entrant, contestant = self._entrant(
-                label, name, table, given | _table("parameters", table.get("parameters", {}))
+                label, name, table, given | table_of("parameters", table.get("parameters", {}))
             )
             if entrant.command:
                 check_command(entrant, terms)
@@ -128,10 +141,28 @@ class _Expansion:
                 for shop, objection in zip(shops, objections, strict=True):
                     yield Task(shop, entrant, seeded, objection, self._renumber)
 
+    def _of_results(self, name: str, table: dict[str, Any], has_own_seeds: bool) -> Iterator[Task]:
+        for key in table.keys() - {"results", *_SHARED_KEYS}:
+            raise unknown_name("key", key, ("results", *_SHARED_KEYS))
+        (place,) = list_of(str, "results", [table["results"]])
+        given: dict[str, Any] = {"threads": 1, **table}
+        terms = agree_terms(**{key: given[key] for key in _TERMS if key in given})
+        seeds = list(dict.fromkeys(list_of(int, "seeds", table.get("seeds", [0]))))
+        shops = self._selected(tuple(list_of(str, "instances", table.get("instances"))))
+        for shop in shops:
+            check_sums(shop.instance, terms.objectives)
+        found = submissions_in(self._folder / place, [shop.instance for shop in shops], self._options)
+        if len(counts := {len(found[shop.instance.name]) for shop in shops}) > 1:
+            note(f"{name} has from {min(counts)} to {max(counts)} schedules per instance; one with none has failed")
+        entrant = Entrant(name, "results", parameters={"checksum": checksum_of(self._folder / place)})
+        for shop in shops:
+            for seed, submission in by_seed(found[shop.instance.name], seeds, has_own_seeds).items():
+                yield Task(shop, entrant, dataclasses.replace(terms, seed=seed), submission=submission)
+
     def _entrant(
         self, label: str, name: str, table: Mapping[str, Any], given: dict[str, Any]
     ) -> tuple[Entrant, Contestant]:
-        extra = _list_of(str, "files", table["files"]) if "files" in table else []
+        extra = list_of(str, "files", table["files"]) if "files" in table else []
         if missing := [file for file in extra if not os.path.isfile(self._folder / file)]:
             raise InputError(f"solver {name}: no such file: {missing[0]}")
         if "command" in table:
@@ -139,24 +170,20 @@ class _Expansion:
                 raise InputError(f"solver {name}: other_python is for an installed solver, not for a command")
             if "use" in table or not isinstance(table["command"], list):
                 raise InputError(f'solver {name}: command is a list such as ["./solver", "{{instance}}"], without use')
-            command = _list_of(str, "command", table["command"])
+            command = list_of(str, "command", table["command"])
             files = self._contents([*extra, *command])
-            handles = handled(table.get("handles", ()))
-            program = Entrant(
-                label, "", tuple(command), given, plain(given), folder=self._folder, files=files, handles=handles
-            )
-            return program, Contestant(label, lambda *_: None, handles=handles)
+            return program_entrant(label, command, given, table.get("handles", ()), self._folder, files)
         if "handles" in table:
             raise InputError(f"solver {name}: handles is for a command; a Python solver has it as an attribute")
-        (use,) = _list_of(str, "use", [table.get("use", name)])
+        (use,) = list_of(str, "use", [table.get("use", name)])
         if "other_python" in table:
-            (python,) = _list_of(str, "other_python", [table["other_python"]])
+            (python,) = list_of(str, "other_python", [table["other_python"]])
             python = os.path.abspath(self._folder / python)  # Following its link would leave the environment.
             guest = described(Entrant(label, use, (), given, folder=self._folder, other_python=python))
             return guest, Contestant(label, lambda *_: None, handles=guest.handles)
         if "use" not in table and ":" not in use and name_of(use) not in installed():
-            hint = f" {unknown_name('key', next(iter(given)), _SOLVER_KEYS)}" if given else ""
-            raise InputError(f"solver {name} needs a key use or command.{hint}")
+            hint = f" {unknown_name('key', next(iter(given)), SOLVER_KEYS)}" if given else ""
+            raise InputError(f"solver {name} needs a key use, command or results.{hint}")
         contestant = enter(use, given, self._folder)
         place = use.rpartition(":")[0]
         files = self._contents([*extra, place, place.replace(".", "/") + ".py"])

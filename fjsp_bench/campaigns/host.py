@@ -32,11 +32,14 @@ _SET_CHILD_SUBREAPER = 36
 class Output(NamedTuple):
     stream: int
     data: bytes
+    seconds: float = 0.0
+    """Since the run's process started. The campaign may read it later, while it validates earlier schedules."""
 
 
 class Ending(NamedTuple):
     exit_code: int
     was_stopped: bool
+    seconds: float = 0.0
 
 
 def serve() -> None:
@@ -60,7 +63,6 @@ def _run(order: Order, line: Line, scratch: Path) -> Ending:
         with suppress(Exception):  # The child meets the same fault, and reports it.
             prepared(order, Sender(lambda data: line.send(Output(RESULTS, data))))
     (results, results_end), (errors, errors_end) = os.pipe(), os.pipe()
-    relays = [_Relay(line, RESULTS, results), _Relay(line, ERRORS, errors)]
     try:
         process = RunProcess(order, scratch, (results_end, errors_end), (*line.descriptors, results, errors))
     except OSError as error:
@@ -68,10 +70,12 @@ def _run(order: Order, line: Line, scratch: Path) -> Ending:
         process = None
     os.close(results_end)
     os.close(errors_end)
+    began = time.monotonic()
+    relays = [_Relay(line, RESULTS, results, began), _Relay(line, ERRORS, errors, began)]
     for relay in relays:
         relay.start()
     try:
-        return _watch(process, line) if process else Ending(1, False)
+        return _watch(process, line, began) if process else Ending(1, False)
     finally:
         if process:
             process.kill_all()
@@ -80,9 +84,9 @@ def _run(order: Order, line: Line, scratch: Path) -> Ending:
 
 
 class _Relay(threading.Thread):
-    def __init__(self, line: Line, stream: int, descriptor: int) -> None:
+    def __init__(self, line: Line, stream: int, descriptor: int, began: float) -> None:
         super().__init__(daemon=True)
-        self._line, self._stream, self._descriptor = line, stream, descriptor
+        self._line, self._stream, self._descriptor, self._began = line, stream, descriptor, began
         self._sending, self._is_wanted = threading.Lock(), True
 
     def run(self) -> None:
@@ -91,7 +95,7 @@ class _Relay(threading.Thread):
                 with self._sending:
                     if not self._is_wanted:
                         return
-                    self._line.send(Output(self._stream, data))
+                    self._line.send(Output(self._stream, data, time.monotonic() - self._began))
 
     def finish(self) -> None:
         """A process that got away may hold the pipe open. What it prints is no part of the next run."""
@@ -104,7 +108,7 @@ class _Relay(threading.Thread):
             self._is_wanted = False
 
 
-def _watch(process: RunProcess, line: Line) -> Ending:
+def _watch(process: RunProcess, line: Line, began: float) -> Ending:
     deadline, was_stopped = math.inf, False
     while (code := process.exit_code()) is None:
         if (seconds := line.receive(_POLL_SECONDS)) is not None and not was_stopped:
@@ -112,4 +116,4 @@ def _watch(process: RunProcess, line: Line) -> Ending:
         if (late := time.monotonic() - deadline) >= SECONDS_TO_OBEY or (late >= 0 and not was_stopped):
             process.stop(by_force=was_stopped)
             was_stopped = True
-    return Ending(code, was_stopped)
+    return Ending(code, was_stopped, time.monotonic() - began)

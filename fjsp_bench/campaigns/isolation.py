@@ -13,7 +13,7 @@ from ..running.protocol import Budget, Outcome, Report
 from ..running.referee import STDERR_KEPT, SolverFailure, blank_run, not_applicable, referee
 from ..running.registry import Contestant
 from ..running.run import Run
-from ..running.scorecard import GRACE_SECONDS
+from ..running.timeliness import OVERRUN_SECONDS
 from .host import RESULTS, Ending
 from .line import Line
 from .messages import Receiver
@@ -21,6 +21,7 @@ from .processes import APART, python_running
 from .programs import ProgramReader
 from .renumbering import Renumbering
 from .runner import Order
+from .submissions import judged
 from .task import Task
 
 MAX_CHATTER_BYTES = 16 * 2**20
@@ -41,6 +42,8 @@ class Slot:
         if task.objection:
             declining = Contestant(task.entrant.name, lambda *_: None, task.entrant.parameters)
             return not_applicable(blank_run(task.shop.instance, declining, task.terms), task.objection)
+        if task.submission:
+            return judged(task.submission, task.shop.instance, task.entrant.name, task.terms)
         if self._host is None or self._host.poll() is not None or self._threads != task.terms.threads:
             self._start_host(task.terms.threads)
         entrant, shop = task.entrant, in_ticks(task.shop.instance)
@@ -56,6 +59,7 @@ class Slot:
             entrant.bound_only,
             remote.prepare,
             handles=entrant.handles,
+            clock=remote.seconds,
         )
         try:
             run = referee(task.shop.instance, contestant, task.terms)
@@ -98,7 +102,12 @@ class _Remote:
         self._unread, self._errors = bytearray(), b""
         self._chatter_bytes = self.chatter_lines = 0
         self._flooded = self._host_died = self.interrupted = False
+        self._ready_at = self._heard_at = 0.0
         self.ending: Ending | None = None
+
+    def seconds(self) -> float:
+        """Returns how long the solver had run when it last printed a result, or when it ended."""
+        return max(0.0, self._heard_at - self._ready_at)
 
     @property
     def stderr(self) -> str:
@@ -112,16 +121,17 @@ class _Remote:
             self._line.send(self._order)
             self._end_in(_SECONDS_TO_PREPARE)
             self._pump(until=lambda: self._receiver.is_ready or self._stop.is_set())
+            self._ready_at = self._heard_at
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
         self._receiver.report, self._clock_runs = report, True
         if self._order.entrant.command:
             self._reader = ProgramReader(instance, report, budget.objectives[0])
             self._line.send(self._order)
-        self._end_in(0 if self._flooded or self.interrupted else budget.time_limit + GRACE_SECONDS)
+        self._end_in(0 if self._flooded or self.interrupted else budget.time_limit + OVERRUN_SECONDS)
         self._on_results(b"")
         self._pump(until=lambda: False)
-        if self._unread and self.ending == (0, False) and self._order.entrant.command:
+        if self._unread and self.ending and self.ending[:2] == (0, False) and self._order.entrant.command:
             self._on_results(b"\n")  # Only a program that ended by itself can have meant an unfinished line.
         if fault := self._fault(budget):
             raise SolverFailure(*fault, self.stderr)
@@ -142,9 +152,12 @@ class _Remote:
                 self._host_died = True
                 return
             if isinstance(message, Ending):
-                self.ending = message
+                self.ending, self._heard_at = message, message.seconds
+            elif message is not None and message.stream == RESULTS:
+                self._heard_at = message.seconds
+                self._on_results(message.data)
             elif message is not None:
-                (self._on_results if message.stream == RESULTS else self._on_errors)(message.data)
+                self._on_errors(message.data)
 
     def _on_results(self, data: bytes) -> None:
         if self._flooded:
@@ -181,7 +194,7 @@ class _Remote:
         if self.ending is None:
             return "crash", "it crashed, and its host process with it"
         if self.ending.was_stopped:
-            return "timeout", f"it was stopped {GRACE_SECONDS:g} s past its limit of {budget.time_limit:g} s"
+            return "timeout", f"it was stopped {OVERRUN_SECONDS:g} s past its limit of {budget.time_limit:g} s"
         if code := self.ending.exit_code:
             how = f"exit code {code}" if code > 0 else f"signal {-code} ({signal.strsignal(-code)})"
             return "crash", self._receiver.crash or f"it crashed with {how}"

@@ -18,7 +18,7 @@ OnRun: TypeAlias = Callable[[Task, Run, Mapping[str, Any]], None]
 
 
 def jobs_that_fit(tasks: Sequence[Task], wanted: int) -> int:
-    threads, cores = max(task.terms.threads for task in tasks), available_cores()
+    threads, cores = max(1 if task.submission else task.terms.threads for task in tasks), available_cores()
     if wanted < 1:
         raise InputError(f"--jobs must be at least 1, not {wanted}")
     if threads > visible_cores():

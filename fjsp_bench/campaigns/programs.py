@@ -4,7 +4,9 @@ import math
 import os
 import re
 import shutil
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from ..catalogue.pairing import match_schedule
@@ -14,6 +16,8 @@ from ..formats.cells.source import Source
 from ..formats.choice.schedules import draft_of
 from ..model.instance import Instance
 from ..running.protocol import Outcome, Report
+from ..running.referee import plain
+from ..running.registry import Contestant, handled
 from ..running.terms import Terms
 from .task import Entrant
 
@@ -21,9 +25,18 @@ _PLACEHOLDER = re.compile(r"\{([A-Za-z_][\w-]*)\}")
 _SCHEDULE_LINE = re.compile(rb'\s*(?:\{.*"(?:operations|schedule|machine_orders)"\s*:\s*[\[{]|\[\s*\{\s*"(?:job|op))')
 
 
+def program_entrant(
+    name: str, command: Sequence[str], given: Mapping[str, Any], declared: Any, folder: Path, files: Mapping[str, bytes]
+) -> tuple[Entrant, Contestant]:
+    """The contestant only tells which shops the program takes."""
+    handles = handled(declared)
+    entrant = Entrant(name, "", tuple(command), given, plain(given), folder=folder, files=files, handles=handles)
+    return entrant, Contestant(name, lambda *_: None, handles=handles)
+
+
 def _values(entrant: Entrant, terms: Terms, instance_path: str) -> dict[str, Any]:
     seconds = terms.time_limit and (int(terms.time_limit) if terms.time_limit.is_integer() else terms.time_limit)
-    return {**entrant.given, **vars(terms), "time_limit": seconds, "instance": instance_path}
+    return {"python": sys.executable, **entrant.given, **vars(terms), "time_limit": seconds, "instance": instance_path}
 
 
 def command_line(entrant: Entrant, terms: Terms, instance_path: str) -> list[str]:
@@ -32,7 +45,7 @@ def command_line(entrant: Entrant, terms: Terms, instance_path: str) -> list[str
 
 
 def check_command(entrant: Entrant, terms: Terms) -> None:
-    values, program = _values(entrant, terms, ""), entrant.command[0]
+    values, program = _values(entrant, terms, ""), command_line(entrant, terms, "")[0]
     used = {name for word in entrant.command for name in _PLACEHOLDER.findall(word)}
     # Braces inside a longer word may be the program's own, as in a script given with -c.
     alone = {match[1] for word in entrant.command if (match := re.fullmatch(r"(?:-[\w-]+=?)?\{([\w-]+)\}", word))}

@@ -4,7 +4,6 @@ Every file appears whole or not at all, so there is no index that could disagree
 """
 
 import os
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -12,22 +11,17 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..formats.writing.files import write_whole
+from ..formats.writing.files import safe_name, write_whole
 from ..formats.writing.json_text import format_json
 from ..formats.writing.schedules import schedule_content
 from ..model.instance import Instance
 from ..notes import note
 from ..running.registry import installed, version_of
 from ..running.run import Run
-from ..running.stored_runs import RUN_FORMAT
+from ..running.stored_runs import ABOUT_FILE, ABOUT_FORMAT, RUN_FORMAT
 from ..running.terms import Terms
 from .environment import environment
 from .task import Entrant, Shop, Task
-
-
-def safe_name(text: str) -> str:
-    """A piece of a file name that means nothing to any file system or shell."""
-    return re.sub(r"[^A-Za-z0-9_=-]+", "_", text).strip("_-=")[:40] or "x"
 
 
 class Store:
@@ -39,6 +33,9 @@ class Store:
             (self.folder / "runs").mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"cannot store runs in {self.folder}: {error.strerror}") from None
+
+    def save_title(self, title: str) -> None:
+        write_whole(self.folder / ABOUT_FILE, format_json({"format": ABOUT_FORMAT, "title": title}) + "\n")
 
     def path_of(self, task: Task) -> Path:
         name = f"{safe_name(task.shop.instance.name)}-{safe_name(task.entrant.name)}-{task.terms.seed}-{task.key}"

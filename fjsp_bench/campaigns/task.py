@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..formats.writing.shop_json import format_shop_json
 from ..formats.writing.shops import format_fjsplib
 from ..model.instance import Instance
+from ..model.schedule import Schedule
 from ..running.terms import Terms
 
 
@@ -69,6 +70,17 @@ class Shop:
         return digest([self.text, self.instance.job_names, self.instance.machine_names])
 
 
+class Submission(NamedTuple):
+    """A schedule that was made elsewhere. Without a file, it stands for one that is missing."""
+
+    file: str
+    schedule: Schedule | None = None
+    """Is feasible, and in ticks."""
+    fault: str = ""
+    seed: int | None = None
+    seconds: float | None = None
+
+
 @dataclass(frozen=True)
 class Task:
     shop: Shop
@@ -78,6 +90,8 @@ class Task:
     """Why the solver cannot run on this shop, if so."""
     renumber: bool = False
     """The solver gets the jobs and machines in an order that is drawn from the seed."""
+    submission: Submission | None = None
+    """With one, nothing runs."""
 
     @cached_property
     def variant(self) -> str:

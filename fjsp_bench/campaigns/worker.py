@@ -29,7 +29,7 @@ class _WorkerCores:
         self._idle: list[Slot] = []
 
     def run(self, task: Task, stop: threading.Event) -> Run | None:
-        if (need := task.terms.threads) > visible_cores():
+        if (need := 1 if task.submission else task.terms.threads) > visible_cores():
             raise InputError(f"a run has {need} threads, and a worker has {available_cores()} cores; lower threads")
         with self._changed:
             self._changed.wait_for(lambda: not self._busy or self._busy + need <= available_cores())

@@ -20,7 +20,7 @@ from ..presented import is_frame
 from .built_in import PLANT, built_in, plant_sources
 from .collections import COLLECTIONS, FJSPLIB
 from .manifest import Entry, learn, named
-from .names import matching_names, names_in_collections, select_names
+from .names import matching_names, names_in_collections, of_half, select_names, split_half, usual_names
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -86,6 +86,9 @@ def locate(selector: str | os.PathLike[str], folder: Path = Path()) -> list[Path
     path = folder / os.path.expanduser(text)
     if os.path.exists(path) and (not os.path.isdir(path) or (text == PLANT and any(path.glob("*.csv")))):
         return [path]
+    half, rest = split_half(text)
+    if half:
+        return of_half(half, locate(rest, folder) if rest != "*" else list(usual_names()), text)
     if isinstance(selector, str) and (names := matching_names(text)):
         return list(names)
     if files := [folder / found for found in sorted(glob.glob(text, root_dir=folder)) if (folder / found).is_file()]:

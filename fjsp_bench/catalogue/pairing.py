@@ -2,6 +2,8 @@
 
 import math
 import os
+import re
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -9,10 +11,11 @@ from typing import Any
 
 from ..collector import collector_paused
 from ..errors import InputError, excerpt
-from ..formats.cells.document import Document, with_saved
-from ..formats.cells.source import Source
+from ..formats.cells.archive import is_content
+from ..formats.cells.document import Document, is_data, with_saved
+from ..formats.cells.source import Source, stem_of
 from ..formats.choice.earlier import other_readings
-from ..formats.choice.schedules import chosen_reading, draft_of
+from ..formats.choice.schedules import chosen_reading, draft_of, drafts_of
 from ..formats.layouts.crews import crews_of
 from ..formats.layouts.draft import Candidate, Draft
 from ..formats.layouts.plant.progress import TYPED_INTO_PLANS
@@ -31,10 +34,41 @@ from .lookup import InstanceLike, file_behind, load_named, load_one
 from .manifest import named, of_problem
 
 _FINGERPRINT_LENGTH = 32
+_MAX_WORDS = 12
 
 
 def read_draft(path: Path | Any, options: ReadOptions) -> Draft:
     return draft_of(Document.open(path, with_saved(options, path)))
+
+
+def read_drafts(path: Path, options: ReadOptions) -> list[Draft]:
+    return drafts_of(Document.open(path, with_saved(options, path)))
+
+
+def files_in(place: Path) -> list[Path]:
+    """Returns the file itself, or those in the folder and its subfolders that may hold schedules."""
+    if not place.is_dir():
+        return [place] * place.is_file()
+    files = [file for file in sorted(place.rglob("*")) if file.is_file()]
+    return [file for file in files if is_content(file.relative_to(place).as_posix()) and is_data(file.name)]
+
+
+def names_suggested_by(file: Path) -> Iterator[str]:
+    """Yields what a schedule's shop may be called, by the runs of words in its path, the longest first."""
+    for name in (stem_of(file.name), *reversed(file.parent.parts)):
+        words = list(re.finditer(r"[^\W_]+", name))[:_MAX_WORDS]
+        runs = (name[first.start() : last.end()] for at, first in enumerate(words) for last in words[at:])
+        yield from map(str.lower, sorted([name, *runs], key=len, reverse=True))
+
+
+def shop_suggested_by(written: Draft) -> str | None:
+    """Returns the catalogue's name in the name of a file that says nothing else of its shop."""
+    if any(written.origin(key) for key in ("instance", "fingerprint", "instance_file")):
+        return None
+    name = next((each for each in names_suggested_by(Path(Path(written.source.name).name)) if named(each)), None)
+    if name:
+        written.source.note(f"by its name it is taken to be for {name}; --instance names another shop")
+    return name
 
 
 def draft_for(instance: Instance | None, schedule: Schedule, header: dict[str, Any]) -> Draft:
@@ -86,6 +120,8 @@ def match_schedule(written: Draft, instance: Instance) -> Schedule:
 
 
 def _crews(written: Draft, instance: Instance, chosen: Candidate) -> dict[Key, Crew]:
+    if chosen.crews is not None:
+        return dict(chosen.crews)
     has_them = instance.resources and chosen.is_of(written.entries)
     given = crews_of(written.entries, instance, written.is_carried_to(instance)) if has_them else []
     positions = range(len(chosen.rows)) if chosen.positions is None else chosen.positions

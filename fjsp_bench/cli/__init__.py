@@ -1,6 +1,7 @@
 """The command line. It parses arguments, calls the library and prints."""
 
 import logging
+import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
@@ -20,7 +21,7 @@ _GROUPS = {
         "template": ("files", "Write an example plant to fill in, with a line of help on each sheet."),
     },
     "Judging and proving": {
-        "validate": ("checking", "Judge a schedule: every violation, and its real objectives."),
+        "validate": ("checking", "Judge schedules: every violation, and the real objectives."),
         "bound": ("proving", "Prove a lower bound on the first objective."),
         "confirm": ("proving", "Ask a second engine whether any schedule is better in the first objective."),
         "pareto": ("fronts", "Find the trade-off front of makespan, max load and total load."),
@@ -29,6 +30,7 @@ _GROUPS = {
         "compare": ("solving", "Run exact solvers beside heuristics, validated, with gaps."),
         "bench": ("campaigns", "Run instances x solvers x seeds, resumably."),
         "report": ("campaigns", "Turn stored runs into tables, statistics and an HTML page."),
+        "tune": ("tuning", "Choose a solver's parameters, and compare them with its defaults on other instances."),
         "regress": ("regressing", "Fail if a solver got worse or wrong."),
         "solvers": ("listing", "List the solvers, or one solver's parameters."),
     },
@@ -58,7 +60,9 @@ def app_for(words: Sequence[str]) -> typer.Typer:
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+            # Windows would write to a pipe or a file in a code page that lacks most of the world's letters.
+            keeps_encoding = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=None if keeps_encoding else "utf-8", errors="backslashreplace")
     stop_as_on_ctrl_c()
     logger.addHandler(_ToStderr())
     logger.propagate = False

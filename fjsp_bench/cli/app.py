@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import os
 import shlex
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -119,12 +120,18 @@ def _as_command(function: Callable[..., int | None]) -> Callable[..., None]:
             if flags:
                 given["options"] = ReadOptions(**{flag.name: given.pop(flag.name) for flag in flags})
             code = function(**given)
+            sys.stdout.flush()
         except InputError as error:
             for line in f"error: {error}".splitlines():
                 say(printable(line))
             for answer in getattr(error, "answers", ()):
                 lead = "try:" if answer in getattr(error, "advice", ()) else "only if it is true of your shop:"
                 print(lead, printable(shlex.join(["fjsp-bench", *_Commands.words, *answer])), file=sys.stderr)
+            code = BAD_INPUT
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            _tell_of(error)
             code = BAD_INPUT
         except KeyboardInterrupt:
             print("interrupted", file=sys.stderr)
@@ -135,6 +142,15 @@ def _as_command(function: Callable[..., int | None]) -> Callable[..., None]:
     vars(command)["__signature__"] = signature
     command.__annotations__ = {name: parameter.annotation for name, parameter in signature.parameters.items()}
     return command
+
+
+def _tell_of(error: OSError) -> None:
+    """For a full disk, and whatever else the system refuses."""
+    try:
+        sys.stdout.flush()
+    except OSError:  # Python would try again as it ends, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    say(printable(f"error: {f'{error.filename}: ' * bool(error.filename)}{error.strerror or error}"))
 
 
 def _read_flags() -> list[inspect.Parameter]:

@@ -13,7 +13,7 @@ from typer import Argument, Option
 
 from ..api import files as api
 from ..catalogue.lookup import load_one, locate
-from ..catalogue.pairing import match_schedule, read_draft, shop_for
+from ..catalogue.pairing import match_schedule, pair_written, read_draft, shop_for
 from ..errors import InputError, excerpt
 from ..formats.cells.source import HoldsSchedule
 from ..formats.conventions import FURTHER_TITLES
@@ -28,9 +28,8 @@ from ..model.schedule import OBJECTIVES, Schedule
 from ..notes import note
 from . import flags
 
-Target = Annotated[
-    str | None, Option(help=f"An instance's format, if not by the name's end: {', '.join(WRITTEN_FORMATS)}.")
-]
+_TARGET_HELP = f"An instance's format, if not by the name's end: {', '.join(WRITTEN_FORMATS)}."
+Target = Annotated[str | None, Option(help=_TARGET_HELP)]
 
 _FOR_PEOPLE = ("job_name", "operation_name", "machine_name", "starts_at", "ends_at", "resources")
 _OF_EACH_ROW = tuple(map(plain_title, (*_FOR_PEOPLE, *FURTHER_TITLES)))
@@ -60,7 +59,7 @@ def convert(
         ),
     ],
     *,
-    to: Target = None,
+    to: Annotated[str | None, Option(help=f"{_TARGET_HELP} For a schedule: {api.THREE_LISTS}.")] = None,
     instance: flags.ItsInstance = None,
     options: ReadOptions,
 ) -> None:
@@ -71,11 +70,13 @@ def convert(
     if out.exists() and Path(given).exists() and out.samefile(given):
         raise InputError(f"{out} is the file being read; choose another name")
     try:
-        shop = None if instance else load_one(given, options)
+        shop = None if instance or to == api.THREE_LISTS else load_one(given, options)
     except HoldsSchedule:
         shop = None
     if shop is not None:
         write_instance(out, shop, to)
+    elif to == api.THREE_LISTS:
+        api.write_as_three_lists(out, *pair_written(read_draft(Path(given), options), instance))
     elif to is not None:
         raise InputError(f"{given} is a schedule, and --to names an instance's format; the end of OUT decides")
     else:

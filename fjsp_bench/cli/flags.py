@@ -40,6 +40,8 @@ StartLate = Annotated[
 Until = Annotated[
     str | None, Option(metavar="DATE", help="A workbook's work lists have only what begins by the end of this day.")
 ]
+Jobs = Annotated[int, Option(help="Runs at a time; never more than the cores hold.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Send the runs to a dask scheduler.")]
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="A solver's parameter, such as hga.population=30.")
 ]

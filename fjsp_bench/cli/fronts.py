@@ -11,7 +11,7 @@ from ..catalogue.lookup import load_one, locate
 from ..catalogue.pairing import pair_file
 from ..errors import InputError
 from ..formats.options import ReadOptions
-from ..formats.writing.files import check_writable, write_whole
+from ..formats.writing.files import check_writable, safe_name, write_whole
 from ..formats.writing.schedules import schedule_content, write_schedule
 from ..model.instance import Instance
 from ..model.times import show
@@ -135,7 +135,6 @@ def _print(shop: Instance, fronts: list[Front], style: Style) -> None:
 
 
 def _save(folder: Path, shop: Instance, fronts: list[Front], place: Path | str) -> None:
-    from ..campaigns.store import safe_name
 
     for front in fronts:
         for point in front.points:

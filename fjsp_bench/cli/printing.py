@@ -1,9 +1,12 @@
 """Results go to stdout, remarks to stderr."""
 
+import os
+import stat
 import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from ..formats.writing.delimited import for_excel
 from ..formats.writing.json_text import format_json
 from ..notes import note
 from ..reporting.run_tables import remarks
@@ -26,9 +29,20 @@ def emit(style: Style, tables: Sequence[Table], content: Callable[[], Any]) -> N
         print(format_json(content()))
     elif width := room_for(style):
         sys.stdout.write(fitted(tables, width))
+    elif style is Style.csv:
+        text = render(tables[:1], style.value)
+        sys.stdout.write(for_excel(text) if os.name == "nt" and _prints_to_a_new_utf8_file() else text)
     else:
-        sys.stdout.write(render(tables[:1] if style is Style.csv else tables, style.value))
+        sys.stdout.write(render(tables, style.value))
     sys.stdout.flush()
+
+
+def _prints_to_a_new_utf8_file() -> bool:
+    try:
+        status = os.fstat(sys.stdout.fileno())
+    except (OSError, ValueError):
+        return False
+    return sys.stdout.encoding == "utf-8" and stat.S_ISREG(status.st_mode) and not status.st_size
 
 
 def conclude(runs: Sequence[Run], interrupted: bool) -> int:

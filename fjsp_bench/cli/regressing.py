@@ -7,14 +7,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..campaigns import regression
 from ..errors import InputError
 from ..formats.writing.files import check_writable, write_whole
 from ..notes import note
 from ..reporting.for_ci import junit_xml, markdown_summary, on_cases
 from ..reporting.tables import table_of
-from ..running.regression import check_baseline
 from . import flags
-from .app import VERDICT_IS_NO
+from .app import INTERRUPTED, VERDICT_IS_NO
 from .flags import Style
 from .printing import emit
 
@@ -33,7 +33,7 @@ def regress(
         if path.resolve() == baseline.resolve():
             raise InputError(f"{path} is the baseline; choose another name")
         check_writable(path)
-    rows = check_baseline(baseline, update)
+    rows = regression.check_baseline(baseline, update)
     passed = all(row["passed"] for row in rows)
     emit(
         style,
@@ -44,6 +44,9 @@ def regress(
         write_whole(junit, junit_xml(baseline.name, rows))
     if summary:
         _write_summary(summary, markdown_summary(baseline.name, rows))
+    if any(row["finding"] == regression.INTERRUPTED for row in rows):
+        note(f"interrupted, so the check has not passed, and {baseline} is unchanged")
+        return INTERRUPTED
     if update:
         note(f"{baseline} is updated" if passed else f"{baseline} is unchanged: a wrong result is never recorded")
     return 0 if passed else VERDICT_IS_NO

@@ -42,3 +42,7 @@ def check_value(numbers: Iterable[object]) -> str:
     """Of a plan's row. While its numbers still give this, an edit was made to its dates and names."""
     digits = (format(float(str(number)), ".12g") for number in numbers if number is not None)
     return f"c{zlib.crc32(' '.join(digits).encode()) % 10**6:06}"
+
+
+THREE_LISTS = ("StartTimes", "MachineAssignments", "WorkerAssignments")
+"""The titles that the FJSSP-W competition gives them."""

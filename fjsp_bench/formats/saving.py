@@ -1,6 +1,5 @@
 """Writing a reading file: the answers so far, and each open question as a line to fill in."""
 
-import json
 import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -15,6 +14,7 @@ from .conventions import LEFT_OUT, OPEN_ANSWER, READING_FORMAT
 from .options import PUBLIC_OPTIONS, REPEATABLE, ReadOptions
 from .vocabulary import ROLES, TABLE_KINDS
 from .writing.files import write_whole
+from .writing.toml_text import toml_value
 
 _Place = tuple[tuple[str, ...], str]
 """A section and a key."""
@@ -44,7 +44,7 @@ def save_reading(path: Path, inquiry: Inquiry) -> None:
         for (section, key), text in _open_lines(question, names):
             lines[section][key] = text
     for (section, key), value in _entries(_words_of(options), names):
-        lines[section][key] = f"{_quoted(key)} = {_string(value)}"
+        lines[section][key] = f"{_quoted(key)} = {toml_value(value)}"
     unsettled = "".join(f"# {printable(str(each))}\n" for each in inquiry.questions if not each.answers)
     sections = (
         f"\n[{'.'.join(map(_quoted, name))}]\n" + "\n".join(lines[name].values()) + "\n" for name in sorted(lines)
@@ -55,11 +55,7 @@ def save_reading(path: Path, inquiry: Inquiry) -> None:
 
 def _quoted(text: str) -> str:
     is_bare = text in ("options", "tables", "columns", "values", "kind")
-    return text if is_bare else _string(text)
-
-
-def _string(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return text if is_bare else toml_value(text)
 
 
 def _words_of(options: ReadOptions) -> Iterator[str]:
@@ -73,9 +69,9 @@ def _open_lines(question: LocatedError, tables: dict[str, list[str]]) -> Iterato
     """The places that its likeliest answer would fill, each with all that is offered for it."""
     offers = [dict(_entries(answer, tables)) for answer in question.answers]
     for at, place in enumerate(offers[0] if offers else ()):
-        choices = " or ".join(_string(offer[place]) for offer in offers if place in offer)
+        choices = " or ".join(toml_value(offer[place]) for offer in offers if place in offer)
         asked = f"# {printable(str(question))}\n" * (at == 0)
-        yield place, f"{asked}{_quoted(place[1])} = {_string(OPEN_ANSWER)}  # such as {choices}"
+        yield place, f"{asked}{_quoted(place[1])} = {toml_value(OPEN_ANSWER)}  # such as {choices}"
 
 
 def _entries(

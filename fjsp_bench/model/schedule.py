@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
@@ -34,6 +34,7 @@ Score: TypeAlias = tuple[Time, ...]
 """The values of the objectives that rank a run's schedules."""
 
 
+@cache
 def objectives_in(text: str) -> tuple[str, ...]:
     """`lexicographic`, or names with commas, to be minimised in that order."""
     if text == "lexicographic":

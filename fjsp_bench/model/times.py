@@ -1,6 +1,7 @@
 """Exact times: whole numbers where possible, decimals otherwise, never floats."""
 
 import numbers
+from array import array
 from datetime import datetime, timedelta
 from decimal import ROUND_CEILING, Context, Decimal
 from typing import TypeAlias
@@ -13,28 +14,51 @@ Time: TypeAlias = int | Decimal
 # Wide enough that sums of the numbers `exact` admits are never rounded.
 EXACT_ARITHMETIC = Context(prec=60)
 SECONDS_IN = {"s": 1, "min": 60, "h": 3600, "d": 86400}
+_DIGITS_OF_A_DOUBLE = range(15, 18)
+"""A sum of doubles prints with so many digits if it is off. A number with more or fewer was meant as it stands."""
+_DOUBLE_TOLERANCE, _DOUBLE_SHARE = Decimal("1e-9"), Decimal("1e-15")
+_SINGLE_TOLERANCE, _MAX_SINGLE_TOLERANCE = Decimal("3e-7"), Decimal("1e-3")
 
 
 def exact(value: object) -> Time:
-    """A number as a time. A float counts as the decimal that it prints as."""
+    """A number as a time. A float counts as the decimal that it prints as, without its rounding error."""
     if type(value) is int and -MAX_NUMBER <= value <= MAX_NUMBER:
         return value
     number: Time
+    is_single = False
     if type(value) is int or isinstance(value, Decimal):
         number = value
     elif isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"{excerpt(value)} is not a number")
+    elif isinstance(value, numbers.Integral):
+        number = int(value)
     else:
-        number = int(value) if isinstance(value, numbers.Integral) else Decimal(repr(float(value)))
+        is_single = getattr(value, "itemsize", 8) < 8
+        number = Decimal(str(value) if is_single else repr(float(value)))
     if isinstance(number, Decimal) and not number.is_finite():
         raise InputError(f"{excerpt(value)} is not a number")
     if not -MAX_NUMBER <= number <= MAX_NUMBER:
         raise InputError(f"a number is beyond the limit of {MAX_NUMBER:,}")
+    if isinstance(number, Decimal) and (is_single or len(number.as_tuple().digits) in _DIGITS_OF_A_DOUBLE):
+        number = _without_rounding_error(number, is_single)
     if isinstance(number, int) or number == number.to_integral_value():
         return int(number)
     if decimals(number) > MAX_NUMBER_DECIMALS:
         raise InputError(f"{excerpt(value)} has more than the limit of {MAX_NUMBER_DECIMALS} decimals")
     return number.normalize(EXACT_ARITHMETIC)
+
+
+def _without_rounding_error(number: Decimal, is_single: bool) -> Decimal:
+    """Returns the number with the fewest decimals within the tolerance, if a shop can have such a time."""
+    if not is_single and decimals(number) <= MAX_DECIMALS:
+        return number
+    was_single = is_single or array("f", [float(number)])[0] == float(number)
+    tolerance = min(_SINGLE_TOLERANCE * abs(number), _MAX_SINGLE_TOLERANCE) if was_single else 0
+    for places in range(MAX_DECIMALS + 1):
+        rounded = number.quantize(Decimal(1).scaleb(-places), context=EXACT_ARITHMETIC)
+        if abs(rounded - number) <= max(tolerance, _DOUBLE_TOLERANCE, _DOUBLE_SHARE * abs(number)):
+            return rounded
+    return number
 
 
 def decimals(time: Time) -> int:

@@ -3,12 +3,12 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from statistics import fmean
 
 from ..catalogue.manifest import published_optimum
 from ..model.times import Time, show
-from ..running.run import NOT_APPLICABLE, Run, gap
+from ..running.run import Run, gap, is_self_reported
 from ..validation.verdict import Verdict
+from .results import has_valid_schedule, results_by_instance, schedulers_in, shared_results, times_best
 
 _INSTANCES_TOLD, _SOLVERS_TOLD, _RULES_TOLD = 3, 4, 10
 
@@ -27,9 +27,9 @@ def percent(share: float) -> str:
 
 
 def best_of(runs: Iterable[Run]) -> Run | None:
-    """The first to reach the lowest value of the first objective, among those that told no lie."""
-    valid = [run for run in runs if run.value is not None and run.status != "invalid"]
-    return min(valid, key=lambda run: (run.value or 0, _seconds_to_value(run)), default=None)
+    """The first to reach the lowest value of the first objective, among those that told no lie. A late one is last."""
+    valid = filter(has_valid_schedule, runs)
+    return min(valid, key=lambda run: (run.late, run.value or 0, _seconds_to_value(run)), default=None)
 
 
 def is_settled(best: Run | None) -> bool:
@@ -53,11 +53,19 @@ def on_runs(runs: Sequence[Run]) -> str:
     else:
         told = " ".join(f"{name}: {_on_one(own)}" for name, own in by_instance.items())
     failures = sum(bool(run.failure) for run in runs)
+    late = sum(run.late for run in runs) if len(runs) > 1 else 0
+    told += f" {count_of(late, 'run')} had no schedule within the time limit." * bool(late)
     return told + f" {count_of(failures, 'run')} failed." * bool(failures)
 
 
 def _seconds_to_value(run: Run) -> float:
-    return next((float(point[0]) for point in run.trace if point[1] == run.value), run.seconds)
+    return next((float(point[0]) for point in run.trace if point[1] == run.value), math.inf)
+
+
+def _how_soon(run: Run) -> str:
+    if math.isinf(seconds := _seconds_to_value(run)):
+        return "in an unknown time"
+    return f"in {max(0.01, seconds):.{2 if seconds < 1 else 1}f} s" + " by its own account" * is_self_reported(run)
 
 
 def _on_one(runs: Sequence[Run]) -> str:
@@ -73,12 +81,9 @@ def _on_one(runs: Sequence[Run]) -> str:
     firsts = [
         best_of(run for run in runs if run.solver == solver) for solver in dict.fromkeys(run.solver for run in runs)
     ]
+    firsts = [run for run in firsts if run and run.late == best.late]
     level = sorted((run for run in firsts if run and run.value == best.value), key=_seconds_to_value)[:_SOLVERS_TOLD]
-    times = [
-        f"{run.solver} {'reached it ' * (run is level[0])}in "
-        f"{max(0.01, _seconds_to_value(run)):.{2 if _seconds_to_value(run) < 1 else 1}f} s"
-        for run in level
-    ]
+    times = [f"{run.solver} {'reached it ' * (run is level[0])}{_how_soon(run)}" for run in level]
     scope = f" {best.scope}".rstrip()
     if is_settled(best):
         told = f"{subject} {show(best.value)} is optimal{scope}; {in_words(times)}."
@@ -102,46 +107,10 @@ def _on_one(runs: Sequence[Run]) -> str:
     return told + f" {in_words(behind[:_SOLVERS_TOLD])}." * bool(behind)
 
 
-def mean_value(runs: Iterable[Run]) -> float:
-    """Infinite if no run counts."""
-    values = [float(run.value) for run in counted(runs) if run.value is not None]
-    return fmean(values) if values else math.inf
-
-
-def counted(runs: Iterable[Run]) -> list[Run]:
-    """The runs that enter statistics: whole ones with a validated schedule, in which the solver told no lie."""
-    return [run for run in runs if run.makespan is not None and run.status != "invalid" and not run.interrupted]
-
-
-def means_by_instance(runs: Iterable[Run]) -> list[dict[str, float]]:
-    """For each instance, the mean value of each solver that could run it."""
-    groups: dict[str, dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
-    for run in runs:
-        if run.status != NOT_APPLICABLE:
-            groups[run.instance][run.solver].append(run)
-    return [{solver: mean_value(own) for solver, own in by_solver.items()} for by_solver in groups.values()]
-
-
-def shared_means(means: Iterable[dict[str, float]], solvers: Sequence[str]) -> list[list[float]]:
-    """Those of the instances that all these solvers could run."""
-    return [[own[solver] for solver in solvers] for own in means if own.keys() >= set(solvers)]
-
-
-def schedulers_in(runs: Sequence[Run]) -> list[str]:
-    """A solver that gives only bounds takes no part in a contest of schedules."""
-    scheduling = {run.solver for run in runs if run.makespan is not None or run.failure}
-    return [solver for solver in dict.fromkeys(run.solver for run in runs) if solver in scheduling]
-
-
-def times_best(means: Sequence[Sequence[float]], at: int) -> int:
-    """On how many instances no solver has a lower mean than the one at this place."""
-    return sum(row[at] == min(row) < math.inf for row in means)
-
-
 def _on_many(groups: Sequence[Sequence[Run]]) -> str:
     runs = [run for group in groups for run in group]
     solvers = schedulers_in(runs)
-    means = shared_means(means_by_instance(runs), solvers) if len(solvers) > 1 else []
+    means = list(shared_results(results_by_instance(runs), solvers).values()) if len(solvers) > 1 else []
     counts = sorted(((times_best(means, at), solver) for at, solver in enumerate(solvers)), key=lambda pair: -pair[0])
     subject = "mean" if len({run.seed for run in runs}) > 1 else "value"
     found = [

@@ -3,12 +3,13 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..running.run import BOUND_CHECKS, Run, gap
-from .conclusions import best_of, count_of, in_words, is_settled, on_runs, optimum_for, percent, times_best
-from .run_tables import GRADES, SOLVER, failures, mean
-from .statistics import MIN_DIFFERING_INSTANCES, SIGNIFICANT
+from .conclusions import best_of, count_of, in_words, is_settled, on_runs, optimum_for, percent
+from .duels import on_duel, on_reach
+from .results import excesses, times_best
+from .run_tables import GRADES, SOLVER, failures, fault_of, mean, self_reported_notes
 from .summary import Summary
 from .tables import Column, Table
 
@@ -34,76 +35,48 @@ class Findings(NamedTuple):
 
 def ranking_table(summary: Summary, tables: Mapping[str, Table]) -> Table:
     """Over the instances that every solver ran."""
-    solvers = summary.schedulers
-    results = summary.results(solvers) if solvers else []
-    ranks = {row["solver"]: row["mean_rank"] for row in tables["ranks"].rows}
+    solvers, ranks = summary.schedulers, summary.mean_ranks
+    results = list(summary.shared(solvers).values()) if solvers else []
+    above_best = [excesses(row) for row in results if min(result.mean for result in row) > 0]
     overall = {row["solver"]: row for row in tables["solvers"].rows}
     rows = []
     for at, solver in enumerate(solvers):
-        solved = [(row[at], min(row)) for row in results if math.isfinite(row[at])]
         rank = ranks.get(solver)
+        has_means = all(math.isfinite(row[at].mean) for row in results)
         rows.append(
             {key: overall[solver][key] for key in ("solver", "proven_instances", "gap_to_best_known", "failures")}
             | {"place": rank and 1 + sum(other < rank for other in ranks.values()), "mean_rank": rank}
             | {"best_on": times_best(results, at) if ranks else None}
-            | {"above_best": mean(own / best - 1 for own, best in solved if best) if ranks else None}
+            | {"above_best": mean(row[at] for row in above_best) if ranks and has_means else None}
         )
-    note = f"Ranked by mean {summary.subject} on the {count_of(len(results), 'instance')} that every solver ran."
+    notes = [f"Ranked by mean {summary.subject} on the {count_of(len(results), 'instance')} that every solver ran."]
+    if any(math.isinf(result.mean) for row in results for result in row):
+        notes.append("Fewer runs without a valid schedule in time rank higher, whatever the other runs' values.")
+    notes = notes * bool(ranks) + self_reported_notes(summary.runs)
     answer = [column.key for column in _COLUMNS[:6]] + ["failures"] * any(row["failures"] for row in rows)
-    return Table(_COLUMNS, sorted(rows, key=lambda row: row["mean_rank"] or 0), "Ranking", [note] * bool(ranks), answer)
+    return Table(_COLUMNS, sorted(rows, key=lambda row: row["mean_rank"] or 0), "Ranking", notes, answer)
 
 
 def findings_of(summary: Summary, tables: Mapping[str, Table]) -> Findings:
     places = {row["solver"]: at for at, row in enumerate(tables["ranking"].rows)}
-    duels = sorted(
-        map(_winner_first, tables["pairs"].rows), key=lambda row: (places[row["solver"]], places[row["against"]])
-    )
-    told = [_on_duel(duel) for duel in duels[:_DUELS_TOLD]]
+    duels = [duel if duel.wins >= duel.losses else duel.reversed() for duel in summary.duels]
+    duels.sort(key=lambda duel: (places[duel.solver], places[duel.against]))
+    told = [on_duel(duel) for duel in duels[:_DUELS_TOLD]]
     told += [f"The table of pairs has the other {len(duels) - _DUELS_TOLD}."] * (len(duels) > _DUELS_TOLD)
-    return Findings(_headline(summary, tables["ranking"], duels), told, _on_proofs(summary), _on_failures(summary))
+    told += on_reach(duels, len(summary.schedulers))
+    return Findings(_headline(summary, tables["ranking"]), told, _on_proofs(summary), _on_failures(summary))
 
 
-def _winner_first(row: Mapping[str, Any]) -> Mapping[str, Any]:
-    if row["wins"] >= row["losses"]:
-        return row
-    return {
-        **row,
-        "solver": row["against"],
-        "against": row["solver"],
-        "wins": row["losses"],
-        "losses": row["wins"],
-        "lead": -row["lead"],
-    }
-
-
-def _is_sure(duel: Mapping[str, Any]) -> bool:
-    """The test weighs differences by their size, so it may favour the solver with fewer wins."""
-    return duel["holm_p_value"] is not None and duel["holm_p_value"] < SIGNIFICANT and duel["lead"] > 0
-
-
-def _on_duel(duel: Mapping[str, Any]) -> str:
-    one, other, p_value = duel["solver"], duel["against"], duel["holm_p_value"]
-    if not duel["wins"]:
-        return f"{one} and {other} tie on {'all ' * (duel['ties'] > 1)}{count_of(duel['ties'], 'instance')}."
-    tally = f"better on {duel['wins']}, equal on {duel['ties']}, worse on {duel['losses']}"
-    if p_value is None:
-        return f"{one} against {other}: {tally}. A test needs {MIN_DIFFERING_INSTANCES} instances that differ."
-    chance = "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
-    if _is_sure(duel):
-        return f"{one} beats {other}: {tally} ({chance})."
-    remark = f"The larger differences favour {other}" if p_value < SIGNIFICANT else "That may be chance"
-    return f"{one} against {other}: {tally}. {remark} ({chance})."
-
-
-def _headline(summary: Summary, ranking: Table, duels: list[Mapping[str, Any]]) -> str:
+def _headline(summary: Summary, ranking: Table) -> str:
     leaders = [row for row in ranking.rows if row["place"] == 1]
-    count = len(summary.results(summary.schedulers)) if leaders else 0
+    count = len(summary.shared(summary.schedulers)) if leaders else 0
     if not leaders or len(summary.by_instance) == 1:
         return on_runs(summary.runs)
     if len(leaders) > 1:
         return f"{in_words([row['solver'] for row in leaders])} share first place on {count_of(count, 'instance')}."
     first, second = leaders[0], ranking.rows[1]
-    beaten = [duel["against"] for duel in duels if duel["solver"] == first["solver"] and _is_sure(duel)]
+    losers = {name for duel in summary.duels if duel.winner == first["solver"] for name in duel[:2]}
+    beaten = [row["solver"] for row in ranking.rows[1:] if row["solver"] in losers]
     subject = "mean " * (len({run.seed for run in summary.runs}) > 1) + summary.subject
     told = f"{first['solver']} ranks first, with the best {subject} "
     told += f"on {first['best_on']} of {count_of(count, 'instance')}"
@@ -112,6 +85,8 @@ def _headline(summary: Summary, ranking: Table, duels: list[Mapping[str, Any]]) 
         if second["above_best"]
         else "."
     )
+    if summary.control not in (None, first["solver"]):
+        return f"{told} Only {summary.control} was tested against the others."
     if len(beaten) == len(ranking.rows) - 1:
         return f"{told} The lead is significant."
     return (
@@ -156,9 +131,8 @@ def _on_published_optima(bests: list[Run], are_further: bool) -> str:
 def _on_failures(summary: Summary) -> str:
     faults = {solver: failures(run for run in summary.runs if run.solver == solver) for solver in summary.solvers}
     told = "; ".join(f"{solver} had {kinds}" for solver, kinds in faults.items() if kinds)
-    count = sum(bool(run.failure) for run in summary.runs)
-    return (
-        f"{count} of {count_of(len(summary.runs), 'run')} failed{': ' * bool(told)}{told}."
-        if told
-        else "No run failed."
-    )
+    count = sum(bool(fault_of(run)) for run in summary.runs)
+    told = f"{count} of {count_of(len(summary.runs), 'run')} failed: {told}." if told else "No run failed."
+    if cut := sum("late_improvements" in run.details for run in summary.runs):
+        told += f" In {count_of(cut, 'run')}, improvements came too late to count."
+    return told

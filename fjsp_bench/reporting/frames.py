@@ -6,7 +6,7 @@ from typing import Any
 
 from pandas import DataFrame
 
-from ..errors import InputError, unknown_name
+from ..errors import InputError
 from ..formats.writing.plant import plant_sheets
 from ..formats.writing.schedules import for_a_table, schedule_content
 from ..formats.writing.shops import routing_rows
@@ -21,7 +21,7 @@ from .chart import Chart
 from .explanation import Explanation
 from .report import FolderReport
 from .run_tables import runs_table
-from .tables import Table
+from .tables import Table, keys_of, records_of
 from .verdict_tables import findings_in
 
 _FACTS = ("resources", "state", "basis", "fixed", "promised", "rest", "share_left", "interrupted_on")
@@ -31,11 +31,8 @@ def frame_of(thing: object, table: str | None = None) -> DataFrame:
     if isinstance(thing, Instance):
         return _of_shop(thing, table)
     if isinstance(thing, FolderReport):
-        if table == "runs":
-            return frame_of(thing.runs)
-        if (table or "instances") not in (known := [*thing.tables, "failures", "runs"]):
-            raise unknown_name("table", table, known)
-        return _of_table(thing.tables[name]) if (name := table or "instances") in thing.tables else DataFrame()
+        found = thing.table(table or "instances")
+        return DataFrame() if found is None else _of_table(found)
     if table is not None:
         raise InputError("only a shop and a report have several tables")
     match thing:
@@ -67,7 +64,7 @@ def _frame(rows: Iterable[Mapping[str, Any]], titles: Sequence[str] | None = Non
 
 
 def _of_table(table: Table) -> DataFrame:
-    return _frame(table.rows, [column.key for column in table.columns])
+    return _frame(records_of(table), keys_of(table))
 
 
 def _of_plan(shop: Instance | None, schedule: Schedule | None) -> DataFrame:

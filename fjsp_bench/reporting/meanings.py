@@ -11,9 +11,9 @@ MEANINGS = {
     "seed": "The run's random seed.",
     "instances": "How many instances it ran.",
     "runs": "How many runs it had.",
-    "mean_rank": "Its place among the solvers on each instance, by mean value, averaged. 1 is best; ties share.",
+    "mean_rank": "Its place among the solvers on each instance, averaged. 1 is best; ties share. Failures rank last.",
     "best_on": "On how many instances no solver has a lower mean value.",
-    "above_best": "How far its mean value is above the best solver's, averaged over the instances that it solved.",
+    "above_best": "How far its mean value is above the best solver's, averaged over the instances.",
     **{
         f"{key}_{name}": f"The {word} {_OF_THE_SEEDS}"
         for key, word in (("best", "lowest"), ("mean", "mean"), ("worst", "highest"))
@@ -44,7 +44,13 @@ MEANINGS = {
     "losses": "Instances on which the other has the lower.",
     "p_value": "The chance of a difference this large if the solvers were equally good.",
     "holm_p_value": "The same, corrected for testing several pairs. Below 0.05 counts as significant.",
-    "remark": "Why there is no test.",
+    "remark": "Why these data cannot be significant.",
+    "effect_size": "The rank-biserial correlation: 1 if it wins wherever the two differ, and -1 if it always loses.",
+    "advantage": "How much lower its value typically is where the two differ, by the Hodges-Lehmann estimate.",
+    "advantage_from": "The lower end of the advantage's confidence interval.",
+    "advantage_to": "The upper end of that interval.",
+    "confidence": "The level of that interval: 95%, raised by the same correction as the p-value.",
+    "median_gap_to_best_known": "The median of that gap over the instances. One with a failed run counts as worst.",
     "failure": "The kind of fault.",
     "problem": "What went wrong.",
     "stderr": "The last line that the solver printed on stderr.",

@@ -7,8 +7,9 @@ from importlib.metadata import version
 from ..catalogue.collections import COLLECTIONS, EDITION, FJSPLIB
 from ..catalogue.manifest import Entry, of_problem
 from ..catalogue.papers import PAPERS
+from ..running.timeliness import GRACE
 from .conclusions import count_of, in_words
-from .run_tables import terms_notes
+from .run_tables import self_reported_notes, terms_notes
 from .summary import Summary
 
 _CP_SAT = "Perron, L. and Didier, F. CP-SAT, in Google's OR-Tools. github.com/google/or-tools"
@@ -63,6 +64,9 @@ def method_of(summary: Summary) -> str:
         which = "each run" if renumbered == len(summary.runs) else count_of(renumbered, "run")
         told.append(f"For {which}, the jobs and machines were renumbered at random.")
     told.append("Times are wall-clock times and exclude one-off compilation.")
+    if any(run.time_limit for run in summary.runs):
+        told.append(f"A schedule counted if it came within the limit and a grace of {GRACE}.")
+    told += self_reported_notes(summary.runs)
     for where in map(json.loads, summary.environments):
         software = in_words([f"{name} {number}" for name, number in where["versions"].items()])
         told.append(
@@ -82,12 +86,12 @@ def method_of(summary: Summary) -> str:
         )
         told.append(f"Best known values are those of {in_words(list(lists))}.")
     if len(summary.schedulers) > 1:
+        pairs = f"{summary.control} was compared with each other solver" if summary.control else "Pairs were compared"
         told.append(
-            f"Solvers were ranked on each instance by their mean {summary.subject}, "
-            "with no valid schedule counting as last. "
-            "Pairs that differ on enough instances were compared by the two-sided "
-            "Wilcoxon signed-rank test on relative "
-            "differences, with Holm's correction, at the 5% level."
+            "Solvers were ranked on each instance by their share of runs without a valid schedule, then by their "
+            f"share of late runs, and then by their mean {summary.subject}. {pairs} by the two-sided Wilcoxon "
+            "signed-rank test on relative differences, with Holm's correction, at the 5% level. Effect sizes are "
+            "rank-biserial correlations, and advantages are Hodges-Lehmann estimates."
         )
     return " ".join(told)
 

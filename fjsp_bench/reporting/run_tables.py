@@ -1,16 +1,18 @@
 """Runs as tables, and what a reader should be told about them."""
 
 import statistics
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..catalogue.manifest import published, reference_for
 from ..model.schedule import OBJECTIVES, ranking
 from ..model.times import show
-from ..running.run import NOT_APPLICABLE, Run, gap
+from ..running.run import NOT_APPLICABLE, Run, gap, is_self_reported
+from ..running.timeliness import without_late_improvements
 from ..validation.verdict import Verdict
-from .conclusions import counted, on_runs, optimum_for
+from .conclusions import in_words, on_runs, optimum_for
+from .results import by_instance_and_solver, counted, schedulers_in
 from .tables import Column, Table
 
 INSTANCE, SOLVER = Column("instance", "instance", "text"), Column("solver", "solver", "text")
@@ -78,6 +80,7 @@ def runs_table(runs: Sequence[Run], for_people: bool = True) -> Table:
             Column(key, key) for key in ("best_known", "bound_source", "own_bound", "threads", "failure", "bound_check")
         ]
         columns += [Column("scope", "scope")] * any(run.scope for run in runs)
+        columns += [Column("late", "late")] * any(run.late for run in runs)
     elif len({run.seed for run in runs}) == 1:
         columns.remove(Column("seed", "seed"))
     rows = [{column.key: getattr(run, column.key) for column in columns} for run in runs]
@@ -85,10 +88,12 @@ def runs_table(runs: Sequence[Run], for_people: bool = True) -> Table:
         row["proven"] = _proven_in_short(run.proven) if for_people else " ".join(run.proven)
         if run.status in ("unknown", "infeasible", "no_schedule", NOT_APPLICABLE):
             row["feasible"] = row["active"] = None
+        if is_self_reported(run) and not run.seconds:
+            row["seconds"] = None
         row["proof"] = _proof_in_short(run)
     asked = dict.fromkeys(name for run in runs for name in run.minimised)
     answer: list[str | Column] = ["solver", *asked, "gap_to_bound", PROOF, Column("seconds", "time s", ".2f")]
-    notes = [*terms_notes(runs), *bound_notes(runs)]
+    notes = [*terms_notes(runs), *self_reported_notes(runs), *bound_notes(runs)]
     return Table(columns, rows, "", notes, answer, ("status", "proven"), on_runs(runs) if runs else "")
 
 
@@ -96,7 +101,8 @@ def _proof_in_short(run: Run) -> str:
     """Or what kept the run from one."""
     if run.failure or run.status == NOT_APPLICABLE:
         return run.failure.replace("_", " ").upper() or "not applicable"
-    return run.status if run.status in ("optimal", "infeasible") else _proven_in_short(run.proven)
+    proof = run.status if run.status in ("optimal", "infeasible") else _proven_in_short(run.proven)
+    return f"{proof}, LATE".removeprefix("-, ") if run.late else proof
 
 
 def _proven_in_short(proven: tuple[str, ...]) -> str:
@@ -136,6 +142,22 @@ def terms_notes(runs: Iterable[Run]) -> list[str]:
     return notes
 
 
+def failure_notes(runs: Sequence[Run]) -> list[str]:
+    scheduling = set(schedulers_in(runs))
+    expected = [run for run in runs if run.solver in scheduling and run.status != NOT_APPLICABLE]
+    told = "A solver has no mean where one of its runs gave no valid schedule within the limit."
+    return [told] * (len(counted(expected)) < len(expected))
+
+
+def self_reporting(runs: Iterable[Run]) -> list[str]:
+    return list(dict.fromkeys(run.solver for run in runs if is_self_reported(run)))
+
+
+def self_reported_notes(runs: Iterable[Run]) -> list[str]:
+    solvers = self_reporting(runs)
+    return [f"The runs of {in_words(solvers)} took place elsewhere, and their times are self-reported."] * bool(solvers)
+
+
 def bound_notes(runs: Iterable[Run]) -> list[str]:
     notes = []
     for run in {(run.instance, run.fingerprint): run for run in runs if run.status != NOT_APPLICABLE}.values():
@@ -150,29 +172,32 @@ def bound_notes(runs: Iterable[Run]) -> list[str]:
     return notes
 
 
-def by_instance_and_solver(runs: Iterable[Run]) -> dict[tuple[str, str], list[Run]]:
-    groups = defaultdict(list)
-    for run in runs:
-        groups[run.instance, run.solver].append(run)
-    return groups
-
-
 def mean(values: Iterable[Any]) -> float | None:
     known = [float(value) for value in values if value is not None]
     return statistics.fmean(known) if known else None
 
 
+def mean_of_all(values: Sequence[Any]) -> float | None:
+    """Returns None if a value is missing, as leaving it out could help."""
+    return None if None in values else mean(values)
+
+
+def fault_of(run: Run) -> str:
+    return run.failure or ("interrupted" if run.interrupted else "late" if run.late else "")
+
+
 def failures(runs: Iterable[Run]) -> str | None:
-    runs = list(runs)
-    kinds = [run.failure or "interrupted" for run in runs if run.failure or run.interrupted]
-    kinds += ["not applicable" for run in runs if run.status == NOT_APPLICABLE]
-    return ", ".join(f"{kinds.count(kind)} {kind}" for kind in sorted(set(kinds))) or None
+    kinds = Counter("not applicable" if run.status == NOT_APPLICABLE else fault_of(run) for run in runs)
+    return ", ".join(f"{kinds[kind]} {kind}" for kind in sorted(kinds) if kind) or None
 
 
 def spread_row(runs: Sequence[Run]) -> dict[str, Any]:
-    """One solver's runs on one instance, summed up."""
-    values, first = [run.value for run in counted(runs) if run.value is not None], runs[0]
-    spread = {"best": min(values, default=None), "mean": mean(values), "worst": max(values, default=None)}
+    """One solver's runs on one instance, summed up. There is no mean unless each gave a valid schedule in time."""
+    on_time, first = counted(runs), runs[0]
+    whole = on_time if len(on_time) == len(runs) else []
+    values = [run.value or 0 for run in whole]
+    best = min((run.value or 0 for run in on_time), default=None)
+    spread = {"best": best, "mean": mean(values), "worst": max(values, default=None)}
     return {
         "instance": first.instance,
         "solver": first.solver,
@@ -184,18 +209,20 @@ def spread_row(runs: Sequence[Run]) -> dict[str, Any]:
         "best_known": first.best_known,
         "gap_to_bound": mean(gap(value, first.lower_bound) for value in values),
         "gap_to_best_known": mean(gap(value, first.best_known) for value in values),
-        "gap_to_optimum": mean(gap(run.value, optimum_for(run)) for run in counted(runs)),
-        "proofs": sum(bool(run.proven) for run in runs),
-        "seconds_to_best": mean(run.seconds_to_best for run in counted(runs)),
+        "gap_to_optimum": mean(gap(run.value, optimum_for(run)) for run in whole),
+        "proofs": sum(bool(run.proven) and "overrun_seconds" not in run.details for run in on_time),
+        "seconds_to_best": mean_of_all([run.seconds_to_best for run in whole]),
         "failures": failures(runs),
     }
 
 
 def spread_table(runs: Sequence[Run]) -> Table:
+    runs = list(map(without_late_improvements, runs))
     return Table(
         spread_columns(runs),
         list(map(spread_row, by_instance_and_solver(runs).values())),
         f"{subject_of(runs).capitalize()} over the seeds",
+        [*failure_notes(runs), *self_reported_notes(runs)],
         answer=spread_answer(runs),
         conclusion=on_runs(runs),
     )

@@ -16,18 +16,6 @@ GAP = 2
 """Between the columns of plain text."""
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]|~$!]|(?<![A-Za-z0-9])_|_(?![A-Za-z0-9])|:(?=//)|(?<=www)\.")
 _HTML_SPECIAL = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
-_LATEX_SPECIAL = {
-    **{character: f"\\{character}" for character in "&%$#_{}"},
-    **{character: f"{{{character}}}" for character in "[]*`"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-}
-# The letters that pdfLaTeX sets without further packages.
-_LATEX_LETTERS = frozenset("ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĆćČčĚěŁłŃńŐőŒœŘřŚśŠšŰűŹźŻżŽž")
 
 
 class Column(NamedTuple):
@@ -39,7 +27,7 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """A row may list the keys of its best values under `best`."""
+    """A row may list the keys of its best values under `best`, and signs to show beside values under `marks`."""
 
     columns: Sequence[Column]
     rows: Sequence[Mapping[str, Any]]
@@ -51,6 +39,8 @@ class Table:
     """The columns that those make needless."""
     conclusion: str = ""
     """What was learned, in a sentence. It ends the plain text."""
+    groups: Sequence[tuple[str, int]] = ()
+    """A title and a count for each group of the last columns. Each column's title begins with its group's."""
 
 
 def cell_text(value: Any, kind: str) -> str:
@@ -70,10 +60,11 @@ def render(tables: Iterable[Table], style: str) -> str:
     return "\n".join(map(renderer, tables))
 
 
-def _cells(table: Table, escape: Any = str, bold: str = "%s") -> list[list[str]]:
+def cell_texts(table: Table, escape: Any = str, bold: str = "%s", mark: str = " (%s)") -> list[list[str]]:
     return [
         [
             (bold if key in row.get("best", ()) else "%s") % escape(cell_text(row.get(key), kind))
+            + (mark % row["marks"][key] if key in row.get("marks", ()) else "")
             for key, _, kind in table.columns
         ]
         for row in table.rows
@@ -100,7 +91,7 @@ def _row(columns: Sequence[Column], widths: list[int], texts: Sequence[str], fro
 
 
 def _plain(table: Table) -> str:
-    cells = _cells(table)
+    cells = cell_texts(table)
     widths = [
         max([width_of(column.title) + GAP, *(width_of(row[at]) for row in cells)])
         for at, column in enumerate(table.columns)
@@ -116,32 +107,36 @@ def markdown_text(text: str) -> str:
 def _markdown(table: Table) -> str:
     from tabulate import tabulate
 
-    titles, cells = [markdown_text(column.title) for column in table.columns], _cells(table, markdown_text, "**%s**")
+    titles, cells = (
+        [markdown_text(column.title) for column in table.columns],
+        cell_texts(table, markdown_text, "**%s**"),
+    )
     alignment = ["left" if column.kind == "text" else "right" for column in table.columns] if cells else None
     grid = tabulate(cells, titles, "pipe", disable_numparse=True, colalign=alignment)
     notes = "\n".join(f"- {markdown_text(note)}" for note in table.notes)
     return "\n\n".join(filter(None, [table.title and f"### {markdown_text(table.title)}", grid, notes])) + "\n"
 
 
-def latex_text(text: str) -> str:
-    return "".join(
-        _LATEX_SPECIAL.get(letter, letter if letter.isascii() or letter in _LATEX_LETTERS else f"(U+{ord(letter):04X})")
-        for letter in printable(text)
-    )
-
-
 def _latex(table: Table) -> str:
-    rows = [[latex_text(column.title) for column in table.columns], *_cells(table, latex_text, r"\textbf{%s}")]
-    header, *body = (" & ".join(row) + r" \\" for row in rows)
-    alignment = "".join("l" if column.kind == "text" else "r" for column in table.columns)
-    comments = [f"% {printable(line)}" for line in filter(None, [table.title, *table.notes])]
-    rules = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", header, r"\midrule", *body, r"\bottomrule"]
-    return "\n".join([*comments, *rules, r"\end{tabular}"]) + "\n"
+    from .latex import latex_table
+
+    return latex_table(table)
 
 
 def _csv(table: Table) -> str:
-    keys = [column.key for column in table.columns]
-    return format_delimited([keys, *([row.get(key) for key in keys] for row in table.rows)])
+    return format_delimited([keys_of(table), *(record.values() for record in records_of(table))])
+
+
+def keys_of(table: Table) -> list[str]:
+    """For programs, marks have columns of their own."""
+    marked = {key for row in table.rows for key in row.get("marks", ())}
+    return [key + end for key, _, _ in table.columns for end in ("", " mark")[: 1 + (key in marked)]]
+
+
+def records_of(table: Table) -> list[dict[str, Any]]:
+    keys = keys_of(table)
+    rows = ({**row, **{f"{key} mark": mark for key, mark in row.get("marks", {}).items()}} for row in table.rows)
+    return [{key: row.get(key) for key in keys} for row in rows]
 
 
 def table_of(rows: Sequence[dict[str, Any]], notes: Sequence[str] = (), answer: Sequence[str] = ()) -> Table:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from ..notes import printable
 from ..wrapping import width_of, wrapped
-from .tables import GAP, Column, Table, cell_text, grid_lines
+from .tables import GAP, Column, Table, cell_text, cell_texts, grid_lines
 
 _CONTEXT = ("instance", "family", "seed", "objective")
 """These say what a row is about. They lead if they differ between rows, and otherwise go below."""
@@ -41,7 +41,8 @@ def fitted(tables: Iterable[Table], width: int) -> str:
 
 def _fitted(table: Table, width: int) -> str:
     table, firm = answer_first(table)
-    cells = [[cell_text(row.get(column.key), column.kind) for row in table.rows] for column in table.columns]
+    rows = cell_texts(table)
+    cells = [[row[at] for row in rows] for at in range(len(table.columns))]
     widths = _widths(table.columns, cells, firm, width)
     left_out = [column.title for column in table.columns[len(widths) :]]
     notes = [*table.notes, *[f"--wide also shows: {', '.join(left_out)}."] * bool(left_out)]

@@ -61,6 +61,7 @@ def run_alone(
             on_improvement=on_improvement,
             save=save,
             may_answer_first=terms.iterations is None,
+            is_compared=False,
         )
     return cross_checked([run])[0]
 

@@ -64,6 +64,7 @@ def confirm(instance: Instance, schedule: Schedule, terms: Terms, progress: Prog
             terms,
             start=Schedule(schedule.operations, resources=schedule.resources),
             on_improvement=on_improvement,
+            is_compared=False,
         )
     return Confirmation(found.values[terms.objective], cross_checked([run])[0])
 

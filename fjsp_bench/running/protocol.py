@@ -13,12 +13,34 @@ Report: TypeAlias = Callable[[Schedule], None]
 """Hands an improved schedule to the referee, who timestamps and validates it."""
 
 
+@dataclass
+class _Questions:
+    """How often a solver has asked whether it should stop."""
+
+    count: int = 0
+    are_iterations: bool = True
+
+
+class _Iterations:
+    """The field `Budget.iterations`. A solver that reads it counts its iterations itself, in its own unit."""
+
+    def __get__(self, budget: "Budget | None", _: object = None) -> int | None:
+        if budget is None:
+            return None
+        budget._questions.are_iterations = False
+        iterations: int | None = vars(budget)["iterations"]
+        return iterations
+
+    def __set__(self, budget: "Budget", iterations: int | None) -> None:
+        vars(budget)["iterations"] = iterations
+
+
 @dataclass(frozen=True, kw_only=True)
 class Budget:
     """What one run may use. Its clock starts when it is made."""
 
     time_limit: float = math.inf
-    iterations: int | None = None
+    iterations: _Iterations = _Iterations()
     threads: int = 1
     seed: int = 0
     objectives: tuple[str, ...] = ("makespan",)
@@ -26,6 +48,7 @@ class Budget:
     """A feasible schedule to begin from."""
     cancelled: Callable[[], bool] = lambda: False
     began: float = field(default_factory=time.monotonic)
+    _questions: _Questions = field(default_factory=_Questions, repr=False, compare=False)
 
     def elapsed(self) -> float:
         return time.monotonic() - self.began
@@ -34,8 +57,14 @@ class Budget:
         return max(0.0, self.time_limit - self.elapsed())
 
     def should_stop(self) -> bool:
-        """True when time is up, on Ctrl-C, or once a reported schedule is known to be optimal."""
-        return self.elapsed() >= self.time_limit or self.cancelled()
+        """True when the budget is spent, on Ctrl-C, or once a reported schedule is known to be optimal.
+
+        Each call counts as an iteration, unless the solver has read `iterations`.
+        """
+        questions, iterations = self._questions, vars(self)["iterations"]
+        questions.count += 1
+        is_counted_out = iterations is not None and questions.are_iterations and questions.count > iterations
+        return is_counted_out or self.elapsed() >= self.time_limit or self.cancelled()
 
 
 @dataclass(frozen=True, kw_only=True)

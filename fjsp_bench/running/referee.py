@@ -32,8 +32,9 @@ from .preparing import Preparing
 from .protocol import Outcome
 from .registry import Contestant
 from .run import NOT_APPLICABLE, Run, failed
-from .scorecard import GRACE_SECONDS, Scorecard
+from .scorecard import Scorecard
 from .terms import Terms
+from .timeliness import OVERRUN_SECONDS, deadline
 
 STDERR_KEPT = 8000
 
@@ -56,11 +57,13 @@ def referee(
     on_improvement: Callable[[Score], None] = lambda score: None,
     save: Callable[[Run], None] | None = None,
     may_answer_first: bool = False,
+    is_compared: bool = True,
 ) -> Run:
     """`optimum` stops the solver when it gets there; the solver is not told the value.
 
     While the solver works, `save` gets the run as it would be if it were broken off. With `may_answer_first`, a
     solver's `first_answer` runs while it prepares. Unless that is optimal, the solver then has its whole budget.
+    A run that is not compared with others has more grace after its time limit.
     """
     check_sums(instance, ranking(terms.objectives))
     if instance.remarks.progress:
@@ -70,7 +73,8 @@ def referee(
     if objection := contestant.objection(instance, terms.objectives):
         return not_applicable(blank_run(instance, contestant, terms), objection)
     start = None if start is None else _start_in_ticks(instance, contestant, start)
-    timed = functools.partial(_timed_run, instance, terms, optimum, on_improvement, save)
+    last_second = deadline(terms.time_limit) if is_compared else (terms.time_limit or math.inf) + OVERRUN_SECONDS
+    timed = functools.partial(_timed_run, instance, terms, last_second, optimum, on_improvement, save)
     preparing, first = Preparing(contestant, instance, terms.objectives), None
     if may_answer_first and contestant.first_answer and (is_ready := preparing.begin(max(1, available_cores() - 1))):
         first = timed(dataclasses.replace(contestant, solve=contestant.first_answer), start, is_ready)
@@ -91,6 +95,7 @@ def referee(
 def _timed_run(
     instance: Instance,
     terms: Terms,
+    last_second: float,
     optimum: tuple[Time, ...] | None,
     on_improvement: Callable[[Score], None],
     save: Callable[[Run], None] | None,
@@ -98,8 +103,7 @@ def _timed_run(
     start: Schedule | None,
     is_cancelled: Callable[[], bool],
 ) -> Run:
-    names, time_limit = ranking(terms.objectives), terms.time_limit or math.inf
-    ticks = in_ticks(instance)
+    names, ticks = ranking(terms.objectives), in_ticks(instance)
     reached = False
 
     def improved(score: Score) -> None:
@@ -109,7 +113,7 @@ def _timed_run(
         on_improvement(score)
 
     def report(schedule: Schedule) -> None:
-        card.enter(schedule)
+        card.enter(schedule, clock())
 
     def save_best() -> None:
         so_far = _scored(instance, blank_run(instance, contestant, terms), card)
@@ -117,10 +121,9 @@ def _timed_run(
             save(dataclasses.replace(so_far, seconds=round(budget.elapsed(), 4), interrupted=True))
 
     with deferring_ctrl_c() as pressed:
-        card = Scorecard(ticks, names, time_limit, improved)
-        budget = dataclasses.replace(
-            terms.budget(lambda: reached or pressed.is_set() or is_cancelled()), start=start, began=card.began
-        )
+        card = Scorecard(ticks, names, last_second, improved)
+        budget = terms.budget(lambda: reached or pressed.is_set() or is_cancelled(), start)
+        clock = contestant.clock or budget.elapsed
         outcome, failure = Outcome(), None
         try:
             with checkpoints(lambda: card.best, save_best) if save else nullcontext():
@@ -129,8 +132,8 @@ def _timed_run(
             pressed.set()
         except (Exception, SystemExit) as error:
             failure = as_failure(error)
-        seconds = budget.elapsed()
-        returned = card.score if outcome.schedule is None else card.enter(outcome.schedule)
+        seconds = clock()
+        returned = card.score if outcome.schedule is None else card.enter(outcome.schedule, seconds)
         run = _scored(instance, blank_run(instance, contestant, terms), card)
     details = dict(outcome.details) | _late(run, card, seconds)
     run = dataclasses.replace(run, seconds=round(seconds, 4), interrupted=pressed.is_set(), details=details)
@@ -222,8 +225,13 @@ def _start_in_ticks(instance: Instance, contestant: Contestant, start: Schedule)
                 return None  # They miss a deadline or a pin.
     if violations:
         raise InputError(f"the start schedule is not feasible: {violations[0].message}")
-    scaled = [(*entry[:3], EXACT_ARITHMETIC.multiply(entry.start, instance.scale)) for entry in start.operations]
-    return complete(in_ticks(instance), Schedule(scaled, resources=start.resources))
+    return schedule_in_ticks(instance, start)
+
+
+def schedule_in_ticks(instance: Instance, schedule: Schedule) -> Schedule:
+    """Returns a feasible schedule with the whole-numbered times that a solver would give."""
+    scaled = [(*entry[:3], EXACT_ARITHMETIC.multiply(entry.start, instance.scale)) for entry in schedule.operations]
+    return complete(in_ticks(instance), Schedule(scaled, resources=schedule.resources))
 
 
 def complete(instance: Instance, schedule: Schedule, scale: int = 1) -> Schedule:
@@ -275,8 +283,9 @@ def with_schedule(run: Run, instance: Instance, schedule: Schedule) -> Run:
 
 
 def _late(run: Run, card: Scorecard, seconds: float) -> dict[str, Any]:
-    if run.time_limit is None or seconds <= run.time_limit + GRACE_SECONDS:
-        return {}
+    facts: dict[str, Any] = {"late_improvements": card.late_schedules} if card.late_schedules else {}
+    if run.time_limit is None or seconds <= run.time_limit + OVERRUN_SECONDS:
+        return facts
     ignored = f"; {card.late_schedules} late improvements do not count" if card.late_schedules else ""
     note(f"{run.solver} took {seconds:.1f} s on {run.instance}, past its limit of {run.time_limit:g} s{ignored}")
-    return {"overrun_seconds": round(seconds - run.time_limit, 2)}
+    return facts | {"overrun_seconds": round(seconds - run.time_limit, 2)}

@@ -56,6 +56,8 @@ class Contestant:
     front: Callable[[Instance, Budget], FrontOutcome] | None = None
     handles: Collection[str] = ()
     declines: Callable[[Instance, tuple[str, ...]], str] = lambda *_: ""
+    clock: Callable[[], float] | None = None
+    """For a run that took place elsewhere, its age in seconds when it gave its latest schedule or ended."""
 
     def objection(self, instance: Instance, objectives: tuple[str, ...]) -> str:
         """Why it cannot run, if so. No solver gets a simplified shop."""

@@ -18,6 +18,7 @@ from ..model.schedule import (
 )
 from ..model.times import Time
 from ..presented import Presented
+from .timeliness import deadline
 
 NOT_APPLICABLE = "not_applicable"
 BOUND_CHECKS = ("single_engine", "second_engine", "certificate")
@@ -112,12 +113,18 @@ class Run(Presented):
     @property
     def score(self) -> Score | None:
         """The requested objectives. If the makespan alone is, the two loads follow it."""
-        return None if self.makespan is None else tuple(getattr(self, name) for name in ranking(self.minimised))
+        return None if self.value is None else tuple(getattr(self, name) for name in ranking(self.minimised))
 
     @property
     def value(self) -> Time | None:
         """Of the first objective, to which bounds and gaps refer."""
-        return None if self.score is None else self.score[0]
+        value: Time | None = getattr(self, self.minimised[0])
+        return value
+
+    @property
+    def late(self) -> bool:
+        """Whether its first schedule came after the time limit and its grace."""
+        return bool(self.trace) and self.trace[0][0] > deadline(self.time_limit)
 
     @property
     def scope(self) -> str:
@@ -139,7 +146,7 @@ class Run(Presented):
     def to_dict(self) -> dict[str, Any]:
         """The content of a schedule file."""
         names = [entry.name for entry in dataclasses.fields(self) if entry.name != "schedule"]
-        keys = [*_LEADING_KEYS, "gap_to_bound", "gap_to_best_known", *names]
+        keys = [*_LEADING_KEYS, "gap_to_bound", "gap_to_best_known", "late", *names]
         silent = {name for name in ALL_OBJECTIVES if getattr(self, name) is None} - {*OBJECTIVES, *self.minimised}
         silent |= set() if self.conflict else {"conflict"}
         content = {"format": SCHEDULE_FORMAT} | {key: getattr(self, key) for key in keys if key not in silent}
@@ -184,3 +191,8 @@ def failed(run: Run, failure: str, problem: str) -> Run:
     if run.status != "invalid" and (lied or run.status != "error"):
         run = dataclasses.replace(run, status="invalid" if lied else "error", failure=failure)
     return dataclasses.replace(run, proven=(), conflict=(), problems=(*run.problems, problem), **_NO_BOUND)
+
+
+def is_self_reported(run: Run) -> bool:
+    """Says whether the run took place elsewhere, so that only its schedule was checked, and not its times."""
+    return bool(run.details.get("self_reported"))

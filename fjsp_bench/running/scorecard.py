@@ -1,7 +1,6 @@
 """What the referee notes while a solver runs: every schedule timestamped and checked, and the best one kept."""
 
 import threading
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -10,30 +9,30 @@ from ..model.instance import Instance
 from ..model.schedule import Schedule, Score
 from ..validation.feasibility import inspect
 
-GRACE_SECONDS = 1.0
 _VIOLATIONS_QUOTED = 3
 
 
 class Scorecard:
-    """All times are in the ticks of the instance that the solver got."""
+    """All times are in the ticks of the instance that the solver got.
+
+    After the `deadline`, which is in seconds, only a first schedule is still taken.
+    """
 
     def __init__(
-        self, instance: Instance, ranking: tuple[str, ...], time_limit: float, on_improvement: Callable[[Score], None]
+        self, instance: Instance, ranking: tuple[str, ...], deadline: float, on_improvement: Callable[[Score], None]
     ) -> None:
         self._ranking = ranking
-        self.began = time.monotonic()
         self.best: Schedule | None = None
         self.score: Score | None = None
         self.trace: list[tuple[float, Score]] = []
         self.first_fault = ""
         self.invalid_schedules = self.late_schedules = 0
-        self._instance, self._time_limit, self._on_improvement = instance, time_limit, on_improvement
+        self._instance, self._deadline, self._on_improvement = instance, deadline, on_improvement
         self._latest: tuple[object, Score | None] = (None, None)
         self._lock = threading.Lock()
 
-    def enter(self, offered: Any) -> Score | None:
+    def enter(self, offered: Any, seconds: float) -> Score | None:
         """Check a schedule and return its score; None if it is not feasible."""
-        seconds = time.monotonic() - self.began
         with self._lock:
             if not isinstance(offered, Schedule) or offered is not self._latest[0]:
                 self._latest = offered, self._check(offered, seconds)
@@ -63,7 +62,7 @@ class Scorecard:
         score = tuple(found.values[name] for name in self._ranking)
         if self.score is not None and score >= self.score:
             return score
-        if self.best is not None and seconds > self._time_limit + GRACE_SECONDS:
+        if self.best is not None and seconds > self._deadline:
             self.late_schedules += 1
             return score
         self.best, self.score = schedule, score

@@ -9,6 +9,7 @@ import sys
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from decimal import Decimal
 from operator import itemgetter
 from pathlib import Path
@@ -22,7 +23,7 @@ from ..formats.choice.shops import parse_instance
 from ..formats.layouts.shops.fjsplib import parse_fjsplib
 from ..formats.options import ReadOptions
 from ..model.instance import Instance, changed
-from ..model.schedule import ALL_OBJECTIVES, Schedule, ScheduledOperation, objectives_in
+from ..model.schedule import ALL_OBJECTIVES, Schedule, ScheduledOperation, objectives_in, ranking
 from ..notes import note
 from ..validation.certificates import Unsound, certified_bound, certified_objective
 from ..validation.feasibility import inspect
@@ -32,6 +33,7 @@ from .run import BOUND_CHECKS, Run, failed
 
 RUN_FORMAT = 2
 """Format 2 may have its instance as shop-json, and any objectives. A run that needs neither is written as 1."""
+ABOUT_FILE, ABOUT_FORMAT = "about.json", 1
 _FILES_WORTH_A_POOL = 2000
 _ROW = itemgetter(*ScheduledOperation._fields)
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, ArithmeticError, RecursionError, AttributeError)
@@ -66,6 +68,13 @@ def _schedule_in(content: Mapping[str, Any]) -> Schedule:
     return Schedule(map(_ROW, records), resources=crews)
 
 
+def title_of(folder: Path) -> str:
+    """Returns the title of the latest campaign that had one, or else the folder's name."""
+    with suppress(*_DAMAGE):
+        return str(json.loads((folder / ABOUT_FILE).read_bytes())["title"])
+    return folder.resolve().name
+
+
 def run_paths(folder: Path) -> list[Path]:
     return sorted((folder / "runs").glob("*.json"))
 
@@ -78,6 +87,8 @@ def _run_in(content: Mapping[str, Any]) -> Run:
     for key in ("parameters", "details"):
         values[key] = json.loads(json.dumps(values[key], default=float))
     values["trace"] = tuple((float(seconds), *objectives) for seconds, *objectives in values["trace"])
+    if not {len(point) - 1 for point in values["trace"]} <= {len(ranking(objectives_in(values["objective"])))}:
+        raise ValueError("its trace is of other objectives")
     if not all(isinstance(values[key], str) for key in ("instance", "solver", "status", "failure", "fingerprint")):
         raise TypeError("a name is no text")
     if not all(
@@ -138,10 +149,11 @@ def read_stored(path: Path) -> StoredRun | None:
         if instance.fingerprint != run.fingerprint:
             raise ValueError("its instance has changed")
         run = _with_certificate_checked(run, instance)
-        if content["operations"] or run.makespan is not None:
-            found = inspect(instance, _schedule_in(content))
-            stated = {name: getattr(run, name) for name in ALL_OBJECTIVES if getattr(run, name) is not None}
-            if found.violations or None in (run.score or [None]) or not stated.items() <= found.values.items():
+        stated = {name: getattr(run, name) for name in ALL_OBJECTIVES if getattr(run, name) is not None}
+        if content["operations"] or stated:
+            found, score = inspect(instance, _schedule_in(content)), run.score or (None,)
+            is_whole = None not in score and "makespan" in stated and all(point[1:] >= score for point in run.trace)
+            if found.violations or not is_whole or not stated.items() <= found.values.items():
                 blank = dataclasses.replace(run, trace=(), **dict.fromkeys(ALL_OBJECTIVES))  # type: ignore[arg-type]
                 problem = f"the stored schedule in {path.name} does not have the stored result"
                 run = failed(dataclasses.replace(blank, feasible=False, active=False), "invalid", problem)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..errors import InputError
-from ..model.schedule import OBJECTIVES, objectives_in
+from ..model.schedule import OBJECTIVES, Schedule, objectives_in
 from ..parameters import Checked, converted, parameter
 from .cores import available_cores
 from .protocol import Budget
@@ -30,7 +30,7 @@ class Terms(Checked):
     def objectives(self) -> tuple[str, ...]:
         return objectives_in(self.objective)
 
-    def budget(self, cancelled: Callable[[], bool]) -> Budget:
+    def budget(self, cancelled: Callable[[], bool], start: Schedule | None = None) -> Budget:
         """These terms as a solver gets them, with the clock starting now."""
         return Budget(
             time_limit=self.time_limit or math.inf,
@@ -38,6 +38,7 @@ class Terms(Checked):
             threads=self.threads,
             seed=self.seed,
             objectives=self.objectives,
+            start=start,
             cancelled=cancelled,
         )
 

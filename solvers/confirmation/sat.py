@@ -5,9 +5,13 @@ an extra.
 """
 
 import functools
+import sys
 from collections.abc import Iterator
 from importlib.util import find_spec
 from typing import Protocol
+
+_KISSAT_WORKS = sys.platform != "win32"
+"""Its build for Windows crashes."""
 
 
 class SatSolver(Protocol):
@@ -18,7 +22,7 @@ class SatSolver(Protocol):
 
 
 def engine_name() -> str:
-    return "Glucose" if find_spec("pysat") else "Kissat or CaDiCaL"
+    return "Glucose" if find_spec("pysat") else "Kissat or CaDiCaL" if _KISSAT_WORKS else "CaDiCaL"
 
 
 def solvers() -> Iterator[SatSolver]:
@@ -26,7 +30,8 @@ def solvers() -> Iterator[SatSolver]:
     if engine_name() == "Glucose":
         yield _Glucose()
     else:
-        yield _Pindakaas(is_incremental=False)
+        if _KISSAT_WORKS:
+            yield _Pindakaas(is_incremental=False)
         yield _Pindakaas(is_incremental=True)
 
 

@@ -145,8 +145,9 @@ def serve() -> None:
     with suppress(EOFError, BrokenPipeError):
         while True:
             seconds, function, arguments = pickle.load(sys.stdin.buffer)
+            timeout = min(seconds + _ORPHAN_GRACE_SECONDS, threading.TIMEOUT_MAX - 1)  # 49 days on Windows.
             # This timer needs no GIL, which the engines hold.
-            faulthandler.dump_traceback_later(min(seconds, 1e8) + _ORPHAN_GRACE_SECONDS, exit=True, file=sys.stdout)
+            faulthandler.dump_traceback_later(timeout, exit=True, file=sys.stdout)
             module, _, name = function.partition(":")
             try:
                 tell_parent(getattr(importlib.import_module(module), name)(*arguments), "answer")

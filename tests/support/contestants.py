@@ -1,6 +1,7 @@
 """Solvers with known behaviour, for the referee to judge."""
 
 import os
+import signal
 import time
 from pathlib import Path
 
@@ -47,3 +48,22 @@ class Boaster:
 
     def solve(self, instance, budget, report):
         return Outcome(schedule=one_after_another(instance, budget, report), proven=("makespan",))
+
+
+def gets_a_signal(instance, budget, report, name=""):
+    report(one_after_another(instance, budget, report))
+    if name:
+        signal.raise_signal(getattr(signal, name))
+
+
+def improves_late(instance, budget, report, has_a_first=True):
+    if has_a_first:
+        report(one_after_another(instance, budget, report, gap=2))
+    time.sleep(budget.remaining() + 0.2)
+    report(one_after_another(instance, budget, report))
+
+
+def with_gaps(instance, budget, report, gap=9, style="plain"):
+    if style == "broken":
+        raise RuntimeError("broken")
+    return one_after_another(instance, budget, report, gap=gap)

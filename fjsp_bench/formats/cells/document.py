@@ -63,7 +63,7 @@ class Document:
         if not os.path.isdir(path):
             return cls(Source.open(path, options))
         folder, paths = Source(str(path), b"", options), [each for each in sorted(path.iterdir()) if each.is_file()]
-        paths = [each for each in paths if is_content(each.name) and _is_data(each.name, options)]
+        paths = [each for each in paths if is_content(each.name) and is_data(each.name, options)]
         if not 0 < len(paths) <= MAX_MEMBERS or sum(each.stat().st_size for each in paths) > limits.MAX_FILE_BYTES:
             raise folder.error(
                 f"a folder must hold from 1 to {MAX_MEMBERS:,} files, within the limit on one file's size"
@@ -86,7 +86,7 @@ class Document:
             for file in (self.source, *files):
                 file.options = self.options
         by_name = {PurePath(file.name).name: file for file in files}
-        kept = {name: file for name, file in by_name.items() if _is_data(name, self.options)} or by_name
+        kept = {name: file for name, file in by_name.items() if is_data(name, self.options)} or by_name
         if len(by_name) < len(files):
             kept = {file.name.removeprefix(f"{self.source.name}/"): file for file in files}
         others = [name for name in kept if not name.lower().endswith(_TABLE_SUFFIXES)]
@@ -163,8 +163,8 @@ def with_saved(options: ReadOptions, path: Path | Any) -> ReadOptions:
     return options
 
 
-def _is_data(name: str, options: ReadOptions) -> bool:
-    return not _NO_DATA.fullmatch(name) and not options.ignores(name, PurePath(name).stem)
+def is_data(name: str, options: ReadOptions | None = None) -> bool:
+    return not _NO_DATA.fullmatch(name) and not (options and options.ignores(name, PurePath(name).stem))
 
 
 def picked(source: Source, names: Sequence[str]) -> int:

@@ -67,6 +67,10 @@ class HoldsSchedule(LocatedError):
     """A schedule was given where an instance belongs."""
 
 
+def stem_of(file_name: str) -> str:
+    return Path(file_name.removesuffix(".gz")).stem
+
+
 class Source:
     """A file's content, and the means to say where in it something is wrong."""
 
@@ -108,7 +112,7 @@ class Source:
 
     @property
     def stem(self) -> str:
-        return Path(self.name.removesuffix(".gz")).stem
+        return stem_of(self.name)
 
     @property
     def is_zip(self) -> bool:

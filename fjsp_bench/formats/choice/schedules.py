@@ -12,13 +12,30 @@ from ..layouts import BARE, TITLED, layouts_of
 from ..layouts.draft import Candidate, Draft
 from ..layouts.fitting import share_that_fits
 from ..layouts.missing import missing_column
+from ..layouts.three_lists import drafts_in
 from .logs import listed_in_log
 
 _FEW = 4
 
 
-@collector_paused()
+def drafts_of(document: Document) -> list[Draft]:
+    """Only a file of three lists can hold more than one, of which `--pick` chooses."""
+    drafts, wanted = drafts_in(document) or [_only_draft(document)], document.options.pick
+    if len(drafts) == 1 or wanted is None:
+        return drafts
+    if not (chosen := [draft for number, draft in enumerate(drafts, 1) if str(number) == wanted]):
+        raise document.source.error(f"it holds {len(drafts)} schedules, so --pick takes a number from 1 to that")
+    return chosen
+
+
 def draft_of(document: Document) -> Draft:
+    if len(drafts := drafts_of(document)) > 1:
+        raise document.source.error(f"it holds {len(drafts)} schedules; --pick takes one's number", "", ("--pick", "1"))
+    return drafts[0]
+
+
+@collector_paused()
+def _only_draft(document: Document) -> Draft:
     source, content = document.source, document.value
     if isinstance(content, dict):
         if "runs" in content or "points" in content:

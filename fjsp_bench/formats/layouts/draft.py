@@ -1,6 +1,6 @@
 """A schedule's file as it is written, before the shop tells what its labels and numbers mean."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from decimal import Decimal
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ...errors import InputError, excerpt
 from ...model import limits
 from ...model.instance import Instance
+from ...model.rules import Crew, Key
 from ...model.schedule import ALL_OBJECTIVES, OBJECTIVES
 from ...model.times import Time, exact
 from ..cells.column import Column
@@ -35,6 +36,8 @@ class Candidate(NamedTuple):
     claims: Sequence[tuple[str, Time]] = ()
     positions: Sequence[int] | None = None
     """Which of the draft's entries the rows are, if the shop no longer has them all."""
+    crews: Mapping[Key, Crew] | None = None
+    """Where the layout itself tells them."""
 
     def is_of(self, entries: "Entries | None") -> bool:
         """False if its rows come from a passage of the file, and not from these."""

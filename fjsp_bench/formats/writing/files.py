@@ -1,11 +1,18 @@
 """Files are written whole or not at all."""
 
 import os
+import re
 import secrets
+import time
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 from ...errors import InputError
+
+_ATTEMPTS, _SECONDS_BETWEEN_ATTEMPTS = 4, 0.05
+_spares: dict[Path, Path] = {}
+"""Where this process has saved each file that it could not replace, so that a later version goes there too."""
 
 
 def write_whole(path: Path, content: str | bytes) -> None:
@@ -23,12 +30,30 @@ def write_whole(path: Path, content: str | bytes) -> None:
             os.fsync(file.fileno())
         if target.exists():
             partial.chmod(target.stat().st_mode)
-        partial.replace(target)
+        _put_in_place(partial, target, path)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def _put_in_place(partial: Path, target: Path, given: Path) -> None:
+    """On Windows, a file cannot be replaced while a program such as Excel has it open."""
+    for _ in range(_ATTEMPTS):
+        try:
+            partial.replace(target)
+        except PermissionError:
+            time.sleep(_SECONDS_BETWEEN_ATTEMPTS)  # A virus scanner soon lets go.
+        else:
+            if target in _spares:
+                with suppress(OSError):
+                    _spares.pop(target).unlink()
+            return
+    names = (target.with_name(f"{target.stem} ({number}){target.suffix}") for number in count(2))
+    spare = _spares.setdefault(target, next(name for name in names if not name.exists()))
+    partial.replace(spare)
+    raise InputError(f"cannot replace {given}; is it open in another program? It is saved as {spare.name} instead")
 
 
 def check_writable(path: Path) -> None:
@@ -45,3 +70,8 @@ def suffix_of(path: Path, allowed: tuple[str, ...]) -> str:
     if suffix not in allowed:
         raise InputError(f"cannot write {path}: the name must end in {', '.join(allowed)}")
     return suffix
+
+
+def safe_name(text: str) -> str:
+    """A piece of a file name that means nothing to any file system or shell."""
+    return re.sub(r"[^A-Za-z0-9_=-]+", "_", text).strip("_-=")[:40] or "x"

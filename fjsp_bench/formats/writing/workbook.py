@@ -1,7 +1,9 @@
 """xlsx workbooks, in which text is never a formula."""
 
 import io
+import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import date, datetime
 from itertools import zip_longest
 from typing import Any
@@ -10,6 +12,9 @@ from ...errors import InputError
 from ...notes import printable
 
 _EXCEL_ROWS = 1_048_576
+_EXCEL_PAGE_BREAKS = 1026
+_LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+"""A workbook writes a space as `_x0020_`, so text that really has those letters needs its first one escaped."""
 _ROWS_MEASURED = 100
 _WIDEST = 30
 """Characters. Longer text is wrapped, so that a printed page keeps a readable size."""
@@ -18,14 +23,34 @@ _WIDEST = 30
 def format_workbook(sheets: Mapping[str, Sequence[Sequence[Any]]], paged_by_first_column: str = "") -> bytes:
     """Rows that begin with `#` are remarks, and the first other one has the titles. Every sheet prints one page wide.
 
-    In the sheets whose names begin with `paged_by_first_column`, each new value there begins a page.
+    In the sheets whose names begin with `paged_by_first_column`, each new value there begins a page, as far as
+    Excel allows.
     """
     import openpyxl
+
+    book, buffer = openpyxl.Workbook(write_only=True), io.BytesIO()
+    try:
+        _add_sheets(book, sheets, paged_by_first_column)
+        book.save(buffer)
+    except OSError as error:  # The sheets are put together in temporary files.
+        for sheet in book.worksheets:
+            _abandon(sheet)
+        raise InputError(f"cannot make the workbook in the folder for temporary files: {error.strerror}") from None
+    return buffer.getvalue()
+
+
+def _abandon(sheet: Any) -> None:
+    """A sheet that is left open prints a traceback when it is collected."""
+    for stream in (getattr(sheet, "_rows", None), getattr(sheet, "_writer", None)):
+        with suppress(Exception):
+            stream.close()  # type: ignore[union-attr]
+
+
+def _add_sheets(book: Any, sheets: Mapping[str, Sequence[Sequence[Any]]], paged_by_first_column: str) -> None:
     from openpyxl.utils import get_column_letter
     from openpyxl.worksheet.pagebreak import Break
     from openpyxl.worksheet.properties import PageSetupProperties
 
-    book = openpyxl.Workbook(write_only=True)
     for title, rows in sheets.items():
         if len(rows) > _EXCEL_ROWS:
             raise InputError(f"a sheet holds {_EXCEL_ROWS:,} rows; write CSV instead")
@@ -49,15 +74,13 @@ def format_workbook(sheets: Mapping[str, Sequence[Sequence[Any]]], paged_by_firs
             if (
                 paged_by_first_column
                 and title.startswith(paged_by_first_column)
+                and len(sheet.row_breaks) < _EXCEL_PAGE_BREAKS
                 and at > header + 1
                 and row[0] != rows[at - 1][0]
             ):
                 sheet.row_breaks.append(Break(id=at))
             is_title = at == header or (at > 0 and _is_remark(rows[at - 1]) and not _is_remark(row))
             sheet.append([_cell(sheet, value, is_title) for value in row])
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
 
 
 def _is_remark(row: Sequence[Any]) -> bool:
@@ -71,7 +94,7 @@ def _cell(sheet: Any, value: Any, is_title: bool) -> Any:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Alignment, Font
 
-    cell = WriteOnlyCell(sheet, printable(value) if is_text else value)
+    cell = WriteOnlyCell(sheet, _LOOKS_ESCAPED.sub("_x005F_", printable(value)) if is_text else value)
     if is_text:
         cell.data_type = "s"
         cell.quotePrefix = value[:1] in "=+-@"  # It then stays text when someone edits it.

@@ -19,6 +19,7 @@ _STYLE: Any = {
     "text.parse_math": False,  # A name with dollar signs stays text.
     "text.usetex": False,
     "svg.fonttype": "none",
+    "pdf.fonttype": 42,  # Publishers refuse the default, Type 3.
     "font.size": 9,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -48,14 +49,14 @@ def line_style(number: int) -> dict[str, Any]:
     return {"color": _LINE_COLOURS[colour], "linestyle": _DASHES[turn % len(_DASHES)]}
 
 
-def picture(figure: Figure, kind: str) -> bytes:
+def picture(figure: Figure, kind: str, dots_per_inch: int = 130) -> bytes:
     buffer = io.BytesIO()
     undated: Any = {"svg": {"Date": None, "Creator": None, "Format": None, "Type": None}, "pdf": {"CreationDate": None}}
     for text in figure.findobj(Text) if kind != "svg" else ():  # In SVG, the viewer finds the fonts.
         if not text.get_text().isascii() and (families := fonts_for(text.get_text())):
             text.set_fontfamily(families)
     with drawing():
-        figure.savefig(buffer, format=kind, dpi=130, metadata=undated.get(kind))
+        figure.savefig(buffer, format=kind, dpi=dots_per_inch, metadata=undated.get(kind))
     return buffer.getvalue()
 
 

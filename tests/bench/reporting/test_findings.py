@@ -1,13 +1,13 @@
 import dataclasses
+import random
 
 import pytest
 
 from fjsp_bench import Run, read
 from fjsp_bench.reporting.conclusions import on_runs
+from fjsp_bench.reporting.duels import groups_not_told_apart
 from fjsp_bench.reporting.findings import findings_of, ranking_table
 from fjsp_bench.reporting.method import references_of
-from fjsp_bench.reporting.pictures.ranks_chart import groups_within
-from fjsp_bench.reporting.statistics import critical_difference
 from fjsp_bench.reporting.summary import Summary
 
 
@@ -16,10 +16,13 @@ def run(solver, value, instance="shop", bound=None, **more):
     return Run(instance=instance, fingerprint="", solver=solver, lower_bound=bound, **facts | more)
 
 
+def summary_of(values, control=None, **more):
+    runs = [run(solver, value, f"i{at}", **more) for solver, own in values.items() for at, value in enumerate(own)]
+    return Summary(runs, control=control)
+
+
 def findings(values, **more):
-    summary = Summary(
-        [run(solver, value, f"i{at}", **more) for solver, own in values.items() for at, value in enumerate(own)]
-    )
+    summary = summary_of(values, **more)
     tables = summary.tables()
     return findings_of(summary, tables | {"ranking": ranking_table(summary, tables)})
 
@@ -43,7 +46,10 @@ def test_a_clear_winner():
         found.headline.startswith("good ranks first, with the best makespan on 8 of 8")
         and "is significant" in found.headline
     )
-    assert found.duels == ["good beats slow: better on 8, equal on 0, worse on 0 (p = 0.0078)."]
+    assert found.duels == [
+        "good beats slow: better on 8, equal on 0, worse on 0 (p = 0.0078). "
+        "Where they differ, it is typically 8.8% lower (8.6% to 9.0%)."
+    ]
     assert "proven on 1 of 8 instances: 1 with a checked certificate" in found.proofs and "at most 7.0%" in found.proofs
 
 
@@ -58,10 +64,27 @@ def test_many_small_wins_do_not_beat_large_losses():
     assert "beats" not in duel and "larger differences favour b" in duel
 
 
-def test_the_critical_difference_is_demsars():
-    """His example: four classifiers on 14 data sets."""
-    assert critical_difference(4, 14) == pytest.approx(1.25, abs=0.005)
-    assert groups_within([1.0, 1.5, 2.1, 3.9], 1.0) == [(0, 1), (1, 2)]
+def test_too_many_tests_for_the_instances_are_said_to_be_so():
+    values = {f"s{at}": [100 + at * (1 + case) for case in range(10)] for at in range(8)}
+    found = findings(values)
+    assert "cannot be significant" in found.duels[0] and "chance" not in " ".join(found.duels)
+    assert "no pair can be significant: a first one needs 11 instances" in found.duels[-1]
+    assert groups_not_told_apart(list(values), summary_of(values).duels) == [list(values)]
+    against = findings(values, control="s0")
+    assert len(against.duels) == 7 and all(told.startswith("s0 beats") for told in against.duels)
+    assert against.headline.endswith("The lead is significant.")
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_diagram_the_interval_and_the_text_agree(seed):
+    chance = random.Random(seed)
+    values = {f"s{at}": [10**6 + round(chance.gauss(4000 * at, 9000)) for _ in range(8 + seed)] for at in range(5)}
+    summary = summary_of(values, control="s2" if seed % 4 == 0 else None)
+    groups = groups_not_told_apart(list(summary.mean_ranks), summary.duels)
+    for duel in summary.duels:
+        assert duel.is_significant != any({duel.solver, duel.against} <= set(group) for group in groups)
+        assert duel.is_significant == ((duel.advantage_from or 0) * (duel.advantage_to or 0) > 0)
+        assert duel.reversed().reversed() == duel and duel.reversed().winner == duel.winner
 
 
 def test_only_what_was_used_is_cited():

@@ -80,7 +80,7 @@ def test_the_page_in_a_browser(folder, browser):
             header.click()
             orders.append([int(cell.text) for cell in table.find_elements("css selector", "td:nth-child(4)")])
         assert len(orders[0]) == 4 and orders == [sorted(orders[0]), sorted(orders[0], reverse=True)]
-        assert NASTY in table.text and len(browser.find_elements("css selector", "figure > svg")) == 4
+        assert NASTY in table.text and len(browser.find_elements("css selector", "figure > svg")) == 5
         assert not browser.find_elements("css selector", "th:not([title])")
         for width in (400, 1400):
             metrics = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}

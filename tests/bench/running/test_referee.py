@@ -1,10 +1,11 @@
 from decimal import Decimal
 
+import numpy as np
 import pytest
 from support import contestants
 from support.shops import ACTIVE, SHOP
 
-from fjsp_bench import InputError, Instance, Outcome, Schedule, compare, solve
+from fjsp_bench import InputError, Instance, Outcome, Schedule, compare, solve, validate
 
 
 @pytest.mark.parametrize(
@@ -84,3 +85,48 @@ def test_decimal_times_come_back_in_the_users_units(solver):
 def test_bad_arguments(arguments, cause):
     with pytest.raises(InputError, match=cause):
         solve(SHOP, **arguments)
+
+
+def test_should_stop_counts_iterations_unless_the_solver_does():
+    loops = []
+
+    def asks(instance, budget, report):
+        while not budget.should_stop():
+            loops.append("asks")
+
+    def counts(instance, budget, report):
+        for _ in range(3 * budget.iterations):
+            loops.extend(["counts"] * (not budget.should_stop()))
+
+    compare(SHOP, [asks, counts], iterations=4, bound=False)
+    assert (loops.count("asks"), loops.count("counts")) == (4, 12)
+
+
+@pytest.mark.parametrize(
+    ("given", "meant"),
+    [
+        (0.1 + 0.7, "0.8"),
+        (0.1 + 0.2 - 0.3, "0"),
+        (0.3 - 0.1 - 0.2, "0"),
+        (sum([0.1] * 10_000), "1000"),
+        (1e9 + 0.1 + 0.7, "1000000000.8"),
+        (Decimal("0.7999999999999999"), "0.8"),
+        (np.float32(3.1), "3.1"),
+        (float(np.float32(3.1)), "3.1"),
+        (np.float32(0.1) + np.float32(0.6), "0.7"),
+        (np.float32(1000000.5), "1000000.5"),
+        (1 / 3, "0.3333333333333333"),
+        (0.7999999, "0.7999999"),
+        (0.799999999999, "0.799999999999"),
+        (Decimal("0.79999999999999999999"), "0.79999999999999999999"),
+    ],
+)
+def test_a_float_loses_its_rounding_error_and_nothing_else(given, meant):
+    assert Schedule([(1, 1, 1, given)]).operations[0].start == Decimal(meant)
+
+
+def test_a_shop_and_a_schedule_of_floats():
+    shop = Instance([[{1: 0.1}, {1: np.float32(0.7)}, {1: np.float32(3.1)}]])
+    assert validate(Schedule([(1, 1, 1, 0.0), (1, 2, 1, 0.1), (1, 3, 1, 0.1 + 0.7)]), shop).makespan == Decimal("3.9")
+    assert validate(Schedule([(1, 1, 1, 0.0), (1, 2, 1, 0.1), (1, 3, 1, 0.1 + 0.7)]), shop).feasible
+    assert not validate(Schedule([(1, 1, 1, 0.0), (1, 2, 1, 0.1), (1, 3, 1, 0.7999999)]), shop).feasible

@@ -1,9 +1,12 @@
 import json
+import shutil
 from xml.etree import ElementTree
 
 import pytest
 from support.commands import cli
 from support.shops import ROOT
+
+from fjsp_bench import solve
 
 
 @pytest.fixture
@@ -37,7 +40,6 @@ def test_a_worse_solver_fails_until_it_is_accepted(baseline):
     ("at", "change", "finding"),
     [
         (0, {"solver": "support.contestants:all_at_once"}, "invalid schedule"),
-        (0, {"solver": "support.contestants:one_after_another"}, "not active"),
         (1, {"makespan": 999}, "optimum has changed"),
     ],
 )
@@ -61,3 +63,40 @@ def test_reports_for_ci(baseline, here, monkeypatch):
     assert f"1 of {len(cases)} cases failed" in (here / "summary.md").read_text()
     assert (here / "summary.md").read_text().startswith("An earlier step wrote this.\n")
     assert cli("regress base.json --junit base.json").code == 2
+
+
+def record(here, *cases, **header):
+    (here / "own.json").write_text(json.dumps(header | {"cases": [{"instance": "workshop"} | case for case in cases]}))
+
+
+@pytest.mark.parametrize("flag", ["", "--update"])
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_an_interruption_passes_no_check_and_records_nothing(here, flag, name):
+    case = {"solver": "support.contestants:gets_a_signal", "iterations": 3, "makespan": 999}
+    record(here, case, case | {"parameters": {"name": name}}, case)
+    before = (here / "own.json").read_text()
+    ended = cli(f"regress own.json --junit out.xml --format json {flag}")
+    assert (ended.code, [case["finding"] for case in ended.json["cases"]]) == (130, ["better", *["interrupted"] * 2])
+    assert (here / "own.json").read_text() == before and not ended.json["passed"]
+    assert ElementTree.parse("out.xml").getroot().get("failures") == "2"
+
+
+def test_programs_and_schedules_that_are_not_active(here):
+    shutil.copy(ROOT / "examples/my_program.py", here)
+    program = {"solver": "mine", "command": ["{python}", "my_program.py", "{instance}"]}
+    record(here, program, {"solver": "support.contestants:one_after_another", "iterations": 1})
+    assert cli("regress own.json --update").code == 0
+    assert [case["finding"] for case in cli("regress own.json --format json").json["cases"]] == ["same", "same"]
+    (here / "my_program.py").write_text("raise SystemExit(3)")
+    ended = cli("regress own.json")
+    assert ended.code == 1 and "exit code 3" in ended.out
+
+
+def test_a_baseline_from_before_should_stop_counted_still_holds(here):
+    shutil.copy(ROOT / "examples/my_solver.py", here)
+    case = {"solver": "my_solver.py:random_search", "iterations": 1}
+    unhindered, counted = (solve("workshop", case["solver"], iterations=count).makespan for count in (1000, 1))
+    assert unhindered < counted
+    for version, finding in ((1, "same"), (2, "worse")):
+        record(here, case | {"makespan": unhindered}, format=version)
+        assert cli("regress own.json --format json").json["cases"][0]["finding"] == finding

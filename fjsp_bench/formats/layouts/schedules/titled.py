@@ -43,7 +43,7 @@ def read(document: Document) -> Draft | None:
     if not tables:
         return None
     ours = [table for table in tables if "schedule_format" in table.titles]
-    if len(tables) > 1 and not ours:
+    if len(tables) > 1 and len(ours) != 1:
         names = [table.sheet.name for table in tables]
         option = "--sheet" if tables[0].sheet.kind == "sheet" else "--ignore"
         message = f"{' and '.join(map(excerpt, names[:20]))} each hold a schedule; {option} decides"
