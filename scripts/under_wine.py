@@ -112,7 +112,7 @@ def blocks(page: str, language: str) -> list[str]:
 
 def run_what_differs_on_windows(windows: Windows) -> None:
     windows.command("fjsp-bench solve tiny --solver milp", shows="optimal")
-    windows.command("fjsp-bench solve mk04 --objective makespan --confirm --time-limit 60", shows="CaDiCaL")
+    windows.command("fjsp-bench confirm plan.json", shows="CaDiCaL")
     windows.command("fjsp-bench regress base.json --update")
     windows.command("fjsp-bench report runs --figures figures --table paper --format latex", shows="toprule")
     (windows.workplace / "chinese.csv").write_text(_CHINESE_SHOP, "utf-8")

@@ -44,6 +44,8 @@ class RunProcess:
         """`outputs` become its stdout and stderr. `private` are descriptors that it must not keep."""
         entrant, self._started = order.entrant, None
         folder = entrant.folder or _unpack(entrant, scratch / "solver")
+        # On Windows, the host's console is among its children and is no part of a run.
+        self._bystanders = set(psutil.Process().children(recursive=True) if os.name == "nt" else ())
         with _confined_to(order.cores):
             if entrant.command or entrant.other_python or not forks():
                 words = _program(order, folder, scratch) if entrant.command else _new_python(order, folder, scratch)
@@ -62,7 +64,7 @@ class RunProcess:
     def exit_code(self) -> int | None:
         if time.monotonic() > self._next_census and not forks():
             # Only Linux hands orphans to the host, so elsewhere they must be known before their parent ends.
-            self._seen.update(_descendants())
+            self._seen.update(self._descendants())
             self._next_census = time.monotonic() + _CENSUS_SECONDS
         if self._started:
             return self._started.poll()
@@ -77,22 +79,16 @@ class RunProcess:
         if hasattr(os, "killpg"):
             with suppress(OSError):
                 os.killpg(self._pid, signal.SIGKILL)
-        doomed = [*self._seen, *_descendants()]
+        doomed = [*self._seen, *self._descendants()]
         while doomed:
             for process in doomed:
                 with suppress(psutil.Error):
                     process.kill()
             psutil.wait_procs(doomed, timeout=_POLL_SECONDS)
-            doomed = _descendants()
+            doomed = self._descendants()
 
-
-def _descendants() -> list[psutil.Process]:
-    """On Windows, the host's console is among its children and is no part of a run."""
-    found = []
-    for process in psutil.Process().children(recursive=True):
-        with suppress(psutil.Error):
-            found += [process] * (process.name() != "conhost.exe")
-    return found
+    def _descendants(self) -> list[psutil.Process]:
+        return [each for each in psutil.Process().children(recursive=True) if each not in self._bystanders]
 
 
 @contextmanager

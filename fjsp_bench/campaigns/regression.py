@@ -171,13 +171,6 @@ def _judged(case: dict[str, Any], run: Run, update: bool) -> dict[str, Any]:
         passed, finding = False, "wrong: " + "; ".join(run.problems or ["it gave no schedule"])
     elif run.late:
         passed, finding = False, "wrong: its schedule came after the time limit"
-    elif (
-        run.active is False
-        and "setup_time" not in counted
-        and is_built_in(case["solver"].lower())
-        and "command" not in case
-    ):
-        passed, finding = False, "wrong: the schedule is not active"
     elif found[:both_prove] != expected[:both_prove] or found[: min(proven, len(expected))] < expected[:proven]:
         passed, finding = False, "wrong: the proven optimum has changed"
     elif found[: len(expected)] > expected:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import count
 from typing import Any
 
 from ..errors import unknown_name
@@ -22,8 +23,6 @@ MEASURES = {
 }
 WORSE, BETTER, FAILED = "-", "+", "!"
 _IN_BOLD = ("best", "mean", "gap")
-_LEAST_RUNS_TESTED = 4
-"""With fewer on each side, the rank-sum test cannot be significant."""
 
 
 def paper_table(summary: Summary, measures: Sequence[str] = ()) -> Table:
@@ -139,8 +138,10 @@ def _notes(summary: Summary, measures: Sequence[str], control: str | None, most_
             "by the rank-sum test of the runs on an instance, and in the last row by the signed-rank test of the "
             "instances."
         )
-        if most_runs < _LEAST_RUNS_TESTED:
-            notes.append(f"No instance can have a mark with fewer than {_LEAST_RUNS_TESTED} runs.")
+        tests = len(summary.schedulers) - 1
+        needed = next(runs for runs in count(1) if 2 * tests / math.comb(2 * runs, runs) < SIGNIFICANT)
+        if most_runs < needed:
+            notes.append(f"No instance can have a mark, as that takes {needed} runs of each solver.")
     if any(result.failed_share or result.late_share for own in summary.results_of.values() for result in own.values()):
         notes.append(f"A mark ({FAILED}) says that a run had no valid schedule in time, so that there is no mean.")
     return notes

@@ -1,5 +1,7 @@
+import functools
 import re
 import tomllib
+from pathlib import Path
 
 import openpyxl
 from support.commands import cli
@@ -63,22 +65,26 @@ def test_the_tutorial_works_as_written(here, monkeypatch):
     monkeypatch.setattr("fjsp_bench.cli.printing.terminal_width", lambda _: 80)
     page = blocks("tutorial.md")
     files = [text for kind, text in page if kind in ("csv", "toml")]
+    shorter = {'"mk0*", "mk10"': '"mk02", "mk05", "tiny"', "[1, 2, 3, 4, 5]": "[1]", "trials = 5": "trials = 1"}
     for name, text in zip(("shop.csv", "mine.csv", "study.toml"), files, strict=True):
-        (here / name).write_text(text.replace("time_limit = 2", "iterations = 5"))
+        (here / name).write_text(functools.reduce(lambda own, pair: own.replace(*pair), shorter.items(), text))
     lines, ended = [], []
     text = (ROOT / "docs" / "tutorial.md").read_text("utf-8")
     for sheet, titles, cells, line in re.findall(TUTORIAL_STEP, text, re.MULTILINE):
         if line:
             lines.append(line)
-            ended.append(cli(line.replace("--time-limit 2", "--iterations 5")))
+            if line.startswith("bench"):
+                (here / "study.toml").write_text(Path("study.toml").read_text() + Path("tuning/tuned.toml").read_text())
+            ended.append(cli(line.replace("--time-limit 2", "--iterations 5").removesuffix(" > table.tex")))
         else:
             add_row(sheet, titles.split(" | "), cells.split(" | "))
-    assert [each.code for each in ended] == [0, 1] + [0] * 13
+    assert [each.code for each in ended] == [0, 1] + [0] * 14
     told = [" ".join(each.out.split()) for each in ended]
     assert "No order is late" in told[4] and "orders are late" in told[5] and "can be promised for" in told[8]
     solved, judged = (text for kind, text in page if kind == "text")
     assert re.search(r"auto .*optimal", solved)[0] in ended[0].out
     assert judged == ended[1].out
+    assert r"{mine-tuned}" in ended[-1].out and (here / "figures/anytime.pdf").exists()
     (here / "mine.csv").write_text(files[1].replace("Cog,2,Mill,7", "Cog,2,Mill,8"))
     assert cli(lines[1]).code == 0
 

@@ -55,16 +55,17 @@ def anytime_figure(
     with drawing():
         figure = Figure((4.8, 3.3), layout="constrained")
         axes = figure.add_subplot(xscale="log", xlabel="seconds", ylabel="gap to the best value")
-        lines = []
+        lines, lowest = [], 0.1
         for solver, own in runs_by_solver.items():
             gaps = np.array([primal_gaps(*pair, times) for pair in zip(own, references, strict=True)])
             style = line_style(solvers.index(solver))
             lines += axes.plot(times, gaps.mean(axis=0), drawstyle="steps-post", **style)
             low, high = np.quantile(gaps, (0.25, 0.75), axis=0)
+            lowest = min(lowest, low.min(), gaps.mean(axis=0).min())
             axes.fill_between(times, low, high, step="post", color=style["color"], alpha=0.15, linewidth=0)
         axes.set_yscale("symlog", linthresh=0.01, linscale=0.5)
-        axes.set(xlim=(times[0], times[-1]), ylim=(-0.001, 1.1))
         axes.set_yticks([0, 0.01, 0.03, 0.1, 0.3, 1], ["0%", "1%", "3%", "10%", "30%", "100%"])
+        axes.set(xlim=(times[0], times[-1]), ylim=(0.7 * lowest - 0.001, 1.1))
         _label_seconds(axes)
         axes.grid()
         _add_legend(figure, lines[:16], list(runs_by_solver)[:16])
