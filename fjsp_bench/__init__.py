@@ -27,9 +27,18 @@ if TYPE_CHECKING:
     from .model.calendar import Calendar as Calendar
     from .model.instance import Instance as Instance
     from .model.rules import Rules as Rules
+    from .model.scenario import Episode as Episode
+    from .model.scenario import Scenario as Scenario
     from .model.schedule import Schedule as Schedule
+    from .model.schedule import ScheduledOperation as ScheduledOperation
     from .parameters import Checked as Checked
     from .parameters import parameter as parameter
+    from .reporting.chart import Chart as Chart
+    from .reporting.explanation import Explanation as Explanation
+    from .reporting.report import FolderReport as FolderReport
+    from .running.confirmation import Confirmation as Confirmation
+    from .running.fronts import Front as Front
+    from .running.fronts import Point as Point
     from .running.interrupts import Interrupted as Interrupted
     from .running.protocol import Budget as Budget
     from .running.protocol import FrontOutcome as FrontOutcome
@@ -51,7 +60,13 @@ else:
         "model.calendar": ("Calendar",),
         "model.instance": ("Instance",),
         "model.rules": ("Rules",),
-        "model.schedule": ("Schedule",),
+        "model.scenario": ("Episode", "Scenario"),
+        "model.schedule": ("Schedule", "ScheduledOperation"),
+        "reporting.chart": ("Chart",),
+        "reporting.explanation": ("Explanation",),
+        "reporting.report": ("FolderReport",),
+        "running.confirmation": ("Confirmation",),
+        "running.fronts": ("Front", "Point"),
         "parameters": ("Checked", "parameter"),
         "running.interrupts": ("Interrupted",),
         "running.protocol": ("Budget", "FrontOutcome", "Outcome", "Report", "Solver"),

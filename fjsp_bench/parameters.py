@@ -12,8 +12,17 @@ _TRUTH = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no"
 _KIND_NAMES = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}
 
 
-def parameter(default: Any, about: str, *, between: tuple[float, float] | None = None, one_of: Any = None) -> Any:
-    return dataclasses.field(default=default, metadata={"about": about, "between": between, "one_of": one_of})
+def parameter(
+    default: Any,
+    about: str,
+    *,
+    between: tuple[float, float] | None = None,
+    one_of: Any = None,
+    may_be_code: bool = False,
+) -> Any:
+    """With `may_be_code`, a text such as `mine.py:name` is replaced by what it names."""
+    facts = {"about": about, "between": between, "one_of": one_of, "may_be_code": may_be_code}
+    return dataclasses.field(default=default, metadata=facts)
 
 
 class Checked:

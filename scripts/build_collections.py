@@ -10,7 +10,7 @@ import re
 import sys
 from pathlib import Path
 
-from fjsp_bench.catalogue.collections import COLLECTIONS, FJSPLIB
+from fjsp_bench.catalogue.collections import COLLECTIONS, FJSPLIB, RANDOM_TIMES
 from fjsp_bench.catalogue.lookup import shop_in
 from fjsp_bench.catalogue.manifest import CLAIM, WEAK, Entry
 from fjsp_bench.formats.writing.delimited import format_delimited
@@ -39,7 +39,7 @@ def family_of(collection: str, known: dict[str, str]) -> str:
         return "twt-" + known["name"].partition("-")[2]
     if collection == "fjssp-w":
         return "w-competition" if known["competition"] else "w-others"
-    if collection in ("sd1", "sd2"):
+    if collection in ("sd1", "sd2", RANDOM_TIMES):
         return known["name"].rpartition("-")[0]
     return known["name"].rstrip("0123456789") if collection == "dafjs-yfjs" else collection
 
@@ -53,6 +53,8 @@ def sources_of(collection: str, text: str) -> tuple[str, str]:
         return listed, f"{re.split(r'[;(]', text.removeprefix('upper: '))[0].strip()}, {listed}"
     if collection in ("sd1", "sd2"):
         return "", "OR-Tools in 1800 s (wrqccc/FJSP-DRL)"
+    if collection == RANDOM_TIMES:
+        return "", text
     if collection == "dafjs-yfjs":
         return "longest path or mean load", "Birgin, Ferreira and Ronconi 2015"
     sides = re.match(r"lower: (.*?); upper: (.*)", re.sub(r" \(\w+\.csv\)|, best listed.*|; the .*", "", text))
@@ -64,11 +66,14 @@ def standing_of(collection: str, known: dict[str, str]) -> str | None:
         return CLAIM
     if collection in ("jsp-operators", "blocking") and known["lower_bound"] != known["upper_bound"]:
         return WEAK  # Specialised heuristics have published better values.
-    return WEAK if collection in ("sd1", "sd2", "dafjs-yfjs") else None
+    return WEAK if collection in ("sd1", "sd2", "dafjs-yfjs", RANDOM_TIMES) else None
 
 
 def entry_of(root: Path, collection: str, known: dict[str, str]) -> Entry:
     assert (known["repo"], known["commit"]) == (COLLECTIONS[collection].repository, COLLECTIONS[collection].commit)
+    if collection == RANDOM_TIMES:
+        operations, source = int(known["jobs"]) * int(known["machines"]), "OR-Tools with hindsight (jolibrain/wheatley)"
+        known |= {"operations": str(operations), "lower_bound": "", "upper_bound": known["hindsight"], "source": source}
     lower, upper = sources_of(collection, known["source"])
     factor = re.search(r"-f(\d)\.(\d)$", known["name"])
     entry = Entry(

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..catalogue.listing import listed
-from ..catalogue.lookup import InstanceLike
+from ..catalogue.lookup import InstanceLike, load_one
 from ..catalogue.manifest import published
 from ..catalogue.pairing import pair_written
 from ..errors import InputError, excerpt
@@ -26,7 +26,7 @@ from ..reporting.chart import Chart, makespan_bound
 from ..reporting.explanation_tables import explanation_sheet
 from ..running.run import Run, shop_behind
 from ..validation.feasibility import inspect
-from .judging import ScheduleLike, paired, read, written
+from .judging import ScheduleLike, paired, written
 
 THREE_LISTS = "three-lists"
 
@@ -83,7 +83,9 @@ def write(
     if to is not None:
         raise InputError("`to` names an instance's format; for a schedule, the end of the name decides")
     if isinstance(what, Schedule):
-        return write_plan(Path(out), None if instance is None else read(instance), what, dict(what.claims))
+        return write_plan(
+            Path(out), None if instance is None else load_one(instance, ReadOptions()), what, dict(what.claims)
+        )
     if what.schedule is None:
         raise InputError("the run has no schedule")
     shop = shop_behind(what) if instance is None else paired(what, instance, ReadOptions())[0]

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Union, cast
 
-from ..catalogue.lookup import InstanceLike, load_one
+from ..catalogue.lookup import InstanceLike, load_problem
 from ..catalogue.manifest import CLAIM, reference_for
 from ..catalogue.pairing import pair_written, read_draft, shop_of
 from ..formats.options import ReadOptions, read_options
@@ -25,9 +25,12 @@ if TYPE_CHECKING:
 ScheduleLike: TypeAlias = Union[Schedule, Run, str, os.PathLike[str], "DataFrame"]
 
 
-def read(instance: InstanceLike, **options: Any) -> Instance:
-    """An instance from a file or DataFrames, or by name. `options` settle doubts, such as `machine_base=0`."""
-    return load_one(instance, read_options(options))
+def read(instance: InstanceLike, **options: Any) -> Instance | Any:
+    """An instance from a file or DataFrames, or by name. `options` settle doubts, such as `machine_base=0`.
+
+    A scenario's file or name gives a `Scenario` instead.
+    """
+    return load_problem(instance, read_options(options))
 
 
 def validate(schedule: ScheduleLike, instance: InstanceLike | None = None, **options: Any) -> Verdict:
@@ -67,7 +70,7 @@ def paired(schedule: ScheduleLike, instance: InstanceLike | None, options: ReadO
             own.operations, certificate=schedule.certificate, standing=own.standing, resources=own.resources
         )
         instance = shop_behind(schedule) if instance is None else instance
-        return shop_of(schedule.instance, schedule.fingerprint, instance, options), certified
+        return shop_of(schedule.instance, schedule.fingerprint, instance, options, schedule.seed), certified
     return shop_of("", "", instance, options), schedule if isinstance(schedule, Schedule) else Schedule(
         cast(Any, schedule)
     )

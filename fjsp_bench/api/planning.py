@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+import re
 from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
@@ -11,13 +12,14 @@ from ..catalogue.carrying import Carried
 from ..catalogue.lookup import InstanceLike, load_one
 from ..catalogue.pairing import draft_for, pair_written, plan_in
 from ..collector import collector_paused
-from ..errors import InputError, unknown_name
+from ..errors import InputError, excerpt, unknown_name
 from ..formats.cells.document import Document, with_saved
 from ..formats.cells.source import LocatedError
 from ..formats.layouts.draft import Draft
 from ..formats.layouts.plant.progress import reports_in
 from ..formats.options import ReadOptions, read_options
 from ..formats.vocabulary import kind_of_sheet
+from ..model.distributions import Distribution, distribution_of
 from ..model.instance import Instance
 from ..model.remarks import Reported
 from ..model.schedule import Schedule
@@ -65,7 +67,7 @@ def reschedule(
     `start_late` is as for `solve`, and by default the plan's.
     """
     draft = _draft_of(plan, reading := read_options(options))
-    shop = load_one(instance, options_for_shop(draft, instance, reading))
+    shop = load_one(instance, options_for_shop(draft, instance, reading), seed=draft.seed or 0)
     terms = agree_terms(time_limit, iterations, threads, seed)
     is_shown, reports = (progress, None) if isinstance(progress, bool) else (None, progress)
     repair = Repair(draft, shop, at, reports, reading, unreported, start_late)
@@ -179,10 +181,14 @@ def explain(
     *,
     order: str | None = None,
     against: ScheduleLike | None = None,
+    spread: str | float | None = None,
     **options: Any,
 ) -> Explanation:
-    """Who is late and why, and which machine is the bottleneck. With `against`, what differs from that older plan."""
-    return explained(plan, instance, order, against, read_options(options))
+    """Who is late and why, and which machine is the bottleneck. With `against`, what differs from that older plan.
+
+    With a `spread` of the times, such as "20%", each order also gets its chance of being on time.
+    """
+    return explained(plan, instance, order, against, read_options(options), spread)
 
 
 @collector_paused()
@@ -192,11 +198,27 @@ def explained(
     order: str | None,
     against: ScheduleLike | None,
     options: ReadOptions,
+    spread: str | float | None = None,
 ) -> Explanation:
+    noise = None if spread is None else _noise_of(spread)
     draft = written(plan, options)
     shop, schedule = paired(plan, instance, options) if draft is None else pair_written(draft, instance)
     if against is None:
-        return Explanation(shop, schedule, order)
+        return Explanation(shop, schedule, order, noise=noise)
     old = _draft_of(against, options)
     are_proven = old.header.get("proven") and (draft.header.get("proven") if draft else getattr(plan, "proven", ()))
-    return Explanation(shop, schedule, order, plan_in(old, shop), may_be_luck=not are_proven)
+    return Explanation(shop, schedule, order, plan_in(old, shop), may_be_luck=not are_proven, noise=noise)
+
+
+def _noise_of(spread: str | float) -> Distribution:
+    """A bare share stands for the lognormal distribution with that standard deviation."""
+    text = str(spread).strip()
+    if re.fullmatch(r"0(?:\.[0-9]{1,9})?", text):
+        text = f"{float(text):%}"
+    if re.fullmatch(r"[0-9.]+ ?%", text):
+        text = f"lognormal {text.replace(' ', '')}"
+    if not text[:1].isalpha():
+        raise InputError(
+            f'spread is a share such as 20%, or a distribution such as "uniform 20%", not {excerpt(spread)}'
+        )
+    return distribution_of("spread", text, is_factor=True)

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any, cast
 
 from ..catalogue.carrying import Carried
-from ..catalogue.lookup import InstanceLike, load_all
+from ..catalogue.lookup import InstanceLike, load_all, load_one
 from ..catalogue.pairing import draft_for, pair_written, plan_in
 from ..errors import InputError
 from ..formats.layouts.draft import Draft
 from ..formats.options import ReadOptions, read_options
 from ..model.instance import Instance
+from ..model.scenario import Scenario, shops_for
 from ..model.schedule import objectives_in
 from ..notes import note
 from ..presented import Listing, is_frame
@@ -26,7 +27,7 @@ from ..running.registry import SolverLike, enter
 from ..running.rescheduling import Remainder, remainder, with_margin
 from ..running.run import Run, with_shop
 from ..running.terms import agree_terms
-from .judging import ScheduleLike, paired, read, written
+from .judging import ScheduleLike, paired, written
 
 DEFAULT_SOLVER = "auto"
 DEFAULT_SOLVERS = ("cpsat", "hga", "memetic")
@@ -52,7 +53,7 @@ def solve(
     that was so early still ends this long before its due date.
     """
     terms = agree_terms(time_limit, iterations, threads, seed, objective)
-    shop = read(instance)
+    shop = load_one(instance, ReadOptions(), seed=terms.seed)
     rest = with_margin(start_of(start, shop, ReadOptions()), shop, start_late, "start_late")
     run = rest.as_run_of(shop, run_alone(rest.shop, solver, parameters or {}, terms, Progress(progress), rest.start))
     return unless_interrupted(run, shop)
@@ -83,8 +84,9 @@ def compare(
         raise InputError(f"runs must be at least 1, not {runs}")
     agree_terms(seed=terms.seed + runs - 1)
     contestants = line_up(solvers.split(",") if isinstance(solvers, str) else solvers, parameters or {})
-    is_one = isinstance(instances, str | os.PathLike | Instance) or is_frame(instances)
-    shops = load_all(cast(Any, [instances] if is_one else instances), ReadOptions())
+    is_one = isinstance(instances, str | os.PathLike | Instance | Scenario) or is_frame(instances)
+    problems = load_all(cast(Any, [instances] if is_one else instances), ReadOptions())
+    shops = [shop for problem in problems for shop in shops_for(problem, range(terms.seed, terms.seed + runs))]
     comparison = Comparison(contestants, terms, runs, enter("bound") if bound else None, Progress(progress))
     results = comparison.run(shops) if out is None else _compare_into(Path(out), comparison, shops)
     known = {(shop.name, shop.fingerprint): shop for shop in reversed(shops)}
@@ -120,7 +122,10 @@ def bound(
     progress: bool | None = None,
 ) -> Run:
     """Prove a lower bound on the first objective. The run has it as `lower_bound`, and has no schedule."""
-    terms, shop = agree_terms(time_limit, iterations, threads, seed, objectives_in(objective)[0]), read(instance)
+    terms, shop = (
+        agree_terms(time_limit, iterations, threads, seed, objectives_in(objective)[0]),
+        load_one(instance, ReadOptions(), seed=seed),
+    )
     return unless_interrupted(run_alone(shop, "bound", {}, terms, Progress(progress)), shop)
 
 
@@ -136,7 +141,7 @@ def pareto(
     progress: bool | None = None,
 ) -> Front:
     """The trade-off front of makespan, max load and total load. After Ctrl-C it has the points so far."""
-    terms, shop = agree_terms(time_limit, iterations, threads, seed), read(instance)
+    terms, shop = agree_terms(time_limit, iterations, threads, seed), load_one(instance, ReadOptions(), seed=seed)
     (contestant,) = line_up([solver], parameters or {})
     with Progress(progress).of_run(shop.name, contestant.name, terms):
         return find_front(shop, contestant, terms)

@@ -15,9 +15,11 @@ from ..errors import InputError, excerpt, unknown_name
 from ..formats.cells.json_text import check_version
 from ..formats.cells.source import Source
 from ..formats.options import read_options
+from ..model.instance import Instance
+from ..model.scenario import Scenario, seed_of, shops_for
 from ..notes import note
 from ..running.referee import check_sums, plain
-from ..running.registry import Contestant, enter, installed, name_of, version_of
+from ..running.registry import Contestant, enter, functions_among, installed, load, name_of, version_of
 from ..running.terms import agree_terms
 from .other_python import described
 from .programs import check_command, program_entrant
@@ -89,7 +91,8 @@ class _Expansion:
         self._renumber = content.get("renumber", False)
         if not isinstance(self._renumber, bool):
             raise InputError(f"renumber is true or false, not {excerpt(self._renumber)}")
-        self._shops: dict[tuple[str, ...], list[Shop]] = {}
+        self._problems: dict[tuple[str, ...], list[Instance | Scenario]] = {}
+        self._shops: dict[tuple[tuple[str, ...], tuple[int, ...]], list[Shop]] = {}
         self._identities: dict[str, str] = {}
 
     def tasks(self) -> Iterator[Task]:
@@ -120,7 +123,7 @@ class _Expansion:
         if not 0 < math.prod(map(len, axes.values())) <= _MAX_RUNS:
             raise InputError(f"solver {name}: a grid needs from 1 to {_MAX_RUNS:,} combinations")
         seeds = list(dict.fromkeys(list_of(int, "seeds", table.get("seeds", [0]))))
-        shops = self._selected(tuple(list_of(str, "instances", table.get("instances"))))
+        shops = self._selected(table, seeds)
         for point in itertools.product(*axes.values()):
             varied = dict(zip(axes, point, strict=True))
             given: dict[str, Any] = {"threads": 1, **settings, **varied}
@@ -139,7 +142,8 @@ class _Expansion:
             for seed in seeds:
                 seeded = dataclasses.replace(terms, seed=seed)
                 for shop, objection in zip(shops, objections, strict=True):
-                    yield Task(shop, entrant, seeded, objection, self._renumber)
+                    if seed_of(shop.instance) in (None, seed):
+                        yield Task(shop, entrant, seeded, objection, self._renumber)
 
     def _of_results(self, name: str, table: dict[str, Any], has_own_seeds: bool) -> Iterator[Task]:
         for key in table.keys() - {"results", *_SHARED_KEYS}:
@@ -148,7 +152,7 @@ class _Expansion:
         given: dict[str, Any] = {"threads": 1, **table}
         terms = agree_terms(**{key: given[key] for key in _TERMS if key in given})
         seeds = list(dict.fromkeys(list_of(int, "seeds", table.get("seeds", [0]))))
-        shops = self._selected(tuple(list_of(str, "instances", table.get("instances"))))
+        shops = self._selected(table, seeds)
         for shop in shops:
             check_sums(shop.instance, terms.objectives)
         found = submissions_in(self._folder / place, [shop.instance for shop in shops], self._options)
@@ -156,7 +160,8 @@ class _Expansion:
             note(f"{name} has from {min(counts)} to {max(counts)} schedules per instance; one with none has failed")
         entrant = Entrant(name, "results", parameters={"checksum": checksum_of(self._folder / place)})
         for shop in shops:
-            for seed, submission in by_seed(found[shop.instance.name], seeds, has_own_seeds).items():
+            own_seeds = [seed for seed in seeds if seed_of(shop.instance) in (None, seed)]
+            for seed, submission in by_seed(found[shop.instance.name], own_seeds, has_own_seeds).items():
                 yield Task(shop, entrant, dataclasses.replace(terms, seed=seed), submission=submission)
 
     def _entrant(
@@ -185,14 +190,16 @@ class _Expansion:
             hint = f" {unknown_name('key', next(iter(given)), SOLVER_KEYS)}" if given else ""
             raise InputError(f"solver {name} needs a key use, command or results.{hint}")
         contestant = enter(use, given, self._folder)
-        place = use.rpartition(":")[0]
-        files = self._contents([*extra, place, place.replace(".", "/") + ".py"])
+        code = [use, *map(given.__getitem__, functions_among(load(use, self._folder), given))]
+        places = [text.rpartition(":")[0] for text in code]
+        files = self._contents(
+            [*extra, *(file for place in places for file in (place, place.replace(".", "/") + ".py"))]
+        )
         parameters = plain(contestant.parameters)
         facts = contestant.exact, contestant.bound_only
         handles = tuple(contestant.handles)
-        return Entrant(
-            label, use, (), given, parameters, *facts, self._folder, files, version_of(use), handles
-        ), contestant
+        entrant = Entrant(label, use, (), given, parameters, *facts, self._folder, files, version_of(use), handles)
+        return dataclasses.replace(entrant, online=contestant.online), contestant
 
     def _contents(self, words: list[str]) -> dict[str, bytes]:
         """The files that these words name. They are part of a solver's identity, and travel to a cluster."""
@@ -201,13 +208,16 @@ class _Expansion:
         except OSError as error:
             raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
 
-    def _selected(self, selectors: tuple[str, ...]) -> list[Shop]:
-        if selectors not in self._shops:
-            shops = [Shop(each) for each in load_all(selectors, self._options, self._folder)]
+    def _selected(self, table: Mapping[str, Any], seeds: list[int]) -> list[Shop]:
+        """A scenario gives a shop for each seed."""
+        if (selectors := tuple(list_of(str, "instances", table.get("instances")))) not in self._problems:
+            self._problems[selectors] = load_all(selectors, self._options, self._folder)
+        if (key := (selectors, tuple(seeds))) not in self._shops:
+            shops = [Shop(each) for problem in self._problems[selectors] for each in shops_for(problem, seeds)]
             repeated = [name for name, count in Counter(shop.instance.name for shop in shops).items() if count > 1]
             for shop in shops:
                 name = shop.instance.name
                 if name in repeated or self._identities.setdefault(name, shop.identity) != shop.identity:
                     raise InputError(f"two instances are called {name}; rename a file")
-            self._shops[selectors] = shops
-        return self._shops[selectors]
+            self._shops[key] = shops
+        return self._shops[key]

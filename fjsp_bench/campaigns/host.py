@@ -59,7 +59,7 @@ def serve() -> None:
 
 
 def _run(order: Order, line: Line, scratch: Path) -> Ending:
-    if forks() and is_built_in(order.entrant.use) and not order.entrant.other_python:
+    if forks() and is_built_in(order.entrant.use) and not (order.entrant.other_python or order.entrant.files):
         with suppress(Exception):  # The child meets the same fault, and reports it.
             prepared(order, Sender(lambda data: line.send(Output(RESULTS, data))))
     (results, results_end), (errors, errors_end) = os.pipe(), os.pipe()

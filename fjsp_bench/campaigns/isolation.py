@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 from ..model.instance import Instance, in_ticks
 from ..model.limits import MAX_FILE_BYTES
+from ..model.scenario import without_forecast
 from ..running.protocol import Budget, Outcome, Report
 from ..running.referee import STDERR_KEPT, SolverFailure, blank_run, not_applicable, referee
 from ..running.registry import Contestant
@@ -40,15 +41,20 @@ class Slot:
 
     def run(self, task: Task, stop: threading.Event) -> Run:
         if task.objection:
-            declining = Contestant(task.entrant.name, lambda *_: None, task.entrant.parameters)
+            declining = Contestant(
+                task.entrant.name, lambda *_: None, task.entrant.parameters, online=task.entrant.online
+            )
             return not_applicable(blank_run(task.shop.instance, declining, task.terms), task.objection)
         if task.submission:
             return judged(task.submission, task.shop.instance, task.entrant.name, task.terms)
         if self._host is None or self._host.poll() is not None or self._threads != task.terms.threads:
             self._start_host(task.terms.threads)
-        entrant, shop = task.entrant, in_ticks(task.shop.instance)
-        renumbering = Renumbering(shop, task.terms.seed) if task.renumber else None
-        order = Order(renumbering.shop if renumbering else shop, entrant, task.terms, self._cores)
+        entrant, future = task.entrant, task.shop.instance
+        is_online, shop = bool(entrant.online and future.forecast), without_forecast(in_ticks(future))
+        renumbering = Renumbering(shop, task.terms.seed) if task.renumber and not is_online else None
+        order = Order(
+            future if is_online else renumbering.shop if renumbering else shop, entrant, task.terms, self._cores
+        )
         remote = _Remote(order, self._line, stop)
         contestant = Contestant(
             entrant.name,
@@ -59,6 +65,7 @@ class Slot:
             entrant.bound_only,
             remote.prepare,
             handles=entrant.handles,
+            online=entrant.online,
             clock=remote.seconds,
         )
         try:

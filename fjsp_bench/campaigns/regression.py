@@ -85,7 +85,9 @@ def check_baseline(path: Path, update: bool) -> list[dict[str, Any]]:
 
 
 def _starter() -> dict[str, Any]:
-    solvers = [name for name in installed() if is_built_in(name) and name not in ("bound", "milp", "pyjobshop")]
+    solvers = [
+        name for name in installed() if is_built_in(name) and name not in ("bound", "milp", "pyjobshop", "replan")
+    ]
     names = [name for name in built_in() if not name.startswith("mk") and name != PLANT]
     cases = [
         {"instance": name, "solver": solver, "iterations": _STARTER_ITERATIONS} for name in names for solver in solvers
@@ -125,7 +127,7 @@ def _prepare(case: Any, folder: Path, update: bool, is_of_format_1: bool) -> _Ru
     )
     terms = agree_terms(*budget, 1, case.get("seed", 0), case.get("objective", "lexicographic"))
     fingerprint = "" if update else str(case.get("fingerprint", ""))
-    instance = as_stored(case["instance"], read_options(case.get("read", {}), folder), fingerprint, folder)
+    instance = as_stored(case["instance"], read_options(case.get("read", {}), folder), fingerprint, folder, terms.seed)
     if not update and case.get("fingerprint", instance.fingerprint) != instance.fingerprint:
         raise InputError(f"{case['instance']} has changed since it was recorded; --update records it anew")
     if not update and terms.objectives[0] not in case:

@@ -9,9 +9,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from ..model.fields import FIELDS, Kind, Scope
 from ..model.instance import Instance
-from ..model.rules import Key, rules_from
+from ..model.renumbering import renumbered
 from ..model.schedule import Schedule
 from ..running.protocol import Budget, Outcome, Report
 from ..running.registry import SolveFunction
@@ -41,34 +40,8 @@ class Renumbering:
         self._job = _Order() if order_counts else _shuffled(len(shop.jobs), chance)
         self._machine = _shuffled(shop.machines, chance)
         self._old_job, self._old_machine = self._job.inverse(), self._machine.inverse()
-        jobs = [shop.jobs[self._old_job[job] - 1] for job in range(1, len(shop.jobs) + 1)]
-        entries = {
-            of.name: {self._key(of.scope, key): self._value(of.kind, value) for key, value in rules.entries(of).items()}
-            for of in FIELDS
-        }
-        self.shop = Instance(
-            [[{self._machine[machine]: time for machine, time in step} for step in job] for job in jobs],
-            shop.machines,
-            rules=rules_from(entries),
-            resource_names=shop.resource_names,
-        )
-
-    def _operation(self, key: Key) -> Key:
-        return self._job[key[0]], key[1]
-
-    def _key(self, scope: Scope, key: Any) -> Any:
-        if scope is Scope.OPERATION:
-            return self._operation(key)
-        if scope is Scope.PAIR:
-            return self._machine[key[0]], self._machine[key[1]]
-        return self._job[key] if scope is Scope.JOB else self._machine[key] if scope is Scope.MACHINE else key
-
-    def _value(self, kind: Kind, value: Any) -> Any:
-        if kind is Kind.OPERATIONS:
-            return tuple(map(self._operation, value))
-        if kind is Kind.PLACE:
-            return self._machine[value[0]], value[1]
-        return {self._machine[machine]: own for machine, own in value.items()} if kind is Kind.WORKER_TIMES else value
+        jobs = {job: self._job[job] for job in range(1, len(shop.jobs) + 1)}
+        self.shop = renumbered(shop, jobs, self._machine)
 
     def around(self, solve: SolveFunction) -> SolveFunction:
         """A solver of the original shop, from one that is given `self.shop`."""

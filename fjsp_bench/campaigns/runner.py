@@ -14,6 +14,7 @@ from typing import NamedTuple, NoReturn
 from ..model.instance import Instance
 from ..model.schedule import ranking
 from ..running.cores import available_cores
+from ..running.online import as_online
 from ..running.referee import as_failure, as_outcome
 from ..running.registry import Contestant, Preparation, enter
 from ..running.terms import Terms
@@ -61,6 +62,8 @@ def prepared(order: Order, sender: Sender) -> Contestant:
 
 def _solve(order: Order, sender: Sender) -> None:
     contestant, terms = prepared(order, sender), order.terms
+    if order.instance.forecast:
+        contestant = as_online(contestant, order.instance)
     told_to_stop = threading.Event()
     signal.signal(signal.SIGTERM, lambda *_: told_to_stop.set())
     sender.send("ready")

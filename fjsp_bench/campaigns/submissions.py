@@ -71,7 +71,7 @@ def _read(
         return
     for draft in drafts:
         shop = _shop_named_in(draft, shops) or by_its_name
-        submission = Submission(name.as_posix(), None, "", *_seed_and_seconds(draft))
+        submission = Submission(name.as_posix(), None, "", draft.seed, _seconds_in(draft))
         try:
             yield shop, submission._replace(schedule=_checked(draft, shop)) if shop else submission
         except InputError as error:
@@ -92,14 +92,12 @@ def _shop_named_in(draft: Draft, shops: dict[str, Instance]) -> Instance | None:
     return next(iter([shop for shop in called if shop in same] + same + called), None)
 
 
-def _seed_and_seconds(draft: Draft) -> tuple[int | None, float | None]:
+def _seconds_in(draft: Draft) -> float | None:
     stated = {}
     for key, value in draft.header.items():
         with suppress(InputError):
             stated[plain_title(key)] = number_in(value)
-    seconds = next((float(stated[title]) for title in _TITLES_OF_SECONDS if stated.get(title, -1) >= 0), None)
-    seed = stated.get("seed")
-    return seed if isinstance(seed, int) and 0 <= seed < 2**31 else None, seconds
+    return next((float(stated[title]) for title in _TITLES_OF_SECONDS if stated.get(title, -1) >= 0), None)
 
 
 def _checked(draft: Draft, shop: Instance) -> Schedule:

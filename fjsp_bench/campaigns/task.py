@@ -41,6 +41,7 @@ class Entrant:
     handles: tuple[str, ...] = ()
     other_python: str = ""
     """The interpreter of the environment that has the solver, if that is not this one."""
+    online: bool = False
 
     @cached_property
     def identity(self) -> str:
@@ -68,6 +69,14 @@ class Shop:
     def identity(self) -> str:
         """Unlike the fingerprint, this changes with the machines' numbers, on which a schedule depends."""
         return digest([self.text, self.instance.job_names, self.instance.machine_names])
+
+    @cached_property
+    def foreseen(self) -> list[Any]:
+        """Holds what else a run on a scenario's future depends on."""
+        if (forecast := self.instance.forecast) is None:
+            return []
+        scenario = forecast.scenario
+        return [digest([Shop(forecast.planned).text, scenario.warm_up, scenario.repair_time, scenario.is_uncertain])]
 
 
 class Submission(NamedTuple):
@@ -103,6 +112,7 @@ class Task:
     def key(self) -> str:
         """Anything that could change the result changes the key."""
         facts = [self.shop.instance.name, self.shop.identity, self.entrant.name, self.variant, self.terms.seed]
+        facts += self.shop.foreseen
         return digest([*facts, self.entrant.version] if self.entrant.version else facts)
 
     def without_version(self) -> "Task":

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-FJSPLIB = "fjsplib"
+FJSPLIB, RANDOM_TIMES = "fjsplib", "random-times"
 COMMIT = "79f0edc1a2e95ed0e3cc105e79a6d03910a6d091"
 EDITION = f"FJSPLib at commit {COMMIT[:7]} and values published up to December 2026"
 
@@ -95,4 +95,12 @@ COLLECTIONS = {
         0,
     ),
     "no-wait": Collection("job shops whose jobs never wait", "JSPLib", "CC BY-SA 4.0", "jobshop", 0),
+    RANDOM_TIMES: Collection(
+        "job shops with uncertain times",
+        "Infantes, Roussel, Pereira, Jacquet and Benazera (2024)",
+        "GPL for the repository's code",
+        "scenario",
+        repository="jolibrain/wheatley",
+        commit="7143392738c74e431cae41a0405c23766796b9fa",
+    ),
 }

@@ -15,17 +15,18 @@ from ..formats.options import ReadOptions
 from ..model.instance import Instance, changed
 from ..model.limits import MAX_OPERATIONS
 from ..model.rules import Rules
+from ..model.scenario import Scenario, shop_at
 from ..notes import note
 from ..presented import is_frame
 from .built_in import PLANT, built_in, plant_sources
-from .collections import COLLECTIONS, FJSPLIB
+from .collections import COLLECTIONS, FJSPLIB, RANDOM_TIMES
 from .manifest import Entry, learn, named
 from .names import matching_names, names_in_collections, of_half, select_names, split_half, usual_names
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-InstanceLike: TypeAlias = Union[Instance, str, os.PathLike[str], "DataFrame", dict[str, "DataFrame"]]
+InstanceLike: TypeAlias = Union[Instance, Scenario, str, os.PathLike[str], "DataFrame", dict[str, "DataFrame"]]
 _BY_NAME = "FJSPLIB text, by its name"
 
 
@@ -57,6 +58,10 @@ def _as_fjsplib(name: str, content: bytes) -> Instance:
 def shop_in(entry: Entry, content: bytes) -> Instance:
     if entry.collection == FJSPLIB:
         return _as_fjsplib(entry.name, content)
+    if entry.collection == RANDOM_TIMES:
+        from ..formats.scenarios import random_times_in
+
+        return random_times_in(entry.name, content).future()
     collection = COLLECTIONS[entry.collection]
     options = ReadOptions(input_format=collection.layout, machine_base=collection.machine_base)
     shop = parse_instance(Source(entry.name, content, options))
@@ -104,18 +109,20 @@ def locate(selector: str | os.PathLike[str], folder: Path = Path()) -> list[Path
     return list(select_names(text))
 
 
-def load_all(selectors: Iterable[InstanceLike], options: ReadOptions, folder: Path = Path()) -> list[Instance]:
-    places: list[Instance | Path | str] = []
+def load_all(
+    selectors: Iterable[InstanceLike], options: ReadOptions, folder: Path = Path()
+) -> list[Instance | Scenario]:
+    places: list[Instance | Scenario | Path | str] = []
     for selector in selectors:
         if isinstance(selector, str | os.PathLike):
             places += [place for place in locate(selector, folder) if place not in places]
         else:
-            places.append(load_one(selector, options))
-    return [place if isinstance(place, Instance) else _load(place, options) for place in places]
+            places.append(load_problem(selector, options))
+    return [place if isinstance(place, Instance | Scenario) else _load(place, options) for place in places]
 
 
-def load_one(selector: InstanceLike, options: ReadOptions, folder: Path = Path()) -> Instance:
-    if isinstance(selector, Instance):
+def load_problem(selector: InstanceLike, options: ReadOptions, folder: Path = Path()) -> Instance | Scenario:
+    if isinstance(selector, Instance | Scenario):
         return selector
     if isinstance(selector, str | os.PathLike):
         return _load(_only_place(selector, folder), options)
@@ -124,13 +131,20 @@ def load_one(selector: InstanceLike, options: ReadOptions, folder: Path = Path()
     return _load(selector, options)
 
 
-def load_explained(selector: str, options: ReadOptions, saved_at: Path | None = None) -> Reading:
+def load_one(selector: InstanceLike, options: ReadOptions, folder: Path = Path(), seed: int = 0) -> Instance:
+    """A scenario gives its future for this seed."""
+    return shop_at(load_problem(selector, options, folder), seed)
+
+
+def load_explained(selector: str, options: ReadOptions, saved_at: Path | None = None, seed: int = 0) -> Reading:
     """With how its file was understood. That is saved as a reading file, even if questions are open."""
     place = _only_place(selector, Path())
+    if saved_at and (not isinstance(place, Path) or _is_scenario(place)):
+        raise InputError(f"{selector} is no shop's file of yours, so there is no reading to save")
     if not isinstance(place, Path):
-        if saved_at:
-            raise InputError(f"{selector} is no file of yours, so there is no reading to save")
         return _read_named(place)
+    if _is_scenario(place):
+        return Reading("scenario", f"a scenario, in its future for seed {seed}", load_one(place, options, seed=seed))
     inquiry = inquire(place, options)
     if saved_at:
         from ..formats.saving import save_reading
@@ -153,9 +167,27 @@ def _only_place(selector: str | os.PathLike[str], folder: Path) -> Path | str:
     return places[0]
 
 
-def _load(place: Path | str | Any, options: ReadOptions) -> Instance:
+def _is_scenario(place: object) -> bool:
+    return isinstance(place, Path) and place.suffix.lower() == ".toml"
+
+
+def _scenario_at(path: Path, options: ReadOptions) -> Scenario:
+    from ..formats.scenarios import scenario_in
+
+    def load_shop(selector: str) -> Instance:
+        place = _only_place(selector, path.parent)
+        if _is_scenario(place) or not isinstance(shop := _load(place, options), Instance):
+            raise InputError(f"instance must be a shop, and {selector} is a scenario")
+        return shop
+
+    return scenario_in(Source.open(path), load_shop)
+
+
+def _load(place: Path | str | Any, options: ReadOptions) -> Instance | Scenario:
     if isinstance(place, str):
-        return load_named(place)
+        return shop.forecast.scenario if (shop := load_named(place)).forecast else shop
+    if _is_scenario(place):
+        return _scenario_at(place, options)
     if (reading := read_shop(place, options)).is_worth_saying:
         note(f"{place if isinstance(place, Path) else 'DataFrame'}: {reading}")
     return reading.instance

@@ -149,11 +149,13 @@ def _faults(written: Draft, instance: Instance, candidate: Candidate) -> int:
         return 1
 
 
-def as_stored(selector: InstanceLike, options: ReadOptions, fingerprint: str, folder: Path = Path()) -> Instance:
+def as_stored(
+    selector: InstanceLike, options: ReadOptions, fingerprint: str, folder: Path = Path(), seed: int = 0
+) -> Instance:
     """What was stored with a fingerprint still opens if its shop's file was then read in another way."""
     try:
-        shop, fault = load_one(selector, options, folder), None
-        if shop.fingerprint == fingerprint or len(fingerprint) != _FINGERPRINT_LENGTH:
+        shop, fault = load_one(selector, options, folder, seed), None
+        if shop.fingerprint == fingerprint or shop.forecast or len(fingerprint) != _FINGERPRINT_LENGTH:
             return shop
     except InputError as error:
         fault = error
@@ -180,23 +182,26 @@ def _certificate(written: Draft, instance: Instance) -> Any:
 
 def shop_for(written: Draft, instance: InstanceLike | None) -> Instance | None:
     source, name, fingerprint = written.source, written.origin("instance"), written.origin("fingerprint")
+    options, seed = written.for_its_shop(source.options), written.seed or 0
     if instance is not None:
-        shop: Instance | None = as_stored(instance, written.for_its_shop(source.options), fingerprint)
+        shop: Instance | None = as_stored(instance, options, fingerprint, seed=seed)
     else:
         beside = Path(source.name).parent
         places = (written.origin("instance_file"), os.path.exists), (name, os.path.isfile)
         files = [beside / own for own, is_there in places if own and is_there(beside / own)]
         file = next((file for file in files if file != Path(source.name)), None)
-        shop = as_stored(file, written.for_its_shop(source.options), fingerprint) if file else _named(name, fingerprint)
+        shop = as_stored(file, options, fingerprint, seed=seed) if file else _named(name, fingerprint)
     if shop is not None and not written.is_carried_to(shop):
         with source.blamed():
             _check_origin(shop, name, fingerprint)
     return shop
 
 
-def shop_of(name: str, fingerprint: str, instance: InstanceLike | None, options: ReadOptions) -> Instance:
+def shop_of(
+    name: str, fingerprint: str, instance: InstanceLike | None, options: ReadOptions, seed: int = 0
+) -> Instance:
     """The shop of a schedule that says it was made for this name and fingerprint; either may be empty."""
-    shop = _named(name, fingerprint) if instance is None else load_one(instance, options)
+    shop = _named(name, fingerprint) if instance is None else load_one(instance, options, seed=seed)
     if shop is None:
         raise InputError("cannot tell which instance the schedule is for; give the instance")
     _check_origin(shop, name, fingerprint)

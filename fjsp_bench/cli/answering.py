@@ -45,13 +45,14 @@ class Answer:
     gantt: Path | None
     style: Style
     until: str | None = None
+    seed: int = 0
 
     def __post_init__(self) -> None:
         if self.out:
             check_schedule_path(self.out)
         if self.gantt:
             check_picture_path(self.gantt)
-        self._reading, place = load_explained(self.instance, self.options), locate(self.instance)[0]
+        self._reading, place = load_explained(self.instance, self.options, seed=self.seed), locate(self.instance)[0]
         self.shop, self._file = self._reading.instance, place if isinstance(place, Path) else None
         if self.until and not (self.out and self.out.suffix.lower() == ".xlsx"):
             raise InputError(

@@ -17,6 +17,7 @@ from ..reporting.paper_table import MEASURES
 from ..reporting.report import PAGE_NAME, TABLES, FolderReport, write_figures
 from ..reporting.results import has_valid_schedule
 from ..reporting.run_tables import spread_table
+from ..reporting.scenario_tables import scenarios_table
 from ..reporting.tables import Table, records_of
 from ..running.progress import Progress
 from ..running.stored_runs import StoredRun
@@ -55,7 +56,7 @@ def bench(
         if style is Style.json:
             _print_json(stored, {})
         else:
-            emit(style, [spread_table(runs)], dict)
+            emit(style, [spread_table(runs), *[scenarios_table(runs)] * any(run.scenario for run in runs)], dict)
         note(f"for all tables and the HTML page: fjsp-bench report {out}")
     return conclude(runs, interrupted)
 
@@ -108,6 +109,7 @@ def answer_of(found: FolderReport, *more: str) -> list[Table]:
     """For a terminal. The details would push the answer off the screen."""
     tables, findings = found.tables, found.findings
     details = [tables["instances"]] * (len(tables["instances"].rows) <= _ROWS_ON_A_SCREEN)
+    details = [tables["scenarios"]] if "scenarios" in tables else details
     told = [*findings.duels, findings.proofs, findings.failures, *more]
     return [
         *(dataclasses.replace(each, notes=()) for each in details),

@@ -61,6 +61,7 @@ def convert(
     *,
     to: Annotated[str | None, Option(help=f"{_TARGET_HELP} For a schedule: {api.THREE_LISTS}.")] = None,
     instance: flags.ItsInstance = None,
+    seed: Annotated[int, Option(help="Which future of a scenario is written.")] = 0,
     options: ReadOptions,
 ) -> None:
     from ..formats.conversion import write_instance
@@ -70,7 +71,7 @@ def convert(
     if out.exists() and Path(given).exists() and out.samefile(given):
         raise InputError(f"{out} is the file being read; choose another name")
     try:
-        shop = None if instance or to == api.THREE_LISTS else load_one(given, options)
+        shop = None if instance or to == api.THREE_LISTS else load_one(given, options, seed=seed)
     except HoldsSchedule:
         shop = None
     if shop is not None:

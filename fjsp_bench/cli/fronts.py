@@ -55,7 +55,7 @@ def pareto(
     style: flags.Format = Style.table,
     options: ReadOptions,
 ) -> int:
-    shop, terms = load_one(instance, options), agree_terms(time_limit, iterations, threads, seed)
+    shop, terms = load_one(instance, options, seed=seed), agree_terms(time_limit, iterations, threads, seed)
     contestants = line_up(",".join(solver or ["cpsat"]).split(","), parse_settings(settings))
     if plot:
         check_picture_path(plot, (".svg", ".png", ".pdf"))

@@ -10,8 +10,8 @@ from ..running.registry import enter
 
 def prepare() -> None:
     began = time.monotonic()
-    # Between them, these two use every kernel.
-    all_preparing = [Preparing(enter(name), None, ()) for name in ("auto", "hga")]
+    # Between them, these use every kernel of a solver.
+    all_preparing = [Preparing(enter(name), None, ()) for name in ("auto", "hga", "dispatch")]
     for preparing in all_preparing:
         preparing.begin(available_cores(), is_quiet=True)
     for preparing in all_preparing:

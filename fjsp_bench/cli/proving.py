@@ -36,7 +36,7 @@ def bound(
     options: ReadOptions,
 ) -> int:
     shop, terms = (
-        load_one(instance, options),
+        load_one(instance, options, seed=seed),
         agree_terms(time_limit, iterations, threads, seed, objectives_in(objective)[0]),
     )
     run = run_alone(shop, "bound", {}, terms, Progress(True))

@@ -59,7 +59,7 @@ def reschedule(
 ) -> int:
     draft, parameters = read_draft(plan, options), parse_settings(settings)
     terms = agree_terms(time_limit, iterations, threads, seed)
-    answer = Answer(instance, options_for_shop(draft, instance, options), out, gantt, style, until)
+    answer = Answer(instance, options_for_shop(draft, instance, options), out, gantt, style, until, draft.seed or 0)
     repair = Repair(draft, answer.shop, at, progress, options, unreported, start_late, "--")
     with redirect_stdout(sys.stderr):
         rest, terms = repair.prepared(solver, parameters, terms, objective, rush, Progress(True))
@@ -110,8 +110,11 @@ def explain(
     instance: flags.ItsInstance = None,
     order: Annotated[str | None, Option(metavar="NAME", help="Say where this order's time goes.")] = None,
     against: Annotated[Path | None, Option(metavar="OLD", help="Say what differs from this plan.")] = None,
+    spread: Annotated[
+        str | None, Option(metavar="20%", help="Give each order's chance of being on time, if times vary so much.")
+    ] = None,
     style: flags.Format = Style.table,
     options: ReadOptions,
 ) -> None:
-    explanation = explained(plan, instance, order, against, options)
+    explanation = explained(plan, instance, order, against, options, spread)
     emit(style, [] if style is Style.json else explanation_tables(explanation), explanation.to_dict)

@@ -13,6 +13,7 @@ from ..api import solving as api
 from ..catalogue.lookup import load_all
 from ..formats.options import ReadOptions
 from ..reporting.run_tables import runs_table, spread_table
+from ..reporting.scenario_tables import scenarios_table
 from ..running.interrupts import Interrupted
 from ..running.rescheduling import with_margin
 from ..running.run import Run
@@ -69,6 +70,8 @@ def compare(
     tables = [runs_table(results, for_people=style is not Style.csv)]
     if runs > 1:
         tables = [dataclasses.replace(tables[0], conclusion=""), spread_table(results)]
+    if any(run.scenario for run in results):
+        tables = [dataclasses.replace(tables[0], conclusion=""), scenarios_table(results)]
     emit(style, tables, lambda: {"runs": [run.to_dict() for run in results]})
     return conclude(results, interrupted)
 
@@ -95,7 +98,7 @@ def solve(
     options: ReadOptions,
 ) -> int:
     answer, terms = (
-        Answer(instance, options, out, gantt, style, until),
+        Answer(instance, options, out, gantt, style, until, seed),
         agree_terms(time_limit, iterations, threads, seed, objective),
     )
     rest = with_margin(api.start_of(start, answer.shop, options), answer.shop, start_late, "--start-late")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..errors import InputError, excerpt, unknown_name
 from ..presented import Presented
@@ -16,8 +16,15 @@ from .remarks import NO_REMARKS, Remarks
 from .rules import NO_RULES, Crew, Key, Rules
 from .times import SECONDS_IN, Time, decimals, exact, moment_of, show, show_moment
 
+if TYPE_CHECKING:
+    from .scenario import Forecast
+
 Operation: TypeAlias = tuple[tuple[int, Time], ...]
 """The (machine, time) alternatives of one operation, by rising machine number."""
+_ARGUMENTS = (
+    *("jobs", "machines", "rules", "unit", "start"),
+    *("name", "job_names", "machine_names", "operation_names", "resource_names"),
+)
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -41,6 +48,10 @@ class Instance(Presented):
     """The local date and time of time 0."""
     remarks: Remarks = field(default=NO_REMARKS, compare=False)
     resource_names: tuple[str, ...] = field(default=(), compare=False)
+    forecast: "Forecast | None" = field(default=None, compare=False)
+    """Says which scenario and seed it is the future of."""
+    scaled_by: tuple[int, int] = field(default=(1, 1), compare=False)
+    """Holds the factors by which `in_ticks` has multiplied its times and its weights."""
 
     def __init__(
         self,
@@ -133,6 +144,23 @@ class Instance(Presented):
         used |= {"overtime" for own in calendars if own.overtime}
         return tuple(name for name in FEATURES if name in used)
 
+    def replace(self, **changes: Any) -> "Instance":
+        """Returns a checked copy in which these arguments of `Instance`, or these fields of its rules, are changed."""
+        of_rules = {of.name: changes.pop(of.name) for of in FIELDS if of.name in changes}
+        for key in changes.keys() - set(_ARGUMENTS):
+            raise unknown_name("part of a shop", key, [*_ARGUMENTS, *(of.name for of in FIELDS)])
+        changes["rules"] = replace(changes.get("rules", self.rules), **of_rules)
+        if "jobs" not in changes:
+            return with_remarks(changed(self, **changes), self.remarks)
+        jobs = [list(job) for job in changes["jobs"]]
+        if list(map(len, jobs)) != list(map(len, self.jobs)):  # The old names are then for other operations.
+            changes = {"operation_names": (), "job_names": self.job_names * (len(jobs) == len(self.jobs))} | changes
+        return changed(self, **changes | {"jobs": jobs})
+
+    def in_ticks(self) -> "Instance":
+        """Returns the same shop with whole times and whole weights, as solvers get it."""
+        return in_ticks(self)
+
     def steps(self) -> Iterator[Key]:
         """Each operation as (job, operation)."""
         return ((job, step) for job, steps in enumerate(self.jobs, 1) for step in range(1, len(steps) + 1))
@@ -158,8 +186,7 @@ class Instance(Presented):
 
 
 def changed(instance: Instance, **changes: Any) -> Instance:
-    kept = ("jobs", "machines", "name", "job_names", "machine_names", "operation_names", "rules", "unit", "start")
-    return Instance(**{key: getattr(instance, key) for key in (*kept, "resource_names")} | changes)
+    return Instance(**{key: getattr(instance, key) for key in _ARGUMENTS} | changes)
 
 
 def with_remarks(instance: Instance, remarks: Remarks) -> Instance:
@@ -167,15 +194,17 @@ def with_remarks(instance: Instance, remarks: Remarks) -> Instance:
     return instance
 
 
-def in_ticks(instance: Instance) -> Instance:
+def in_ticks(instance: Instance, least_scale: int = 1) -> Instance:
     """The same shop with whole times and whole weights, as solvers get it."""
-    scale, weight_scale = instance.scale, _weight_scale(instance)
+    scale, weight_scale = max(instance.scale, least_scale), _weight_scale(instance)
     if scale == weight_scale == 1:
         return instance
     jobs = [[{machine: time * scale for machine, time in step} for step in job] for job in instance.jobs]
     rules = instance.rules.with_times(lambda time: time * scale)
     weights = {job: rules.weight.get(job, 1) * weight_scale for job in range(1, len(jobs) + 1)}
-    return changed(instance, jobs=jobs, rules=replace(rules, weight=weights), unit=None, start=None)
+    ticks = changed(instance, jobs=jobs, rules=replace(rules, weight=weights), unit=None, start=None)
+    vars(ticks)["scaled_by"] = scale, weight_scale
+    return ticks
 
 
 def scale_of(objective: str, instance: Instance) -> int:

@@ -14,6 +14,7 @@ from ..formats.writing.plan import due_as_typed
 from ..formats.writing.shop_json import name_in, names_of
 from ..model.calendar import Calendar, Span
 from ..model.crews import usable_times
+from ..model.distributions import Distribution
 from ..model.instance import Instance
 from ..model.remarks import OUTSIDE
 from ..model.revision import shortfalls
@@ -29,6 +30,7 @@ from ..validation.visits import Visit
 from .differences import Differences
 
 _MAX_WEEKS = 60
+_MOST_FUTURES, _LEAST_FUTURES, _PLACINGS = 1000, 100, 200_000
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
@@ -41,6 +43,8 @@ class Explanation(Presented):
     against: Carried | None = None
     may_be_luck: bool = False
     """The two plans were solved apart, and one is not proven to be the best."""
+    noise: Distribution | None = None
+    """With these factors on its times, each order also gets its chances."""
 
     def __post_init__(self) -> None:
         if self.order is not None and self.order not in self._jobs:
@@ -58,8 +62,9 @@ class Explanation(Presented):
         return render(explanation_tables(self), "table")
 
     def to_dict(self) -> dict[str, Any]:
-        content = {"instance": self.instance.name, "unit": self.instance.unit, "orders": self.orders}
+        content: dict[str, Any] = {"instance": self.instance.name, "unit": self.instance.unit, "orders": self.orders}
         content |= {"machines": self.machines, "bottleneck": self.bottleneck}
+        content |= {"futures": self.futures} if self.noise else {}
         content |= {"resources": self.resources} if self.resources else {}
         return (
             content
@@ -92,9 +97,27 @@ class Explanation(Presented):
                 row |= {"downtime": dict(downtime)} if downtime else {}
                 row |= {"short": short[job]} if job in short else {}
                 row |= {"promised": standing.promised[job]} if job in standing.promised else {}
+                row |= self._chances(job) if self.noise else {}
                 row |= {"time_in_shop": sum(parts.values()), "parts": parts, "end_alone": min(end, alone[job])}
                 rows.append(row | {"on_time_alone": None if due is None else min(end, alone[job]) <= due})
         return sorted(rows, key=lambda row: -(row["lateness"] or 0))
+
+    @property
+    def futures(self) -> int:
+        """Is the number of futures behind the chances. A large plan gets fewer, so that they take only seconds."""
+        return min(_MOST_FUTURES, max(_LEAST_FUTURES, _PLACINGS // self.instance.operations))
+
+    @cached_property
+    def _ends_in_futures(self) -> dict[int, list[Time]]:
+        from ..validation.chances import ends_in_futures
+
+        assert self.noise is not None
+        return ends_in_futures(*self._ahead, self.noise, self.futures)
+
+    def _chances(self, job: int) -> dict[str, Any]:
+        ends, due = sorted(self._ends_in_futures[job]), self.instance.rules.due.get(job)
+        chance = None if due is None else sum(end <= due for end in ends) / len(ends)
+        return {"chance_on_time": chance, "median_end": ends[len(ends) // 2], "safe_end": ends[len(ends) * 9 // 10]}
 
     def _downtime_of(self, delay: Delay) -> str:
         if delay.resource:

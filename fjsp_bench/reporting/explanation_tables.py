@@ -28,6 +28,8 @@ _WORDS = {cause: cause.replace("_", " ") for cause in CAUSES} | {
 
 def explanation_tables(explanation: Explanation, listed: int = _LISTED) -> list[Table]:
     tables = [lateness_table(explanation, listed)] if explanation.order is None else _order_tables(explanation)
+    if explanation.noise:
+        tables.insert(0, _chances_table(explanation, listed))
     tables += difference_tables(explanation, listed) if explanation.against else []
     return tables + [_load_table(explanation)] * (explanation.order is None)
 
@@ -99,6 +101,28 @@ def lateness_table(explanation: Explanation, listed: int = _LISTED) -> Table:
         notes=_first_of(orders, listed),
         conclusion=in_a_sentence(explanation),
     )
+
+
+def _chances_table(explanation: Explanation, listed: int) -> Table:
+    """The least safe orders come first."""
+    shop, futures = explanation.instance, explanation.futures
+    orders = [row for row in explanation.orders if explanation.order in (None, row["order"])]
+    orders.sort(key=lambda row: 2 if row["chance_on_time"] is None else row["chance_on_time"])
+    rows = [
+        [
+            row["order"],
+            row.get("due_at", row["due"]),
+            cell_text(row["chance_on_time"], ".0%"),
+            *(shop.when(round(row[key]) if shop.start else row[key]) for key in ("end", "median_end", "safe_end")),
+        ]
+        for row in orders[:listed]
+    ]
+    method = (
+        f"The plan's sequences were followed through {futures:,} futures with other times for the work that has not "
+        f"begun. A chance is exact to about {100 / futures**0.5:.0f} points."
+    )
+    titles = ("order", "due", "on time", "planned end", "half end by", "nine in ten end by")
+    return _text_table("Chances", titles, rows, notes=[*_first_of(orders, listed), method])
 
 
 def _order_tables(explanation: Explanation) -> list[Table]:

@@ -10,6 +10,7 @@ from .conclusions import best_of, count_of, in_words, is_settled, on_runs, optim
 from .duels import on_duel, on_reach
 from .results import excesses, times_best
 from .run_tables import GRADES, SOLVER, failures, fault_of, mean, self_reported_notes
+from .scenario_tables import hindsight_notes
 from .summary import Summary
 from .tables import Column, Table
 
@@ -52,7 +53,7 @@ def ranking_table(summary: Summary, tables: Mapping[str, Table]) -> Table:
     notes = [f"Ranked by mean {summary.subject} on the {count_of(len(results), 'instance')} that every solver ran."]
     if any(math.isinf(result.mean) for row in results for result in row):
         notes.append("Fewer runs without a valid schedule in time rank higher, whatever the other runs' values.")
-    notes = notes * bool(ranks) + self_reported_notes(summary.runs)
+    notes = notes * bool(ranks) + self_reported_notes(summary.runs) + hindsight_notes(summary.runs)
     answer = [column.key for column in _COLUMNS[:6]] + ["failures"] * any(row["failures"] for row in rows)
     return Table(_COLUMNS, sorted(rows, key=lambda row: row["mean_rank"] or 0), "Ranking", notes, answer)
 

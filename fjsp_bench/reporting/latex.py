@@ -32,7 +32,7 @@ def latex_text(text: str) -> str:
 
 
 def latex_table(table: Table) -> str:
-    cells = cell_texts(table, latex_text, r"\textbf{%s}", r"\rlap{$^{%s}$}")
+    cells = cell_texts(table, latex_text, r"\textbf{%s}", r"\rlap{$^{%s}$}" if table.groups else " (%s)")
     if table.groups:
         return _in_blocks(table, cells)
     comments = [f"% {printable(line)}" for line in filter(None, [table.title, *table.notes])]

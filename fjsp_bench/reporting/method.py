@@ -10,6 +10,7 @@ from ..catalogue.papers import PAPERS
 from ..running.timeliness import GRACE
 from .conclusions import count_of, in_words
 from .run_tables import self_reported_notes, terms_notes
+from .scenario_tables import hindsight_notes
 from .summary import Summary
 
 _CP_SAT = "Perron, L. and Didier, F. CP-SAT, in Google's OR-Tools. github.com/google/or-tools"
@@ -66,7 +67,9 @@ def method_of(summary: Summary) -> str:
     told.append("Times are wall-clock times and exclude one-off compilation.")
     if any(run.time_limit for run in summary.runs):
         told.append(f"A schedule counted if it came within the limit and a grace of {GRACE}.")
-    told += self_reported_notes(summary.runs)
+    told += self_reported_notes(summary.runs) + hindsight_notes(summary.runs)
+    if any(run.scenario for run in summary.runs):
+        told.append("Each future of a scenario counts as an instance, and was the same for every solver.")
     for where in map(json.loads, summary.environments):
         software = in_words([f"{name} {number}" for name, number in where["versions"].items()])
         told.append(

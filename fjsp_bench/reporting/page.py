@@ -30,6 +30,7 @@ def write_page(path: Path, report: "FolderReport") -> None:
         title=report.title,
         findings=report.findings,
         ranking=tables["ranking"],
+        scenarios=tables.get("scenarios"),
         overview="{} of {} on {}.".format(*map(count_of, sizes, ("run", "solver", "instance"))),
         remarks=remarks([run for run in summary.runs if run.failure in ("", "contradiction")])[:_MAX_MESSAGES],
         tables=[_shortened(tables[name]) for name in _ORDER if name in tables],

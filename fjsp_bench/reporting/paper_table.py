@@ -10,6 +10,7 @@ from ..running.run import gap
 from .conclusions import count_of
 from .results import places_of, result_of
 from .run_tables import INSTANCE, mean_of_all, self_reported_notes
+from .scenario_tables import name_with_mark, with_hindsight
 from .statistics import SIGNIFICANT, holm, rank_sum_test
 from .summary import Summary
 from .tables import Column, Table
@@ -37,8 +38,9 @@ def paper_table(summary: Summary, measures: Sequence[str] = ()) -> Table:
     control = summary.control or next(iter(summary.mean_ranks), None)
     rows = [_row(summary, instance, measures, control) for instance in summary.by_instance]
     columns = [INSTANCE, Column("reference", "ref.", ".10g")]
+    titles = {solver: name_with_mark(solver, with_hindsight(summary.runs)) for solver in solvers}
     columns += [
-        Column(_key(solver, name), f"{solver} {MEASURES[name].title}", MEASURES[name].kind)
+        Column(_key(solver, name), f"{titles[solver]} {MEASURES[name].title}", MEASURES[name].kind)
         for solver in solvers
         for name in measures
     ]
@@ -47,7 +49,7 @@ def paper_table(summary: Summary, measures: Sequence[str] = ()) -> Table:
         [*rows, _last_row(summary, rows, measures, control)],
         f"{summary.subject.capitalize()} by instance and solver",
         _notes(summary, measures, control, most_runs),
-        groups=[(solver, len(measures)) for solver in solvers],
+        groups=[(titles[solver], len(measures)) for solver in solvers],
     )
 
 

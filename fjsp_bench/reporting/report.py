@@ -9,13 +9,26 @@ from ..running.stored_runs import read_folder, title_of
 from .findings import findings_of, ranking_table
 from .paper_table import paper_table
 from .run_tables import runs_table
+from .scenario_tables import hindsight_marked, scenarios_table
 from .selection import selected
 from .summary import Summary
 from .tables import Table
 from .traces import traces_table
 
 PAGE_NAME = "report.html"
-TABLES = ("instances", "families", "solvers", "pairs", "ranks", "failures", "ranking", "runs", "paper", "traces")
+TABLES = (
+    "instances",
+    "families",
+    "solvers",
+    "pairs",
+    "ranks",
+    "failures",
+    "ranking",
+    "scenarios",
+    "runs",
+    "paper",
+    "traces",
+)
 
 
 class FolderReport(Presented):
@@ -36,6 +49,9 @@ class FolderReport(Presented):
         self.summary = Summary(self.runs, (each.where for each in self.stored), versions, against)
         self.tables = self.summary.tables()
         self.tables["ranking"] = ranking_table(self.summary, self.tables)
+        self.tables = {name: hindsight_marked(table, self.runs) for name, table in self.tables.items()}
+        if any(run.scenario for run in self.runs):
+            self.tables["scenarios"] = scenarios_table(self.summary.runs, against)
         self.findings = findings_of(self.summary, self.tables)
 
     def __repr__(self) -> str:
@@ -52,7 +68,9 @@ class FolderReport(Presented):
             return runs_table(self.summary.runs, for_people)
         if name == "paper":
             return paper_table(self.summary, measures)
-        return traces_table(self.summary.runs) if name == "traces" else self.tables.get(name)
+        return (
+            hindsight_marked(traces_table(self.summary.runs), self.runs) if name == "traces" else self.tables.get(name)
+        )
 
     def write_page(self, path: Path) -> None:
         from .page import write_page

@@ -15,6 +15,7 @@ from .pictures.charts import anytime_figure, convergence_figure, profile_figure
 from .pictures.figures import picture, short
 from .pictures.ranks_chart import ranks_figure
 from .results import counted, excesses
+from .scenario_tables import name_with_mark, with_hindsight
 from .traces import counted_trace, has_times
 
 if TYPE_CHECKING:
@@ -41,6 +42,8 @@ class ReportFigures:
         hardest = sorted(best, key=lambda instance: -(best[instance].run.gap_to_bound or 0))
         self._with_curves = [instance for instance in best if instance in hardest[:_MAX_CURVES]]
         self._with_charts = [best[instance] for instance in hardest[:_MAX_GANTTS]]
+        hindsight = with_hindsight(summary.runs)
+        self._names = {solver: name_with_mark(solver, hindsight) for solver in summary.schedulers}
         self.selection = ""
         if len(best) > _MAX_CURVES:
             self.selection += f"Curves for the {_MAX_CURVES} instances with the widest gaps, of {len(best)}. "
@@ -49,24 +52,29 @@ class ReportFigures:
 
     def over_all_instances(self) -> dict[str, Figure]:
         summary, figures = self._summary, {}
-        solvers, shared = summary.schedulers, summary.shared(summary.schedulers)
+        solvers, names, shared = summary.schedulers, list(self._names.values()), summary.shared(summary.schedulers)
         if summary.mean_ranks:
             groups = groups_not_told_apart(list(summary.mean_ranks), summary.duels)
-            figures["ranks"] = ranks_figure(summary.mean_ranks, groups, summary.control)
-            figures["profile"] = profile_figure(list(map(excesses, shared.values())), solvers, summary.subject)
-        runs = {solver: [summary.groups[instance, solver] for instance in shared] for solver in solvers}
+            ranks = {self._names[solver]: rank for solver, rank in summary.mean_ranks.items()}
+            figures["ranks"] = ranks_figure(
+                ranks, [list(map(self._names.__getitem__, own)) for own in groups], summary.control
+            )
+            figures["profile"] = profile_figure(list(map(excesses, shared.values())), names, summary.subject)
+        runs = {self._names[solver]: [summary.groups[instance, solver] for instance in shared] for solver in solvers}
         runs = {solver: own for solver, own in runs.items() if all(has_times(run) for group in own for run in group)}
         if any(counted_trace(run) for own in runs.values() for group in own for run in group):
-            figures["anytime"] = anytime_figure(runs, [summary.references[name] for name in shared], solvers)
+            figures["anytime"] = anytime_figure(runs, [summary.references[name] for name in shared], names)
         return figures
 
     def convergence(self) -> dict[str, Figure]:
         summary, figures = self._summary, {}
         for instance in self._with_curves:
             runs = {solver: summary.groups[instance, solver] for solver in summary.results_of[instance]}
-            runs = {name: own for name, own in runs.items() if name in summary.schedulers and all(map(has_times, own))}
+            runs = {
+                self._names[name]: own for name, own in runs.items() if name in self._names and all(map(has_times, own))
+            }
             if any(counted_trace(run) for own in runs.values() for run in own):
-                figures[instance] = convergence_figure(runs, summary.schedulers)
+                figures[instance] = convergence_figure(runs, list(self._names.values()))
         return figures
 
     def charts(self) -> dict[str, Chart]:

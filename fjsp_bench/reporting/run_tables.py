@@ -8,11 +8,12 @@ from typing import Any
 from ..catalogue.manifest import published, reference_for
 from ..model.schedule import OBJECTIVES, ranking
 from ..model.times import show
-from ..running.run import NOT_APPLICABLE, Run, gap, is_self_reported
+from ..running.run import NOT_APPLICABLE, STEADY_FIGURES, Run, gap, is_self_reported
 from ..running.timeliness import without_late_improvements
 from ..validation.verdict import Verdict
 from .conclusions import in_words, on_runs, optimum_for
 from .results import by_instance_and_solver, counted, schedulers_in
+from .scenario_tables import hindsight_marked
 from .tables import Column, Table
 
 INSTANCE, SOLVER = Column("instance", "instance", "text"), Column("solver", "solver", "text")
@@ -83,6 +84,11 @@ def runs_table(runs: Sequence[Run], for_people: bool = True) -> Table:
         columns += [Column("late", "late")] * any(run.late for run in runs)
     elif len({run.seed for run in runs}) == 1:
         columns.remove(Column("seed", "seed"))
+    if any(run.scenario for run in runs):
+        columns += [
+            Column("online", "online", "text"),
+            *(Column(key, key.replace("_", " "), ".3f") for key in STEADY_FIGURES),
+        ]
     rows = [{column.key: getattr(run, column.key) for column in columns} for run in runs]
     for row, run in zip(rows, runs, strict=True):
         row["proven"] = _proven_in_short(run.proven) if for_people else " ".join(run.proven)
@@ -94,7 +100,10 @@ def runs_table(runs: Sequence[Run], for_people: bool = True) -> Table:
     asked = dict.fromkeys(name for run in runs for name in run.minimised)
     answer: list[str | Column] = ["solver", *asked, "gap_to_bound", PROOF, Column("seconds", "time s", ".2f")]
     notes = [*terms_notes(runs), *self_reported_notes(runs), *bound_notes(runs)]
-    return Table(columns, rows, "", notes, answer, ("status", "proven"), on_runs(runs) if runs else "")
+    if any(run.scenario for run in runs):
+        answer += ["mean_flow_time"]
+    table = Table(columns, rows, "", notes, answer, ("status", "proven"), on_runs(runs) if runs else "")
+    return hindsight_marked(table, runs)
 
 
 def _proof_in_short(run: Run) -> str:
@@ -218,7 +227,7 @@ def spread_row(runs: Sequence[Run]) -> dict[str, Any]:
 
 def spread_table(runs: Sequence[Run]) -> Table:
     runs = list(map(without_late_improvements, runs))
-    return Table(
+    table = Table(
         spread_columns(runs),
         list(map(spread_row, by_instance_and_solver(runs).values())),
         f"{subject_of(runs).capitalize()} over the seeds",
@@ -226,6 +235,7 @@ def spread_table(runs: Sequence[Run]) -> Table:
         answer=spread_answer(runs),
         conclusion=on_runs(runs),
     )
+    return hindsight_marked(table, runs)
 
 
 def record_remark(fingerprint: str, result: Run | Verdict) -> str:

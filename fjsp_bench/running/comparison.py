@@ -8,6 +8,7 @@ from typing import Any
 
 from ..errors import InputError, unknown_name
 from ..model.instance import Instance
+from ..model.scenario import seed_of
 from ..model.schedule import Schedule
 from .cores import available_cores
 from .cross_check import cross_checked, proven_optimum
@@ -97,17 +98,20 @@ class Comparison:
     def _on(self, instance: Instance) -> Iterator[tuple[Run, bool]]:
         proofs: list[Run] = []
         self._prepare_together(instance)
+        terms, seeds = self.terms, self.seeds
+        if (own_seed := seed_of(instance)) is not None:
+            terms, seeds = dataclasses.replace(terms, seed=own_seed), 1
         for contestant in self.contestants:
             if contestant.exact:
-                proofs.append(self._once(instance, contestant, self.terms, []))
+                proofs.append(self._once(instance, contestant, terms, []))
                 yield proofs[-1], True
         if self.prover and not any(run.proven or run.conflict or run.solver == self.prover.name for run in proofs):
-            proofs.append(self._once(instance, self.prover, self.terms, []))
+            proofs.append(self._once(instance, self.prover, terms, []))
             yield proofs[-1], False
         for contestant in self.contestants:
-            for seed in range(self.terms.seed, self.terms.seed + self.seeds * (not contestant.exact)):
-                terms = dataclasses.replace(self.terms, seed=seed)
-                yield self._once(instance, contestant, terms, cross_checked(proofs)), True
+            for seed in range(terms.seed, terms.seed + seeds * (not contestant.exact)):
+                seeded = dataclasses.replace(terms, seed=seed)
+                yield self._once(instance, contestant, seeded, cross_checked(proofs)), True
 
     def _prepare_together(self, instance: Instance) -> None:
         """So that all cores are busy. Nothing may go on in the background once a solver runs."""

@@ -104,7 +104,9 @@ class Solver(Protocol):
     Optional members: `exact` (it proves bounds), `accepts_start`, `bound_only` (it gives no schedule),
     `handles` (the names of features and objectives, or "all"), `declines(instance, objectives)` (why it cannot),
     `prepare(announce)` for one-off work such as compilation, which stays off the clock, and `first_answer`, which
-    `solve` runs meanwhile. The fields of a dataclass, or a function's further arguments, are its parameters.
+    `solve` runs meanwhile. With `online`, it meets a scenario as a series of presents, at each event or
+    `replans_every` so often, unless it has `run_episode`.
+    The fields of a dataclass, or a function's further arguments, are its parameters.
     """
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome | Schedule | None: ...

@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..model.instance import Instance, in_ticks, scale_of
 from ..model.limits import MAX_NUMBER
 from ..model.objectives import WEIGHTED_SUMS
+from ..model.scenario import without_forecast
 from ..model.schedule import ALL_OBJECTIVES, OBJECTIVES, Schedule, Score, ranking
 from ..model.soundness import horizon
 from ..model.times import EXACT_ARITHMETIC, Time, exact, from_ticks
@@ -28,6 +29,7 @@ from .checkpoints import checkpoints
 from .claims import with_claims
 from .cores import available_cores
 from .interrupts import deferring_ctrl_c
+from .online import as_online, steady_figures
 from .preparing import Preparing
 from .protocol import Outcome
 from .registry import Contestant
@@ -72,6 +74,10 @@ def referee(
         )
     if objection := contestant.objection(instance, terms.objectives):
         return not_applicable(blank_run(instance, contestant, terms), objection)
+    if instance.forecast and contestant.online:
+        if start is not None:
+            raise InputError(f"solver {contestant.name} is online, and a start schedule would tell it the future")
+        contestant = contestant if contestant.clock else as_online(contestant, instance)
     start = None if start is None else _start_in_ticks(instance, contestant, start)
     last_second = deadline(terms.time_limit) if is_compared else (terms.time_limit or math.inf) + OVERRUN_SECONDS
     timed = functools.partial(_timed_run, instance, terms, last_second, optimum, on_improvement, save)
@@ -103,7 +109,7 @@ def _timed_run(
     start: Schedule | None,
     is_cancelled: Callable[[], bool],
 ) -> Run:
-    names, ticks = ranking(terms.objectives), in_ticks(instance)
+    names, ticks = ranking(terms.objectives), without_forecast(in_ticks(instance))
     reached = False
 
     def improved(score: Score) -> None:
@@ -135,7 +141,7 @@ def _timed_run(
         seconds = clock()
         returned = card.score if outcome.schedule is None else card.enter(outcome.schedule, seconds)
         run = _scored(instance, blank_run(instance, contestant, terms), card)
-    details = dict(outcome.details) | _late(run, card, seconds)
+    details = {**outcome.details, **run.details} | _late(run, card, seconds)
     run = dataclasses.replace(run, seconds=round(seconds, 4), interrupted=pressed.is_set(), details=details)
     run = with_claims(run, instance, contestant.exact, outcome, returned and _in_units(returned, names, instance))
     if card.first_fault:
@@ -173,8 +179,18 @@ def blank_run(instance: Instance, contestant: Contestant, terms: Terms) -> Run:
         solver=contestant.name,
         best_known=best_known(instance.fingerprint, terms.objectives[0]),
         parameters=plain(contestant.parameters),
+        **_of_its_scenario(instance, contestant),
         **dataclasses.asdict(terms),
     )
+
+
+def _of_its_scenario(instance: Instance, contestant: Contestant) -> dict[str, Any]:
+    if instance.forecast is None:
+        return {}
+    scenario = instance.forecast.scenario
+    # The public instances of one size are the futures of one scenario, which its family names.
+    name = scenario.name.rpartition("-")[0] if scenario.published_future else scenario.name
+    return {"scenario": name, "online": contestant.online, "details": {"warm_up": scenario.warm_up}}
 
 
 def as_outcome(answer: Any, names: tuple[str, ...]) -> Outcome:
@@ -204,6 +220,8 @@ def plain(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _plain_value(value: Any) -> Any:
+    if callable(value) and hasattr(value, "__qualname__"):
+        return value.__qualname__  # Its repr has an address, which changes from run to run.
     return float(value) if isinstance(value, Decimal) else getattr(value, "tolist", value.__repr__)()
 
 
@@ -267,6 +285,7 @@ def _scored(instance: Instance, run: Run, card: Scorecard) -> Run:
         seconds_to_best=next(
             float(point[0]) for point in trace if point[1 : 1 + counted] == trace[-1][1 : 1 + counted]
         ),
+        **steady_figures(instance, schedule, run.details["warm_up"]) if run.scenario else {},
         **{key: getattr(verdict, key) for key in (*shown, "feasible", "active")},
     )
 

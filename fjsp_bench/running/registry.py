@@ -9,7 +9,7 @@ import inspect
 import os
 import re
 import sys
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -17,18 +17,25 @@ from ..collector import collector_paused
 from ..errors import InputError, excerpt, unknown_name
 from ..model.fields import FEATURES
 from ..model.instance import Instance
+from ..model.scenario import Episode
 from ..model.schedule import ALL_OBJECTIVES, OBJECTIVES, Schedule, ranking
 from ..parameters import converted_parameters
 from .protocol import Budget, FrontOutcome, Outcome, Report, Solver
 
 SolveFunction: TypeAlias = Callable[[Instance, Budget, Report], Outcome | Schedule | None]
 SolverLike: TypeAlias = str | Solver | SolveFunction
-_OPTIONAL_MEMBERS = ("exact", "accepts_start", "bound_only", "prepare", "first_answer", "front", "declines")
+_OPTIONAL_MEMBERS = (
+    *("exact", "accepts_start", "bound_only", "prepare", "first_answer", "front", "declines"),
+    *("online", "replans_every", "run_episode"),
+)
 ALL_HANDLED = (
     *("precedence", "release", "wait", "transport", "calendars", "setups", "started"),
     *("makespan", "max_load", "total_load", "tardiness", "max_tardiness", "late_jobs", "flow_time", "setup_time"),
 )
 """What `handles = "all"` means, for good. A solver that says so cannot have meant a rule that came later."""
+MAX_REPLANNED_OPERATIONS = 50_000
+_NEED_THE_FUTURE = ("max_wait", "blocking", "deadlines", "posts")
+"""Nobody can be sure to keep these without knowing what is to come."""
 
 
 class Preparation(NamedTuple):
@@ -56,6 +63,9 @@ class Contestant:
     front: Callable[[Instance, Budget], FrontOutcome] | None = None
     handles: Collection[str] = ()
     declines: Callable[[Instance, tuple[str, ...]], str] = lambda *_: ""
+    online: bool = False
+    replans_every: float = 0.0
+    run_episode: Callable[[Episode, Budget], Outcome] | None = None
     clock: Callable[[], float] | None = None
     """For a run that took place elsewhere, its age in seconds when it gave its latest schedule or ended."""
 
@@ -67,7 +77,18 @@ class Contestant:
             for name in (*instance.features, *asked)
             if name not in self.handles
         ]
+        if self.online and instance.forecast and not (lacks or self.clock):
+            lacks = [f"{each} online" for each in self._beyond_it_online(instance)]
         return f"{self.name} does not handle {', '.join(lacks)}" if lacks else self.declines(instance, objectives)
+
+    def _beyond_it_online(self, future: Instance) -> Iterator[str]:
+        yield from (FEATURES[name] for name in future.features if name in _NEED_THE_FUTURE)
+        if future.rules.unbroken and future.forecast and future.forecast.scenario.is_uncertain:
+            yield "operations that may not pause"
+        if self.run_episode is None:
+            yield from (FEATURES[name] for name in ("started", "release") if name not in self.handles)
+            if future.operations > MAX_REPLANNED_OPERATIONS:
+                yield f"over {MAX_REPLANNED_OPERATIONS:,} operations"
 
 
 def handled(declared: object) -> tuple[str, ...]:
@@ -165,16 +186,41 @@ def parameter_names(loaded: Any) -> list[str]:
 def enter(solver: SolverLike, parameters: Mapping[str, Any] | None = None, folder: Path = Path()) -> Contestant:
     name, loaded, given = name_of(solver), load(solver, folder), dict(parameters or {})
     try:
-        configured = _configured(loaded, given)
+        functions = {key: _function_named(given[key], folder) for key in functions_among(loaded, given)}
+        configured = _configured(loaded, given | functions)
     except (TypeError, ValueError) as error:
         raise InputError(f"solver {name}: {error}") from None
     if dataclasses.is_dataclass(configured):
-        given = {key: getattr(configured, key) for key in parameter_names(configured)}
+        given = {
+            key: given[key] if key in functions else getattr(configured, key)
+            for key in parameter_names(configured)
+            # A place for code that is left empty is no setting, so stored runs from before it existed still match.
+            if getattr(configured, key) is not None or key not in _may_be_code(configured)
+        }
     members = {key: getattr(configured, key) for key in _OPTIONAL_MEMBERS if hasattr(configured, key)}
     members["handles"] = handled(getattr(configured, "handles", ()))
     if "prepare" in members:  # Compilers make millions of objects that last.
         members["prepare"] = collector_paused()(_with_its_arguments(members["prepare"]))
     return Contestant(name, getattr(configured, "solve", configured), given, **members)
+
+
+def functions_among(loaded: Any, given: Mapping[str, Any]) -> list[str]:
+    """Returns the parameters that are given as `file.py:name` or `module:name`, and that may be code."""
+    able = _may_be_code(loaded)
+    return [key for key in able if isinstance(given.get(key), str) and re.fullmatch(r".+:\w+", given[key])]
+
+
+def _may_be_code(loaded: Any) -> list[str]:
+    fields = dataclasses.fields(loaded) if dataclasses.is_dataclass(loaded) else ()
+    return [field.name for field in fields if field.metadata.get("may_be_code")]
+
+
+def _function_named(text: str, folder: Path) -> Any:
+    place, _, attribute = text.rpartition(":")
+    try:
+        return getattr(_import(place, folder), attribute)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"cannot load {text}: {type(error).__name__}: {error}") from None
 
 
 def _with_its_arguments(prepare: Callable[..., Any]) -> Prepare:

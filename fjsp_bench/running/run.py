@@ -23,6 +23,8 @@ from .timeliness import deadline
 NOT_APPLICABLE = "not_applicable"
 BOUND_CHECKS = ("single_engine", "second_engine", "certificate")
 """From the weakest to the strongest."""
+STEADY_FIGURES = ("mean_flow_time", "mean_tardiness", "share_late")
+"""They are about the jobs after a scenario's warm-up."""
 _LEADING_KEYS = (
     "instance",
     "fingerprint",
@@ -65,6 +67,13 @@ class Run(Presented):
     flow_time: Time | None = None
     setup_time: Time | None = None
     changes: int | None = None
+    scenario: str | None = None
+    """Is set, with the next four, if the instance is one of its futures."""
+    online: bool | None = None
+    """Is False for a solver with hindsight."""
+    mean_flow_time: float | None = None
+    mean_tardiness: float | None = None
+    share_late: float | None = None
     lower_bound: Time | None = None
     """The best proven bound on the first objective; in a comparison, from whichever run proved it."""
     seconds: float = 0.0
@@ -149,6 +158,7 @@ class Run(Presented):
         keys = [*_LEADING_KEYS, "gap_to_bound", "gap_to_best_known", "late", *names]
         silent = {name for name in ALL_OBJECTIVES if getattr(self, name) is None} - {*OBJECTIVES, *self.minimised}
         silent |= set() if self.conflict else {"conflict"}
+        silent |= set() if self.scenario else {"scenario", "online", *STEADY_FIGURES}
         content = {"format": SCHEDULE_FORMAT} | {key: getattr(self, key) for key in keys if key not in silent}
         records = self.schedule.records() if self.schedule else []
         if self.schedule and self.schedule.standing:

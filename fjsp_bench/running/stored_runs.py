@@ -29,7 +29,8 @@ from ..validation.certificates import Unsound, certified_bound, certified_object
 from ..validation.feasibility import inspect
 from .cores import available_cores
 from .cross_check import cross_checked
-from .run import BOUND_CHECKS, Run, failed
+from .online import steady_figures
+from .run import BOUND_CHECKS, STEADY_FIGURES, Run, failed
 
 RUN_FORMAT = 2
 """Format 2 may have its instance as shop-json, and any objectives. A run that needs neither is written as 1."""
@@ -84,6 +85,7 @@ def _run_in(content: Mapping[str, Any]) -> Run:
     values = {field.name: content[field.name] for field in dataclasses.fields(Run) if field.name in content}
     for key in ("seconds", "seconds_to_best", "compile_seconds", "time_limit"):
         values[key] = None if values[key] is None else float(values[key])
+    values |= {key: float(values[key]) for key in STEADY_FIGURES if values.get(key) is not None}
     for key in ("parameters", "details"):
         values[key] = json.loads(json.dumps(values[key], default=float))
     values["trace"] = tuple((float(seconds), *objectives) for seconds, *objectives in values["trace"])
@@ -157,6 +159,10 @@ def read_stored(path: Path) -> StoredRun | None:
                 blank = dataclasses.replace(run, trace=(), **dict.fromkeys(ALL_OBJECTIVES))  # type: ignore[arg-type]
                 problem = f"the stored schedule in {path.name} does not have the stored result"
                 run = failed(dataclasses.replace(blank, feasible=False, active=False), "invalid", problem)
+            elif run.scenario:
+                run = dataclasses.replace(
+                    run, **steady_figures(instance, _schedule_in(content), run.details["warm_up"])
+                )
         where = json.dumps({key: content[key] for key in ("versions", "hardware")}, default=float)
         version = None if "solver_version" not in content else str(content["solver_version"])
         texts = (str(content[key]) for key in ("variant", "instance_file", "finished"))

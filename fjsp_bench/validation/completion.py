@@ -23,7 +23,7 @@ def completed(
 
     Without `may_gain`, none starts earlier than in its place. The result may miss a deadline, a pin or a tie.
     """
-    completion = _Completion(instance, {**places, **instance.rules.pinned, **instance.rules.started}, crews, may_gain)
+    completion = Completion(instance, {**places, **instance.rules.pinned, **instance.rules.started}, crews, may_gain)
     with localcontext(EXACT_ARITHMETIC):
         completion.run(set(instance.steps()), completion.turn)
     stays = completion.stays.items()
@@ -31,7 +31,7 @@ def completed(
     return Schedule(rows, resources={key: stay.crew for key, stay in stays})
 
 
-class _Completion(Replay):
+class Completion(Replay):
     def __init__(
         self, shop: Instance, places: Mapping[Key, tuple[int, Time]], crews: Mapping[Key, Crew], may_gain: bool
     ) -> None:
@@ -59,6 +59,14 @@ class _Completion(Replay):
         kept = (stay for stay in stays if not self._may_gain and (stay.start, stay.crew) == as_it_was)
         return next(kept, None) or min(stays, key=lambda stay: (stay.end, stay.crew != as_it_was[1]))
 
+    def time_taken(self, key: Key, time: Time) -> Time:
+        """Returns how long an operation takes that is planned to take this time."""
+        return time
+
+    def free_from(self, key: Key, machine: int) -> Time:
+        """Returns the first time at which the machine can be set up for this operation."""
+        return 0
+
     def held_back(self, key: Key) -> Iterator[Key]:
         yield from super().held_back(key)
         for before in self.rules.predecessors(key) if key in self.rules.max_wait else ():
@@ -79,9 +87,12 @@ class _Completion(Replay):
 
     def _stay(self, key: Key, machine: int, crew: Crew, time: Time) -> Stay:
         rules, before = self.rules, next(reversed(self.on_machine(machine)), None)
+        planned, time = time, self.time_taken(key, time)
         awaited = self.holders_to_await(rules.held(key, machine, crew) if time else ())
         ready = max(rules.ready(key, machine, self._ended), self.floors.get(key, 0), *(end for end, *_ in awaited))
-        start = rules.earliest(key, machine, time, ready, before, self.leave(before, key) if before else 0, crew)
+        free = max(self.leave(before, key) if before else 0, self.free_from(key, machine))
+        # What may not pause begins if its planned time fits, as nobody knows better then.
+        start = rules.earliest(key, machine, planned if time else 0, ready, before, free, crew)
         return Stay(machine, crew, start, rules.calendar(machine, crew, key).after(start, time))
 
     def _kept_ways(self, key: Key) -> list[_Way]:

@@ -101,6 +101,15 @@ class Kernel(Generic[Arguments, Result]):
             self._load(given, announce=lambda: None)
         return self.compiled[has_rules](given)
 
+    def bound_to(self, *given: Any) -> Callable[[], Result]:
+        """Returns the call with these arguments. It skips checking their types, which can outlast the call."""
+        if not JIT_IS_DISABLED and _has_rules(given[0]) not in self.compiled:
+            self._load(given, announce=lambda: None)
+        compiled: Any = self.compiled.get(_has_rules(given[0]))
+        if compiled is None:
+            return functools.partial(self.interpret, *given)
+        return functools.partial(compiled.compile((compiled.typeof_pyval(given),)), given)
+
     def interpret(self, *given: Any) -> Result:
         with np.errstate(over="ignore"):  # Hashes and random numbers are meant to wrap.
             return cast(Callable[..., Result], self._function)(*map(_with_python_integers, given))

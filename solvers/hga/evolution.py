@@ -12,6 +12,7 @@ from ..runtime.threads import Workers
 from . import generation
 from .chromosome import Population, new_population
 from .generation import Recipes, breed, improve, new_workbench
+from .own_operators import OwnOperators
 from .selection import select
 
 
@@ -42,7 +43,10 @@ def plan_in(population: Population, row: int) -> Plan:
 class Evolution:
     """A population, best first. All chance comes from one generator here, so threads do not change the result."""
 
-    def __init__(self, settings: Settings, incumbent: Incumbent, workers: Workers, threads: int, seed: int) -> None:
+    def __init__(
+        self, settings: Settings, incumbent: Incumbent, workers: Workers, threads: int, seed: int, own: OwnOperators
+    ) -> None:
+        self._own = own
         self._settings, self._incumbent, self._workers = settings, incumbent, workers
         self._shop = incumbent.shop
         self._generator = np.random.default_rng(seed)
@@ -56,9 +60,12 @@ class Evolution:
 
     def found(self) -> None:
         """Begin with a uniformly random population."""
-        origins = np.full(self._settings.population, generation.STRANGER)
-        recipes = self._recipes(origins, np.zeros_like(origins))
-        founders = self._make(self.population, recipes, generation.NO_VND)
+        size, parents = self._settings.population, self.population
+        origins, mothers = np.full(size, generation.STRANGER), np.zeros(size, int)
+        if self._own.first_population:
+            origins[:], mothers = generation.SURVIVOR, np.arange(size)
+            parents = self._own.founders(self._shop, size, self._generator)
+        founders = self._make(parents, self._recipes(origins, mothers), generation.NO_VND)
         if founders is not None:
             self._keep(founders, self._new_identities(len(origins)))
             self._founders, self._founder_identities = self.population, self.identities
@@ -85,6 +92,8 @@ class Evolution:
         origins = np.repeat(list(mothers), [len(rows) for rows in mothers.values()])
         depth = generation.BOTH_MOVES if settings.move_two else generation.MOVE_ONE
         recipes = self._recipes(origins, np.concatenate(list(mothers.values())))
+        if self._own.crossover or self._own.mutation:
+            parents, recipes = self._own.bred(self._shop, parents, recipes, self._generator, self._workers.halted)
         candidates = self._make(parents, recipes, depth if settings.vnd else generation.NO_VND)
         if candidates is None:
             return False
@@ -138,6 +147,9 @@ class Evolution:
 
     def _keep(self, candidates: Population, identities: np.ndarray) -> None:
         settings = self._settings
-        rows = select(candidates.fitness, settings.population, settings.elite, settings.pressure, self._generator)
+        if self._own.selection:
+            rows = self._own.survivors(candidates.fitness, settings.population, self._generator)
+        else:
+            rows = select(candidates.fitness, settings.population, settings.elite, settings.pressure, self._generator)
         self.population = candidates.taken(rows)
         self.identities = identities[rows]

@@ -8,6 +8,7 @@ from ..runtime.incumbent import Incumbent
 from ..runtime.threads import Workers
 from .chromosome import Population
 from .evolution import Evolution, Settings, plan_in
+from .own_operators import OwnOperators
 
 _PLAIN, _KEEPING_LOAD, _FREE = range(3)
 _ROTA = (_PLAIN, _KEEPING_LOAD, _PLAIN, _KEEPING_LOAD, _FREE)
@@ -28,8 +29,10 @@ def layers(points: Times) -> Times:
 
 
 class FrontEvolution(Evolution):
-    def __init__(self, settings: Settings, incumbent: Incumbent, workers: Workers, threads: int, seed: int) -> None:
-        super().__init__(settings._replace(restart_after=0), incumbent, workers, threads, seed)
+    def __init__(
+        self, settings: Settings, incumbent: Incumbent, workers: Workers, threads: int, seed: int, own: OwnOperators
+    ) -> None:
+        super().__init__(settings._replace(restart_after=0), incumbent, workers, threads, seed, own)
         self.archive = Archive(incumbent.shop)
         self._wanted, self._generations, self._last_gain = settings, 0, 0
 

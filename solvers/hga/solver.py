@@ -16,6 +16,7 @@ from ..runtime.threads import Workers
 from .evolution import Evolution, Settings
 from .front import FrontEvolution
 from .generation import breed, improve
+from .own_operators import OwnOperators
 from .vnd import ALL_PAIRS
 
 _PAPER = Settings(
@@ -64,7 +65,20 @@ class HybridGA(Checked, Prepared):
     move_two: bool | None = parameter(None, "end each VND with one move-two")
     pairs: int | None = parameter(None, "pairs that move-two tries; 0 is the full scan", between=(0, 1e9))
     restart_after: int | None = parameter(None, "generations without gain before a restart; 0 never", between=(0, 1e9))
+    crossover: Any = parameter(None, "your function, in place of both crossovers", may_be_code=True)
+    mutation: Any = parameter(None, "your function, in place of the mutation", may_be_code=True)
+    selection: Any = parameter(None, "your function, in place of the selection", may_be_code=True)
+    first_population: Any = parameter(None, "your function, in place of random founders", may_be_code=True)
     history: bool = parameter(False, "keep each generation's members and makespans in the run's details")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in OwnOperators._fields[1:]:
+            if not (getattr(self, name) is None or callable(getattr(self, name))):
+                raise InputError(f"{name} is a function, as in mine.py:name, not {getattr(self, name)!r}")
+
+    def _operators(self, instance: Instance) -> OwnOperators:
+        return OwnOperators(instance, self.crossover, self.mutation, self.selection, self.first_population)
 
     def kernels(self, profile: Profile | None) -> list[Needed]:
         return needed((improve, breed, decode), has_rules=False)
@@ -78,7 +92,7 @@ class HybridGA(Checked, Prepared):
         last = min(filter(None, (settings.generations, budget.iterations)), default=None)
         details: dict[str, Any] = {"settings": settings._asdict(), "generations": 0}
         with Workers(budget, on_poll=incumbent.publish_when_cheap) as workers:
-            evolution = Evolution(settings, incumbent, workers, budget.threads, budget.seed)
+            evolution = Evolution(settings, incumbent, workers, budget.threads, budget.seed, self._operators(instance))
             evolution.found()
             for generation in itertools.islice(itertools.count(1), last):
                 if workers.halted() or not evolution.advance():
@@ -90,6 +104,8 @@ class HybridGA(Checked, Prepared):
         return Outcome(schedule=incumbent.publish(), details=details)
 
     def front(self, instance: Instance, budget: Budget) -> FrontOutcome:
+        if self.selection is not None:
+            raise InputError("a front is selected by dominance, so selection cannot be replaced here")
         unset = {key: value for key, value in _FOR_FRONTS.items() if getattr(self, key) is None}
         settings = (dataclasses.replace(self, **unset) if self.preset == "default" else self)._settings(
             instance, budget
@@ -97,7 +113,9 @@ class HybridGA(Checked, Prepared):
         incumbent = Incumbent(build_shop(instance), budget, lambda schedule: None)
         last = min(filter(None, (settings.generations, budget.iterations)), default=None)
         with Workers(budget, on_poll=lambda: None) as workers:
-            evolution = FrontEvolution(settings, incumbent, workers, budget.threads, budget.seed)
+            evolution = FrontEvolution(
+                settings, incumbent, workers, budget.threads, budget.seed, self._operators(instance)
+            )
             evolution.found()
             for _ in itertools.islice(itertools.count(), last):
                 if workers.halted() or not evolution.advance():
@@ -109,7 +127,7 @@ class HybridGA(Checked, Prepared):
         settings = PRESETS[self.preset]
         if self.preset == "default":
             settings = settings._replace(population=_affordable_population(instance.operations, budget))
-        given = dataclasses.asdict(self)
+        given = vars(self)
         settings = settings._replace(**{name: given[name] for name in Settings._fields if given[name] is not None})
         if settings.population * instance.operations > _MAX_GENES:
             raise InputError(f"population times operations is over the limit of {_MAX_GENES:,}; lower population")

@@ -19,7 +19,7 @@ def build_shop(instance: Instance, objectives: tuple[str, ...] = (), with_rules:
     options = usable_options(instance, teams := Teams(instance))
     shop = Shop(
         size=instance.operations,
-        **_chains(_offsets([len(job) for job in instance.jobs])),
+        **chains(_offsets([len(job) for job in instance.jobs])),
         option_first=_offsets(np.bincount(options.operation).tolist()),
         option_machine=options.machine,
         option_time=options.time,
@@ -50,10 +50,10 @@ def without_rules(shop: Shop) -> Shop:
     targets = np.repeat(np.arange(shop.size), np.diff(rules.pred_first))
     chained = targets[rules.preds == shop.job_pred[targets]]
     job_first = np.setdiff1d(np.arange(shop.size + 1), chained).astype(np.uint32)
-    return shop._replace(**_chains(job_first), rules=None)
+    return shop._replace(**chains(job_first), rules=None)
 
 
-def _chains(job_first: Indices) -> dict[str, Any]:
+def chains(job_first: Indices) -> dict[str, Any]:
     """The fields of a shop that say how its operations form jobs."""
     size = int(job_first[-1])
     job_pred = np.arange(-1, size).astype(np.uint32)

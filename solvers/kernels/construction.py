@@ -82,6 +82,8 @@ def _dispatched_for_goal(shop: Shop, generator: np.random.Generator, noise: floa
     elif first.total is Total.LARGEST or not first.is_about_jobs:
         urgency = -priority.latest_start if first.parts is Parts.TIMES_PAST_DUE else left
         priority = priority._replace(fixed=-urgency * priority.slack_price, slack_price=0.0)
+    if not (priority.slack_price or priority.setup_price):
+        priority = priority._replace(depth=1)
     jitter = noise * generator.random() * generator.standard_normal(len(shop.job_first) - 1)[shop.job]
     return dispatched(shop, priority._replace(fixed=priority.fixed + jitter))
 

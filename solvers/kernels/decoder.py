@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling.jit import Indices, Times, inline, kernel, step
-from .occupancy import new_occupancy
+from ..compiling.jit import Indices, Times, inline, kernel, signed, step
+from .occupancy import Occupancy, new_occupancy
 from .paths import plan_by
 from .rules import BLOCKS, MISSED
 from .serial_decoder import FIRST_FIT, FROM_STARTS, decode_serially
@@ -47,8 +47,13 @@ def _decoded(shop: Shop, plan: Plan, manner: int, start: Times | None = None) ->
     if start is not None:
         table.least[:-1] = start
     decode_serially(shop, own, table, manner, True)
+    return solution_in(shop, own, table)
+
+
+def solution_in(shop: Shop, plan: Plan, table: Occupancy) -> Solution:
+    """Returns what the serial decoder has written for this plan."""
     values, start = tuple(table.values[shop.rules.goal].tolist()), table.start[:-1]
-    return Solution(values, _in_order_of(shop, start, own.option), start, table.end[:-1])
+    return Solution(values, _in_order_of(shop, start, plan.option), start, table.end[:-1])
 
 
 def _in_order_of(shop: Shop, start: Times, option: Indices) -> Plan:
@@ -63,17 +68,22 @@ def _in_order_of(shop: Shop, start: Times, option: Indices) -> Plan:
 @kernel(lambda shop: (shop, new_plan(shop), new_timetable(shop)))
 def decode(shop: Shop, plan: Plan, table: Timetable) -> None:
     """Give each operation, in order, the earliest idle interval that holds it; then reorder the plan by start."""
-    for machine in range(len(table.load)):
-        table.load[machine] = 0
-        table.slot_end[machine] = shop.slot_first[machine]
-    _sort_by_start(plan.order, table, _time_plan(shop, plan, table))
+    _sort_by_start(plan.order, table, time_plan(shop, plan, table))
 
 
 @inline
-def _time_plan(shop: Shop, plan: Plan, table: Timetable) -> int:
+def empty_machines(shop: Shop, table: Timetable) -> None:
+    for machine in range(len(table.load)):
+        table.load[machine] = 0
+        table.slot_end[machine] = shop.slot_first[machine]
+
+
+@inline
+def time_plan(shop: Shop, plan: Plan, table: Timetable) -> int:
+    empty_machines(shop, table)
     makespan = 0
     for operation in plan.order:
-        _place_in_earliest_gap(shop, table, operation, plan.option[operation])
+        place_in_earliest_gap(shop, table, operation, plan.option[operation])
         makespan = max(makespan, table.end[operation])
     table.objectives[0], table.objectives[1], table.objectives[2] = makespan, 0, 0
     for load in table.load:
@@ -83,7 +93,8 @@ def _time_plan(shop: Shop, plan: Plan, table: Timetable) -> int:
 
 
 @inline
-def _place_in_earliest_gap(shop: Shop, table: Timetable, operation: int, option: int) -> None:
+def earliest_gap(shop: Shop, table: Timetable, operation: int, option: int) -> tuple[int, int]:
+    """Returns the start and the slot that an operation would have with this option."""
     machine, time = shop.option_machine[option], shop.option_time[option]
     first, last = shop.slot_first[machine], table.slot_end[machine]
     start = table.end[shop.job_pred[operation]]
@@ -95,7 +106,14 @@ def _place_in_earliest_gap(shop: Shop, table: Timetable, operation: int, option:
     while slot < last and start + time > table.start[table.slots[slot]]:
         start = table.end[table.slots[slot]]
         slot += 1
-    for later in range(last, slot, -1):
+    return signed(start), signed(slot)
+
+
+@inline
+def place_in_earliest_gap(shop: Shop, table: Timetable, operation: int, option: int) -> None:
+    machine, time = shop.option_machine[option], shop.option_time[option]
+    start, slot = earliest_gap(shop, table, operation, option)
+    for later in range(table.slot_end[machine], slot, -1):
         table.slots[later] = table.slots[later - 1]
     table.slots[slot] = operation
     table.slot_end[machine] += 1

@@ -209,6 +209,18 @@ def _is_marked_by_job(shop: Shop, graph: Graph, by_job: Indices, operation: int,
 
 
 @inline
+def mark_dependents(shop: Shop, graph: Graph, operation: int, direction: int, bit: int) -> None:
+    """Marks with a bit all that must follow an operation, or with direction -1 precede it. The caller clears them."""
+    by_job = shop.job_pred if direction > 0 else shop.job_succ
+    by_machine = graph.machine_pred if direction > 0 else graph.machine_succ
+    graph.marked[operation] = bit
+    for rank in range(signed(graph.rank[operation]) + direction, shop.size if direction > 0 else -1, direction):
+        other = graph.order[unsigned(rank)]
+        marks = _is_marked_by_job(shop, graph, by_job, other, direction) | graph.marked[by_machine[other]]
+        graph.marked[other] = signed(marks) & bit
+
+
+@inline
 def _carry_along(
     shop: Shop, graph: Graph, by_job: Indices, by_machine: Indices, source: int, target: int, direction: int
 ) -> None:

@@ -23,7 +23,7 @@ from ..kernels.building import build_shop
 from ..kernels.clocks import times_to_work
 from ..kernels.construction import balance
 from ..kernels.decoder import decode
-from ..kernels.dispatching import dispatch_all
+from ..kernels.dispatching import dispatch
 from ..kernels.earliest import run_alone
 from ..kernels.paths import lengthen
 from ..kernels.profile import Profile, profile_of
@@ -55,7 +55,7 @@ def needed(kernels: Iterable[Kernel[..., Any]], has_rules: bool) -> list[Needed]
 def basic_kernels(has_rules: bool) -> list[Needed]:
     """Returns the kernels of the first plan, of decoding, and of the bounds that need no search."""
     return needed(
-        (decode_serially, lengthen, run_alone, times_to_work, dispatch_all) if has_rules else (decode, balance),
+        (decode_serially, lengthen, run_alone, times_to_work, dispatch) if has_rules else (decode, balance),
         has_rules,
     )
 

@@ -119,6 +119,11 @@ def test_no_files_of_the_solvers_import_each_other_in_a_cycle():
         imports[path] = []
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom) and node.level:
-                modules = [node.module] if node.module else [name.name for name in node.names]
+                is_package = (path.parents[node.level - 1] / (node.module or "").replace(".", "/")).is_dir()
+                modules = (
+                    [f"{node.module or ''}.{name.name}".lstrip(".") for name in node.names]
+                    if is_package
+                    else [node.module]
+                )
                 imports[path] += [path.parents[node.level - 1] / f"{each.replace('.', '/')}.py" for each in modules]
     assert all(path.exists() for path in TopologicalSorter(imports).static_order())

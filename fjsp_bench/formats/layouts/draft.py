@@ -1,5 +1,6 @@
 """A schedule's file as it is written, before the shop tells what its labels and numbers mean."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -92,6 +93,11 @@ class Draft:
         bound = self.header.get("lower_bound")
         with self.source.blamed("its lower_bound"):
             return None if bound is None else number_in(bound)
+
+    @property
+    def seed(self) -> int | None:
+        stated = str(self.header.get("seed"))
+        return int(stated) if re.fullmatch("[0-9]{1,10}", stated) and int(stated) < 2**31 else None
 
     def origin(self, key: str) -> str:
         value = self.header.get(key, self.header.get(plain_title(key)))

@@ -148,6 +148,8 @@ def write_schedule(
     }
     if content.get("objective", "makespan") not in ("lexicographic", "makespan"):
         origin["objective"] = content["objective"]
+    if content.get("scenario"):
+        origin["seed"] = content["seed"]
     if content.get("proven"):
         origin["proven"] = ",".join(content["proven"])
     for_people = ("job_name", "operation_name", "machine_name", "starts_at", "ends_at")

@@ -12,11 +12,12 @@ from fjsp_bench.catalogue import lookup, manifest
 from fjsp_bench.catalogue.collections import COLLECTIONS
 from fjsp_bench.catalogue.lookup import locate
 from fjsp_bench.catalogue.manifest import entries
+from fjsp_bench.model.scenario import shop_at
 
 
 @pytest.mark.parametrize(
     ("selector", "count"),
-    [("TA41", 1), ("ta41js", 1), ("jsplib:ta4*", 10), ("sd1:*", 600), ("sd2:10x5-*", 100), ("sdst-la06", 1), ("taillard", 80), ("la01-f1.3", 1), ("naderi-large", 96), ("*:*", 402 + 3020), ("fjsplib:mk0*", 9)],
+    [("TA41", 1), ("ta41js", 1), ("jsplib:ta4*", 10), ("sd1:*", 600), ("sd2:10x5-*", 100), ("sdst-la06", 1), ("taillard", 80), ("la01-f1.3", 1), ("naderi-large", 96), ("*:*", 402 + 3320), ("fjsplib:mk0*", 9)],
 )  # fmt: skip
 def test_what_a_selector_reaches(selector, count, here):
     assert len(locate(selector)) == count
@@ -32,7 +33,10 @@ def test_the_usual_patterns_and_files_come_first(here):
 @pytest.mark.parametrize("collection", [name for name in COLLECTIONS if name != "fjsplib"])
 def test_values_are_the_published_ones_and_files_have_their_fingerprints(collection):
     lines = Path(os.environ["FJSP_BENCH_COLLECTIONS_MIRROR"], f"known/{collection}.csv").read_text("utf-8").splitlines()
-    listed = [(row["sha256"], int(row["lower_bound"] or 0), int(row["upper_bound"])) for row in csv.DictReader(lines)]
+    listed = [
+        (row["sha256"], int(row.get("lower_bound") or 0), int(row.get("upper_bound") or row["hindsight"]))
+        for row in csv.DictReader(lines)
+    ]
     own = list(entries(collection).values())
     newer = csv.DictReader((ROOT / "instances/newer-bounds.csv").read_text("utf-8").splitlines())
     lowered = {entries()[row["instance"]].sha256: int(row["value"]) for row in newer if row["side"] == "upper"}
@@ -40,7 +44,7 @@ def test_values_are_the_published_ones_and_files_have_their_fingerprints(collect
     listed = [(checksum, lower, lowered.get(checksum, upper)) for checksum, lower, upper in listed]
     assert [(entry.sha256, entry.lower_bound or 0, entry.best_known) for entry in own] == listed
     for entry in random.Random(1).sample([entry for entry in own if entry.fingerprint and entry.operations < 5000], 12):
-        shop = read(entry.name)
+        shop = shop_at(read(entry.name), seed=0)
         assert (shop.name, shop.fingerprint) == (entry.name, entry.fingerprint)
 
 
