@@ -4,12 +4,15 @@ speed needs JSSEnv and SimPy. rules takes a CSV file with the published means. p
 """
 
 import csv
+import inspect
+import math
 import random
 import sys
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -40,7 +43,9 @@ def steps_per_second(episode: Callable[[], tuple[int, float]]) -> float:
     return max(steps / seconds for steps, seconds in (episode() for _ in range(8)))
 
 
-def timed_episode(reset: Callable[[], object], choose: Callable[[], object], step: Callable[..., bool]) -> tuple:
+def timed_episode(
+    reset: Callable[[], object], choose: Callable[[], object], step: Callable[..., bool]
+) -> tuple[int, float]:
     """The reset and the steps count, but not the random choice of an allowed action."""
     began = time.process_time()
     reset()
@@ -57,15 +62,15 @@ def environments() -> Rows:
     from JSSEnv.envs.jss_env import JssEnv
 
     chance = np.random.default_rng(0)
-    theirs = JssEnv({"instance_path": str(Path(sys.modules[JssEnv.__module__].__file__).parent / "instances/ta01")})
-    ours = gymnasium.make("fjsp_solvers:FlexibleJobShop-v0", instance="ta01").unwrapped
-    batch, views = fs.Environment(["ta01"] * 64), []
+    theirs = JssEnv({"instance_path": str(Path(inspect.getfile(JssEnv)).parent / "instances/ta01")})
+    ours: Any = gymnasium.make("fjsp_solvers:FlexibleJobShop-v0", instance="ta01").unwrapped
+    views = [(batch := fs.Environment(["ta01"] * 64)).reset()]
 
-    def step_batch(actions: np.ndarray) -> bool:
+    def step_batch(actions: Any) -> bool:
         views[:], done = (answer := batch.step(actions))[:1], answer[2]
         return bool(done[0])
 
-    def single(env: gymnasium.Env, mask: Callable[[], np.ndarray]) -> float:
+    def single(env: Any, mask: Callable[[], Any]) -> float:
         return steps_per_second(
             lambda: timed_episode(
                 env.reset, lambda: chance.choice(np.flatnonzero(mask())), lambda action: env.step(action)[2]
@@ -114,20 +119,21 @@ def in_lean_simpy(jobs: int) -> float:
     import simpy
 
     env, chance, flow_times = simpy.Environment(), random.Random(1), []
-    queues, work, calls = [[] for _ in range(10)], [0.0] * 10, [env.event() for _ in range(10)]
+    queues: list[list[tuple[float, list[tuple[int, float]]]]] = [[] for _ in range(10)]
+    work, calls = [0.0] * 10, [env.event() for _ in range(10)]
 
-    def join(release: float, route: list) -> None:
+    def join(release: float, route: list[tuple[int, float]]) -> None:
         machine, length = route[-1]
         queues[machine].append((release, route))
         work[machine] += length
         if not calls[machine].triggered:
             calls[machine].succeed()
 
-    def priority(job: tuple) -> float:
+    def priority(job: tuple[float, list[tuple[int, float]]]) -> float:
         route = job[1]
         return 2 * route[-1][1] + (work[route[-2][0]] + route[-2][1] if len(route) > 1 else 0)
 
-    def serve(machine: int) -> Iterator:
+    def serve(machine: int) -> Iterator[Any]:
         while True:
             if not queues[machine]:
                 calls[machine] = env.event()
@@ -136,9 +142,12 @@ def in_lean_simpy(jobs: int) -> float:
             length = job[1].pop()[1]
             work[machine] -= length
             yield env.timeout(length)
-            join(*job) if job[1] else flow_times.append(env.now - job[0])
+            if job[1]:
+                join(*job)
+            else:
+                flow_times.append(env.now - job[0])
 
-    def arrive() -> Iterator:
+    def arrive() -> Iterator[Any]:
         for _ in range(jobs):
             yield env.timeout(chance.expovariate(0.85 / 25))
             join(env.now, [(machine, chance.uniform(1, 49)) for machine in chance.sample(range(10), 10)])
@@ -154,7 +163,7 @@ def simulations() -> Rows:
     yield "SimPy, 6,000 jobs", f"{1000 * plain:.0f} ms with resources, and {1000 * lean:.0f} ms with queues of its own"
     for jobs in (6000, 60_000):
         scenario = replace(SCENARIO, jobs=jobs)
-        seconds = seconds_of(lambda scenario=scenario: fs.simulate(scenario, RULE, 1), 20)
+        seconds = seconds_of(partial(fs.simulate, scenario, RULE, 1), 20)
         tracemalloc.start()
         fs.simulate(scenario, RULE, 1)
         peak = tracemalloc.get_traced_memory()[1] / 2**20
@@ -174,7 +183,7 @@ def populations() -> Rows:
     anchor = seconds_of(lambda: random_search(shop, fb.Budget(time_limit=1e6), lambda _: None, tries=1000), 3)
     yield "The example's decoder, 1,000 orders of mk10", f"{1000 * anchor:.0f} ms"
     for title, given in (("choosing machines", None), ("with given machines", machines)):
-        seconds = seconds_of(lambda given=given: fs.evaluate(shop, orders, given), 20)
+        seconds = seconds_of(partial(fs.evaluate, shop, orders, given), 20)
         yield f"evaluate, {title}", f"{1000 * seconds:.1f} ms, {anchor / seconds:.0f} times as fast"
 
 
@@ -196,8 +205,10 @@ def rules(published: str) -> Rows:
 
 def replan(seconds: str = "1", count: str = "100") -> Rows:
     names = [each["name"] for each in fb.instances("random-times-10x10")][: int(count)]
-    for solver, terms in (("dispatch", {}), ("replan", {"time_limit": float(seconds), "threads": 1})):
-        yield solver, f"{fmean(float(fb.solve(name, solver, **terms).makespan) for name in names):.1f}"
+    for rule in ("spt", "mwkr", "mor", "fifo"):
+        yield rule, f"{fmean(fs.simulate(name, rule).makespan for name in names):.1f}"
+    runs = (fb.solve(name, "replan", time_limit=float(seconds), threads=1) for name in names)
+    yield f"replan, {seconds} s", f"{fmean(float(run.makespan or math.inf) for run in runs):.1f}"
 
 
 def ppo() -> Rows:

@@ -28,7 +28,7 @@ class Floor(NamedTuple):
     queues: Heaps
     """Has a heap of options for each machine, and after those, for each part, a heap of operations yet to arrive."""
     sources: Times
-    """Has each part's operations without a predecessor, by release. Only the next is in the heap, to keep that small."""
+    """Has each part's operations without a predecessor, by release. The heap stays small with only the next."""
     owner: Times
     state: Times
     option: Indices

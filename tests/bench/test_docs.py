@@ -36,6 +36,16 @@ def test_the_python_examples_run(capsys):
     assert "overlaps job 1, operation 1" in printed and printed.endswith("optimal 4\n")
 
 
+def test_the_examples_of_the_parts_and_of_learning_run(here, capsys):
+    assert cli("examples").code == 0
+    for kind, code in blocks("parts.md") + blocks("learning.md"):
+        if kind == "python":
+            exec(code, {})
+    assert capsys.readouterr().out.count("True") == 2
+    (here / "full.toml").write_text(dict(blocks("learning.md"))["toml"].replace("2500", "520"))
+    assert cli("solve full.toml --solver dispatch").code == 0
+
+
 def test_the_readmes_dataframe_becomes_a_plan():
     exec(dict(blocks("../README.md"))["python"], names := {})
     assert names["run"].status == "optimal" and len(names["plan"]) == 3
