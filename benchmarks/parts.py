@@ -13,6 +13,7 @@ import tracemalloc
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -91,17 +92,22 @@ def environments() -> Rows:
 
 
 def in_plain_simpy(jobs: int) -> float:
-    """The example's scenario as SimPy's manual would have it, with a process for each job. The rule is only SPT."""
+    """The example's scenario and RULE as SimPy's manual would have it, with a process for each job."""
     import simpy
 
     env, chance, flow_times = simpy.Environment(), random.Random(1), []
-    machines = [simpy.PriorityResource(env) for _ in range(10)]
+    machines, work = [simpy.Resource(env) for _ in range(10)], [0.0] * 11
 
     def job(release: float) -> Iterator[Any]:
-        for machine in chance.sample(machines, 10):
-            with machine.request(priority=(length := chance.uniform(1, 49))) as turn:
+        route = [(machine, chance.uniform(1, 49)) for machine in chance.sample(range(10), 10)]
+        for (machine, length), (following, next_length) in pairwise([*route, (10, 0)]):
+            with machines[machine].request() as turn:
+                turn.following, turn.fixed = following, 2 * length + next_length
+                work[machine] += length
                 yield turn
+                work[machine] -= length
                 yield env.timeout(length)
+                machines[machine].queue.sort(key=lambda waiting: waiting.fixed + work[waiting.following])
         flow_times.append(env.now - release)
 
     def arrive() -> Iterator[Any]:

@@ -5,13 +5,14 @@ import time
 from ..folders import cache_folder
 from ..running.cores import available_cores
 from ..running.preparing import Preparing
-from ..running.registry import enter
+from ..running.registry import enter, parts_as_contestants
 
 
 def prepare() -> None:
     began = time.monotonic()
-    # Between them, these use every kernel of a solver.
-    all_preparing = [Preparing(enter(name), None, ()) for name in ("auto", "hga", "dispatch")]
+    # Between them, these use every kernel.
+    users = [*map(enter, ("auto", "hga", "dispatch")), *parts_as_contestants()]
+    all_preparing = [Preparing(each, None, ()) for each in users]
     for preparing in all_preparing:
         preparing.begin(available_cores(), is_quiet=True)
     for preparing in all_preparing:

@@ -11,6 +11,7 @@ import re
 import sys
 from collections.abc import Callable, Collection, Iterator, Mapping
 from pathlib import Path
+from types import FunctionType, ModuleType
 from typing import Any, NamedTuple, TypeAlias
 
 from ..collector import collector_paused
@@ -199,9 +200,33 @@ def enter(solver: SolverLike, parameters: Mapping[str, Any] | None = None, folde
         }
     members = {key: getattr(configured, key) for key in _OPTIONAL_MEMBERS if hasattr(configured, key)}
     members["handles"] = handled(getattr(configured, "handles", ()))
+    if "prepare" not in members and (parts := _parts_behind(loaded)):
+        members["prepare"] = parts.prepare
     if "prepare" in members:  # Compilers make millions of objects that last.
         members["prepare"] = collector_paused()(_with_its_arguments(members["prepare"]))
     return Contestant(name, getattr(configured, "solve", configured), given, **members)
+
+
+@functools.cache
+def packages_of_parts() -> dict[str, importlib.metadata.EntryPoint]:
+    """Returns, by the name of each package that solvers can be built from, a class that prepares its parts."""
+    return {point.name: point for point in importlib.metadata.entry_points(group="fjsp_bench.parts")}
+
+
+def _parts_behind(solver: Any) -> Any:
+    """Returns what prepares the parts that the solver's file imports, so that loading them is not on its clock."""
+    names = getattr(solver, "__globals__", None) or getattr(inspect.getmodule(solver), "__dict__", {})
+    code = [each for each in names.values() if isinstance(each, ModuleType | FunctionType | type)]
+    used = {(getattr(each, "__module__", None) or each.__name__).partition(".")[0] for each in code}
+    return next((point.load()() for name, point in packages_of_parts().items() if name in used), None)
+
+
+def parts_as_contestants() -> list[Contestant]:
+    """These can only prepare."""
+    return [
+        Contestant("parts", lambda *_: None, prepare=_with_its_arguments(point.load()().prepare))
+        for point in packages_of_parts().values()
+    ]
 
 
 def functions_among(loaded: Any, given: Mapping[str, Any]) -> list[str]:

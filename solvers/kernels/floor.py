@@ -39,6 +39,8 @@ class Floor(NamedTuple):
     """Is the operation before each on its machine."""
     machine: Times
     """Has a row for each machine. The queue's work is in planned time."""
+    due: Times
+    """Has for each machine the time from which it is idle while work waits for it, or NEVER."""
     part: Times
     """Has a row for each part, and one that ends the last part's machines."""
     real_open: Times
@@ -66,6 +68,7 @@ def new_floor(
         end=times(real.size + 1),
         before=indices(real.size),
         machine=times(machines, 4),
+        due=np.full(machines, NEVER),
         part=times(len(first_machines) + 1, LAST_IDLE + 1),
         real_open=new_seen_open(real),
         known_open=new_seen_open(known),
@@ -114,8 +117,16 @@ def enqueue(known: Shop, floor: Floor, operation: int, option: int, key: float) 
     machine = signed(known.option_machine[option])
     push(floor.queues, machine, key, signed(option))
     floor.state[operation] = QUEUED
-    floor.machine[machine, QUEUE_WORK] += known.option_time[option]
-    floor.machine[machine, QUEUE_LENGTH] += 1
+    _count_waiting(known, floor, option, 1)
+
+
+@inline
+def _count_waiting(known: Shop, floor: Floor, option: int, change: int) -> None:
+    machine = known.option_machine[option]
+    row = floor.machine[machine]
+    row[QUEUE_WORK] += change * known.option_time[option]
+    row[QUEUE_LENGTH] += change
+    floor.due[machine] = max(row[BUSY_UNTIL], NEVER * (row[QUEUE_LENGTH] == 0))
 
 
 @inline
@@ -134,32 +145,38 @@ def first_idle(real: Shop, floor: Floor, part: int) -> int:
 
     Online, a machine that is closed or down counts as busy until it opens.
     """
-    later, heap, now, first, last = NEVER, len(floor.machine) + part, floor.part[part, NOW], NEVER, -1
-    may_be_closed = floor.part[part, IS_ONLINE] and real.rules.has_calendars
-    for machine in range(floor.part[part, FIRST_MACHINE], floor.part[part + 1, FIRST_MACHINE]):
-        row = floor.machine[unsigned(machine)]
-        if may_be_closed and row[QUEUE_LENGTH] and row[BUSY_UNTIL] <= now:
-            opens = _opening(real, floor.real_open, signed(floor.queues.items[floor.queues.first[machine]]), now)
-            row[BUSY_UNTIL] = opens if opens > now else row[BUSY_UNTIL]
-        # Arithmetic stands in for branches, which would be unpredictable here.
-        due = max(row[BUSY_UNTIL], NEVER * (row[QUEUE_LENGTH] == 0))
-        later, first = min(later, due), min(first, max(machine, NEVER * (due > now)))
-        last = max(last, machine * (due <= now))
-    floor.part[part, LAST_IDLE] = last
+    later, heap, now = NEVER, len(floor.machine) + part, floor.part[part, NOW]
+    first, last = unsigned(floor.part[part, FIRST_MACHINE]), unsigned(floor.part[part + 1, FIRST_MACHINE])
+    if floor.part[part, IS_ONLINE] and real.rules.has_calendars:
+        _wait_for_openings(real, floor, signed(first), signed(last), now)
+    for machine in range(first, last):
+        later = min(later, floor.due[machine])
     if later <= now:
-        return signed(first)
+        low, high = NEVER, 0
+        for machine in range(first, last):  # Arithmetic stands in for branches, which would be unpredictable here.
+            is_due = floor.due[machine] <= now
+            low, high = min(low, signed(machine) + NEVER * (not is_due)), max(high, signed(machine) * is_due)
+        floor.part[part, LAST_IDLE] = high
+        return low
     if floor.queues.size[heap]:
         later = min(later, signed(floor.queues.keys[floor.queues.first[heap]]))
     floor.part[part, NOW] = later
     return -1
 
 
+@step
+def _wait_for_openings(real: Shop, floor: Floor, first: int, last: int, now: int) -> None:
+    for machine in range(first, last):
+        if floor.due[machine] <= now:
+            opens = _opening(real, floor.real_open, signed(floor.queues.items[floor.queues.first[machine]]), now)
+            if opens > now:
+                floor.machine[machine, BUSY_UNTIL] = floor.due[machine] = opens
+
+
 @inline
 def is_idle(floor: Floor, part: int, machine: int) -> bool:
-    """Says whether work waits for a machine that is free, as of the latest call of `first_idle`."""
-    return bool(
-        floor.machine[machine, BUSY_UNTIL] <= floor.part[part, NOW] and floor.machine[machine, QUEUE_LENGTH] > 0
-    )
+    """Says whether work waits for a machine that is free. Closed time counts as of the last `first_idle`."""
+    return bool(floor.due[machine] <= floor.part[part, NOW])
 
 
 @inline
@@ -239,12 +256,10 @@ def put(real: Shop, known: Shop, floor: Floor, part: int, option: int) -> None:
     rules, operation, machine = real.rules, floor.owner[option], real.option_machine[option]
     before = floor.before[operation] = floor.machine[machine, LAST_ON]
     floor.start[operation], end = _times_on(real, floor.real_open, floor, part, option, floor.end[before])
-    if floor.state[operation] == QUEUED:
-        for other in range(known.option_first[operation], known.option_first[operation + 1]):
-            floor.machine[known.option_machine[other], QUEUE_WORK] -= known.option_time[other]
-            floor.machine[known.option_machine[other], QUEUE_LENGTH] -= 1
-    floor.option[operation], floor.end[operation], floor.state[operation] = option, end, PLACED
     floor.machine[machine, LAST_ON], floor.machine[machine, BUSY_UNTIL] = operation, end
+    for other in range(known.option_first[operation], known.option_first[operation + 1]):
+        _count_waiting(known, floor, other, -signed(floor.state[operation] == QUEUED))
+    floor.option[operation], floor.end[operation], floor.state[operation] = option, end, PLACED
     for arc in range(rules.succ_first[operation], rules.succ_first[operation + 1]):
         floor.state[rules.succs[arc]] -= 1
         if floor.state[rules.succs[arc]] == EXPECTED:

@@ -10,6 +10,7 @@ from ..hga.chromosome import new_population
 from ..hga.evolution import plan_in
 from ..kernels import decoder
 from ..kernels.building import build_shop
+from ..kernels.profile import Profile
 from ..kernels.randomness import draw_seeds
 from ..memetic.runner import VISITS_PER_SLICE
 from ..search.local_search import LocalSearch
@@ -44,9 +45,12 @@ def improve(solution: Solution, method: str = "tabu", *, iterations: int = 1000,
     return Solution(built, found if found.objectives[0] <= given.objectives[0] else given)
 
 
+def annealing_for(profile: Profile) -> type[LocalSearch]:
+    return LOCAL_SEARCHES[breeding_for(profile._replace(has_rules=True, rule_delay=np.inf)).polishing]
+
+
 def _search_for(built: Built, method: str) -> type[LocalSearch]:
-    profile = built.profile._replace(has_rules=True)
-    annealing = LOCAL_SEARCHES[breeding_for(profile._replace(rule_delay=np.inf)).polishing]
+    profile, annealing = built.profile._replace(has_rules=True), annealing_for(built.profile)
     if method == "annealing":
         return annealing
     for search in (LOCAL_SEARCHES["tabu"], LOCAL_SEARCHES["job tabu"]):

@@ -2,10 +2,12 @@
 
 import math
 import random
+import subprocess
 
 import fjsp_solvers as fs
 import numpy as np
 import pytest
+from support.commands import PROGRAM
 from support.planted import planted
 
 import fjsp_bench as fb
@@ -162,3 +164,12 @@ def test_each_operator_of_hga_can_be_replaced():
 def test_a_shop_is_copied_with_changes():
     later = TWO.replace(release={2: 9})
     assert (fs.decode(later, [2, 1, 1]).value, fs.decode(TWO, [2, 1, 1]).value) == (11, 9)
+
+
+def test_a_solver_of_parts_finds_them_loaded_when_its_clock_starts(here):
+    (here / "mine.py").write_text(
+        "from fjsp_solvers import decode\nfrom fjsp_solvers.kernels.moves import list_moves\n\n"
+        "def mine(instance, budget, report):\n    assert list_moves.compiled\n"
+        "    return decode(instance, [job for job, own in enumerate(instance.jobs, 1) for _ in own]).schedule\n"
+    )
+    assert subprocess.run([*PROGRAM, "solve", "tiny", "--solver", "mine.py:mine"]).returncode == 0
