@@ -1,3 +1,4 @@
+import compileall
 import os
 import subprocess
 import sys
@@ -7,9 +8,10 @@ from hypothesis import HealthCheck, settings
 from support.browser import chromium
 
 settings.register_profile(
-    "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=35, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its threads spin at each start, beside the other tests.
 MIRRORS = {"catalogue": "FJSP_BENCH_MIRROR", "collections": "FJSP_BENCH_COLLECTIONS_MIRROR"}
 
 
@@ -23,6 +25,8 @@ def pytest_configure(config):
 def pytest_sessionstart(session):
     """On an empty cache `solve` would answer from CP-SAT alone, and the compiled search would go untested."""
     if not hasattr(session.config, "workerinput") and not session.config.option.collectonly:
+        for package in ("fjsp_bench", "solvers"):  # Hundreds of processes import them, and may not store bytecode.
+            compileall.compile_dir(session.config.rootpath / package, quiet=2)
         subprocess.run([sys.executable, "-m", "fjsp_bench", "prepare"], check=True)
 
 

@@ -18,8 +18,9 @@ class Parts(Prepared):
         wanted = super().kernels(profile)
         for has_rules in (False, True) if profile is None else (profile.has_rules,):
             searches = [LOCAL_SEARCHES[name] for name in ("tabu", "job tabu")[: 1 + has_rules]]
-            own = [decode_each, find_critical_path, list_moves, make_move, *(() if has_rules else (improve,))]
-            wanted += needed([*own, *(kernel for search in searches for kernel in search.kernels)], has_rules)
+            wanted += needed((decode_each, find_critical_path, list_moves, make_move), has_rules)
+            wanted += needed((kernel for search in searches for kernel in search.kernels), has_rules)
+            wanted += [] if has_rules else needed([improve], False)
         annealing = LOCAL_SEARCHES["annealing"] if profile is None else annealing_for(profile)
         return wanted + needed([*annealing.kernels, take_step, dispatch], True)
 

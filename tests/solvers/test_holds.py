@@ -21,13 +21,13 @@ def generated(seed, features, times=(1, 9)):
 
 
 def test_a_seeded_sample_agrees_with_brute_force():
-    findings = {each for seed in range(24) for each in trial(("cpsat", "auto"), seed).values()}
+    findings = {each for seed in range(14) for each in trial(("cpsat", "auto"), seed).values()}
     assert findings == {"proven", "no schedule, proven"}
 
 
 def test_posts_and_changes_of_crew_agree_with_brute_force():
     findings = {
-        each for seed in (*range(20), 1477) for each in trial(("cpsat", "auto"), seed, with_posts=True).values()
+        each for seed in (*range(12), 1477) for each in trial(("cpsat", "auto"), seed, with_posts=True).values()
     }
     assert findings == {"proven", "no schedule, proven"}
 

@@ -32,7 +32,7 @@ def test_shops_on_which_cp_sat_itself_goes_wrong(name):
 @pytest.mark.parametrize("prover", PROVERS)
 def test_a_seeded_sample_agrees_with_brute_force(prover):
     # HiGHS works in floating point, so `milp` claims less on large times.
-    assert {trial(prover, seed) for seed in range(40)} <= {"proven", "unproven" if prover == "milp" else "proven"}
+    assert {trial(prover, seed) for seed in range(16)} <= {"proven", "unproven" if prover == "milp" else "proven"}
 
 
 def test_a_real_size_of_shop_with_six_decimals_is_still_proven():

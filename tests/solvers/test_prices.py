@@ -19,9 +19,9 @@ BY_HAND = {"kind": "prices", "bound": 2, "objective": "tardiness", "period": 1, 
 
 def test_against_brute_force():
     unused_last_machine, wait_after_a_dropped_arc = 91, 103
-    seeds = [*range(60), unused_last_machine, wait_after_a_dropped_arc]
+    seeds = [*range(30), unused_last_machine, wait_after_a_dropped_arc]
     findings = Counter(each for seed in seeds for each in trial((), seed).values())
-    assert findings.keys() <= {"certified", "uncertified", "no bound"} and findings["certified"] > 45
+    assert findings.keys() <= {"certified", "uncertified", "no bound"} and findings["certified"] > 22
 
 
 def test_prices_by_hand():

@@ -12,11 +12,11 @@ from fjsp_bench.campaigns.renumbering import Renumbering
 from fjsp_bench.validation.certificates import certified_bound
 
 SPY = """
-from fjsp_bench import solve
+from fjsp_examples.my_solver import random_search
 
 def spy(instance, budget, report):
     print(instance.fingerprint)
-    return solve(instance, "dispatch").schedule
+    return random_search(instance, budget, report, tries=1)
 """
 
 
@@ -42,7 +42,7 @@ def test_a_solver_sees_another_order_for_each_seed(here):
     spied = [run for run in found.runs if run.solver == "spy"]
     assert len({spied[0].fingerprint, *(run.stderr.strip() for run in spied)}) == 3
     assert all(run.best_known == 172 and not run.failure and run.details["renumbered"] for run in found.runs)
-    assert "spy (earlier 1)" in {run.solver for run in bench(terms, "out").runs}
+    assert "spy (earlier 1)" in {run.solver for run in bench(terms | {"solvers": ["spy.py:spy"]}, "out").runs}
 
 
 def test_two_environments_in_one_campaign(here):

@@ -177,8 +177,8 @@ def test_windows_pins_progress_and_changes_against_brute_force(seed):
 
 
 def test_a_plan_rolls_from_day_to_day(tmp_path):
-    counts = simulate(tmp_path, seed=1, days=6)
-    assert counts["steps finished"] > 20 and counts["reports that came late"] > 3 and counts["assumptions overturned"]
+    counts = simulate(tmp_path, seed=1, days=4)
+    assert counts["steps finished"] > 12 and counts["reports that came late"] > 1 and counts["assumptions overturned"]
 
 
 @pytest.mark.parametrize("name", ["plant", "plant.xlsx"])

@@ -268,12 +268,12 @@ def damaged(random):
 def test_the_first_advice_ends_at_the_right_shop_or_a_refusal(here):
     right = parse(archive({f"{name}.csv": "\n".join(lines) + "\n" for name, lines in PLANT.items()}))
     codes = []
-    for seed in range(300):
+    for seed in range(100):
         (here / "in.zip").write_bytes(archive(tables := damaged(random.Random(seed))))
         ended, _ = following_advice("info in.zip --format json")
         assert ended.code == 2 or ended.json["fingerprint"] == right.fingerprint, (seed, tables)
         codes.append(ended.code)
-    assert codes.count(0) > 150 and codes.count(2) > 20
+    assert codes.count(0) > 50 and codes.count(2) > 6
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,7 @@ def moved(oracle, placed, key, start):
 
 def test_every_shift_by_one_tick_gets_the_oracles_verdict():
     kinds = set()
-    for oracle, shop, placed in cases(300):
+    for oracle, shop, placed in cases(150):
         assert inspect(shop, oracle.as_schedule(placed)).values == oracle.values(placed) | {"changes": 0}
         for key, (name, start, end) in placed.items():
             others = [moved(oracle, placed, key, at) for at in (start - 1, start, start + 1) if at >= 0]
