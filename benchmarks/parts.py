@@ -15,7 +15,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, median
 from typing import Any
 
 import fjsp_solvers as fs
@@ -165,8 +165,19 @@ def in_lean_simpy(jobs: int) -> float:
 
 
 def simulations() -> Rows:
-    plain, lean = seconds_of(lambda: in_plain_simpy(6000)), seconds_of(lambda: in_lean_simpy(6000))
+    # They take turns, as the machine's speed varies.
+    works = (
+        partial(in_plain_simpy, 6000),
+        partial(in_lean_simpy, 6000),
+        partial(fs.simulate, replace(SCENARIO, jobs=6000), RULE, 1),
+    )
+    turns = [[seconds_of(work, 2) for work in works] for _ in range(15)]
+    plain, lean, ours = map(median, zip(*turns, strict=True))
     yield "SimPy, 6,000 jobs", f"{1000 * plain:.0f} ms with resources, and {1000 * lean:.0f} ms with queues of its own"
+    yield (
+        "simulate, in turns with those",
+        f"{1000 * ours:.1f} ms, {plain / ours:.0f} and {lean / ours:.0f} times as fast",
+    )
     for jobs in (6000, 60_000):
         scenario = replace(SCENARIO, jobs=jobs)
         seconds = seconds_of(partial(fs.simulate, scenario, RULE, 1), 20)
@@ -174,8 +185,7 @@ def simulations() -> Rows:
         fs.simulate(scenario, RULE, 1)
         peak = tracemalloc.get_traced_memory()[1] / 2**20
         tracemalloc.stop()
-        faster = f", {plain / seconds:.0f} and {lean / seconds:.0f} times as fast" * (jobs == 6000)
-        yield f"simulate, {jobs:,} jobs", f"{1000 * seconds:.1f} ms and {peak:.1f} MiB{faster}"
+        yield f"simulate, {jobs:,} jobs", f"{1000 * seconds:.1f} ms and {peak:.1f} MiB"
     for rule in ("spt", RULE):
         means = [fs.simulate(SCENARIO, rule, seed).mean_flow_time for seed in range(200)]
         yield f"Mean flow time of {rule}, 200 futures", f"{fmean(means):.0f} ± {2 * np.std(means) / 200**0.5:.0f}"
@@ -209,8 +219,8 @@ def rules(published: str) -> Rows:
         yield row["family"], ", ".join(cells)
 
 
-def replan(seconds: str = "1", count: str = "100") -> Rows:
-    names = [each["name"] for each in fb.instances("random-times-10x10")][: int(count)]
+def replan(seconds: str = "4") -> Rows:
+    names = [each["name"] for each in fb.instances("random-times-10x10")]
     for rule in ("spt", "mwkr", "mor", "fifo"):
         yield rule, f"{fmean(fs.simulate(name, rule).makespan for name in names):.1f}"
     runs = (fb.solve(name, "replan", time_limit=float(seconds), threads=1) for name in names)

@@ -17,7 +17,7 @@ from ..model.times import Time
 from ..validation.completion import Completion
 from ..validation.replay import NEVER, Stay
 
-_LEAST_SHARE_LEFT = 0.1
+_LEAST_SHARE_LEFT = 0.4
 """An operation that has not ended is expected to need at least this share of its planned time."""
 
 

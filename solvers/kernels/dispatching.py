@@ -164,8 +164,9 @@ def _place(run: Dispatching, option: int) -> None:
 
 @inline
 def _arrive(run: Dispatching, priority: Priority, operation: int) -> None:
-    real, known, floor, key = run.real, run.known, run.floor, 0.0
+    real, known, floor = run.real, run.known, run.floor
     floor.part[0, ARRIVED] += 1
+    key = float(floor.part[0, ARRIVED])  # Where all of a queue is weighed, a rising key spares the heap its sorting.
     floor.part[0, ARRIVED_WORK] += signed(run.facts.mean_time[operation])
     for option in range(real.option_first[operation], real.option_first[operation + 1]):
         if len(priority.fixed):

@@ -250,7 +250,7 @@ def expected_times(real: Shop, known: Shop, floor: Floor, part: int, option: int
     return _times_on(known, floor.known_open, floor, part, option, expected_free(real, known, floor, part, option))
 
 
-@step
+@inline
 def put(real: Shop, known: Shop, floor: Floor, part: int, option: int) -> None:
     """Gives an operation to the machine of this option, behind all that the machine has."""
     rules, operation, machine = real.rules, floor.owner[option], real.option_machine[option]

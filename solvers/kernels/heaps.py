@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiling.jit import Indices, Times, indices, inline, signed, step, times, unsigned
+from ..compiling.jit import Indices, Times, indices, inline, signed, times, unsigned
 
 
 class Heaps(NamedTuple):
@@ -34,7 +34,7 @@ def remove(heaps: Heaps, heap: int, at: int) -> None:
         _settle(heaps, signed(heap), signed(at), heaps.keys[last], signed(heaps.items[last]))
 
 
-@step
+@inline
 def _settle(heaps: Heaps, heap: int, at: int, key: float, item: int) -> None:
     """Fills a hole in a heap with an item, moving it up or down."""
     first, size, keys, items = signed(heaps.first[heap]), heaps.size[heap], heaps.keys, heaps.items
