@@ -1,7 +1,10 @@
 """The errors that callers are meant to catch."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+_NUMBERS = re.compile("[0-9]+")
 
 
 class InputError(ValueError):
@@ -12,7 +15,14 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
     """An error for a misspelt name that offers the nearest right one."""
     choices = list(known)
     message = f"unknown {kind} {name!r}."
-    if nearest := get_close_matches(str(name).lower(), choices, n=1, cutoff=0.5):
+    # Another number is another thing, and no slip of the pen. Nor does a shared number make two names alike.
+    numbers = _NUMBERS.findall(str(name))
+    alike = {
+        _NUMBERS.sub("", each.lower()): each
+        for each in choices
+        if not numbers or _NUMBERS.findall(each) in (numbers, [])
+    }
+    if nearest := [alike[each] for each in get_close_matches(_NUMBERS.sub("", str(name).lower()), alike, 1, 0.5)]:
         message += f" Did you mean {nearest[0]!r}?"
     if len(choices) <= 25:
         message += f" Known: {', '.join(choices) or 'none'}."

@@ -17,18 +17,15 @@ import atheris
 with atheris.instrument_imports(include=["fjsp_bench"]):
     from fjsp_bench import InputError, Instance, read
     from fjsp_bench.catalogue.built_in import plant_sources
-    from fjsp_bench.catalogue.pairing import match_schedule, plan_in
     from fjsp_bench.formats.cells.document import Document
     from fjsp_bench.formats.cells.source import Source
     from fjsp_bench.formats.choice.schedules import draft_of
     from fjsp_bench.formats.choice.shops import parse_instance
-    from fjsp_bench.formats.layouts import layouts_of
     from fjsp_bench.formats.options import ReadOptions
     from fjsp_bench.formats.writing.shops import WRITTEN_FORMATS, format_instance
     from fjsp_bench.notes import logger
+    from fjsp_bench.plans.pairing import match_schedule, plan_in
     from fjsp_bench.validation.validator import judge
-
-    layouts_of("shops"), layouts_of("schedules")
 
 TESTS = Path(__file__).parents[1] / "tests"
 sys.path += [str(TESTS), str(TESTS / "bench/formats")]
@@ -82,7 +79,7 @@ def seeds() -> list[bytes]:
         with zipfile.ZipFile(io.BytesIO(container())) as tables:
             texts.append("\3" + "\3".join(tables.read(name).decode() for name in tables.namelist()))
     texts.append(f"\4{READING}")
-    for folder in filter(Path.is_dir, TESTS.glob("samples/unread/*")):
+    for folder in filter(Path.is_dir, [*TESTS.glob("samples/unread/*"), *TESTS.glob("samples/advice/*")]):
         texts.append("\3" + "\3".join(table.read_text() for table in sorted(folder.glob("*.csv"))))
     samples = [path.read_bytes() for path in TESTS.glob("samples/*/*") if path.suffix in (".csv", ".txt", ".json")]
     return [*(text.encode() for text in texts), *samples, b"\1" + PARTS[SHEET]]

@@ -9,7 +9,6 @@ from typing import Any
 from ..catalogue.listing import listed
 from ..catalogue.lookup import InstanceLike, load_one
 from ..catalogue.manifest import published
-from ..catalogue.pairing import pair_written
 from ..errors import InputError, excerpt
 from ..formats.conversion import write_instance
 from ..formats.layouts.draft import Draft
@@ -21,6 +20,7 @@ from ..model.instance import Instance
 from ..model.schedule import Schedule
 from ..model.times import Time
 from ..parameters import converted
+from ..plans.pairing import pair_written
 from ..presented import Listing
 from ..reporting.chart import Chart, makespan_bound
 from ..reporting.explanation_tables import explanation_sheet

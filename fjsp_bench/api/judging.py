@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Union, cast
 
 from ..catalogue.lookup import InstanceLike, load_problem
 from ..catalogue.manifest import CLAIM, reference_for
-from ..catalogue.pairing import pair_written, read_draft, shop_of
 from ..formats.options import ReadOptions, read_options
 from ..model.instance import Instance
 from ..model.schedule import Schedule
+from ..plans.pairing import pair_written, read_draft, shop_of
 from ..presented import is_frame
 from ..running.run import Run, shop_behind
 from ..validation.machine_orders import CyclicOrders

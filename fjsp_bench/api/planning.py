@@ -8,13 +8,10 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from ..catalogue.carrying import Carried
 from ..catalogue.lookup import InstanceLike, load_one
-from ..catalogue.pairing import draft_for, pair_written, plan_in
 from ..collector import collector_paused
 from ..errors import InputError, excerpt, unknown_name
 from ..formats.cells.document import Document, with_saved
-from ..formats.cells.source import LocatedError
 from ..formats.layouts.draft import Draft
 from ..formats.layouts.plant.progress import reports_in
 from ..formats.options import ReadOptions, read_options
@@ -23,7 +20,9 @@ from ..model.distributions import Distribution, distribution_of
 from ..model.instance import Instance
 from ..model.remarks import Reported
 from ..model.schedule import Schedule
-from ..notes import note, notes_held
+from ..notes import note
+from ..plans.carrying import Carried
+from ..plans.pairing import draft_for, options_for_shop, pair_written, plan_in
 from ..presented import is_frame
 from ..reporting.explanation import Explanation
 from ..running.comparison import line_up, run_alone
@@ -129,19 +128,6 @@ class Repair:
             end, promised = (self._shop.when(each[key]) for key in ("end", "promised"))
             note(f"the promise for {each['order']} is broken: it ends at {end}, and was promised for {promised}")
         return {"moved": moved, "dropped": list(self.old.dropped), **({"promises": promises} if promises else {})}
-
-
-def options_for_shop(draft: Draft, instance: InstanceLike, options: ReadOptions) -> ReadOptions:
-    """A shop that does not say when its plan begins has the time 0 of the plan."""
-    own = draft.for_its_shop(options)
-    if own.start_date is None and draft.entries and draft.entries.clock:
-        try:
-            with notes_held():
-                load_one(instance, own)
-        except LocatedError as error:
-            if any("--start-date" in answer for answer in error.answers):
-                return dataclasses.replace(own, start_date=f"{draft.entries.clock[1]:%Y-%m-%d}")
-    return own
 
 
 def _reports_in(given: Any, shop: Instance, old: Carried, options: ReadOptions) -> list[Reported]:

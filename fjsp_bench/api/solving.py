@@ -7,9 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, cast
 
-from ..catalogue.carrying import Carried
 from ..catalogue.lookup import InstanceLike, load_all, load_one
-from ..catalogue.pairing import draft_for, pair_written, plan_in
 from ..errors import InputError
 from ..formats.layouts.draft import Draft
 from ..formats.options import ReadOptions, read_options
@@ -17,6 +15,8 @@ from ..model.instance import Instance
 from ..model.scenario import Scenario, shops_for
 from ..model.schedule import objectives_in
 from ..notes import note
+from ..plans.carrying import Carried
+from ..plans.pairing import draft_for, pair_written, plan_in
 from ..presented import Listing, is_frame
 from ..running import confirmation
 from ..running.comparison import Comparison, line_up, run_alone

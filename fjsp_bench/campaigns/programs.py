@@ -9,12 +9,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..catalogue.pairing import match_schedule
 from ..errors import InputError, unknown_name
 from ..formats.cells.document import Document
 from ..formats.cells.source import Source
 from ..formats.choice.schedules import draft_of
 from ..model.instance import Instance
+from ..plans.pairing import match_schedule
 from ..running.protocol import Outcome, Report
 from ..running.referee import plain
 from ..running.registry import Contestant, handled

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from ..catalogue.built_in import PLANT, built_in
-from ..catalogue.pairing import as_stored
 from ..errors import InputError, excerpt, unknown_name
 from ..formats.cells.json_text import check_version, parse_json
 from ..formats.cells.source import Source
@@ -19,6 +18,7 @@ from ..formats.writing.json_text import format_json
 from ..model.instance import Instance
 from ..model.schedule import ALL_OBJECTIVES, Score, describe_objectives, ranking
 from ..model.times import exact
+from ..plans.pairing import as_stored
 from ..running.cross_check import cross_checked
 from ..running.interrupts import deferring_ctrl_c
 from ..running.protocol import Budget, Report

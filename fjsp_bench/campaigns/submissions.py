@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from ..catalogue.manifest import named
-from ..catalogue.pairing import files_in, match_schedule, names_suggested_by, read_drafts, shop_for
 from ..errors import InputError, excerpt
 from ..formats.layouts.draft import Draft, number_in
 from ..formats.options import ReadOptions
@@ -17,6 +16,7 @@ from ..formats.vocabulary import plain_title
 from ..model.instance import Instance
 from ..model.schedule import Schedule
 from ..notes import note, notes_held
+from ..plans.pairing import files_in, match_schedule, names_suggested_by, read_drafts, shop_for
 from ..running.referee import referee, schedule_in_ticks
 from ..running.registry import Contestant
 from ..running.run import Run

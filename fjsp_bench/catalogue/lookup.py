@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 from ..errors import InputError, excerpt
+from ..formats.cells.document import TABLE_SUFFIXES
 from ..formats.cells.source import Source
 from ..formats.choice.shops import inquire, parse_instance, read_shop
 from ..formats.layouts.reading import Reading
@@ -98,12 +99,14 @@ def locate(selector: str | os.PathLike[str], folder: Path = Path()) -> list[Path
         return list(names)
     if files := [folder / found for found in sorted(glob.glob(text, root_dir=folder)) if (folder / found).is_file()]:
         return list(files)
-    if os.path.isdir(path) and any(file.suffix.lower() in (".csv", ".tsv") for file in path.iterdir()):
+    if os.path.isdir(path) and any(file.suffix.lower() in TABLE_SUFFIXES for file in path.iterdir()):
         return [path]
     if isinstance(selector, str) and text and (names := names_in_collections(text)):
         return list(names)
     if os.path.isdir(path):
-        raise InputError(f"{path} is a folder without CSV files; name its files, for example {path / '*.fjs'}")
+        raise InputError(
+            f"{path} is a folder without CSV files or workbooks; name its files, for example {path / '*.fjs'}"
+        )
     if not isinstance(selector, str) or path.suffix or os.sep in text:
         raise InputError(f"{path}: no such file")
     return list(select_names(text))

@@ -3,7 +3,6 @@
 import functools
 import inspect
 import os
-import shlex
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
@@ -18,6 +17,7 @@ from ..notes import printable
 from ..wrapping import terminal_width, wrapped
 
 VERDICT_IS_NO, BAD_INPUT, INTERRUPTED = 1, 2, 130
+_NO_INPUT = "no_input"
 is_wide = ContextVar("is_wide", default=False)
 
 
@@ -40,7 +40,7 @@ class _WithReadingApart(TyperCommand):
     def format_options(self, context: Any, formatter: Any) -> None:
         from ..formats.options import PUBLIC_OPTIONS
 
-        of_reading = {option.name for option in PUBLIC_OPTIONS}
+        of_reading = {_NO_INPUT, *(option.name for option in PUBLIC_OPTIONS)}
         groups: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": [], "Options for reading files": []}
         for parameter in self.get_params(context):
             if record := parameter.get_help_record(context):
@@ -97,7 +97,9 @@ def new_app(commands: Mapping[str, Command], wanted: str) -> typer.Typer:
 def say(message: str) -> None:
     """On stderr, which is looked up each time: the progress line swaps it while it is drawn."""
     width = None if is_wide.get() else terminal_width(sys.stderr)
-    print(*(wrapped(message, width) if width else [message]), sep="\n", file=sys.stderr, flush=True)
+    indent = message[: len(message) - len(message.lstrip(" "))]
+    lines = [indent + line for line in wrapped(message[len(indent) :], width - len(indent))] if width else [message]
+    print(*lines, sep="\n", file=sys.stderr, flush=True)
 
 
 def _as_command(function: Callable[..., int | None]) -> Callable[..., None]:
@@ -105,8 +107,6 @@ def _as_command(function: Callable[..., int | None]) -> Callable[..., None]:
 
     One with a `style` prints tables, and so gets `--wide`.
     """
-    from ..formats.options import ReadOptions
-
     parameters = dict(inspect.signature(function).parameters)
     if "style" in parameters:
         wide = Annotated[bool, typer.Option("--wide", help="Show every column, even if lines then wrap.")]
@@ -117,16 +117,10 @@ def _as_command(function: Callable[..., int | None]) -> Callable[..., None]:
     def command(**given: Any) -> None:
         is_wide.set(given.pop("wide", False))
         try:
-            if flags:
-                given["options"] = ReadOptions(**{flag.name: given.pop(flag.name) for flag in flags})
-            code = function(**given)
+            code = _with_its_questions(function, given, [flag.name for flag in flags]) if flags else function(**given)
             sys.stdout.flush()
         except InputError as error:
-            for line in f"error: {error}".splitlines():
-                say(printable(line))
-            for answer in getattr(error, "answers", ()):
-                lead = "try:" if answer in getattr(error, "advice", ()) else "only if it is true of your shop:"
-                print(lead, printable(shlex.join(["fjsp-bench", *_Commands.words, *answer])), file=sys.stderr)
+            _report(error, has_options=bool(flags))
             code = BAD_INPUT
         except BrokenPipeError:
             raise
@@ -142,6 +136,41 @@ def _as_command(function: Callable[..., int | None]) -> Callable[..., None]:
     vars(command)["__signature__"] = signature
     command.__annotations__ = {name: parameter.annotation for name, parameter in signature.parameters.items()}
     return command
+
+
+def _with_its_questions(function: Callable[..., int | None], given: dict[str, Any], flags: list[str]) -> int | None:
+    """A command reads its files before it does anything else, so it can begin again with the answers."""
+    from ..formats.cells.source import LocatedError
+    from ..formats.options import ReadOptions
+
+    options, dialogue = {flag: given.pop(flag) for flag in flags}, None
+    may_ask = not options.pop(_NO_INPUT)
+    read = ReadOptions(**options)
+    while True:
+        try:
+            code = function(**given, options=dialogue.options if dialogue else read)
+            break
+        except LocatedError as error:
+            from .asking import Dialogue, can_ask
+
+            if not (may_ask and error.each[0].answers and can_ask()):
+                raise
+            if not (dialogue := dialogue or Dialogue(read, say)).settle(error):
+                raise InputError("the file's questions are still open") from None
+    if dialogue:
+        dialogue.offer_to_save()
+    return code
+
+
+def _report(error: InputError, has_options: bool) -> None:
+    from ..formats.cells.source import LocatedError
+    from .advising import lines_of_advice
+
+    for line in f"error: {error}".splitlines():
+        say(printable(line))
+    if has_options and isinstance(error, LocatedError):
+        for line in lines_of_advice(error, ["fjsp-bench", *_Commands.words]):
+            print(line, file=sys.stderr)
 
 
 def _tell_of(error: OSError) -> None:
@@ -161,4 +190,5 @@ def _read_flags() -> list[inspect.Parameter]:
         choices = " One of: " + ", ".join(field.metadata["one_of"]) + "." if field.metadata["one_of"] else ""
         annotation: Any = Annotated[field.type, typer.Option(help=field.metadata["about"] + choices)]
         flags.append(inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation))
-    return flags
+    no_input = Annotated[bool, typer.Option("--no-input", help="Never ask, even in a terminal.")]
+    return [*flags, inspect.Parameter(_NO_INPUT, inspect.Parameter.KEYWORD_ONLY, default=False, annotation=no_input)]

@@ -8,13 +8,13 @@ from typing import Annotated, Any, NamedTuple
 from typer import Argument, Option
 
 from ..api.judging import verdict_on
-from ..catalogue.pairing import files_in, pair_written, read_drafts, shop_suggested_by
 from ..errors import InputError
 from ..formats.layouts.draft import Draft
 from ..formats.options import ReadOptions
 from ..model.instance import Instance
 from ..model.schedule import Schedule
 from ..notes import note
+from ..plans.pairing import files_in, pair_written, read_drafts, shop_suggested_by
 from ..reporting.conclusions import count_of
 from ..reporting.run_tables import record_remark
 from ..reporting.tables import Table, table_of

@@ -13,7 +13,6 @@ from typer import Argument, Option
 
 from ..api import files as api
 from ..catalogue.lookup import load_one, locate
-from ..catalogue.pairing import match_schedule, pair_written, read_draft, shop_for
 from ..errors import InputError, excerpt
 from ..formats.cells.source import HoldsSchedule
 from ..formats.conventions import FURTHER_TITLES
@@ -26,6 +25,7 @@ from ..formats.writing.shops import WRITTEN_FORMATS
 from ..model.generator import FURTHER_FEATURES, RANDOM_FEATURES
 from ..model.schedule import OBJECTIVES, Schedule
 from ..notes import note
+from ..plans.pairing import match_schedule, pair_written, read_draft, shop_for
 from . import flags
 
 _TARGET_HELP = f"An instance's format, if not by the name's end: {', '.join(WRITTEN_FORMATS)}."
@@ -113,6 +113,7 @@ def _convert_schedule(written: Draft, instance: str | None, out: Path) -> None:
         "proven",
         "start_late",
         "outside",
+        "read",
     }
     if out.suffix.lower() != ".json" and (lost := [key for key in header if key not in (*kept, *_OF_EACH_ROW)]):
         note(f"{out}: a table keeps the operations and objectives, but not {', '.join(lost)}")

@@ -8,7 +8,6 @@ from typing import Annotated, Any
 from typer import Option
 
 from ..catalogue.lookup import load_one, locate
-from ..catalogue.pairing import pair_file
 from ..errors import InputError
 from ..formats.options import ReadOptions
 from ..formats.writing.files import check_writable, safe_name, write_whole
@@ -16,6 +15,7 @@ from ..formats.writing.schedules import schedule_content, write_schedule
 from ..model.instance import Instance
 from ..model.times import show
 from ..notes import note
+from ..plans.pairing import pair_file
 from ..reporting.chart import check_picture_path
 from ..reporting.run_tables import OBJECTIVE_COLUMNS, SOLVER
 from ..reporting.tables import Column, Table

@@ -8,11 +8,11 @@ from typer import Option
 from ..api.solving import objective_in
 from ..catalogue.lookup import load_one, locate
 from ..catalogue.manifest import published
-from ..catalogue.pairing import pair_written, read_draft
 from ..formats.options import ReadOptions
 from ..model.instance import Instance
 from ..model.schedule import objectives_in
 from ..notes import note
+from ..plans.pairing import pair_written, read_draft
 from ..reporting.tables import table_of
 from ..running import confirmation
 from ..running.comparison import run_alone

@@ -9,12 +9,12 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..api.planning import Repair, explained, options_for_shop
+from ..api.planning import Repair, explained
 from ..api.solving import DEFAULT_SOLVER
-from ..catalogue.pairing import read_draft
 from ..formats.options import ReadOptions
 from ..model.instance import Instance
 from ..model.times import in_days_and_hours, show
+from ..plans.pairing import options_for_shop, read_draft
 from ..reporting.conclusions import count_of, in_words
 from ..reporting.explanation import Explanation
 from ..reporting.explanation_tables import assumption_tables, difference_tables, explanation_tables

@@ -14,7 +14,8 @@ FURTHER_TITLES = (
 """The columns of our plans that say more of an operation than its place."""
 SHOP_FORMAT = PLANT_FORMAT = 3
 """Format 2 has windows, pins, overtime, resources, longest waits and blocking. A shop without them is written as 1."""
-READING_FORMAT = 1
+READING_FORMAT = 2
+"""Format 2 has rows to skip, rows of titles and the newer options. A file without them is written as 1."""
 READING_FILE = "reading.toml"
 """In a folder or a zip, it is used unasked."""
 OPEN_ANSWER, LEFT_OUT = "?", "ignore"

@@ -6,10 +6,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ..errors import InputError
-from ..notes import note, printable
+from ..notes import note, notes_held, printable
+from .cells.document import with_saved
 from .cells.saved_options import options_in
 from .cells.source import Advice, LocatedError, Source
 from .choice.questions import Inquiry
+from .choice.shops import inquire
 from .conventions import LEFT_OUT, OPEN_ANSWER, READING_FORMAT
 from .options import PUBLIC_OPTIONS, REPEATABLE, ReadOptions
 from .vocabulary import ROLES, TABLE_KINDS
@@ -18,11 +20,11 @@ from .writing.toml_text import toml_value
 
 _Place = tuple[tuple[str, ...], str]
 """A section and a key."""
+_NEWER_KEYS = {"title_row", "day_numbers"}
 _HEAD = f"""\
 # How fjsp-bench reads one export. Replace each "{OPEN_ANSWER}", and give this file with --reading.
 # A column is "{LEFT_OUT}" or has a role: {", ".join(ROLES)}.
 # A table's kind is "{LEFT_OUT}" or one of: {", ".join(TABLE_KINDS)}.
-format = {READING_FORMAT}
 """
 
 
@@ -49,12 +51,22 @@ def save_reading(path: Path, inquiry: Inquiry) -> None:
     sections = (
         f"\n[{'.'.join(map(_quoted, name))}]\n" + "\n".join(lines[name].values()) + "\n" for name in sorted(lines)
     )
-    write_whole(path, _HEAD + unsettled + "".join(sections))
+    is_newer = any("rows" in name[::2][:2] or _NEWER_KEYS & own.keys() for name, own in lines.items())
+    write_whole(path, f"{_HEAD}format = {READING_FORMAT if is_newer else 1}\n{unsettled}{''.join(sections)}")
     note(f"{path} is written" + ", with the open questions as lines to fill in" * bool(inquiry.questions))
 
 
+def save_answers(path: Path, options: ReadOptions, place: Path | None) -> None:
+    """With the shop's file, the reading file also shows what is understood in it, and what is still open."""
+    if place is not None:
+        with notes_held():
+            inquiry = inquire(place, options)
+        return save_reading(path, inquiry)
+    return save_reading(path, Inquiry("", with_saved(options, None), None, None, [], None))
+
+
 def _quoted(text: str) -> str:
-    is_bare = text in ("options", "tables", "columns", "values", "kind")
+    is_bare = text in ("options", "tables", "columns", "values", "rows", "kind", "title_row")
     return text if is_bare else toml_value(text)
 
 
@@ -86,6 +98,11 @@ def _entries(
         elif option in ("column", "ignore"):
             section, title = _in_table(right if option == "column" else given, tables)
             yield ((*section, "columns"), title), left if option == "column" else LEFT_OUT
+        elif option in ("skip", "keep"):
+            section, title = _in_table(left, tables)
+            yield ((*section, "rows", title), right), option
+        elif option == "title_row" and "=" in given:
+            yield (("tables", given.rpartition("=")[0]), option), given.rpartition("=")[2]
         elif option == "value":
             section, cell = _in_table(given.rpartition("=")[0], tables)
             title = _title_before(cell, [title for titles in tables.values() for title in titles])

@@ -4,81 +4,104 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 from ..model.fields import IN_ONE_CELL, Scope, fields_of
 
-# For each role, the likeliest title first.
-_SYNONYMS = {
-    "job": "job j trabajo auftrag travail trabalho lavoro workorder part product pieza pedido order item routing route "
-    "productionorder lot teil artikel article sku produkt producto produto "
-    "produit piece peca tarefa commessa parca urun "
-    "工件 作业 订单 产品 零件 任务",
-    "operation": "operation op opn oper o operacion operacao operazione arbeitsgang vorgang step task paso tarea "
-    "schritt etape tache stage activity etapa fase sira 工序 步骤",
-    "machine": "machine m mach mc maquina maschine macchina resource workcenter workcentre workstation station recurso "
-    "equipment arbeitsplatz makine eligiblemachine usablemachine availablemachine "
-    "alternativemachine machinegroup equtype 机器 设备 机床",
-    "start": "start begin starts s st inicio comienzo beginn anfang startzeit debut inizio from 开始",
-    "end": "end finish completion ends stop e et c fin final fim ende endzeit fine to 结束 完成 完工",
-    "duration": "duration processing process proc pt p run cycle length dur duracion dauer duree durata duracao "
-    "bearbeitungszeit tiempodeproceso tiempodeprocesamiento tempodeexecucao tempodeprocessamento operationtime optime "
-    "tasktime machiningtime timeperpiece timeperunit perunit unitrun targetcycle time tiempo "
-    "zeit temps tempo minutes hours seconds sure delta t "
-    "加工时间 工时 时间 时长",
-    "position": "position pos sequence seq rank opseq operationsequence order secuencia reihenfolge ordem "
-    "ordemdeexecucao orden ordre 顺序",
-    "unit": "unit timeunit uom unidad einheit unite unidade 单位",
-    "fixed": "fixed pinned locked frozen fijo fixiert",
-}
-# The further columns of a plant. A title has one of these roles at most, whatever the sheet.
-_PLANT_SYNONYMS = {
-    "job": "order job workorder productionorder wo lot demand auftrag pedido trabajo commessa 订单",
-    "product": "product sku item part article route routing artikel produkt teil producto produto produit 产品",
-    "quantity": "quantity qty pieces orderquantity orderqty duequantity productnum menge stuckzahl "
-    "cantidad quantidade quantite 数量 units batchsize lotsize",
-    "release": "release arrival earlieststart ready availablefrom minstart notbefore freigabe llegada 到达",
-    "due": "due deadline delivery dueby liefertermin termin fechadeentrega entrega echeance prazo 交期 交货期",
-    "weight": "weight priority prio gewichtung prioritat prioridad prioridade priorite 权重 优先级",
-    "deadline": "harddeadline latestend latestfinish",
-    "not_before": "",
-    "family": "family setupfamily setupgroup setupclass productfamily jobtype producttype familie familia famille",
-    "setup": "setup changeover rustzeit ruestzeit preparacion 准备",
-    "wait": "wait waiting lag timelag queue liegezeit wartezeit espera",
-    "outside": "outside subcontract subcontracted outsourced external fremdfertigung",
-    "pause": "pause canpause maypause pausable preemptive interruptible",
-    "after": "after predecessor predecessorstep precededby dependson vorganger 紧前工序",
-    "group": "group machinegroup resourcegroup machinetype equtype workcentergroup gruppe grupo groupe",
-    "calendar": "calendar shiftmodel shiftpattern shiftplan kalender calendario calendrier",
-    "count": "count copies anzahl",
-    "day": "day weekday working workday wochentag dia jour date datum fecha",
-    "period": "period",
-    "valid_from": "validfrom effectivefrom gultigab",
-    "valid_until": "validuntil validto effectiveto effectiveuntil gultigbis",
-    "done": "done qtydone quantitydone piecesdone percentdone completed percentcomplete progress fertig",
-    "remaining": "remaining remainingtime restzeit",
-    "actual_start": "actualstart istbeginn",
-    "actual_end": "actualend actualfinish istende",
-    "needs": "needs requires component needsorder",
-    "worker": "worker operator employee mitarbeiter werker operario 工人",
-    "skills": "skill qualification qualifikation",
-    "tool": "tool fixture werkzeug",
-    "capacity": "capacity kapazitat",
-    "post": "",
-    "scrap": "",
-    "max_wait": "maxwait maximumwait longestwait",
-    "needed_step": "needsstep",
-    "from": "from fromfamily fromproduct fromjobtype fromjob frommachine previous von desde",
-    "to": "to tofamily toproduct tojobtype tojob tomachine next until nach bis hasta",
-    "setting": "setting",
-    "value": "value",
-}
-_PLANT_SYNONYMS |= {
-    of.key: of.key.replace("_", "")
+
+class _Titles(NamedTuple):
+    basic: str
+    """Is their role in the table of a shop or a schedule. Within such a role, the likeliest title comes first."""
+    in_plant: str
+    """Is their role among a plant's further columns and sheets, whatever the sheet."""
+    words: str
+
+
+_ROWS = (
+    ("job", "job", "job j trabajo auftrag travail trabalho lavoro workorder"),
+    ("job", "product", "part product"),
+    ("job", "job", "pieza pedido order"),
+    ("job", "product", "item routing route"),
+    ("job", "job", "productionorder lot"),
+    ("job", "product", "teil artikel article sku produkt producto produto produit"),
+    ("job", "job", "piece peca tarefa commessa parca urun 工件 作业 订单"),
+    ("job", "product", "产品"),
+    ("job", "job", "零件 任务"),
+    ("operation", "", "operation op opn oper o operacion operacao operazione arbeitsgang vorgang step task paso"),
+    ("operation", "", "tarea schritt etape tache stage activity etapa fase sira 工序 步骤"),
+    ("machine", "", "machine m mach mc maquina maschine macchina resource workcenter workcentre workstation station"),
+    ("machine", "", "recurso equipment arbeitsplatz makine eligiblemachine usablemachine availablemachine"),
+    ("machine", "", "alternativemachine"),
+    ("machine", "group", "machinegroup equtype"),
+    ("machine", "", "机器 设备 机床"),
+    ("start", "", "start begin starts s st inicio comienzo beginn anfang startzeit debut inizio"),
+    ("start", "from", "from"),
+    ("start", "", "开始"),
+    ("end", "", "end finish completion ends stop e et c fin final fim ende endzeit fine"),
+    ("end", "to", "to"),
+    ("end", "", "结束 完成 完工"),
+    ("duration", "", "duration processing process proc pt p run cycle length dur duracion dauer duree durata duracao"),
+    ("duration", "", "bearbeitungszeit tiempodeproceso tiempodeprocesamiento tempodeexecucao tempodeprocessamento"),
+    ("duration", "", "operationtime optime tasktime machiningtime timeperpiece timeperunit perunit unitrun"),
+    ("duration", "", "targetcycle time tiempo zeit temps tempo minutes hours seconds sure delta t"),
+    ("duration", "", "加工时间 工时 时间 时长 stdtime standardtime"),
+    ("position", "", "position pos sequence seq rank opseq operationsequence order secuencia reihenfolge ordem"),
+    ("position", "", "ordemdeexecucao orden ordre 顺序 steporder operationseq stepseq stepsequence operationorder"),
+    ("unit", "", "unit timeunit uom unidad einheit unite unidade 单位"),
+    ("fixed", "", "fixed pinned locked frozen fijo fixiert"),
+    ("", "job", "wo demand parentorder"),
+    ("", "quantity", "quantity qty pieces orderquantity orderqty duequantity productnum menge stuckzahl cantidad"),
+    ("", "quantity", "quantidade quantite 数量 units batchsize lotsize"),
+    ("", "release", "release arrival earlieststart ready availablefrom minstart notbefore freigabe llegada 到达"),
+    ("", "due", "due deadline delivery dueby liefertermin termin fechadeentrega entrega echeance prazo 交期 交货期"),
+    ("", "weight", "weight priority prio gewichtung prioritat prioridad prioridade priorite 权重 优先级"),
+    ("", "deadline", "harddeadline latestend latestfinish"),
+    ("", "not_before", ""),
+    ("", "family", "family setupfamily setupgroup setupclass productfamily jobtype producttype familie familia"),
+    ("", "family", "famille partfamily"),
+    ("", "setup", "setup changeover rustzeit ruestzeit preparacion 准备"),
+    ("", "wait", "wait waiting lag timelag queue liegezeit wartezeit espera"),
+    ("", "outside", "outside subcontract subcontracted outsourced external fremdfertigung subcontractlead"),
+    ("", "pause", "pause canpause maypause pausable preemptive interruptible"),
+    ("", "after", "after predecessor predecessorstep precededby dependson vorganger 紧前工序"),
+    ("", "group", "group resourcegroup machinetype workcentergroup gruppe grupo groupe"),
+    ("", "calendar", "calendar shiftmodel shiftpattern shiftplan kalender calendario calendrier"),
+    ("", "count", "count copies anzahl"),
+    ("", "day", "day weekday working workday wochentag dia jour date datum fecha"),
+    ("", "period", "period"),
+    ("", "valid_from", "validfrom effectivefrom gultigab"),
+    ("", "valid_until", "validuntil validto effectiveto effectiveuntil gultigbis"),
+    ("", "done", "done qtydone quantitydone piecesdone percentdone completed percentcomplete progress fertig"),
+    ("", "remaining", "remaining remainingtime restzeit"),
+    ("", "actual_start", "actualstart istbeginn"),
+    ("", "actual_end", "actualend actualfinish istende"),
+    ("", "needs", "needs requires component needsorder componentorder childorder"),
+    ("", "worker", "worker operator employee mitarbeiter werker operario 工人"),
+    ("", "skills", "skill qualification qualifikation"),
+    ("", "tool", "tool fixture werkzeug"),
+    ("", "capacity", "capacity kapazitat"),
+    ("", "post", ""),
+    ("", "scrap", ""),
+    ("", "state", ""),
+    ("", "max_wait", "maxwait maximumwait longestwait"),
+    ("", "needed_step", "needsstep"),
+    ("", "from", "fromfamily fromproduct fromjobtype fromjob frommachine previous von desde"),
+    ("", "to", "tofamily toproduct tojobtype tojob tomachine next until nach bis hasta"),
+    ("", "setting", "setting"),
+    ("", "value", "value"),
+)
+_TITLES = [_Titles(*row) for row in _ROWS] + [
+    _Titles("", of.key, of.key.replace("_", ""))
     for scope in (Scope.JOB, Scope.OPERATION)
     for of in fields_of(scope, *IN_ONE_CELL)
-    if of.key not in _PLANT_SYNONYMS
+    if of.key not in {row[1] for row in _ROWS}
+]
+_PLANT_ROLES = {word: row.in_plant for row in _TITLES for word in row.words.split() if row.in_plant}
+_RANKS = {
+    role: {word: rank for rank, word in enumerate(" ".join(row.words for row in _TITLES if row.basic == role).split())}
+    for role in dict.fromkeys(row.basic for row in _TITLES if row.basic)
 }
-_PLANT_ROLES = {word: role for role, words in _PLANT_SYNONYMS.items() for word in words.split()}
+ROLES = tuple(dict.fromkeys([*_RANKS, *(row.in_plant for row in _TITLES if row.in_plant)]))
 _SHEETS = {
     "orders": "order|demand|auftrag|pedido|订单",
     "machines": "^(?:machines?|resources?|workcent(?:er|re)s?|equipment|maschinen|maquinas)$",
@@ -92,7 +115,8 @@ _SHEETS = {
     "planned": "^planned$",
     "progress": "^(?:progress|actuals?|ruckmeldung(?:en)?)$",
 }
-TABLE_KINDS = (*_SHEETS, "components", "settings")
+ROUTINGS = "routings"
+TABLE_KINDS = (ROUTINGS, *_SHEETS, "components", "settings")
 _WEEKDAYS = (
     "monday montag lunes lundi segunda 周一",
     "tuesday dienstag martes mardi terca 周二",
@@ -110,8 +134,6 @@ _DAY_SETS = {
     "weekdays": range(5),
     "weekend": range(5, 7),
 }
-ROLES = (*_SYNONYMS, *(role for role in _PLANT_SYNONYMS if role not in ("job", "setting", "value")))
-_RANKS = {role: {word: rank for rank, word in enumerate(words.split())} for role, words in _SYNONYMS.items()}
 _DECORATION = re.compile(
     r"^(?:assigned|selected|planned|scheduled|shift|tiempode|horade|idd[aeo]|id|加工)"
     r"|(?:id|idx|index|no|nr|num|number|nummer|code|datetime|time|date|at|s|编号|号|时间)$"
@@ -140,7 +162,7 @@ _RATE = re.compile(
 
 _FEATURES = {
     "setup times": "setup|changeover|switchtime|sequencedependen|rustzeit|ruestzeit|preparacion|换型|准备时间",
-    "a precedence graph": "predeces|successor|precedence|dependson|vorganger|ordergraph|^after$|^needs$|紧前",
+    "a precedence graph": "predeces|successor|precedence|dependson|vorganger|ordergraph|^after$|紧前",
     "release dates": "release|^arrival|earlieststart|readytime|readydate|availablefrom|minstart|notbefore|到达",
     "transport times": "transport(?:time|$)|traveltime|transfertime|movementtime|movetime|运输",
     "waiting times": "timelag|queuetime|waittime|waitingtime|^wait$|^lag$",
@@ -148,7 +170,7 @@ _FEATURES = {
     "shifts": "^shifts?$|calendar|shiftstart",
     "quantities": "^(?:quantity|qty|batchsize|lotsize|cantidad|menge|pieces$|demandunits|productnum$|数量)|duequantity",
     "workers or tools": "^(?:workers?|operators?|tools?|fixtures?)(?:id|type|name|availability|needed|required)?$"
-    "|qualification|^skills?",
+    "|qualification|^skills?|^needs$",
     "blocking": "^blocking$",
     "no-wait or longest waits": "nowait|qtime|max(?:imum)?(?:wait|lag|queue)",
 }
@@ -156,6 +178,7 @@ LACKING = {
     "batching": "^batch(?:ing|capacity)?$|maxbatch|(?:min|max)lotsize|equipmentmode|(?:oven|furnace)capacity",
     "lots that split or overlap": "^overlap|transfer(?:batch|lot)|lotsplit|maxsplit|splitlot|splittable|sublot",
     "changeovers that need a person": "(?:setup|changeover)(?:worker|operator|needs|crew)",
+    "steps that must share a machine": "^same(?:machine|resource|workcent)",
     "limited buffers": "buffer(?:size|capacity)",
     "latest starts": "lateststart",
     "machine speeds": "runspeed|^speed$|efficiency",
@@ -167,7 +190,7 @@ _HARMLESS = re.compile(
     r"|nombre|customer\w*|client\w*|kunde|colou?r|priority|weight|due\w*|deadline|observa[cç]\w+|bemerkung\w*|kommentar"
     r"|beschreibung|bezeichnung|comentarios?|label|drawing\w*|material|readme|help|legend|about|info|instructions"
     r"|(?:operation|op)(?:type|group)|reason|cause"
-    r"|(?:job|operation|op|step|task|machine|part|product)(?:name|description)|unnamed\d*|index|id|no|备注|说明|名称|)\Z"
+    r"|(?:job|operation|op|step|task|machine|part|product|workcent(?:er|re))(?:name|description)|unnamed\d*|index|id|no|备注|说明|名称|)\Z"
 )
 _ABOUT_THE_FILE = re.compile(
     r"(?:instance|title|family(?:long)?|year|format|version|source|authors?|reference|citation|licen[cs]e|meta(?:data)?"
@@ -183,9 +206,34 @@ _MEASURE_WORDS = (
 )
 _MEASURES = frozenset(_MEASURE_WORDS.split())
 _HINTS = dict.fromkeys(("available", "earliest"), "release") | dict.fromkeys(("promised", "ship", "requested"), "due")
-_URGENCIES = ("low niedrig baja basse", "normal medium", "high hoch alta haute", "urgent rush critical eilig")
+_BOOKKEEPING = "cost price revenue currency kosten preis kw kwh department supplier vendor manufacturer"
+_URGENCIES = ("low l niedrig baja basse", "normal medium m", "high h hoch alta haute", "urgent rush critical eilig")
+_NAMED_THINGS = ("job", "product", "operation", "machine")
+"""An `order date` is no order."""
 _LABELS = ("job", "product", "operation", "machine", "group", "family", "unit", "setting", "value")
-TOTALS = frozenset(("total", "totals", "sum", "summe", "suma", "gesamt", "合计"))
+_QUALIFIERS = (
+    "planned plan standard std erp sap my our own value time date lead before per in of the order job op operation "
+    "step production customer material"
+)
+"""Beside one of these words, a role's word still means that role. Beside `type` or `included` it would not."""
+TOTAL = re.compile(
+    r"^(?:(?:grand |sub-?)?totals?|sum|(?:gesamt|zwischen)?summe|suma|gesamt|合计|总计|小计):?$",
+    re.IGNORECASE | re.MULTILINE,
+)
+_STATE_TITLE = re.compile(r".*(?:status|estado|statut|zustand|状态)(?:code|text)?|(?:order|job|wo|op|operation)?state")
+_OFF_FLAG_TITLE = re.compile(r"(?:is)?(?:cancell?ed|deleted|closed|inactive|obsolete|onhold|storniert|geloscht)")
+_ON_FLAG_TITLE = re.compile(r"(?:is)?(?:active|aktiv|enabled|released)")
+_OPEN_STATES = (
+    "open released rel planned firm firmed firmplanned new created pending scheduled unscheduled confirmed active "
+    "available ready queued waiting notstarted todo operational idle offen freigegeben frei geplant abierto abierta"
+)
+_OFF_STATES = (
+    "cancelled canceled closed completed complete finished done shipped delivered deleted void obsolete inactive teco "
+    "clsd onhold hold storniert erledigt abgeschlossen geschlossen gesperrt cancelado cancelada cerrado cerrada annule"
+)
+INSTANT_ROLES = frozenset(
+    "start end from to release due deadline not_before actual_start actual_end day valid_from valid_until value".split()  # noqa: SIM905
+)
 YES = frozenset(("yes", "y", "true", "1", "x", "ja", "si", "sí", "oui", "sim", "是"))
 NO = frozenset(("", "no", "n", "false", "0", "-", "nein", "non", "não", "否"))
 
@@ -252,7 +300,7 @@ def _rank(role: str, title: str) -> tuple[bool, int] | None:
         return False, _RANKS[role][title]
     if title.endswith(("orderid", "ordernumber", "orderno")) and role == "job":
         return False, 1  # Before a product, which several orders may share.
-    if any(title in words for words in _RANKS.values()):
+    if any(title in words for words in _RANKS.values()) or (role in _NAMED_THINGS and title.endswith("date")):
         return None
     for form in (_DECORATION.sub("", title), _NAME.sub("", title)):
         if form in _RANKS[role] and (len(form) > 2 or form == "op" or len(title) > 3 or not form.isascii()):
@@ -275,12 +323,13 @@ def plant_role_of(title: str) -> str | None:
     """`From material` is a `from`, whatever follows."""
     plain, words = plain_title(title), words_in(title)
     ends = words[0] if len(words) == 2 and words[0] in ("from", "to") else None
-    return _PLANT_ROLES.get(plain) or _PLANT_ROLES.get(_DECORATION.sub("", plain)) or ends
+    role = _PLANT_ROLES.get(plain) or _PLANT_ROLES.get(_DECORATION.sub("", plain))
+    return None if role in _NAMED_THINGS and plain.endswith("date") else role or ends
 
 
 def rank_in_plant(title: str) -> int:
     """Of two titles with one role, the lower is the likelier. A batch is the quantity only if nothing else is."""
-    return {"units": 1, "batchsize": 2, "lotsize": 2}.get(plain_title(title), 0)
+    return {"units": 1, "parentorder": 1, "batchsize": 2, "lotsize": 2}.get(plain_title(title), 0)
 
 
 def roles_hinted_by(title: str) -> list[str]:
@@ -288,6 +337,28 @@ def roles_hinted_by(title: str) -> list[str]:
     words = [word for word in words_in(_without_per(title)) if len(word) > 2 and not unit_named(word)]
     roles = (_HINTS.get(word) or plant_role_of(word) or role_of(word) for word in words)
     return [role for role in roles if role]
+
+
+def role_named_by(title: str) -> str | None:
+    """Returns the one role that a title names, if its other words leave that meaning alone, as in `ERP due date`."""
+    words = [word for word in words_in(_without_per(title)) if not unit_named(word)]
+    telling = [word for word in words if word not in _QUALIFIERS.split()] or words[-1:]
+    roles = {_HINTS.get(word) or plant_role_of(word) or role_of(word) if len(word) > 2 else None for word in telling}
+    return roles.pop() if len(roles) == 1 else None
+
+
+def is_about_states(title: str) -> bool:
+    """Returns whether a column of this title says which rows still count, as `Status` and `Cancelled` do."""
+    return any(each.fullmatch(plain_title(title)) for each in (_STATE_TITLE, _OFF_FLAG_TITLE, _ON_FLAG_TITLE))
+
+
+def is_open_state(title: str, cell: str) -> bool | None:
+    """Returns whether a row with this state is work to plan, or None if the word is unknown."""
+    for flag, meaning in ((_OFF_FLAG_TITLE, NO), (_ON_FLAG_TITLE, YES)):
+        if flag.fullmatch(plain_title(title)):
+            return cell.casefold() in meaning if cell.casefold() in YES | NO else None
+    word = _bare(cell[:40])
+    return True if word in _OPEN_STATES.split() else False if word in _OFF_STATES.split() else None
 
 
 def may_be_a_rule(title: str) -> bool:
@@ -347,6 +418,13 @@ def is_remark(title: str) -> bool:
         and (plant_role_of(title) != "weight" or is_a_mass(title))
         and not plain_title(title).startswith(("due", "deadline"))
     )
+
+
+def is_bookkeeping(title: str) -> bool:
+    """Returns whether it is about money, energy or who is responsible, none of which any objective here counts."""
+    words = set(words_in(title))
+    is_about_lateness = not words.isdisjoint(("late", "lateness", "tardiness", "tardy", "delay", "penalty"))
+    return not (words.isdisjoint(_BOOKKEEPING.split()) or is_about_lateness or is_a_limit(title) or feature_of(title))
 
 
 def is_description(title: str) -> bool:

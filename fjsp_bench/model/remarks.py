@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import InputError
 from .calendar import Span
@@ -65,6 +65,8 @@ class Remarks:
     descriptions: Mapping[Key, str] = field(default_factory=dict)
     downtime: Mapping[int, Sequence[Span]] | None = None
     """The breakdowns by machine, and the absences by negated resource. With None, every closed time is one."""
+    answers: Mapping[str, Any] = field(default_factory=dict)
+    """Has the reading options under which its file was read."""
 
 
 NO_REMARKS = Remarks()

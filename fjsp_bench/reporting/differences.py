@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..catalogue.carrying import Carried
 from ..formats.writing.shop_json import name_in, names_of
 from ..model.instance import Instance
 from ..model.rules import Crew, Key, Rules
 from ..model.standing import Standing
 from ..model.times import Time
+from ..plans.carrying import Carried
 from ..validation.changes import changed_operations, out_of_order
 from ..validation.objectives import job_ends
 from ..validation.visits import Visit

@@ -7,7 +7,6 @@ from decimal import localcontext
 from functools import cached_property
 from typing import Any
 
-from ..catalogue.carrying import Carried
 from ..collector import collector_paused
 from ..errors import InputError, unknown_name
 from ..formats.writing.plan import due_as_typed
@@ -22,6 +21,7 @@ from ..model.rules import Crew, Key
 from ..model.schedule import Schedule
 from ..model.standing import Standing
 from ..model.times import EXACT_ARITHMETIC, Time, moment_of, show_moment, time_of
+from ..plans.carrying import Carried
 from ..presented import Presented
 from ..validation.delays import CAUSES, DOWNTIME, FOR_RESOURCE, Delay, Delays, ends_alone
 from ..validation.feasibility import from_now_on, inspect

@@ -4,7 +4,6 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ..catalogue.carrying import Carried
 from ..formats.writing.shop_json import name_in
 from ..model.future import Future, Places
 from ..model.instance import Instance
@@ -12,6 +11,7 @@ from ..model.remarks import Reported, latest_reports
 from ..model.schedule import Schedule, ends_of, objectives_in, ranking
 from ..model.times import Time
 from ..notes import note
+from ..plans.carrying import Carried
 from ..validation.completion import completed
 from ..validation.feasibility import inspect
 from ..validation.late_starts import started_late

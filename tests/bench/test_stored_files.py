@@ -59,3 +59,15 @@ def test_shops_of_format_3(here):
     assert read("shop.json").fingerprint == read("./shop").fingerprint == "4ab7a044f8cbc759426db0857fc76160"
     new = cli("reschedule plan.csv --instance ./shop --at 2027-03-02T12:00 --solver cpsat --format json").json
     assert (new["moved"], new["promises"][0]["kept"], new["operations"][2]["pieces"]) == ([], True, 290)
+
+
+def test_reading_files_of_format_1():
+    assert read(ROOT / "tests/stored/reading-format-1/week").fingerprint == "002e86e659bb040270accfe0020dc165"
+
+
+def test_reading_files_of_format_2(here):
+    """With rows left out and a table without titles. The plan has the same answers, and needs no reading file."""
+    shutil.copytree(ROOT / "tests/stored/reading-format-2", here, dirs_exist_ok=True)
+    assert read("./week").fingerprint == "81d11e206096ac80835dd0f452531914"
+    (here / "week/reading.toml").unlink()
+    assert cli("validate plan.json --instance week --format json").json["makespan"] == 170

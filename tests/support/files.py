@@ -38,11 +38,20 @@ def archive(members):
     return buffer.getvalue()
 
 
+def offered(ended, lead="try:"):
+    return [line.partition(f"{lead} fjsp-bench ")[2] for line in ended.err.splitlines() if line.startswith(lead)]
+
+
 def following_advice(line, *more, choices=()):
-    """Run a command, and then each one that its error suggests: the first, unless `choices` has a word of another."""
+    """Runs a command, and then each that its error advises, or that it offers with a last word among the `choices`."""
     ended, taken = cli(line, *more), []
-    while ended.code == 2 and (tries := [each[16:] for each in ended.err.splitlines() if each.startswith("try: ")]):
-        taken.append(next((each for each in tries if shlex.split(each)[-1] in choices), tries[0]))
+    while ended.code == 2:
+        chosen = [
+            each for each in offered(ended, "only if it is true of your shop:") if shlex.split(each)[-1] in choices
+        ]
+        if not (tries := offered(ended) + chosen):
+            break
+        taken.append(tries[0])
         assert len(taken) < 15, taken[-1]
         ended = cli(taken[-1])
     return ended, len(taken)

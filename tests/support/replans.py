@@ -8,11 +8,11 @@ from itertools import combinations
 from pathlib import Path
 
 from fjsp_bench import Calendar, InputError, Schedule, reschedule, solve, validate, write
-from fjsp_bench.catalogue.pairing import draft_for, plan_in
 from fjsp_bench.model.instance import changed
 from fjsp_bench.model.remarks import Reported
 from fjsp_bench.model.schedule import ends_of
 from fjsp_bench.notes import notes_held
+from fjsp_bench.plans.pairing import draft_for, plan_in
 from fjsp_bench.running.rescheduling import remainder
 
 from .planted import planted

@@ -22,12 +22,12 @@ def reading_container(source: Source, what: str) -> Iterator[None]:
         raise source.error(f"not a readable {what}; is it truncated or encrypted? ({type(error).__name__})") from None
 
 
-def open_archive(source: Source) -> zipfile.ZipFile:
+def open_archive(source: Source, unpacked_before: int = 0) -> zipfile.ZipFile:
     """zipfile yields no more than a member's declared size, so the declared sizes bind."""
     if source.content.count(b"PK\x01\x02") > 10 * MAX_MEMBERS:
         raise source.error(f"the archive is over the limit of {10 * MAX_MEMBERS:,} members")
     archive = zipfile.ZipFile(io.BytesIO(source.content))
-    if sum(member.file_size for member in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
+    if unpacked_before + sum(member.file_size for member in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
         raise source.error(f"it unpacks to more than the limit of {limits.MAX_UNPACKED_BYTES // 2**20} MiB")
     if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in archive.infolist()):
         raise source.error("it is packed by an unusual method, whose size cannot be limited; unpack it first")

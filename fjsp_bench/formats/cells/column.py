@@ -42,11 +42,18 @@ class Column:
         return self.sheet.role_given_to(self.title)
 
     @property
+    def rows_kept(self) -> dict[str, bool]:
+        return self.sheet.source.options.rows_kept(self.title, self.sheet.name)
+
+    @property
     def ignored(self) -> Advice:
         return "--ignore", self.sheet.address(self.title)
 
     def taken_as(self, role: str) -> Advice:
         return "--column", f"{role}={self.sheet.address(self.title)}"
+
+    def rows_with(self, cell: str, flag: str) -> Advice:
+        return flag, f"{self.sheet.address(self.title)}={cell}"
 
     def replaced(self, old: str, new: str) -> Advice:
         return "--value", f"{self.sheet.address(self.title)}:{old}={new}"
@@ -82,20 +89,17 @@ class Column:
         """A limit of 0 is the strictest of all."""
         return {*self.filled} <= {"[]", *["0"] * (not is_a_limit(self.title))}
 
-    def error(self, row: int | None, message: str, *advice: Advice) -> LocatedError:
+    def error(self, row: int | None, message: str) -> LocatedError:
         """At a row, counted from 0 below the header, or at the title."""
         return self.sheet.error(
-            message,
-            self.header_line or min(self.lines, default=0) if row is None else self.lines[row],
-            self.at,
-            *advice,
+            message, self.header_line or min(self.lines, default=0) if row is None else self.lines[row], self.at
         )
 
     def place(self, row: int) -> str:
         return str(self.error(row, "")).removesuffix(": ")
 
-    def error_at(self, cell: str, message: str, *advice: Advice) -> LocatedError:
-        return self.error(self.cells.index(cell), message, *advice)
+    def error_at(self, cell: str, message: str) -> LocatedError:
+        return self.error(self.cells.index(cell), message)
 
     def picked(self, rows: Sequence[int]) -> Self:
         return dataclasses.replace(
@@ -129,5 +133,5 @@ class Column:
 
     def fault_in(self, cell: str, error: InputError) -> LocatedError:
         if "--decimal" in str(error):
-            return self.error_at(cell, str(error), ("--decimal", "point"), ("--decimal", "comma"))
+            return self.error_at(cell, str(error)).settled_by(("--decimal", "point"), ("--decimal", "comma"))
         return self.error_at(cell, f"{error}, under {excerpt(self.title)}" if self.title else str(error))

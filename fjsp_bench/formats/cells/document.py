@@ -15,7 +15,7 @@ from ..conventions import READING_FILE
 from ..options import ReadOptions
 from . import delimited, workbook
 from .archive import MAX_MEMBERS, is_content, members_of, open_archive, reading_container
-from .header import table_in
+from .header import likeliest_split, table_in
 from .literals import value_in
 from .records import holds_records, sheet_of_records
 from .saved_options import options_in
@@ -24,7 +24,7 @@ from .source import LocatedError, Source
 from .table import Table
 from .tokens import Tokens
 
-_TABLE_SUFFIXES = (".csv", ".tsv")
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _NO_DATA = re.compile(
     r"(?:readme|licen[cs]e|notes?)\b.*|.*\.(?:md|pdf|png|jpe?g|svg|html|docx?|py|ipynb|toml)", re.IGNORECASE
 )
@@ -39,15 +39,9 @@ class Document:
         self.source, self.options, self.name = source, source.options, source.stem
         self.files = [source]
         self._sheets: list[Sheet] | None = None
-        if source.is_zip:
-            with reading_container(source, "workbook or zip archive"), open_archive(source) as archive:
-                if workbook.is_workbook(archive):
-                    self._sheets = workbook.sheets_in_archive(source, archive)
-                else:
-                    files = members_of(source, archive)
-        elif source.is_old_workbook:
-            with reading_container(source, "xls workbook"):
-                self._sheets = workbook.sheets_in_xls(source)
+        self._unpacked = 0
+        if source.is_zip or source.is_old_workbook:
+            self._sheets, files = self._opened(source)
         if files:
             self._take(files)
 
@@ -80,6 +74,23 @@ class Document:
         source = Source.open(path)
         return lambda options: cls(source.with_options(options))
 
+    def _opened(self, file: Source) -> tuple[list[Sheet] | None, list[Source]]:
+        """Returns a workbook's sheets, or an archive's members. All of a folder's workbooks share one limit."""
+        if file.is_old_workbook:
+            with reading_container(file, "xls workbook"):
+                return workbook.sheets_in_xls(file), []
+        with reading_container(file, "workbook or zip archive"), open_archive(file, self._unpacked) as archive:
+            self._unpacked += sum(member.file_size for member in archive.infolist())
+            if workbook.is_workbook(archive):
+                return workbook.sheets_in_archive(file, archive), []
+            return None, members_of(file, archive)
+
+    def _sheets_inside(self, file: Source) -> list[Sheet]:
+        """The only sheet of a workbook in a folder goes by the name of that file."""
+        if (sheets := self._opened(file)[0]) is None:
+            raise file.error("an archive inside another is not opened; unpack it first")
+        return [dataclasses.replace(sheets[0], name=file.stem)] if len(sheets) == 1 else sheets
+
     def _take(self, files: Sequence[Source]) -> None:
         for saved in [file for file in files if PurePath(file.name).name == READING_FILE][:1]:
             self.options = self.options.over(options_in(saved))
@@ -89,11 +100,11 @@ class Document:
         kept = {name: file for name, file in by_name.items() if is_data(name, self.options)} or by_name
         if len(by_name) < len(files):
             kept = {file.name.removeprefix(f"{self.source.name}/"): file for file in files}
-        others = [name for name in kept if not name.lower().endswith(_TABLE_SUFFIXES)]
-        if len(kept) > 1 and others:
-            if len(others) < len(kept) and self.options.pick is None:
-                message = f"{excerpt(others[0])} is no CSV file; --ignore leaves it out, and --pick reads it alone"
-                raise self.source.error(message, "", ("--ignore", others[0]), ("--pick", others[0]))
+        others = [name for name in kept if not name.lower().endswith(TABLE_SUFFIXES)]
+        if len(kept) > 1 and (others or self.options.pick in kept):
+            if 0 < len(others) < len(kept) and self.options.pick is None:
+                message = f"{excerpt(others[0])} is no table; --ignore leaves it out, and --pick reads it alone"
+                raise self.source.error(message).settled_by(("--ignore", others[0]), ("--pick", others[0]))
             chosen = picked(self.source, list(kept))
             kept = {list(kept)[chosen]: list(kept.values())[chosen]}
             self.name = PurePath(next(iter(kept))).stem
@@ -101,7 +112,14 @@ class Document:
         if len(self.files) == 1:
             self.source = self.files[0]
             if self.source.is_zip or self.source.is_old_workbook:
-                raise self.source.error("a workbook or archive inside another is not opened; unpack it first")
+                self._sheets = self._sheets_inside(self.source)
+
+    @property
+    def rows_without_titles(self) -> Table | None:
+        """Is a single table in which no row of titles was found, if it has several columns."""
+        if self.is_plain_text and all(table.is_spaced for table in self.tables):
+            return Table(likeliest_split(splits)) if (splits := delimited.possible_sheets(self.source)) else None
+        return self.tables[0] if len(self.tables) == 1 and not self.tables[0].has_header else None
 
     def without(self, tables: Collection[Table]) -> Self:
         vars(rest := copy.copy(self))["tables"] = [table for table in self.tables if table not in tables]
@@ -133,24 +151,28 @@ class Document:
         """Every sheet of a workbook or folder has one, if only without a header."""
         tables = self._tables()
         for file in self.files:
-            file.has_several_tables = len(tables) > 1
+            file.tables = tables
         return tables
 
     def _tables(self) -> list[Table]:
         if self._sheets is not None:
             return [table_in(sheet) or Table(sheet) for sheet in self._sheets]
         if self.value is not None:
+            self.source.is_our_plan = isinstance(self.value, dict) and {"format", "fingerprint"} <= self.value.keys()
             lists = self.value if isinstance(self.value, dict) else {"records": self.value}
             sheets = (sheet_of_records(self.source, key, each) for key, each in lists.items() if holds_records(each))
             return [table for sheet in sheets if (table := table_in(sheet))]
         tables = []
         for file in self.files:
+            if file.is_zip or file.is_old_workbook:
+                tables += [table_in(sheet) or Table(sheet) for sheet in self._sheets_inside(file)]
+                continue
             splits = delimited.possible_sheets(file)
             if table := table_in(*splits):
                 tables.append(table)
             elif not self.is_text:
                 whole = Sheet(file, file.stem, lambda file=file: ((at, [line]) for at, line in file.lines()), "file")  # type: ignore[misc]
-                tables.append(table_in(whole) or Table(splits[0] if splits else whole))
+                tables.append(table_in(whole) or Table(likeliest_split(splits) if splits else whole))
         return tables
 
 
@@ -185,4 +207,4 @@ def pick_question(source: Source, names: Sequence[str]) -> LocatedError:
         f"it holds {len(names)} instances ({listed}{', ...' * (len(names) > 20)}); "
         f"{none}--pick takes a name or a number"
     )
-    return source.error(message, "", ("--pick", "1"))
+    return source.error(message).settled_by(("--pick", "1"))

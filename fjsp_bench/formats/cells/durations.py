@@ -10,6 +10,7 @@ from ...model.limits import MAX_DECIMALS
 from ...model.times import EXACT_ARITHMETIC, SECONDS_IN, Time, decimals, exact
 from ..vocabulary import unit_named
 from .column import Column
+from .source import LocatedError
 
 _CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]{1,6})?))?\Z")
 _AMOUNT = re.compile(r"([0-9][0-9.,]{0,30}) ?([^\W\d]{1,10})\.? ?")
@@ -42,9 +43,11 @@ def read_durations(
     )
     message = f"the time {cell} has more than the limit of {MAX_DECIMALS} decimals, and none is rounded unasked"
     if unit:
-        raise column.error_at(cell, f"{message}; --round 2 rounds all times", ("--round", "2"))
+        raise column.error_at(cell, f"{message}; --round 2 rounds all times").settled_by(("--round", "2"))
     advice = ("--unit", "h"), ("--unit", "min"), ("--round", "2")
-    raise column.error_at(cell, f"{message}; --unit h says that it is in hours, and moves to a finer unit", *advice)
+    raise column.error_at(cell, f"{message}; --unit h says that it is in hours, and moves to a finer unit").settled_by(
+        *advice
+    )
 
 
 def _names_its_unit(cell: str) -> bool:
@@ -56,7 +59,7 @@ def _refuse_plain_numbers(columns: Sequence[Column], amounts: list[dict[str, _Am
         for cell, (time, unit) in own.items():
             if time and not unit:
                 message = f"{cell} has no unit, although other times have one; --unit says which"
-                raise column.error_at(cell, message, ("--unit", "min"), ("--unit", "h"))
+                raise column.error_at(cell, message).settled_by(("--unit", "min"), ("--unit", "h"))
 
 
 def _amount(column: Column, cell: str) -> _Amount:
@@ -78,7 +81,7 @@ def _amount(column: Column, cell: str) -> _Amount:
         if (time := column.number(cell)) < 0:
             raise column.error_at(cell, f"the time {cell} is negative")
     except InputError as error:
-        raise error if hasattr(error, "advice") else column.fault_in(cell, error) from None
+        raise error if isinstance(error, LocatedError) else column.fault_in(cell, error) from None
     return time, unit
 
 

@@ -25,5 +25,5 @@ def encoding_question(source: Source) -> LocatedError:
     shown = ", ".join(f"--encoding {encoding} gives {excerpt(text)}" for encoding, text in offers)
     advice = [("--encoding", encoding) for encoding, _ in offers] + [("--encoding", "cp1252")]
     return source.error(
-        f"its text is neither UTF-8 nor Western; {shown or '--encoding names its code page'}", "", *advice
-    )
+        f"its text is neither UTF-8 nor Western; {shown or '--encoding names its code page'}"
+    ).settled_by(*advice)

@@ -12,6 +12,10 @@ _EXPONENT = re.compile(r"[0-9](?:[.,][0-9]{1,15})?[eE]\+[01]?[0-9]\Z")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _DIGITS = re.compile(r"([0-9]{1,15})")
 _MAX_PADDING = 20
+VISIT = re.compile(
+    r"([^\[\]():=>;,/|]{1,60}?) ?[\[(] ?([0-9][^\[\]()]{0,30}?) ?[\])]|\( ?([^(),]{1,60}?) ?, ?([0-9][^(),]{0,30}?) ?\)"
+)
+"""`M7[8]`, `Saw (3)` or `(2, 5)`."""
 
 
 @lru_cache(maxsize=4096)
@@ -40,11 +44,15 @@ def meant_among(names: Container[str], label: str) -> str:
     return alike[0] if len(alike) == 1 else label
 
 
+def loosely_spelt(label: str) -> str:
+    return "".join(label.casefold().split()).rstrip(".")
+
+
 def look_alikes(labels: Iterable[str]) -> tuple[str, str] | None:
     """Two labels that differ only in letter case, spacing or a final stop."""
     seen: dict[str, str] = {}
     for label in labels:
-        if (other := seen.setdefault("".join(label.casefold().split()).rstrip("."), label)) != label:
+        if (other := seen.setdefault(loosely_spelt(label), label)) != label:
             return other, label
     return None
 

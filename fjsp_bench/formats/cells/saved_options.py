@@ -11,7 +11,7 @@ from .json_text import check_version
 from .source import Source
 
 _MAX_CHARACTERS = 2**20
-_OF_A_TABLE = ("columns", "values")
+_OF_A_TABLE = ("columns", "values", "rows")
 
 
 def options_in(source: Source) -> ReadOptions:
@@ -30,9 +30,11 @@ def options_in(source: Source) -> ReadOptions:
             raise InputError("one reading file cannot name another")
         words, tables = list(_words_of_table(content, "")), _section(content, "tables")
         for name in tables:
-            _check_keys(table := _section(tables, name), "kind", *_OF_A_TABLE)
+            _check_keys(table := _section(tables, name), "kind", "title_row", *_OF_A_TABLE)
             if (kind := table.get("kind", OPEN_ANSWER)) != OPEN_ANSWER:
                 words += ("--ignore", name) if kind == LEFT_OUT else ("--table", f"{kind}={name}")
+            if (row := table.get("title_row", OPEN_ANSWER)) != OPEN_ANSWER:
+                words += ("--ignore", name) if row == LEFT_OUT else ("--title-row", f"{name}={row}")
             words += _words_of_table(table, f"{name}!")
         return read_options(general).with_words(words)
 
@@ -41,6 +43,11 @@ def _words_of_table(table: dict[str, Any], prefix: str) -> Iterator[str]:
     for title, role in _section(table, "columns").items():
         if role != OPEN_ANSWER:
             yield from ("--ignore", prefix + title) if role == LEFT_OUT else ("--column", f"{role}={prefix}{title}")
+    for title in (rows := _section(table, "rows")):
+        for cell, verdict in _section(rows, title).items():
+            if verdict not in ("skip", "keep", OPEN_ANSWER):
+                raise InputError(f'the rows with {excerpt(cell)} are to "skip" or to "keep", not {excerpt(verdict)}')
+            yield from () if verdict == OPEN_ANSWER else (f"--{verdict}", f"{prefix}{title}={cell}")
     for title in (values := _section(table, "values")):
         for old, new in _section(values, title).items():
             if isinstance(new, list | dict) or "=" in str(new):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from .source import Advice, LocatedError, Source
+from .source import LocatedError, Source
 
 Row: TypeAlias = tuple[int, list[str]]
 """A row that is not blank, with its number."""
@@ -36,8 +36,8 @@ class Sheet:
         """How an option names one of its columns."""
         return f"{self.name}!{title}" if self.source.has_several_tables else title
 
-    def error(self, message: str, line: int | None = None, column: int | None = None, *advice: Advice) -> LocatedError:
-        return self.source.error(message, self._place(line, column), *advice)
+    def error(self, message: str, line: int | None = None, column: int | None = None) -> LocatedError:
+        return self.source.error(message, self._place(line, column))
 
     def _place(self, line: int | None, column: int | None) -> str:
         if self.kind == "key":

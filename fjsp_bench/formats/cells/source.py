@@ -2,17 +2,20 @@
 
 import codecs
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from itertools import takewhile
 from pathlib import Path
-from typing import Self, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeAlias
 
 from ...errors import InputError
 from ...model.limits import MAX_FILE_BYTES
 from ...notes import note
 from ..options import ReadOptions
+
+if TYPE_CHECKING:
+    from .table import Table
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # Before UTF-16's, with which it begins.
@@ -33,34 +36,65 @@ _CONTENT_LINE = re.compile(r"\S[^\n]*")
 
 Advice: TypeAlias = Sequence[str]
 """Words to add to the command."""
+_GUESSES = {"--column", "--table", "--title-row", "--input-format", "--pick"}
+
+
+class Trial(NamedTuple):
+    """What a read with further answers has led to."""
+
+    shop: str
+    """Is the shop in a few words, or empty if the read did not get that far."""
+    error: "LocatedError | None" = None
+
+    @property
+    def has_failed(self) -> bool:
+        return self.error is not None and not self.error.each[0].answers
 
 
 class LocatedError(InputError):
-    """An error whose message names its file. Each piece of `advice` is one way to go on, the likeliest first."""
+    """An error whose message names its file. If it has `answers`, it is a question."""
 
-    def __init__(self, message: str, *advice: Advice) -> None:
+    def __init__(self, message: str) -> None:
         super().__init__(message)
-        self.advice = advice
-        self.answers = advice
-        """All that would settle it, also those that are not advised."""
+        self.answers: Sequence[Advice] = ()
+        """Are the ways to settle it, the likeliest first."""
+        self.rarer_answers: Sequence[Advice] = ()
+        """Are offered only in a dialogue."""
+        self.advice: Advice = ()
+        """Is the answer for which there are two witnesses, a title and its values, if there is one."""
+        self.shop = ""
+        """Is the shop in a few words, if the read got that far in spite of it."""
+        self.retry: Callable[[Advice], Trial] | None = None
+        """Reads a shop's file again with further answers."""
+        self.place: Path | None = None
+        """Is that file or folder."""
 
-    def settled_by(self, *answers: Advice) -> Self:
-        """For answers that drop a rule or make up a value. Only the user can give those, so none is advised."""
-        self.answers = (*self.advice, *answers)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, (str(self),)
+
+    @property
+    def each(self) -> Sequence["LocatedError"]:
+        return (self,)
+
+    def settled_by(self, *answers: Advice, rarer: Sequence[Advice] = (), is_advised: bool = False) -> Self:
+        """With `is_advised`, the first answer has two witnesses."""
+        self.answers, self.rarer_answers, self.advice = answers, rarer, answers[0] if is_advised else ()
         return self
 
 
 class Questions(LocatedError):
-    """Several at once. Its one piece of advice is the likeliest answer to each that has any."""
+    """Several at once. Its advice is that of all that have any."""
 
     def __init__(self, each: Sequence[LocatedError], message: str = "") -> None:
-        # What was found under a mere guess at a role is no better than that guess.
-        sound = takewhile(lambda one: one.advice or all("--column" not in own for own in one.answers[:1]), each)
-        words = [word for question in sound for advice in question.advice[:1] for word in advice]
-        super().__init__(message or str(each[0]), *[words] * bool(words))
-        self.each = each
-        assumed = [word for question in each for answer in question.answers[:1] for word in answer]
-        self.settled_by(*[assumed] * (assumed != words and all(question.answers for question in each)))
+        super().__init__(message or str(each[0]))
+        self._each, self.shop = each, each[0].shop
+        # What was found under a mere guess at a table or a role is no better than that guess.
+        sound = takewhile(lambda one: one.advice or all(_GUESSES.isdisjoint(own) for own in one.answers[:1]), each)
+        self.advice = [word for question in sound for word in question.advice]
+
+    @property
+    def each(self) -> Sequence[LocatedError]:
+        return self._each
 
 
 class HoldsSchedule(LocatedError):
@@ -78,10 +112,11 @@ class Source:
         self.name, self.content, self.options = name, content, options or ReadOptions()
         self.is_not_western = False
         """Known once the text is decoded: its letters beyond ASCII are then wrong."""
-        self.has_several_tables = False
-        """Whether it is, or is part of, a document in which an option must say which table it is for."""
-        self.plant_format = 1
-        """Known once a plant's settings are read."""
+        self.tables: Sequence[Table] = ()
+        """Are all the tables of the document that it is, or is part of."""
+        self.plant_format = 0
+        """Is the format that a plant of ours states, once its settings are read."""
+        self.is_our_plan = False
         self._noted: set[str] = set()
         if content.startswith(b"\x1f\x8b\x08"):
             self.content = self._unzipped()
@@ -115,6 +150,10 @@ class Source:
         return stem_of(self.name)
 
     @property
+    def has_several_tables(self) -> bool:
+        return len(self.tables) > 1
+
+    @property
     def is_zip(self) -> bool:
         return self.content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
@@ -126,10 +165,10 @@ class Source:
     def ends_with_line_break(self) -> bool:
         return self.content[-100:].rstrip(b"\x00\x1a ").endswith((b"\n", b"\r"))
 
-    def error(self, message: str, where: str | int = "", *advice: Advice) -> LocatedError:
+    def error(self, message: str, where: str | int = "") -> LocatedError:
         """`where` is a line number, or a place in words."""
         place = f"line {where}" if isinstance(where, int) else where
-        return LocatedError(f"{self.name}, {place}: {message}" if place else f"{self.name}: {message}", *advice)
+        return LocatedError(f"{self.name}, {place}: {message}" if place else f"{self.name}: {message}")
 
     def holds_schedule(self) -> HoldsSchedule:
         return HoldsSchedule(f"{self.name}: this is a schedule, where an instance belongs")

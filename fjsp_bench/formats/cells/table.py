@@ -8,11 +8,14 @@ from itertools import chain, islice
 
 from ...errors import excerpt
 from ..conventions import MARKER, TABLE_FORMAT
-from ..vocabulary import TOTALS, find_roles, per_what, plain_title, plant_role_of, role_of, unit_in, unit_named
+from ..options import folded
+from ..vocabulary import find_roles, per_what, plain_title, plant_role_of, role_of, unit_in, unit_named
 from . import delimited
 from .column import Column
+from .day_numbers import with_day_numbers_read
 from .json_text import check_version
 from .numbers import NumberReader
+from .rows import without_skipped, without_totals
 from .sheet import Row, Sheet
 from .source import LocatedError
 from .tokens import DECORATION
@@ -36,17 +39,30 @@ class Table:
         if header and len(self.first_row) == len(titles) + 1 and self.first_row[-1] and is_series(titles):
             self.titles.insert(0, "")  # The blank corner cell was trimmed away.
         self.roles = roles_in(sheet, self.titles)
+        self.skipped: list[Column] = []
+        """Has the rows that the user leaves out, once the columns are read."""
 
     @property
     def is_spaced(self) -> bool:
         return self.sheet.delimiter.isspace() and self.sheet.delimiter != "\t"
 
-    def error(self, message: str, *advice: Sequence[str]) -> LocatedError:
-        return self.sheet.error(message, self.header_line, None, *advice)
+    @property
+    def has_numbered_titles(self) -> bool:
+        """Says that the user has declared it to have none, so that its columns are called `column 1` and so on."""
+        return self.has_header and self.sheet.kind != "key" and not self.header_line
+
+    def error(self, message: str) -> LocatedError:
+        return self.sheet.error(message, self.header_line)
 
     @cached_property
     def columns(self) -> list[Column]:
-        """Without comments, rules and repeats of the header. Those that the user waves off are left out."""
+        """Without comments, rules, totals and repeats of the header, and without what the user waves off."""
+        sheet, columns = self.sheet, self._all_columns()
+        if columns and not (self.is_ours or sheet.source.is_our_plan or "schedule_format" in self.titles):
+            columns, self.skipped = without_skipped(without_totals(columns))
+        return [with_day_numbers_read(each) for each in columns if not (each.title and sheet.ignores(each.title))]
+
+    def _all_columns(self) -> list[Column]:
         sheet = self.sheet
         if sheet.delimiter:
             delimited.check_size(sheet)
@@ -64,25 +80,14 @@ class Table:
             unit = None if self.is_ours else unit_named("".join(units[at : at + 1])) or unit_in(title)
             own: Sequence[str] = cells[at]
             if new := sheet.source.options.replacements(title, sheet.name):
-                own = [new.get(" ".join(cell.casefold().split()), cell) for cell in own]
-            if not (title and sheet.ignores(title)):
-                columns.append(Column(sheet, at, title, self.header_line, own, lines, number, unit, self.is_ours))
+                own = [new.get(folded(cell), cell) for cell in own]
+            columns.append(Column(sheet, at, title, self.header_line, own, lines, number, unit, self.is_ours))
         return columns
 
     @cached_property
     def by_role(self) -> dict[str, Column]:
         at = {column.at: column for column in self.columns}
         return {role: at[position] for role, position in self.roles.items()}
-
-    def without_totals(self, label: Column, columns: Sequence[Column], blank: Column | None = None) -> list[Column]:
-        """The columns without the rows that are labelled as totals and, if given, have nothing under `blank`."""
-        totals = {cell for cell in label.values if cell.casefold().rstrip(":") in TOTALS}
-        if self.is_ours or not totals:
-            return list(columns)
-        rows = [row for row, cell in enumerate(label.cells) if cell not in totals or (blank and blank.cells[row])]
-        if len(rows) < len(label.cells):
-            self.sheet.source.note(f"the row {excerpt(min(totals))} is left out")
-        return [column.picked(rows) for column in columns]
 
     def refuse_repeated_roles(self) -> None:
         titles = Counter((plain_title(column.title), per_what(column.title)) for column in self.columns)

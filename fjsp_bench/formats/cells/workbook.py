@@ -16,8 +16,8 @@ from .sheet import Row, Sheet
 from .source import Source
 from .xlsx_marks import marks_in_xlsx
 
-_DAY_ZERO, _FIRST_DATE = datetime(1899, 12, 31), datetime(1900, 3, 1)
-"""Between these, a spreadsheet's date is a length of time, such as 24:00."""
+_DAY_ZERO, _DAY_ZERO_OF_MACS, _LONGEST = datetime(1899, 12, 31), datetime(1904, 1, 1), timedelta(60)
+"""Soon after its day zero, a spreadsheet's date is a length of time, such as 24:00."""
 _ISO_LENGTH = re.compile(r"PT([0-9]{1,7})H([0-9]{2})M([0-9]{2}(?:\.[0-9]{1,9})?)S\Z")
 
 
@@ -108,10 +108,11 @@ def _time_text(value: date | time | timedelta) -> str:
         moment = value if isinstance(value, datetime) else datetime.combine(value, time())
         if moment.year < 9999:
             moment += timedelta(microseconds=500)
-        if moment.tzinfo or not _DAY_ZERO <= moment < _FIRST_DATE:
+        zero = _DAY_ZERO_OF_MACS if moment.year == _DAY_ZERO_OF_MACS.year else _DAY_ZERO
+        if moment.tzinfo or not zero <= moment < zero + _LONGEST:
             text = moment.isoformat(" ", "milliseconds").replace(".000", "")
             return text.removesuffix(" 00:00:00")
-        value = moment - timedelta(microseconds=500) - _DAY_ZERO
+        value = moment - timedelta(microseconds=500) - zero
     minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
     return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
 

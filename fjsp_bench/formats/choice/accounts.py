@@ -1,19 +1,29 @@
 """Every sheet, column, key and line is used, known to be harmless, or waved off by the user. Anything else stops."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
 from ...errors import excerpt
 from ..cells.column import Column
 from ..cells.document import Document
+from ..cells.rows import only_selects_rows
 from ..cells.source import LocatedError, Questions
 from ..cells.table import Table
 from ..layouts.json_parts import key_question, says_nothing
-from ..layouts.reading import Reading, left_over, not_understood
-from ..vocabulary import LACKING, counted_by, feature_of, is_about_the_file, is_remark, plant_role_of, role_of
-from .likeliest import column_question, table_question
+from ..layouts.reading import Reading, not_understood
+from ..vocabulary import (
+    LACKING,
+    counted_by,
+    feature_of,
+    is_about_the_file,
+    is_bookkeeping,
+    is_remark,
+    plant_role_of,
+    role_of,
+)
+from .likeliest import column_questions, table_question
 
 _SETTING = re.compile(r"\W*([^\W\d][\w ]{1,30}?)\s*[:=,;\t]\s*[0-9]")
 _TOGETHER = re.compile(r" ?[+&/] ?| and | und ")
@@ -21,19 +31,20 @@ _TOGETHER = re.compile(r" ?[+&/] ?| and | und ")
 
 class _Leftover(NamedTuple):
     name: str
-    question: LocatedError | None = None
-    """None if it is harmless."""
+    questions: Sequence[LocatedError] = ()
+    """Is empty if it is harmless."""
+    is_table: bool = False
 
 
-def account_for(document: Document, reading: Reading) -> None:
-    """Asks about all that is neither used nor harmless, the rules first. The harmless is listed in the reading."""
+def account_for(document: Document, reading: Reading) -> list[LocatedError]:
+    """Asks about all that is neither used nor harmless, tables and rules first. The reading lists the rest."""
     leftovers = list(_leftovers(document, reading))
-    leftovers.sort(key=lambda each: (feature_of(each.name) not in LACKING, not feature_of(each.name)))
-    if questions := [each.question for each in leftovers if each.question] + [*_joint_machines(document, reading)]:
-        raise Questions(questions)
+    leftovers.sort(
+        key=lambda each: (feature_of(each.name) not in LACKING, not each.is_table, not feature_of(each.name))
+    )
     reading.left_out += [excerpt(each.name) for each in leftovers if each.name]
     reading.left_out += map(excerpt, document.options.ignore or ())
-    _check_counts(document, reading)
+    return [question for each in leftovers for question in each.questions] + [*_joint_machines(document, reading)]
 
 
 def refuse_features(document: Document, only_tables: bool = False) -> None:
@@ -45,7 +56,7 @@ def refuse_features(document: Document, only_tables: bool = False) -> None:
         elif table.has_header and not (only_tables or table.is_ours or table.is_spaced):
             columns = table.columns if any(feature_of(title) in LACKING for title in table.titles) else ()
             lacking = [each for each in columns if feature_of(each.title) in LACKING and not each.given_role]
-            questions += [column_question(table, each, ()) for each in lacking if not each.says_nothing]
+            questions += [own for each in lacking if not each.says_nothing for own in column_questions(table, each, ())]
     if questions:
         raise Questions(questions)
 
@@ -62,7 +73,7 @@ def _leftovers(document: Document, reading: Reading) -> Iterator[_Leftover]:
                 yield from _settings(document, [(line, "\t".join(cells)) for line, cells in table.above])
                 yield from _columns(table, reading)
             elif table.sheet.kind != "key" and table.sheet not in reading.rivals:
-                yield _Leftover(table.sheet.name, None if _is_harmless_table(table) else table_question(table))
+                yield _Leftover(table.sheet.name, [] if _is_harmless_table(table) else [table_question(table)], True)
 
 
 def _settings(document: Document, title: list[tuple[int, str]]) -> Iterator[_Leftover]:
@@ -70,7 +81,7 @@ def _settings(document: Document, title: list[tuple[int, str]]) -> Iterator[_Lef
     for line, text in title:
         if (setting := _SETTING.match(text)) and feature_of(name := setting[1]) and not document.options.ignores(name):
             error = document.source.error(f"{not_understood('line', name)}; --ignore leaves it out", line)
-            yield _Leftover(name, left_over(error, name, ("--ignore", name)))
+            yield _Leftover(name, [error.settled_by(("--ignore", name))])
 
 
 def _columns(table: Table, reading: Reading) -> Iterator[_Leftover]:
@@ -79,23 +90,30 @@ def _columns(table: Table, reading: Reading) -> Iterator[_Leftover]:
         if column.at in used or (plant_role_of(column.title) == "needs" and not any(column.cells)):
             continue
         if not column.title and (stray := next(filter(None, column.cells), "")) and column.at > min(used):
-            yield _Leftover("", column.error_at(stray, f"leftover value {excerpt(stray)}: its column has no title"))
+            yield _Leftover("", [column.error_at(stray, f"leftover value {excerpt(stray)}: its column has no title")])
         elif _is_harmless_column(column, reading):
             yield _Leftover(column.title)
         else:
-            yield _Leftover(column.title, column_question(table, column, used.values()))
+            yield _Leftover(column.title, column_questions(table, column, used.values()))
 
 
 def _is_harmless_column(column: Column, reading: Reading) -> bool:
-    if column.says_nothing or not column.title:
+    if not column.title or (column.says_nothing and not only_selects_rows(column)):
         return True
-    if column.given_role:
+    if column.given_role or only_selects_rows(column):
         return False
     if plant_role_of(column.title) == "weight" and not reading.instance.rules.due and not column.is_numeric:
         return True  # Nothing can be late.
     is_all_there = "availab" in column.title.casefold() and {*map(str.casefold, column.filled)} <= {"true", "yes"}
+    is_single = plant_role_of(column.title) == "capacity" and column.filled == ["1"]
     # Beside the steps' numbers, an operation's name only says what the step is.
-    return is_remark(column.title) or is_all_there or role_of(column.title) == "operation"
+    return (
+        is_remark(column.title)
+        or is_bookkeeping(column.title)
+        or is_single
+        or is_all_there
+        or role_of(column.title) == "operation"
+    )
 
 
 def _is_harmless_table(table: Table) -> bool:
@@ -115,18 +133,18 @@ def _keys(document: Document, reading: Reading) -> Iterator[_Leftover]:
         if key not in reading.keys and not is_count:
             is_about = is_about_the_file(key) and plant_role_of(key) not in ("due", "weight")
             is_harmless = (not feature_of(key) and (isinstance(value, str) or is_about)) or says_nothing(value, key)
-            yield _Leftover(key, None if is_harmless else key_question(document, key))
+            yield _Leftover(key, [] if is_harmless else [key_question(document, key)])
 
 
 def _joint_machines(document: Document, reading: Reading) -> Iterator[LocatedError]:
     """`Saw+Mill` beside `Saw` is hardly a third machine, unless a list of the machines has it."""
     keys = [key for key, (_, meaning) in reading.columns.items() if meaning == "machine"]
     names = set(reading.instance.machine_names)
-    for name in sorted(names) if reading.layout == "routing" and len(keys) == 1 else ():
+    for name in sorted(names) if len(keys) == 1 else ():
         parts = _TOGETHER.split(name)
         if len(parts) > 1 and (any if "+" in name else all)(part in names for part in parts):
-            column = next(each for table in document.tables for each in table.columns if each.key == keys[0])
-            if name in column.values and not column.is_ours:
+            column = next((each for table in document.tables for each in table.columns if each.key == keys[0]), None)
+            if column and name in column.values and not column.is_ours:
                 answers = column.replaced(name, ";".join(parts)), column.replaced(name, " ".join(parts))
                 message = (
                     f"{excerpt(name)} may mean several machines at once, which is not supported. If either will do, "
@@ -135,7 +153,7 @@ def _joint_machines(document: Document, reading: Reading) -> Iterator[LocatedErr
                 yield column.error_at(name, message).settled_by(*answers)
 
 
-def _check_counts(document: Document, reading: Reading) -> None:
+def check_counts(document: Document, reading: Reading) -> None:
     """A file that says how many jobs it has is held to that."""
     stated = document.value.items() if isinstance(document.value, dict) else ()
     for key, value in stated:

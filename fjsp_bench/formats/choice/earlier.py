@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...model.instance import Instance
 from ...notes import notes_held
 from ..cells.document import Document, with_saved
-from ..cells.source import LocatedError, Questions
+from ..cells.source import LocatedError
 from ..layouts.reading import Reading
 from ..options import ReadOptions
 from .references import evident_roles
@@ -54,8 +54,8 @@ def _answers_to(error: LocatedError, document: Document | None) -> list[list[str
         evident = [list(words)] if document and (words := evident_roles(document)) else []
     except InputError:
         evident = []
-    if not isinstance(error, Questions):
-        return [*evident, *map(list, error.answers)]
+    if len(error.each) == 1:
+        return [*evident, *map(list, error.each[0].answers)]
     ends = dict.fromkeys(
         tuple(word for each in error.each if each.answers for word in each.answers[at]) for at in (-1, 0)
     )

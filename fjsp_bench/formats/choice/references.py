@@ -8,7 +8,7 @@ from ..cells.source import Advice
 from ..cells.table import Table
 from ..layouts.named import machines_in
 from ..layouts.plant.sheets import PAIRS, kind_of, role_in_plant
-from ..layouts.shapes import is_routing
+from ..layouts.shapes import Shape, shape_of
 from ..vocabulary import plain_title
 
 _MAX_TABLES, _MAX_COLUMNS = 40, 60
@@ -17,12 +17,13 @@ _MAX_TABLES, _MAX_COLUMNS = 40, 60
 def evident_roles(document: Document) -> Advice:
     """As options. Empty if the values tell nothing that the titles do not."""
     tables = [table for table in document.tables if table.has_header and table.first_row and not table.is_ours]
-    routings = [table for table in tables if is_routing(table) and not kind_of(table)]
+    routings = [table for table in tables if shape_of(table) is Shape.ROUTING and not kind_of(table)]
     routing = next(iter(routings), None)
     if routing is None or not 1 < len(tables) <= _MAX_TABLES:
         return ()
     others = [table for table in tables if table not in routings]
-    found = [*_products(routing, others), *_machines(routing, others), *_families(routing, others)]
+    may_be_orders = [table for table in others if kind_of(table) in (None, "orders")]
+    found = [*_products(routing, may_be_orders), *_machines(routing, others), *_families(routing, others)]
     once = {column.key: column.taken_as(role) for column, role in reversed(found) if not column.given_role}
     return [word for words in once.values() for word in words]
 
@@ -62,12 +63,14 @@ def _products(routing: Table, others: Sequence[Table]) -> Iterator[tuple[Column,
     if len(keys := [key for key, columns in referring.items() if columns]) == 1:
         yield from [(keys[0], "job")] * (known is None)
         for table in others:
-            if not _in_role(table, "product"):
-                yield from [(each, "product") for each in referring[keys[0]] if each.sheet is table.sheet][:1]
+            if _in_role(table, "product") not in referring[keys[0]]:
+                own = [(each, "product") for each in referring[keys[0]] if each.sheet is table.sheet]
+                yield from own if len(own) == 1 else ()  # Two such columns are the ends of a changeover or a link.
 
 
 def _may_name_products(table: Table) -> list[Column]:
-    return [product] if (product := _in_role(table, "product")) else _spare(table)
+    """Where one has that role, only those that have it too, such as a routing's id beside a product's."""
+    return [each for each in table.columns if role_in_plant(table, each.title) == "product"] or _spare(table)
 
 
 def _is_named_by(table: Table, jobs: Column | None) -> bool:
@@ -104,7 +107,11 @@ def _families(routing: Table, others: Sequence[Table]) -> Iterator[tuple[Column,
     ]
     named = {cell for column in firsts if not column.is_numeric for cell in column.filled}
     labels = [column for role, column in routing.by_role.items() if role in ("job", "machine")]
-    if any(_in_role(table, "family") for table in tables) or any(named & {*each.filled} for each in labels):
+    if (
+        "job" not in routing.roles
+        or any(_in_role(table, "family") for table in tables)
+        or any(named & {*each.filled} for each in labels)
+    ):
         return
     spare = [column for table in tables for column in _spare(table)]
     yield from [(each, "family") for each in spare if 2 * len(named & {*each.filled}) > len(each.filled)][:1]

@@ -1,18 +1,21 @@
 """Which layout a schedule's file has, and which of its readings is judged."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
+from typing import Any
 
 from ...collector import collector_paused
 from ...model.instance import Instance
 from ..cells.document import Document
 from ..cells.encodings import encoding_question
 from ..cells.source import LocatedError
-from ..layouts import BARE, TITLED, layouts_of
 from ..layouts.draft import Candidate, Draft
 from ..layouts.fitting import share_that_fits
 from ..layouts.missing import missing_column
 from ..layouts.three_lists import drafts_in
+from .known_layouts import BARE_SCHEDULES, TITLED_SCHEDULES
 from .logs import listed_in_log
 
 _FEW = 4
@@ -30,7 +33,9 @@ def drafts_of(document: Document) -> list[Draft]:
 
 def draft_of(document: Document) -> Draft:
     if len(drafts := drafts_of(document)) > 1:
-        raise document.source.error(f"it holds {len(drafts)} schedules; --pick takes one's number", "", ("--pick", "1"))
+        raise document.source.error(f"it holds {len(drafts)} schedules; --pick takes one's number").settled_by(
+            ("--pick", "1")
+        )
     return drafts[0]
 
 
@@ -63,17 +68,17 @@ def _raise(fault: LocatedError, _: Instance) -> Iterator[Candidate]:
 
 def _as_a_whole(document: Document) -> Draft:
     with document.source.blamed():
-        for rank in (TITLED, BARE):
-            drafts: list[Draft] = [
-                draft for layout in layouts_of("schedules") if rank == layout.RANK and (draft := layout.read(document))
-            ]
-            if drafts and rank == TITLED:
-                return drafts[0]
+        for read in TITLED_SCHEDULES:
+            if draft := read(document):
+                return draft
+        drafts = [read(document) for read in BARE_SCHEDULES]
     return Draft(document.source, partial(_pooled, document, drafts), drafts[0].header)
 
 
 def _pooled(document: Document, drafts: list[Draft], shop: Instance) -> Iterator[Candidate]:
     found = [candidate for draft in drafts for candidate in draft.candidates(shop)]
+    if starts := _titled_starts(document):
+        found = [each for each in found if len(each.rows) != starts.total() or _starts_in(each) == starts]
     if not found and (
         table := next(
             (each for each in document.tables if each.roles.keys() & {"start", "end"} and not each.is_spaced), None
@@ -82,6 +87,19 @@ def _pooled(document: Document, drafts: list[Draft], shop: Instance) -> Iterator
         missing = "job" if not table.roles.keys() & {"job", "operation"} else "machine"
         raise missing_column(table, missing, "a schedule has job, operation, machine and start")
     yield from found
+
+
+def _titled_starts(document: Document) -> Counter[Any]:
+    """A column that is titled `start` is the start, whatever else the numbers would allow."""
+    for table in document.tables[:1] if len(document.tables) == 1 else ():
+        with suppress(LocatedError):
+            if "start" in table.roles and not table.is_spaced and len(table.first_row) == len(table.titles):
+                return Counter(table.by_role["start"].numbers())
+    return Counter()
+
+
+def _starts_in(candidate: Candidate) -> Counter[Any]:
+    return Counter(row[3] for row in candidate.rows if len(row) > 3)
 
 
 @collector_paused()

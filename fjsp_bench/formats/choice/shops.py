@@ -1,27 +1,28 @@
 """Which layout a shop's file has. One is chosen on evidence for it, never because the others failed."""
 
+import dataclasses
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from ...collector import collector_paused
 from ...errors import excerpt, unknown_name
-from ...model.instance import Instance
+from ...model.instance import Instance, with_remarks
 from ..cells.document import Document, picked, with_saved
 from ..cells.encodings import encoding_question
 from ..cells.sections import sections_of
-from ..cells.source import HoldsSchedule, LocatedError, Source
+from ..cells.source import HoldsSchedule, LocatedError, Questions, Source
 from ..cells.table import Table
-from ..layouts import BARE, TITLED, layouts_of
 from ..layouts.missing import missing_column
-from ..layouts.plant.orders import with_plant
+from ..layouts.plant.building import with_plant
 from ..layouts.plant.sheets import plant_sheets
-from ..layouts.reading import Reading
-from ..layouts.shapes import is_schedule
-from ..layouts.shops.shop_json import is_shop_json
+from ..layouts.reading import Reading, in_a_few_words
+from ..layouts.shapes import Shape, shape_of
 from ..options import ReadOptions
 from ..vocabulary import counted_by
-from .accounts import account_for, refuse_features
+from .accounts import account_for, check_counts, refuse_features
+from .causes import with_its_cause
+from .known_layouts import SHOP_LAYOUTS, Evidence, ShopLayout
 from .questions import Inquiry, inquiry_into
 
 _EXPECTED = "a header with job, step, machine and time, or with job, operation and a column per machine"
@@ -63,18 +64,32 @@ def understood(document: Document) -> Reading:
         [*shop.job_names, *shop.machine_names, *map("".join, shop.operation_names), *reading.left_out]
     ).isascii():
         _ask_for_encoding(document)
-    given = document.value.get("name") if reading.layout == "shop-json" else None
-    vars(shop)["name"] = given if given and isinstance(given, str) else document.name
+    vars(shop)["name"] = document.name
+    if answers := document.options.answers():
+        with_remarks(shop, dataclasses.replace(shop.remarks, answers=answers))
     return reading
 
 
 def _as_plant(document: Document) -> Reading:
-    sheets = [] if is_shop_json(document.value) else plant_sheets(document)
-    rest = document.without([sheet.table for sheet in sheets]) if sheets else document
-    if sheets and not rest.tables:
-        raise document.source.error(f"there is no routing: a plant needs {_EXPECTED}")
-    reading = with_plant(rest, _chosen(rest), sheets)
-    account_for(document, reading)
+    """What is not understood is asked about before any fault, of which it may be the cause."""
+    is_whole = all(layout.has_all_rules for layout in _layouts_for(document))
+    try:
+        sheets = [] if is_whole else plant_sheets(document)
+        rest = document.without([sheet.table for sheet in sheets]) if sheets else document
+        if sheets and not rest.tables:
+            raise document.source.error(f"there is no routing: a plant needs {_EXPECTED}")
+        reading = _chosen(rest)
+    except LocatedError as fault:
+        raise with_its_cause(document, fault) from None
+    try:
+        with document.source.blamed():
+            reading = reading if is_whole else with_plant(rest, reading, sheets)
+    except LocatedError as fault:
+        raise Questions(account_for(document, reading) or fault.each) from None
+    if questions := account_for(document, reading):
+        questions[0].shop = in_a_few_words(reading.instance)
+        raise Questions(questions)
+    check_counts(document, reading)
     return reading
 
 
@@ -84,30 +99,33 @@ def _ask_for_encoding(document: Document) -> None:
             raise encoding_question(file) from None
 
 
+def _layouts_for(document: Document) -> Sequence[ShopLayout]:
+    """Returns those that the user asks for, or the one that the file declares, or else all."""
+    if wanted := document.options.input_format:
+        if not (layouts := [layout for layout in SHOP_LAYOUTS if wanted in layout.names]):
+            raise unknown_name("input_format", wanted, sorted({name for each in SHOP_LAYOUTS for name in each.names}))
+        return layouts
+    return next(([layout] for layout in SHOP_LAYOUTS if layout.is_declared(document)), SHOP_LAYOUTS)
+
+
 def _chosen(document: Document) -> Reading:
-    wanted, layouts = document.options.input_format, layouts_of("shops")
-    if wanted and not (layouts := [layout for layout in layouts if wanted in layout.NAMES]):
-        raise unknown_name(
-            "input_format", wanted, sorted({name for each in layouts_of("shops") for name in each.NAMES})
-        )
-    if is_shop_json(document.value) and not wanted:
-        layouts = [layout for layout in layouts if "shop-json" in layout.NAMES]
+    wanted, layouts = document.options.input_format, _layouts_for(document)
     _refuse_schedules(document)
-    for rank in (TITLED, BARE):
-        if rank == BARE and document.is_plain_text and (sections := sections_of(document.source)):
+    for evidence in Evidence:
+        if evidence is Evidence.NUMBERS and document.is_plain_text and (sections := sections_of(document.source)):
             name, section = sections[chosen := picked(document.source, [name for name, _ in sections])]
             document.name = name if name and " " not in name else f"{document.name}-{chosen + 1}"
             document = Document(section)
         readings, faults = [], []
-        for layout in layouts:
+        for layout in (each for each in layouts if each.evidence is evidence):
             try:
                 with document.source.blamed():
-                    for reading in layout.read(document) if rank == layout.RANK else ():
+                    for reading in layout.read(document):
                         readings += [reading] * (wanted in (None, reading.layout))
             except LocatedError as fault:
-                faults.append((layout.NAMES[0], fault))
-        if readings or (faults and not (rank == BARE and any(map(_is_titled, document.tables)))):
-            return _among(document, readings, faults, rank)
+                faults.append(fault)
+        if readings or (faults and not (evidence is Evidence.NUMBERS and any(map(_is_titled, document.tables)))):
+            return _among(document, readings, faults, evidence)
     refuse_features(document)
     raise _unknown(document)
 
@@ -126,32 +144,27 @@ def _refuse_schedules(document: Document) -> None:
         raise document.source.holds_schedule()
     is_known = isinstance(content, dict) and ("precedences" in content or "kind" in content)
     first = None if is_known else next(iter(document.tables), None)
-    if first and is_schedule(first) and (len(document.tables) == 1 or "schedule_format" in first.titles):
+    if first and shape_of(first) is Shape.SCHEDULE and (len(document.tables) == 1 or "schedule_format" in first.titles):
         raise document.source.holds_schedule()
 
 
-def _among(document: Document, readings: list[Reading], faults: list[tuple[str, LocatedError]], rank: int) -> Reading:
+def _among(document: Document, readings: list[Reading], faults: list[LocatedError], evidence: Evidence) -> Reading:
     certain = _fullest([reading for reading in readings if reading.is_certain or document.options.input_format])
     are_alike = not any(map(_tables_of, certain)) and len({reading.instance for reading in certain}) == 1
     if len(certain) == 1 or are_alike:
         return certain[0]
-    if rank == TITLED:
+    if evidence is Evidence.TITLES:
         refuse_features(document, only_tables=bool(readings))
     if len({reading.layout for reading in certain}) == 1:
         return _picked(document, certain)
     offers = list({reading.layout: reading for reading in certain or readings}.values())
-    advice = [("--input-format", reading.layout) for reading in offers]
+    answers = [("--input-format", reading.layout) for reading in offers]
     asks = "; ".join(f"--input-format {reading.layout} reads it as {reading.about}" for reading in offers)
-    if faults and not certain and (rank == TITLED or not offers or offers[0].layout == "jobshop"):
-        # FJSPLIB's reader takes any numbers, so its complaint counts last.
-        _, fault = min(faults, key=lambda fault: fault[0] == "fjsplib")
-        if not offers:
-            raise fault
-        # A reading that only the fault leaves standing is no advice.
-        raise LocatedError(f"{fault}; otherwise, {asks}", *fault.advice).settled_by(
-            *fault.answers[len(fault.advice) :], *advice
-        )
-    raise document.source.error(f"the file does not say which shop it means: {asks}", "", *advice)
+    if faults and not offers:
+        raise faults[0]
+    if faults and not certain and (evidence is Evidence.TITLES or all(each.is_mere_guess for each in offers)):
+        raise LocatedError(f"{faults[0]}; otherwise, {asks}").settled_by(*faults[0].answers, *answers)
+    raise document.source.error(f"the file does not say which shop it means: {asks}").settled_by(*answers)
 
 
 def _tables_of(reading: Reading) -> set[str]:
@@ -168,7 +181,7 @@ def _picked(document: Document, shops: list[Reading]) -> Reading:
     names = [next(iter(each.columns))[0].name if each.columns else "".join(each.keys) for each in shops]
     if document.options.pick is None:
         message = f"{' and '.join(map(excerpt, names[:20]))} each hold a shop; --pick or --sheet decides"
-        raise document.source.error(message, "", *(("--pick", name) for name in names[:3]))
+        raise document.source.error(message).settled_by(*(("--pick", name) for name in names[:3]))
     chosen = shops[picked(document.source, names)]
     chosen.rivals = {sheet for each in shops if each is not chosen for sheet, _ in each.columns}
     return chosen

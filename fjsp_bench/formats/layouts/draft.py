@@ -15,11 +15,12 @@ from ...model.schedule import ALL_OBJECTIVES, OBJECTIVES
 from ...model.times import Time, exact
 from ..cells.column import Column
 from ..cells.document import Document
+from ..cells.json_text import parse_json
 from ..cells.labels import tidy
 from ..cells.numbers import NumberReader
 from ..cells.source import LocatedError, Source
 from ..cells.table import Table
-from ..options import ReadOptions
+from ..options import ReadOptions, read_options
 from ..vocabulary import plain_title
 
 LABELS = ("job", "operation", "machine")
@@ -89,6 +90,17 @@ class Draft:
         return replace(options, ignore=[each for each in options.ignore or () if each not in ("start", "end")])
 
     @property
+    def stored_answers(self) -> ReadOptions | None:
+        """Are the options with which its shop was read."""
+        with self.source.blamed("its key read"):
+            stored = self.header.get("read")
+            if isinstance(stored, str) and stored.startswith("{"):
+                stored = parse_json(Source(self.source.name, stored.encode()))
+            if not (isinstance(stored, dict) and stored and self.origin("fingerprint")):
+                return None
+            return read_options({key: value for key, value in stored.items() if key != "reading"})
+
+    @property
     def stated_bound(self) -> Time | None:
         bound = self.header.get("lower_bound")
         with self.source.blamed("its lower_bound"):
@@ -128,6 +140,10 @@ class Entries:
     """The entries of our plan whose times someone has changed."""
     outside: dict[str, Column] = field(default_factory=dict)
     """By role: the rows of our plan that are subcontracted steps, with what a planner has typed into them."""
+    step_numbers: list[str] | None = None
+    """Are what a second column calls the operations, where the first may have names that the shop lacks."""
+    day_number_question: LocatedError | None = None
+    """Is asked unless the shop bears the starts out as plain times."""
     counts_from_one: bool = False
     """The file has our format version, so its labels are numbers and nothing is guessed."""
 

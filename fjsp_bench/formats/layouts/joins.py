@@ -9,7 +9,7 @@ from ...model.instance import check_size
 from ..cells.column import Column
 from ..cells.labels import as_number
 from ..cells.table import Table
-from ..vocabulary import plain_title, role_of
+from ..vocabulary import is_remark, plain_title, role_of
 
 _LABELS = ("job", "operation", "position", "machine")
 _WANTED = {"job", "machine", "duration"}
@@ -74,9 +74,16 @@ def _link(table: Table, roles: dict[str, Column], own: list[Column]) -> _Link | 
     if not (shared := [role for role in theirs if role in roles]) or not set(shared) <= set(_LABELS):
         return _link_by_values(table, own) if adds and not shared else None
     link = _Link([roles[role] for role in shared], [theirs[role] for role in shared], shared[-1])
+    is_mere_list = all(each in link.theirs or is_remark(each.title) for each in table.columns)
+    has_all = {*map(as_number, link.ours[0].filled)} <= {*map(as_number, link.theirs[0].filled)}
+    if not (adds or is_mere_list or has_all):
+        return None  # It is about something else, such as the downtime of some machines.
+    names_steps = {*shared} == {"job", "position"} and "operation" in theirs
     is_list = len(set(zip(*(each.cells for each in link.theirs), strict=True))) == len(link.theirs[0].cells)
     return (
-        link if (is_list and (adds or len(shared) == 1)) or (adds and "machine" in adds and shared != ["job"]) else None
+        link
+        if (is_list and (adds or len(shared) == 1 or names_steps)) or (adds and "machine" in adds and shared != ["job"])
+        else None
     )
 
 

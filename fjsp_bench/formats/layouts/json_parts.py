@@ -6,7 +6,7 @@ from ...errors import InputError, excerpt
 from ..cells.document import Document
 from ..cells.source import LocatedError
 from ..vocabulary import is_a_limit, is_remark
-from .reading import left_over, not_understood
+from .reading import not_understood
 
 
 def listed(value: Any, what: str) -> list[Any]:
@@ -28,9 +28,7 @@ def fields_of(document: Document, record: Any, keys: tuple[str, ...], optional: 
 
 
 def key_question(document: Document, key: str) -> LocatedError:
-    return left_over(
-        document.source.error(f"{not_understood('key', key)}; --ignore leaves it out"), key, ("--ignore", key)
-    )
+    return document.source.error(f"{not_understood('key', key)}; --ignore leaves it out").settled_by(("--ignore", key))
 
 
 def says_nothing(value: Any, key: str) -> bool:

@@ -14,7 +14,7 @@ from ...model.instance import Instance
 from ..cells.labels import as_number
 from ..vocabulary import role_of, words_in
 from .draft import Candidate, Entries
-from .fitting import may_last
+from .fitting import may_last, share_that_fits
 
 _NUMBERED = {
     "job": re.compile(r"(?:(?:j|job)[ _-]?)?(-?[0-9]{1,15})\Z", re.IGNORECASE),
@@ -39,7 +39,12 @@ def matched(entries: Entries, instance: Instance) -> Iterator[Candidate]:
     if matcher.from_zero and entries.source.options.schedule_base is None:
         matcher.notes.append(f"its {' and '.join(matcher.from_zero)} count from 0; messages count them from 1")
     times = [] if entries.starts is None else [entries.starts, entries.ends or [None] * len(jobs)]
-    yield Candidate(list(zip(jobs, operations, machines, *times, strict=True)), notes=matcher.notes)
+    rows = list(zip(jobs, operations, machines, *times, strict=True))
+    if entries.day_number_question and (
+        share_that_fits(instance, rows) < 0.5 if any(entries.ends or ()) else instance.start
+    ):
+        raise entries.day_number_question
+    yield Candidate(rows, notes=matcher.notes)
 
 
 def in_order_of_time(starts: Sequence[Any], ends: Sequence[Any] | None) -> list[int]:
@@ -123,6 +128,10 @@ class _Matcher:
         names = [by_job.get(job, {}) for job in jobs]
         if named := self._by_name(labels, names):
             return named
+        if self._written.step_numbers and not any(map(dict.__contains__, names, labels)):
+            labels = self._written.step_numbers
+            if named := self._by_name(labels, names):
+                return named
         numbers = self._by_number("operation", labels, names)
         sizes = dict(enumerate(map(len, self._instance.jobs), 1))
         if len(sizes) > 1 and not self._written.counts_from_one and len(set(numbers)) == self._instance.operations:
@@ -150,10 +159,8 @@ class _Matcher:
         if from_one == from_zero == 0:
             raise self._written.source.error(
                 "its jobs count from 0, and its machines fit whether they count from 0 or from 1; "
-                "--schedule-base 0 decides for 0, and jobs counted from 1 for 1",
-                "",
-                ("--schedule-base", "0"),
-            )
+                "--schedule-base 0 decides for 0, and jobs counted from 1 for 1"
+            ).settled_by(("--schedule-base", "0"))
         return self._rebased(
             "machines", numbers, from_zero < from_one or (from_zero == from_one and bool(self.from_zero))
         )

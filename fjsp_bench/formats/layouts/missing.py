@@ -4,31 +4,44 @@ from collections.abc import Collection
 
 from ..cells.column import Column
 from ..cells.dates import has_dates
+from ..cells.flags import is_flag
+from ..cells.rows import only_selects_rows
 from ..cells.source import LocatedError
 from ..cells.table import Table
-from ..vocabulary import feature_of, is_harmless, plant_role_of, role_of, roles_hinted_by
+from ..vocabulary import feature_of, is_harmless, plant_role_of, role_named_by, role_of, roles_hinted_by
 
 _ROLES = {"time": "duration", "step": "operation"}
-_BASIC = {"job", "operation", "machine", "duration"}
+_MAX_OFFERED = 30
 
 
 def missing_column(table: Table, called: str, expected: str, taken: Collection[Column] = ()) -> LocatedError:
     """It offers the columns that have no other role and whose cells suit this one."""
     role, keys = _ROLES.get(called, called), {column.key for column in (*taken, *table.by_role.values())}
     spare = [each for each in table.columns if each.key not in keys and each.title and _may_hold(role, each)]
-    spare.sort(key=lambda each: (role not in roles_hinted_by(each.title), is_harmless(each.title), each.is_numeric))
+    spare.sort(
+        key=lambda each: (
+            role not in roles_hinted_by(each.title),
+            is_harmless(each.title),
+            each.is_numeric,
+            is_flag(each),
+        )
+    )
     remedy = f"; if it has another title, --column {called}=TITLE says which" if spare else ""
     error = table.error(f"the {called} column is missing: {expected}{remedy}")
-    answers = [each.taken_as(called) for each in spare[:3]]
-    # A table that lacks several columns may be about something else, and any answers would make a shop of it.
-    is_nearly_whole = len({*table.roles, *(role_of(each.title) for each in taken)} & _BASIC) >= len(_BASIC) - 2
-    is_hinted = bool(spare) and role in roles_hinted_by(spare[0].title)
-    return LocatedError(str(error), *answers) if is_nearly_whole or is_hinted else error.settled_by(*answers)
+    answers = [each.taken_as(called) for each in spare[:_MAX_OFFERED]]
+    named = [each for each in spare if role_named_by(each.title) in (role, *["product"] * (role == "job"))]
+    is_advised = named == spare[:1] != [] and not is_flag(named[0])
+    return error.settled_by(*answers[:3], rarer=answers[3:], is_advised=is_advised)
 
 
 def _may_hold(role: str, column: Column) -> bool:
     title, cells = column.title, column.filled[:20]
-    if not cells or feature_of(title) or plant_role_of(title) not in (None, role, "product", "group"):
+    if (
+        not cells
+        or only_selects_rows(column)
+        or feature_of(title)
+        or plant_role_of(title) not in (None, role, "product", "group")
+    ):
         return False
     if role_of(title) not in (None, role, "position") or {"cost", "price"} & {*title.casefold().split("_")}:
         return False

@@ -52,7 +52,7 @@ def take_edited_dates(entries: Entries, dates: Mapping[str, Column], is_as_writt
             if not is_as_written[row]:
                 message = f"{show_moment(date)} is not the {show_moment(meant)} that the column of numbers gives"
                 advice = "--ignore", "start", "--ignore", "end"
-                raise dates[role].error(row, f"{message}; make them agree, or go by the dates", advice)
+                raise dates[role].error(row, f"{message}; make them agree, or go by the dates").settled_by(advice)
             times[row] = precise_enough(time_of(date, unit, zero))
             entries.edited.add(row)
             entries.ends[row] = entries.ends[row] if role == "end" or row in edited else None

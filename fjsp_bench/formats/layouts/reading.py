@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ...errors import excerpt
+from ...model.fields import FEATURES
 from ...model.instance import Instance
-from ...model.times import Time, show_moment
+from ...model.times import SECONDS_IN, Time, show, show_moment
 from ..cells.column import Column
 from ..cells.sheet import Sheet
-from ..cells.source import Advice, LocatedError
-from ..vocabulary import LACKING, feature_of, may_be_a_rule
+from ..vocabulary import LACKING, feature_of
 
 
 class Line(NamedTuple):
@@ -45,6 +45,11 @@ class Reading:
     worker_times: Mapping[tuple[str, str, str], Mapping[str, Time]] = field(default_factory=dict)
     """By the file's labels of job, step and machine, and of the worker. The instance has only the least."""
 
+    is_plain: bool = False
+    """Says that the layout leaves nothing to interpret."""
+    is_mere_guess: bool = False
+    """Says that almost any numbers allow this reading, so that another layout's complaint is worth more."""
+
     def using(self, columns: Mapping[str, Column] | Iterable[Column], meaning: str = "") -> "Reading":
         named = columns.items() if isinstance(columns, Mapping) else [(meaning, column) for column in columns]
         self.columns |= {column.key: (column.title, own) for own, column in named}
@@ -52,17 +57,7 @@ class Reading:
 
     @property
     def is_worth_saying(self) -> bool:
-        """A layout that leaves nothing to interpret needs no remark."""
-        is_plain = self.layout in (
-            "fjsplib",
-            "fjsplib-json",
-            "schedulinglab-json",
-            "jobshop",
-            "routing",
-            "shop-json",
-            "arcs",
-        )
-        return not is_plain or bool(self.left_out or self.unit or self.instance.rules)
+        return not self.is_plain or bool(self.left_out or self.unit or self.instance.rules)
 
     def to_dict(self) -> dict[str, Any]:
         columns = [
@@ -124,8 +119,16 @@ def not_understood(kind: str, name: str) -> str:
     return unsupported(subject, feature) if (feature := feature_of(name)) else f"{subject} is not understood"
 
 
-def left_over(error: LocatedError, name: str, ignoring: Advice, looks_like_a_rule: bool = False) -> LocatedError:
-    """Leaving something out is advised only if nothing suggests that it is a rule."""
-    return (
-        error.settled_by(ignoring) if looks_like_a_rule or may_be_a_rule(name) else LocatedError(str(error), ignoring)
+def in_a_few_words(shop: Instance) -> str:
+    """Returns its size, as in `3 orders, 9 steps on 2 machines, 33 h of work`."""
+    work = sum(min(time for _, time in step) for job in shop.jobs for step in job)
+    is_long = shop.unit in SECONDS_IN and work * SECONDS_IN[shop.unit] >= 2 * SECONDS_IN["h"]
+    amount = (
+        f"{float(work) * SECONDS_IN[shop.unit or ''] / 3600:,.1f}".removesuffix(".0") + " h"
+        if is_long
+        else f"{show(work)} {shop.unit or 'units'}"
     )
+    counts = zip((len(shop.jobs), shop.operations, shop.machines), ("order", "step", "machine"), strict=True)
+    orders, steps, machines = (f"{count:,} {name}{'s' * (count != 1)}" for count, name in counts)
+    rules = [*["due dates"] * bool(shop.rules.due), *map(FEATURES.__getitem__, shop.features)]
+    return f"{orders}, {steps} on {machines}, {amount} of work" + f", with {', '.join(rules)}" * bool(rules)

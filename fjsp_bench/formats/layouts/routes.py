@@ -12,6 +12,7 @@ from ..cells.document import Document
 from ..cells.durations import read_durations
 from ..cells.labels import as_number, numbered_order, tidy
 from ..cells.numbers import NUMBER
+from ..cells.rows import only_selects_rows
 from ..cells.table import Table
 from ..vocabulary import is_harmless, role_of, words_in
 from .named import in_turn, machines_in, named_shop
@@ -35,11 +36,12 @@ class Block(NamedTuple):
     def of(cls, table: Table) -> "Block":
         label = table.by_role.get("job") or next(filter(partial(_is_label, table), table.columns), None)
         columns = [
-            each for each in table.columns if each is not label and not (table.has_header and is_harmless(each.title))
+            each
+            for each in table.columns
+            if each is not label and not (table.has_header and (is_harmless(each.title) or only_selects_rows(each)))
         ]
         if label is None:
             return cls(None, columns)
-        label, *columns = table.without_totals(label, [label, *columns])
         order = numbered_order([each.title for each in columns]) if table.has_header else None
         return cls(label, sorted(columns, key=lambda each: order.index(each.title)) if order else columns)
 

@@ -1,5 +1,6 @@
 """Writing a schedule as JSON, CSV, TSV or xlsx."""
 
+import json
 import os
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -23,6 +24,8 @@ from .workbook import format_workbook
 
 _SUFFIXES = (".json", *TABLE_SUFFIXES)
 _MAX_SPANS = 200
+_MAX_LETTERS = 32_000
+"""A cell of a workbook holds no more."""
 
 
 def check_schedule_path(path: Path) -> None:
@@ -35,6 +38,7 @@ def schedule_content(instance: Instance | None, schedule: Schedule | None, heade
     content: dict[str, Any] = {"format": SCHEDULE_FORMAT}
     if instance is not None:
         content |= {"instance": instance.name, "fingerprint": instance.fingerprint}
+        content |= {"read": instance.remarks.answers} if instance.remarks.answers else {}
         if instance.start:
             content |= {"unit": instance.unit, "time_zero": instance.start.isoformat()}
     content |= {key: value for key, value in header.items() if key not in content and key != "operations"}
@@ -148,6 +152,11 @@ def write_schedule(
     }
     if content.get("objective", "makespan") not in ("lexicographic", "makespan"):
         origin["objective"] = content["objective"]
+    if (
+        isinstance(content.get("read"), Mapping)
+        and len(answers := json.dumps(content["read"], ensure_ascii=False)) <= _MAX_LETTERS
+    ):
+        origin["read"] = answers
     if content.get("scenario"):
         origin["seed"] = content["seed"]
     if content.get("proven"):

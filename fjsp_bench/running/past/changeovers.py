@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from ...catalogue.carrying import Carried
 from ...model.calendar import Calendar, Span, with_closed
 from ...model.changeovers import last_on_machines, setup_during
 from ...model.instance import Instance
 from ...model.rules import Key
 from ...model.standing import Changeover, Standing
 from ...model.times import Time
+from ...plans.carrying import Carried
 from ...validation.replay import NEVER
 from .assumptions import Past
 

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from ...catalogue.carrying import Carried, PlannedRow
 from ...model.history import NO_HISTORY, History, Outside
 from ...model.instance import Instance
 from ...model.remarks import Reported
@@ -12,6 +11,7 @@ from ...model.revision import pieces_after, revised, time_for
 from ...model.rules import Key
 from ...model.soundness import in_precedence_order
 from ...model.times import Time
+from ...plans.carrying import Carried, PlannedRow
 from .reports import Report, check_dates, crew_of, with_outside_report
 from .work import Work, as_planned, time_on
 

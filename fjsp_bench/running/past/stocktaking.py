@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from decimal import localcontext
 from typing import Any, NamedTuple
 
-from ...catalogue.carrying import Carried
 from ...errors import InputError
 from ...model.calendar import joined, without
 from ...model.history import NO_HISTORY, History
@@ -15,6 +14,7 @@ from ...model.rules import Key
 from ...model.standing import Begun, Done, Standing
 from ...model.times import EXACT_ARITHMETIC, Time
 from ...notes import note
+from ...plans.carrying import Carried
 from ...validation.replay import NEVER
 from .assumptions import Past
 from .changeovers import changeovers_under_way

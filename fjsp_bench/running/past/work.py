@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from ...catalogue.carrying import PlannedRow
 from ...model.calendar import Calendar, Span, joined, length_of, with_closed
 from ...model.history import NO_HISTORY, History, Log
 from ...model.instance import Instance
 from ...model.rules import Crew, Key
 from ...model.times import Time, exact, from_ticks
+from ...plans.carrying import PlannedRow
 from ...validation.replay import NEVER
 
 _CLOSED_TIMES_TRIED = 10

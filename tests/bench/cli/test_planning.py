@@ -9,7 +9,7 @@ from support.commands import cli
 from support.real_shops import random_content, shop_of
 
 from fjsp_bench import InputError, compare, read, solve, validate
-from fjsp_bench.catalogue.carrying import Carried, PlannedRow
+from fjsp_bench.plans.carrying import Carried, PlannedRow
 from fjsp_bench.running.rescheduling import remainder
 
 FAST = "--objective tardiness,makespan --solver cpsat --threads 1"

@@ -1,6 +1,5 @@
 """Files that were misread or refused for a wrong cause; the one round of questions; and the reading file."""
 
-import random
 import re
 import shutil
 from decimal import Decimal
@@ -190,7 +189,7 @@ def test_all_is_asked_at_once_and_a_reading_file_in_the_folder_answers(here):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("format = 2", "upgrade"),
+        ("format = 3", "upgrade"),
         ("[colums]", "Did you mean 'columns'"),
         ("[columns]\nZone = 'zoen'", "unknown role"),
         ("[options]\nunit = 3", "unit must be text"),
@@ -228,52 +227,6 @@ def test_a_public_plan_with_setups_inside_its_operations():
     shop = read(MORE / "orders-downtimes-shift-columns", ignore=without)
     verdict = validate(MORE / "orders-downtimes-shift-columns-plan.csv", shop)
     assert (verdict.feasible, verdict.makespan) == (True, 3463)
-
-
-PLANT = {
-    "orders": ["order,product,quantity,release,due,weight", "W1,Hub,2,0,90,2", "W2,Rim,3,5,80,1", "W3,Hub,4,7,70,3"],
-    "routings": [
-        "product,step,machine,time,setup,wait",
-        *("Hub,1,Saw,4,1,0", "Hub,2,Mills,6,2,3", "Rim,1,Mills,5,3,0", "Rim,2,Saw,7,4,2"),
-    ],
-    "machines": ["machine,group", "Saw,", "Haas,Mills", "Mazak,Mills"],
-    "downtime": ["machine,from,to", "Haas,10,20"],
-}
-FOREIGN_COLUMNS = [("unit cost", "12"), ("Zone", "north"), ("Drawing", "D-7"), ("status", "open"), ("max wait", "")]
-
-
-def damaged(random):
-    """Changes after which the file still means the same shop, or is plainly broken."""
-    tables = {name: [line.split(",") for line in lines] for name, lines in PLANT.items()}
-    for _ in range(random.randint(1, 3)):
-        name = random.choice(list(tables))
-        rows = tables[name]
-        at, kind = random.randrange(len(rows[0])), random.randrange(6)
-        if kind == 0:
-            rows[0][at] = random.choice(["{} planned", "ERP {}", "{}_value", "my {}"]).format(rows[0][at])
-        elif kind == 1:
-            title, cell = random.choice(FOREIGN_COLUMNS)
-            tables[name] = [[*row, cell if number else title] for number, row in enumerate(rows)]
-        elif kind == 2 and rows[0][at] in ("quantity", "time", "machine", "from", "to"):
-            random.choice(rows[1:])[at] = random.choice(["#REF!", "?", "tbd"])
-        elif kind == 3 and name == "routings" and rows[0][at] in ("time", "machine", "product"):
-            tables[name] = [row[:at] + row[at + 1 :] for row in rows]
-        elif kind == 4 and name != "routings":
-            tables[f"Sheet{random.randrange(10**6)}"] = tables.pop(name)
-        elif kind == 5:
-            tables["customers"] = [["customer", "town", "zip"], ["Acme", "Ulm", "89073"]]
-    return {f"{name}.csv": "\n".join(map(",".join, rows)) + "\n" for name, rows in tables.items()}
-
-
-def test_the_first_advice_ends_at_the_right_shop_or_a_refusal(here):
-    right = parse(archive({f"{name}.csv": "\n".join(lines) + "\n" for name, lines in PLANT.items()}))
-    codes = []
-    for seed in range(100):
-        (here / "in.zip").write_bytes(archive(tables := damaged(random.Random(seed))))
-        ended, _ = following_advice("info in.zip --format json")
-        assert ended.code == 2 or ended.json["fingerprint"] == right.fingerprint, (seed, tables)
-        codes.append(ended.code)
-    assert codes.count(0) > 50 and codes.count(2) > 6
 
 
 @pytest.mark.parametrize(

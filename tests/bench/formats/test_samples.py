@@ -99,7 +99,7 @@ def test_names_without_a_font_become_numbers(here, monkeypatch, caplog):
 
 @pytest.mark.parametrize("row", [row for row in INDEX if row["file"].startswith("shops")], ids=lambda row: row["file"])
 def test_a_public_shop(row, here):
-    choices = ("flowshop", "job=TITLE", "machine=İŞLEM_ADI", "separate")
+    choices = ("flowshop", "job=TITLE", "machine=İŞLEM_ADI", "separate", "1", "GRUP")
     ended, questions = following_advice("convert", PUBLIC / row["file"], "out.fjs", choices=choices)
     assert ended.code == 0, ended.err
     total = sum(time for job in read("out.fjs").jobs for step in job for _, time in step)

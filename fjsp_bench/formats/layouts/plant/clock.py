@@ -1,28 +1,31 @@
 """A plant's lengths of time and dates, brought to one unit and one origin without rounding."""
 
 import dataclasses
-import re
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from decimal import Decimal
 
 from ....errors import excerpt
+from ....model.instance import Instance
 from ....model.limits import MAX_DECIMALS
 from ....model.times import EXACT_ARITHMETIC, SECONDS_IN, Time, decimals, exact, time_of
 from ...cells.column import NOTHING, Column
 from ...cells.dates import has_dates, has_time_of_day, read_dates, zone_in, zone_question
+from ...cells.day_numbers import day_number_question
 from ...cells.durations import read_durations
 from ...cells.source import Source
 
 _UNITS = ("--unit", "min"), ("--unit", "h")
-_SERIAL = re.compile(r"(?:4[4-9][0-9]{3}|2958465)(?:[.,][0-9]+)?\Z")
-"""From 2020 to 2036, or the last day of 9999."""
+_LONG_JOB = 4400
+"""Beside a job of this length, an instant such as 46391 is hardly a date."""
 
 
 class Clock:
     """It counts in seconds if any unit is known, and else in the file's own numbers."""
 
-    def __init__(self, source: Source, routing_unit: str | None, usual: str | None, columns: Sequence[Column]) -> None:
+    def __init__(
+        self, source: Source, routing: Instance, routing_unit: str | None, usual: str | None, columns: Sequence[Column]
+    ) -> None:
         """`usual` is the unit of the routing's plain numbers, which others share. `columns` are all that hold times."""
         self._source, stated = source, {column.unit for column in columns if column.unit}
         if routing_unit is None and len(stated) == 1:
@@ -30,14 +33,17 @@ class Clock:
         self.routing_unit, self._usual = routing_unit, usual
         self._units = {routing_unit} if routing_unit else set()
         self.origin: datetime | None = None
+        self._routing = routing
+
+    def _has_long_jobs(self) -> bool:
+        lengths = (sum(min(time for _, time in step) for step in job) for job in self._routing.jobs)
+        return self.routing_unit != "s" and max(lengths) >= _LONG_JOB
 
     def needs_unit(self, column: Column, what: str) -> None:
         if self.routing_unit is None:
             raise column.error(
-                None,
-                f"{excerpt(column.title)} has {what}, and the operations' times name no unit; --unit says which",
-                *_UNITS,
-            )
+                None, f"{excerpt(column.title)} has {what}, and the operations' times name no unit; --unit says which"
+            ).settled_by(*_UNITS)
 
     def of_routing(self, time: Time) -> Time:
         return time * SECONDS_IN[self.routing_unit] if self.routing_unit else time
@@ -48,8 +54,8 @@ class Clock:
             self.needs_unit(column, f"times in {unit}")
         elif self.routing_unit and not self._usual and any(times):
             raise column.error(
-                None, f"{excerpt(column.title)} names no unit, although others do; --unit says which", *_UNITS
-            )
+                None, f"{excerpt(column.title)} names no unit, although others do; --unit says which"
+            ).settled_by(*_UNITS)
         if not (unit := unit or self._usual) or not self.routing_unit:
             return times
         self._units.add(unit)
@@ -61,7 +67,7 @@ class Clock:
         for column in dated:
             self.needs_unit(column, "dates")
         if given and self.routing_unit is None:
-            raise self._source.error("a start date needs the unit of the times; --unit says which", "", *_UNITS)
+            raise self._source.error("a start date needs the unit of the times; --unit says which").settled_by(*_UNITS)
         earliest = min((date for column in dated for date in _dates(column) if date), default=None)
         if self._source.options.time_zone is None:
             _refuse_two_clocks(dated, has_local_times=has_shifts or given is not None)
@@ -69,23 +75,14 @@ class Clock:
 
     def instants(self, column: Column, is_days_end: Callable[[int], bool] = lambda row: False) -> list[Time | None]:
         """`is_days_end` says for which rows a date without a time of day stands for that day's end."""
+        question = day_number_question(column)
+        if question and (self.origin or "dat" in column.title.casefold() or not self._has_long_jobs()):
+            raise question
         if not has_dates(column):
             for cell in column.values:
                 if cell not in NOTHING and not cell.lstrip("+-.,")[:1].isdigit():
                     message = f"{excerpt(cell)} is neither a date nor a number, under {excerpt(column.title)}"
                     raise column.error_at(cell, message).settled_by(column.ignored)
-            is_serial = [_SERIAL.match(cell) for cell in column.values if cell not in NOTHING]
-            if (
-                is_serial
-                and all(is_serial)
-                and not column.given_role
-                and (self.origin or "dat" in column.title.casefold())
-            ):
-                raise column.error(
-                    0,
-                    f"{excerpt(column.title)} seems to hold a spreadsheet's day numbers; format them as dates, "
-                    "or say with --column ROLE=TITLE that they are times",
-                )
             return self.lengths(column)
         if self.origin is None:
             raise column.error(

@@ -10,11 +10,11 @@ from ....model.instance import check_size
 from ....model.limits import MAX_MACHINES
 from ....model.times import Time
 from ...cells.column import NOTHING
-from ...cells.labels import meant_among, tidy
+from ...cells.labels import loosely_spelt, meant_among, tidy
 from ...vocabulary import plain_title, words_in
 from ..named import machines_in
 from .clock import Clock
-from .sheets import PAIRS, PlantSheet
+from .sheets import PAIRS, PlantSheet, of_kind
 
 _EVERY, _FIRST = ("", "*", "all", "any"), ("", "-", "start", "initial", "none", "empty", "idle")
 
@@ -41,7 +41,7 @@ class Machines:
         )
 
     def of_kind(self, kind: str) -> list[PlantSheet]:
-        return [sheet for sheet in self.sheets if sheet.kind == kind]
+        return of_kind(self.sheets, kind)
 
     def members(self, name: str) -> list[int]:
         """Of a machine or a group. Empty if there is none of this name."""
@@ -134,6 +134,11 @@ def _check_families(sheet: PlantSheet, entries: Sequence[_Entry], families: Coll
     for name in unknown:
         if len(unknown) == len(named) or get_close_matches(name.casefold(), folded, 1, 0.75):
             raise sheet.error(named[name], str(unknown_name("family or product", name, families)))
+    by_spelling = {loosely_spelt(name): name for name in named}
+    for family in (each for each in families if each not in named):
+        if twin := by_spelling.get(loosely_spelt(family)):
+            message = f"{excerpt(twin)} and the routing's {excerpt(family)} may be one family or two; spell them alike"
+            raise sheet.error(named[twin], message)
     if unknown:
         sheet.table.sheet.source.note(
             f"no operation is of these families in its changeovers: {', '.join(map(excerpt, unknown[:20]))}"

@@ -12,14 +12,17 @@ from ....model.rules import Key
 from ....model.times import EXACT_ARITHMETIC, SECONDS_IN, Time, exact, precise_enough, time_of
 from ...cells.column import NOTHING, Column
 from ...cells.dates import has_dates, has_time_of_day, read_dates
+from ...cells.day_numbers import day_number_question
 from ...cells.durations import read_durations
 from ...cells.labels import meant_among
+from ...cells.rows import only_selects_rows
 from ...cells.table import Table
-from ...vocabulary import YES, is_remark
+from ...vocabulary import YES, is_remark, role_of
 from .resources import names_in
-from .sheets import columns_as
+from .sheets import BASIC_ROLES, columns_as
 
 TYPED_INTO_PLANS = ("actual_start", "actual_end", "done", "scrap", "remaining")
+_ROLES_OFFERED = ("job", "operation", "machine", "start", "end", "done", "scrap", "remaining", "worker")
 _Known = TypeVar("_Known")
 Step: TypeAlias = tuple[Key, int | None]
 """An operation, and for a subcontracted step before it, that step's place among them."""
@@ -28,11 +31,17 @@ Step: TypeAlias = tuple[Key, int | None]
 def reports_in(table: Table, shop: Instance, gone: Collection[str] = ()) -> list[Reported]:
     """Reads a table with a row per operation or time log. Rows for the orders that are `gone` are passed over."""
     columns = columns_as(table, "progress")
+    of_steps = [each for each in table.columns if each is columns.get("step") or _may_name_steps(each, columns)]
+    if of_steps:  # Of a step's number and its name, the one that the shop knows counts.
+        known = {name for job in range(1, len(shop.jobs) + 1) for name in steps_of(shop, job)} if of_steps[1:] else ()
+        columns["step"] = max(of_steps, key=lambda each: sum(map(known.__contains__, each.labels(are_numbers=True))))
     for column in table.columns:
-        if column not in columns.values() and not (is_remark(column.title) or column.says_nothing):
-            raise column.error(
-                None, f"the column {excerpt(column.title)} is not understood; --ignore leaves it out"
-            ).settled_by(column.ignored)
+        is_aside = is_remark(column.title) or column.says_nothing or (column.rows_kept and only_selects_rows(column))
+        if column not in (*columns.values(), *of_steps) and not is_aside:
+            message = f"the column {excerpt(column.title)} ({column.examples}) is not understood"
+            roles = [role for role in _ROLES_OFFERED if BASIC_ROLES.get(role, role) not in columns]
+            error = column.error(None, f"{message}; --column ROLE=TITLE says what it holds, and --ignore leaves it out")
+            raise error.settled_by(column.ignored, rarer=list(map(column.taken_as, roles)))
     if "job" not in columns or ("step" not in columns and shop.operations > len(shop.jobs)):
         raise table.error(
             "progress needs the columns order and step, and any of machine, start, end, done, scrap and remaining"
@@ -40,6 +49,11 @@ def reports_in(table: Table, shop: Instance, gone: Collection[str] = ()) -> list
     steps = steps_in(columns, shop, gone)
     columns = {"actual_start": columns.get("from"), "actual_end": columns.get("to")} | columns  # type: ignore[assignment]
     return reported({role: column for role, column in columns.items() if column}, steps, shop)
+
+
+def _may_name_steps(column: Column, columns: Mapping[str, Column]) -> bool:
+    is_told = column.given_role or ("step" in columns and columns["step"].given_role)
+    return not is_told and role_of(column.title) in ("operation", "position")
 
 
 def _numbers(names: Sequence[str], count: int) -> dict[str, int]:
@@ -101,6 +115,8 @@ def reported(columns: Mapping[str, Column], steps: Sequence[Step | None], shop: 
 
 def instants(column: Column, shop: Instance) -> Sequence[Time | None]:
     column = replace(column, cells=["" if cell in NOTHING else cell for cell in column.cells])
+    if shop.start and (question := day_number_question(column)):
+        raise question
     if not has_dates(column):
         return column.numbers()
     if shop.start is None:

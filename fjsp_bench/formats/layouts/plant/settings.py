@@ -7,6 +7,7 @@ from ....errors import unknown_name
 from ....model.times import SECONDS_IN, Time
 from ...cells.column import Column
 from ...cells.dates import read_dates
+from ...cells.day_numbers import day_number_question
 from ...cells.document import Document
 from ...cells.json_text import check_version
 from ...conventions import PLANT_FORMAT
@@ -35,6 +36,8 @@ class Settings:
     def start(self) -> datetime | None:
         if self._options.start_date:
             return datetime.fromisoformat(self._options.start_date)
+        if "start" in self._cells and (question := day_number_question(self._cells["start"])):
+            raise question
         return read_dates(self._cells["start"])[0] if "start" in self._cells else None
 
     def now(self, clock: Clock) -> Time:

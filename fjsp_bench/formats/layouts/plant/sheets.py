@@ -1,16 +1,17 @@
 """Which of a document's tables are a plant's further sheets. Their columns tell, or else their names."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ....errors import excerpt
 from ....model.fields import Kind, Scope, fields_of
-from ...cells.column import Column
+from ...cells.column import NOTHING, Column
 from ...cells.document import Document
 from ...cells.numbers import NUMBER
 from ...cells.table import Table
-from ...vocabulary import counted_by, kind_of_sheet, plain_title, plant_role_of, rank_in_plant, role_of
+from ...vocabulary import ROUTINGS, counted_by, kind_of_sheet, plain_title, plant_role_of, rank_in_plant, role_of
+from ..shapes import is_whole_routing
 
 JOB_FACTS = ("quantity", *(of.key for of in fields_of(Scope.JOB)), "family")
 PAIRS = "pairs"
@@ -84,11 +85,20 @@ class PlantSheet(NamedTuple):
         )
         return enumerate(zip(*labels, strict=True))
 
+    def skipped(self, role: str) -> list[str]:
+        """Returns the labels in this role of the rows that the user leaves out."""
+        at = self.columns[role].at if role in self.columns else None
+        return [label for column in self.table.skipped if column.at == at for label in column.labels()]
+
     def error(self, row: int, message: str, role: str = "") -> Exception:
         column = self.columns.get(role)
         return (
             column.error(row, message) if column else self.table.sheet.error(message, self.table.columns[0].lines[row])
         )
+
+
+def of_kind(sheets: Sequence[PlantSheet], *kinds: str) -> list[PlantSheet]:
+    return [sheet for sheet in sheets if sheet.kind in kinds]
 
 
 def role_in_plant(table: Table, title: str) -> str | None:
@@ -126,17 +136,35 @@ def plant_sheets(document: Document) -> list[PlantSheet]:
     if document.is_plain_text or len(document.tables) < 2:
         return []
     for table in [each for each in document.tables if {"setting", "value"} <= {*map(plant_role_of, each.titles[:9])}]:
-        stated = dict(zip(*(columns_as(table, "settings")[role].cells for role in ("setting", "value")), strict=True))
+        columns = columns_as(table, "settings")
+        stated = dict(
+            zip(*(columns[role].cells if role in columns else () for role in ("setting", "value")), strict=False)
+        )
         for file in document.files:
-            file.plant_format = int(stated["format"]) if stated.get("format") in ("2", "3") else 1
+            file.plant_format = int(stated["format"]) if stated.get("format") in ("1", "2", "3") else 0
     kinds = {table: kind_of(table) for table in document.tables}
     for table in filter(_is_called_resources, document.tables):
         # Elsewhere that name stands for the machines.
         if any(map(_asks_for_crews, kinds)) and not table.sheet.source.options.kind_given_to(table.sheet.name):
             kinds[table] = "resources"
     sheets = [sheet for table, kind in kinds.items() if kind for sheet in _sheets(table, kind)]
+    if any(not _lists_products(sheet) and "product" in sheet.columns for sheet in of_kind(sheets, "orders")):
+        sheets = [sheet for sheet in sheets if not _lists_products(sheet)]
     # A mere list of machines is no sign of a plant, and a routing can be joined to it as to any table.
-    return sheets if any(sheet.kind != "machines" or len(sheet.columns) > 1 for sheet in sheets) else []
+    is_plant = any(each.kind != "machines" or len(each.columns) > 1 or declared_kind_of(each.table) for each in sheets)
+    return sheets if is_plant else []
+
+
+def _names_orders(table: Table) -> bool:
+    """A title such as `product name` stands for the job only where nothing else does."""
+    return any((table.sheet.role_given_to(title) or plant_role_of(title)) == "job" for title in table.titles[:200])
+
+
+def _lists_products(sheet: PlantSheet) -> bool:
+    """Beside the orders, such a table says more of each product, and orders none."""
+    is_called_orders = declared_kind_of(sheet.table) or kind_of_sheet(sheet.table.sheet.name) == "orders"
+    orders_any = is_called_orders or _names_orders(sheet.table) or sheet.columns.keys() & {"quantity", "due"}
+    return sheet.kind == "orders" and not orders_any
 
 
 def _is_called_resources(table: Table) -> bool:
@@ -148,13 +176,24 @@ def _asks_for_crews(table: Table) -> bool:
     return roles >= {"machine", "time"} and not roles.isdisjoint((*NEEDS, "worker"))
 
 
+def declared_kind_of(table: Table) -> str | None:
+    """Returns what the user says it is. In a plant that states our format, a sheet with our name and titles is that."""
+    name, source = table.sheet.name, table.sheet.source
+    if given := source.options.kind_given_to(name):
+        return given
+    is_ours = source.plant_format and name in ROLES_BY_KIND and name != "resources"
+    return (
+        name if is_ours and {role_in_plant(table, title) for title in table.titles} <= {*ROLES_BY_KIND[name]} else None
+    )
+
+
 def kind_of(table: Table) -> str | None:
     if not table.has_header or table.is_ours:
         return None
     roles = {role for title in table.titles[:200] if (role := role_in_plant(table, title))}
     named = kind_of_sheet(table.sheet.name)
-    if kind := table.sheet.source.options.kind_given_to(table.sheet.name) or _kind_by_own_roles(roles, named):
-        return kind
+    if kind := declared_kind_of(table) or _kind_by_own_roles(roles, named):
+        return None if kind == ROUTINGS else kind
     is_list = not roles & {"job", "product", "step", "time", "from"}
     if is_list and (named == "resources" or (_is_called_resources(table) and "machine" not in roles)):
         return "resources"
@@ -204,10 +243,13 @@ def _kind_of_list(table: Table, roles: set[str], named: str | None) -> str | Non
 
 
 def _has_numbers_beside(table: Table) -> bool:
-    """A row per job with times or machines is the shop itself, even if it has a due date too."""
+    """A row per job with times or machines is the shop itself, even with a due date, unless there is a routing."""
     others = [
         cell for title, cell in zip(table.titles, table.first_row, strict=False) if not role_in_plant(table, title)
     ]
+    rest = (each for each in table.sheet.source.tables if each is not table)
+    if _names_orders(table) and any(map(is_whole_routing, rest)):
+        return False
     return kind_of_sheet(table.sheet.name) != "orders" and sum(cell[:1].isdigit() or "(" in cell for cell in others) > 1
 
 
@@ -219,10 +261,20 @@ def _square_from(table: Table) -> int | None:
     return next((at for at, column in enumerate(table.columns[:2]) if titles & set(column.cells) - {""}), None)
 
 
+def is_square(table: Table, kind: str) -> bool:
+    """Returns whether changeovers or transport are a matrix. A list has names in two columns, whatever its titles."""
+    if kind not in _PAIRED or {role_in_plant(table, column.title) for column in table.columns} >= {"from", "to"}:
+        return False
+    return (
+        _square_from(table) is not None
+        or sum(not cell[:1].isdigit() for cell in table.first_row if cell not in NOTHING) < 2
+    )
+
+
 def _sheets(table: Table, kind: str) -> list[PlantSheet]:
     """A list of machines with their hours is a sheet of shifts too."""
     roles = {role_in_plant(table, column.title) for column in table.columns}
-    if kind in _PAIRED and not roles >= {"from", "to"}:
+    if is_square(table, kind):
         at = _square_from(table) or 0
         labels = dict(zip(("machine", "from")[1 - at :], table.columns, strict=False))
         sheets = [PlantSheet(kind, table, labels, table.columns[at + 1 :])]

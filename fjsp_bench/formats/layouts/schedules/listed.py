@@ -5,11 +5,8 @@ from dataclasses import replace
 from ...cells.document import Document
 from ...cells.header import table_in
 from ...cells.records import sheet_of_records
-from .. import TITLED
 from ..draft import LABELS, Draft
 from .titled import draft_of_table
-
-RANK = TITLED
 
 
 def read(document: Document) -> Draft | None:

@@ -7,11 +7,8 @@ from typing import Any
 
 from ....model.instance import Instance
 from ...cells.document import Document
-from .. import BARE
 from ..draft import Candidate, Draft
 from ..figures import Line, figures_in, header_of
-
-RANK = BARE
 
 
 def read(document: Document) -> Draft:

@@ -7,11 +7,9 @@ from ....model.schedule import OBJECTIVES
 from ...cells.document import Document
 from ...cells.labels import tidy
 from ...vocabulary import plain_title, role_of, words_in
-from .. import TITLED
 from ..draft import Draft, Entries, check_count
 from ..matching import matched
 
-RANK = TITLED
 _LINE = re.compile(r"([^:]{1,100}):(.*)")
 _ITEM = re.compile(r"(?:O|J)?\(?([0-9]{1,9}) ?[,./_-] ?O?([0-9]{1,9})\)?", re.IGNORECASE)
 

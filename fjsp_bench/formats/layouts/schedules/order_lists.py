@@ -10,11 +10,8 @@ from ...cells.json_text import check_version
 from ...cells.labels import tidy
 from ...cells.source import LocatedError
 from ...vocabulary import plain_title
-from .. import TITLED
 from ..draft import Draft, Entries, check_count, label_in
 from ..matching import matched
-
-RANK = TITLED
 
 
 def read(document: Document) -> Draft | None:

@@ -10,13 +10,11 @@ from typing import Any
 from ....model.instance import Instance
 from ....model.times import EXACT_ARITHMETIC
 from ...cells.document import Document
-from .. import BARE
 from ..draft import Candidate, Draft
 from ..figures import Figure, Line, figures_in, header_of
 from ..fitting import share_that_fits
 from ..matching import in_order_of_time, steps_by_machine, steps_in_turn
 
-RANK = BARE
 _TIMINGS = (
     ("start", "end"),
     ("start", "duration"),

@@ -13,6 +13,7 @@ from ....model.schedule import SCHEDULE_FORMAT
 from ....model.times import EXACT_ARITHMETIC, SECONDS_IN, Time, exact, precise_enough, show, time_of
 from ...cells.column import Column
 from ...cells.dates import has_dates, read_dates
+from ...cells.day_numbers import day_number_question
 from ...cells.document import Document
 from ...cells.durations import read_durations
 from ...cells.flags import read_flags
@@ -20,7 +21,6 @@ from ...cells.json_text import check_version
 from ...cells.table import Table
 from ...conventions import FURTHER_TITLES
 from ...vocabulary import is_a_start, is_harmless, kind_of_sheet, plain_title, plant_role_of, role_of, words_in
-from .. import TITLED
 from ..crews import CREW_TITLES
 from ..draft import LABELS, Candidate, Draft, Entries, check_count
 from ..fitting import share_that_fits
@@ -30,8 +30,6 @@ from ..plant.progress import TYPED_INTO_PLANS
 from ..plant.sheets import role_in_plant
 from ..shapes import OPERATION_LABEL
 from ..stacks import by_machine
-
-RANK = TITLED
 
 
 def read(document: Document) -> Draft | None:
@@ -47,7 +45,7 @@ def read(document: Document) -> Draft | None:
         names = [table.sheet.name for table in tables]
         option = "--sheet" if tables[0].sheet.kind == "sheet" else "--ignore"
         message = f"{' and '.join(map(excerpt, names[:20]))} each hold a schedule; {option} decides"
-        raise document.source.error(message, "", *((option, name) for name in names[:3]))
+        raise document.source.error(message).settled_by(*((option, name) for name in names[:3]))
     table = (ours or tables)[0]
     progress = [each for each in document.tables if each is not table and kind_of_sheet(each.sheet.name) == "progress"]
     for other in (
@@ -64,6 +62,10 @@ def _is_schedule(table: Table) -> bool:
     labels = table.roles.keys() & set(LABELS)
     if kind_of_sheet(table.sheet.name) == "progress" and table.sheet.source.has_several_tables:
         return False
+    if labels == {"job"} and "start" in table.roles and not table.sheet.source.has_several_tables:
+        # Under a title that is not known there may be machines or steps, which the shop can tell.
+        others = (title for at, title in enumerate(table.titles) if at not in table.roles.values())
+        return len(table.first_row) == len(table.titles) and all(title and is_harmless(title) for title in others)
     return len(labels) == 3 or (len(labels) == 2 and bool(table.roles.keys() & {"start", "end"}))
 
 
@@ -102,6 +104,9 @@ def draft_of_table(document: Document, table: Table) -> Draft:
         draft.entries = _in_order(table, roles, extras, entries)
         draft.candidates = partial(matched, draft.entries)
         return draft
+    if version is None:
+        entries.day_number_question = day_number_question(roles.get("start") or roles["end"])
+        entries.step_numbers = _step_numbers(roles, extras)
     entries.further = _further_columns(table, extras, is_ours=version is not None)
     entries.clock = clock_of(draft) if version is not None else None
     setup = next((each for each in extras if plant_role_of(each.title) == "setup" and each.is_numeric), None)
@@ -118,6 +123,14 @@ def draft_of_table(document: Document, table: Table) -> Draft:
         take_edited_dates(entries, dates, is_as_written)
         draft.candidates = partial(own_candidates, draft, entries, names, is_as_written)
     return draft
+
+
+def _step_numbers(roles: dict[str, Column], extras: list[Column]) -> list[str] | None:
+    names = roles.get("operation")
+    if names is None or any(letter.isdigit() for cell in names.filled[:1] for letter in cell):
+        return None
+    others = [*(each for each in extras if role_of(each.title) == "operation"), roles.get("position")]
+    return next((each.labels(are_numbers=True) for each in others if each and each.is_numeric), None)
 
 
 def _without_outside_steps(table: Table) -> tuple[Table, dict[str, Column]]:
@@ -174,7 +187,9 @@ def _in_order(table: Table, roles: dict[str, Column], extras: list[Column], entr
         raise table.error("it has processing times but no start; is this an instance, where a schedule belongs?")
     if unknown := [each.title for each in (*extras, roles.get("end")) if each and not is_harmless(each.title)]:
         message = f"nothing is titled start, and with {excerpt(unknown[0])} it is not a plain machine order either"
-        raise table.error(f"{message}; --column start=TITLE names the column", ("--column", f"start={unknown[0]}"))
+        raise table.error(f"{message}; --column start=TITLE names the column").settled_by(
+            ("--column", f"start={unknown[0]}")
+        )
     if "position" not in roles:
         return entries
     positions = _required(roles["position"], roles["position"].numbers())
@@ -240,7 +255,7 @@ def _dated(roles: dict[str, Column], entries: Entries, shop: Instance) -> Iterat
     given = shop.unit if shop.start else entries.source.options.unit
     if "end" not in roles and not given:
         message = "it has dates, and the shop's unit is not known; --unit names it"
-        raise roles["start"].error(None, message, ("--unit", "min"))
+        raise roles["start"].error(None, message).settled_by(("--unit", "min"))
     for unit in [given] if given else SECONDS_IN:
         vars(dated := copy.copy(shop)).update(unit=unit, start=shop.start or (entries.clock and entries.clock[1]))
         for candidate in matched(converted(entries, dated), shop):

@@ -6,12 +6,11 @@ from ....model.instance import check_size
 from ....model.times import Time
 from ...cells.document import Document
 from ...cells.tokens import Tokens
-from .. import BARE
 from ..graphs import shop_of_graph
 from ..numbered import add_alternative, is_arc_list
 from ..reading import Reading
 
-NAMES, RANK = ("arcs",), BARE
+NAMES = ("arcs",)
 
 
 def read(document: Document) -> Iterator[Reading]:
@@ -26,7 +25,10 @@ def read(document: Document) -> Iterator[Reading]:
             raise tokens.error(at, f"there is no operation {max(arcs[-1])}: the {count} operations count from 0")
     operations = {number: _operation(tokens, 1 + arc_count + number) for number in range(count)}
     yield Reading(
-        NAMES[0], "a precedence graph as a list of arcs", shop_of_graph(document.source, operations, arcs, machines)
+        NAMES[0],
+        "a precedence graph as a list of arcs",
+        shop_of_graph(document.source, operations, arcs, machines),
+        is_plain=True,
     )
 
 

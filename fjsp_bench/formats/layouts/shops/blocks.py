@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 
-from ....errors import excerpt
+from ....errors import InputError, excerpt
 from ....model.instance import changed
 from ....model.rules import Rules
 from ...cells.document import Document
@@ -13,12 +14,11 @@ from ...cells.sheet import Row, Sheet
 from ...cells.table import Table
 from ...cells.tokens import DECORATION
 from ...vocabulary import feature_of, kind_of_block
-from .. import BARE
 from ..flow_shops import FLOW_SHOP, flow_shop
-from ..reading import Reading, left_over, unsupported
+from ..reading import Reading, unsupported
 from ..routes import BY_MACHINE, ROUTES, Block, routed_shops
 
-NAMES, RANK = (ROUTES, BY_MACHINE, FLOW_SHOP), BARE
+NAMES = (ROUTES, BY_MACHINE, FLOW_SHOP)
 _TAILLARDS_LEAST = 15
 _NUMBERS = re.compile(r"[0-9.\s,;]+\Z")
 
@@ -26,6 +26,7 @@ _NUMBERS = re.compile(r"[0-9.\s,;]+\Z")
 def read(document: Document) -> Iterator[Reading]:
     if not document.is_plain_text or len((tokens := document.tokens).line_starts) < 2:
         return
+    yield from _without_sizes(document)
     if not all(word.isdecimal() and len(word) < 7 for word in tokens.words[:2]):
         return
     jobs, machines = map(int, tokens.words[:2])
@@ -65,7 +66,7 @@ def read(document: Document) -> Iterator[Reading]:
                         else f"leftover numbers below {excerpt(caption)}"
                     )
                     error = document.source.error(f"{said}; --ignore leaves them out", rows[0][0])
-                    raise left_over(error, caption, ("--ignore", caption))
+                    raise error.settled_by(("--ignore", caption))
             if blocks[times].shape != (jobs, machines):
                 raise document.source.error(
                     f"the times are not those of {jobs} jobs on {machines} machines", captioned[times][1][0][0]
@@ -77,6 +78,21 @@ def read(document: Document) -> Iterator[Reading]:
                     reading.instance = changed(reading.instance, machines=machines, rules=Rules(transport=transport))
                     reading.about += ", and transport times from the row's machine to the column's"
                 yield reading
+
+
+def _without_sizes(document: Document) -> Iterator[Reading]:
+    """Rows of one width may be a flow shop's times. A first column that counts up then numbers the jobs."""
+    tokens = document.tokens
+    width, count = len(tokens.line(0)), len(tokens.line_starts)
+    if width < 3 or len(tokens.words) != width * count or tokens.line_starts != list(range(0, width * count, width)):
+        return
+    with suppress(InputError):
+        block = _block(document, [(tokens.line_number(line), tokens.line(line)) for line in range(count)])
+        counts_up = any(tokens.words[::width] == list(map(str, range(base, base + count))) for base in (0, 1))
+        block = Block(block.columns[0], block.columns[1:]) if counts_up else block
+        reading = flow_shop(document, block, is_by_machine=False, is_certain=False)
+        reading.is_mere_guess = not counts_up
+        yield reading
 
 
 def _blocks(document: Document) -> list[tuple[str, list[Row]]]:

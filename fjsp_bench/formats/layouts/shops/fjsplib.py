@@ -14,11 +14,10 @@ from ...cells.document import Document
 from ...cells.numbers import NUMBER
 from ...cells.source import LocatedError, Source
 from ...cells.tokens import Tokens
-from .. import BARE
 from ..numbered import RawJob, is_arc_list, numbered_shop, read_header, share_like_fjsplib
 from ..reading import Reading
 
-NAMES, RANK = ("fjsplib",), BARE
+NAMES = ("fjsplib",)
 
 
 def read(document: Document) -> Iterator[Reading]:
@@ -35,7 +34,7 @@ def read(document: Document) -> Iterator[Reading]:
             "unknown layout: it is no job shop of pairs, no blocks of times and machines, no list of arcs, and no line "
             f"of it is a job in FJSPLIB text (as which the fault would be {cause})"
         ) from None
-    yield Reading("fjsplib", "FJSPLIB text" + f", with setups between {between}" * bool(between), shop)
+    yield Reading("fjsplib", "FJSPLIB text" + f", with setups between {between}" * bool(between), shop, is_plain=True)
 
 
 def parse_fjsplib(source: Source) -> Instance:

@@ -7,19 +7,18 @@ from ....model.instance import Instance, check_size
 from ....model.schedule import whole
 from ....model.times import Time
 from ...cells.document import Document
-from .. import TITLED
 from ..graphs import shop_of_graph
 from ..json_parts import fields_of, listed
 from ..numbered import add_alternative
 from ..reading import Reading
 
-NAMES, RANK = ("fjsplib-json",), TITLED
+NAMES = ("fjsplib-json",)
 _KEYS = ("operations", "precedences")
 
 
 def read(document: Document) -> Iterator[Reading]:
     if isinstance(document.value, dict) and document.value.keys() >= set(_KEYS):
-        yield Reading(NAMES[0], "FJSPLib's JSON", _shop(document), keys=_KEYS)
+        yield Reading(NAMES[0], "FJSPLib's JSON", _shop(document), keys=_KEYS, is_plain=True)
 
 
 def _shop(document: Document) -> Instance:

@@ -10,11 +10,10 @@ from ....model.rules import Key, Rules
 from ....model.times import Time
 from ...cells.document import Document
 from ...cells.tokens import Tokens
-from .. import BARE
 from ..numbered import read_header, share_like_fjsplib
 from ..reading import Reading
 
-NAMES, RANK = ("fjssp-w",), BARE
+NAMES = ("fjssp-w",)
 _Table = dict[int, dict[int, Time]]
 
 

@@ -6,11 +6,10 @@ from ....model.instance import check_size
 from ...cells.document import Document
 from ...cells.source import LocatedError
 from ...cells.tokens import Tokens
-from .. import BARE
 from ..numbered import RawJob, numbered_shop, read_header, share_like_fjsplib
 from ..reading import Reading
 
-NAMES, RANK = ("jobshop",), BARE
+NAMES = ("jobshop",)
 _END_MARK = ["-1", "-1"]
 
 
@@ -35,7 +34,14 @@ def read(document: Document) -> Iterator[Reading]:
         is_certain = (
             (classic == len(jobs) and (has_sizes or len(jobs) > 1)) or is_free or tokens.words[-2:] == _END_MARK
         )
-        yield Reading("jobshop", "a job shop, with a line of machine and time pairs per job", shop, is_certain)
+        yield Reading(
+            "jobshop",
+            "a job shop, with a line of machine and time pairs per job",
+            shop,
+            is_certain,
+            is_plain=True,
+            is_mere_guess=True,
+        )
 
 
 def _with_sizes(tokens: Tokens) -> tuple[list[RawJob], int]:

@@ -13,28 +13,32 @@ from ...cells.document import Document
 from ...cells.durations import read_durations
 from ...cells.labels import as_number, tidy
 from ...cells.numbers import NUMBER
+from ...cells.rows import only_selects_rows
 from ...cells.table import Table
 from ...vocabulary import feature_of, is_harmless, measures_in, plain_title, role_of, words_in
-from .. import TITLED
 from ..flow_shops import FLOW_SHOP, flow_shop
 from ..named import Steps, named_shop
 from ..plant.facts import FURTHER_ROLES
 from ..plant.sheets import role_in_plant
 from ..reading import Line, Reading
 from ..routes import Block
-from ..shapes import OPERATION_LABEL, is_matrix, is_routing, operation_labels_at
+from ..shapes import OPERATION_LABEL, Shape, operation_labels_at, shape_of
 
-NAMES, RANK = ("matrix", FLOW_SHOP), TITLED
+NAMES = ("matrix", FLOW_SHOP)
 _CANNOT_RUN = NOTHING | {"x", "X", "n/a", "N/A", "NA", "inf", "Inf", "\u221e"}
 
 
+def is_declared(document: Document) -> bool:
+    return [table.our_layout for table in document.tables] == ["matrix"]
+
+
 def read(document: Document) -> Iterator[Reading]:
-    has_routing = any(map(is_routing, document.tables))
+    has_routing = Shape.ROUTING in map(shape_of, document.tables)
     for table in document.tables:
-        is_beside = len(document.tables) > 1 and (
-            feature_of(table.sheet.name) or (has_routing and "operation" not in table.roles)
-        )
-        if is_matrix(table) and not is_beside:
+        others = (cell for at, cell in enumerate(table.first_row) if at not in table.roles.values())
+        has_own_times = "operation" in table.roles and any(cell[:1].isdigit() for cell in others)
+        is_beside = len(document.tables) > 1 and (feature_of(table.sheet.name) or (has_routing and not has_own_times))
+        if shape_of(table) is Shape.MATRIX and not is_beside:
             yield from _read(document, table)
         elif table.roles.get("machine") == 0 and len(table.titles) > 2 and _are_all(table.titles[1:], "job"):
             yield flow_shop(document, Block(table.columns[0], table.columns[1:]), is_by_machine=True, is_certain=False)
@@ -47,8 +51,6 @@ def _are_all(labels: list[str], role: str) -> bool:
 def _read(document: Document, table: Table) -> Iterator[Reading]:
     labels = _label_columns(table)
     machines = _machine_columns(table, [column for column in table.columns if column not in labels.values()])
-    kept = table.without_totals(next(iter(labels.values())), [*labels.values(), *machines])
-    labels, machines = dict(zip(labels, kept, strict=False)), kept[len(labels) :]
     jobs, steps = _jobs_and_steps(labels)
     is_certain = True
     if labels.keys() == {"job"} and len(set(jobs)) == len(jobs) and len(machines) > 1:
@@ -72,7 +74,7 @@ def _read(document: Document, table: Table) -> Iterator[Reading]:
         own = shop.setdefault(job, {})
         if (step := step or str(len(own) + 1)) in own or not choices:
             fault = f"job {job} has a second row for operation {step}" if choices else "this operation has no machine"
-            raise table.sheet.error(fault, kept[0].lines[row])
+            raise table.sheet.error(fault, machines[0].lines[row])
         own[step], steps[row] = choices, step
     about = (
         "a matrix, in which each row may run on one of the machines "
@@ -80,7 +82,7 @@ def _read(document: Document, table: Table) -> Iterator[Reading]:
     )
     reading = Reading("matrix", about, named_shop(document, shop, names, is_ours=table.is_ours), is_certain, unit=unit)
     reading.lines = lambda: (
-        Line(table.sheet, *row) for row in zip(kept[0].lines, jobs, steps, map(tuple, operations), strict=True)
+        Line(table.sheet, *row) for row in zip(machines[0].lines, jobs, steps, map(tuple, operations), strict=True)
     )
     yield reading.using(labels).using(machines, "machine")
 
@@ -107,7 +109,8 @@ def _label_columns(table: Table) -> dict[str, Column]:
 
 
 def _is_fact(table: Table, column: Column) -> bool:
-    return role_in_plant(table, column.title) in {*FURTHER_ROLES, "group", "calendar", "count"} - {"outside"}
+    facts = {*FURTHER_ROLES, "group", "calendar", "count"} - {"outside"}
+    return role_in_plant(table, column.title) in facts or only_selects_rows(column)
 
 
 def _machine_columns(table: Table, others: list[Column]) -> list[Column]:
@@ -180,6 +183,10 @@ def _with_zeros_settled(
                 "beside blanks or dashes, 0 may mean 'cannot run' or 'takes no time'; --zero "
                 "cannot-run or --zero time decides"
             )
-            raise machines[min(zeros)[1]].error(min(zeros)[0], message, ("--zero", "cannot-run"), ("--zero", "time"))
+            raise (
+                machines[min(zeros)[1]]
+                .error(min(zeros)[0], message)
+                .settled_by(("--zero", "cannot-run"), ("--zero", "time"))
+            )
         document.source.note("0 is read as 'cannot run'; if it is a time, give --zero time")
     return [[time or None for time in times] for times in by_machine]

@@ -7,12 +7,11 @@ from ....errors import InputError
 from ....model.instance import check_size
 from ....model.schedule import whole
 from ...cells.document import Document
-from .. import TITLED
 from ..json_parts import listed
 from ..numbered import RawJob, add_alternative, numbered_shop
 from ..reading import Reading
 
-NAMES, RANK = ("minizinc-flexible",), TITLED
+NAMES = ("minizinc-flexible",)
 _KEYS = ("tasks", "optts", "optt_mach", "optt_dur")
 
 

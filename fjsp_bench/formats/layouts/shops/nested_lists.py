@@ -10,13 +10,13 @@ from ....errors import InputError, excerpt
 from ....model.instance import check_size
 from ....model.schedule import whole
 from ...cells.document import Document
+from ...cells.source import LocatedError
 from ...vocabulary import find_roles, role_of, words_in
-from .. import TITLED
 from ..json_parts import fields_of, listed
 from ..numbered import RawJob, add_alternative, numbered_shop
 from ..reading import Reading
 
-NAMES, RANK = ("schedulinglab-json", "nested-lists"), TITLED
+NAMES = ("schedulinglab-json", "nested-lists")
 
 
 def read(document: Document) -> Iterator[Reading]:
@@ -26,7 +26,13 @@ def read(document: Document) -> Iterator[Reading]:
             check_size(sum(len(job) for job in jobs if isinstance(job, list)))
             shop = numbered_shop(document.source, _jobs(document, jobs, pair), _machine_count(lists), usual_base=0)
             name = document.options.input_format or NAMES[isinstance(pair, list)]
-            yield Reading(name, "nested lists of jobs, operations and machines with their times", shop, keys=[key])
+            yield Reading(
+                name,
+                "nested lists of jobs, operations and machines with their times",
+                shop,
+                keys=[key],
+                is_plain=name == NAMES[0],
+            )
 
 
 def _machine_count(lists: dict[str, Any]) -> int | None:
@@ -59,7 +65,7 @@ def _jobs(document: Document, written: list[Any], first: Any) -> list[RawJob]:
                     [fields_of(document, each, keys) if keys else _pair(each) for each in _alternatives(operation)]
                 )
     except InputError as error:
-        if hasattr(error, "advice"):
+        if isinstance(error, LocatedError):
             raise
         raise document.source.error(str(error), f"job {len(jobs)}, operation {len(jobs[-1]) + 1}") from None
     side = 0 if keys else _machine_side(document, jobs)
@@ -110,5 +116,5 @@ def _machine_side(document: Document, jobs: list[list[list[Any]]]) -> int:
         sides = [side for side in sides if sign(side)] or sides  # type: ignore[no-untyped-call]
     if len(sides) > 1:
         message = "its pairs may be (machine, time) or (time, machine); --column machine=1 or machine=2 decides"
-        raise document.source.error(message, "", ("--column", "machine=1"), ("--column", "machine=2"))
+        raise document.source.error(message).settled_by(("--column", "machine=1"), ("--column", "machine=2"))
     return sides[0]

@@ -6,19 +6,19 @@ from ....model.instance import check_size
 from ...cells.column import NOTHING
 from ...cells.document import Document
 from ...cells.durations import read_durations
-from .. import TITLED
 from ..named import in_turn, machines_in, named_shop
 from ..reading import Reading
 from ..routes import Block
-from ..shapes import is_schedule, paired_columns
+from ..shapes import Shape, paired_columns, shape_of
 
-NAMES, RANK = ("paired-columns",), TITLED
+NAMES = ("paired-columns",)
 
 
 def read(document: Document) -> Iterator[Reading]:
     for table in document.tables:
-        if not (pairs := paired_columns(table)) or is_schedule(table):
+        if shape_of(table) is not Shape.PAIRED_COLUMNS:
             continue
+        pairs = paired_columns(table)
         at = {column.at: column for column in table.columns}
         machines, times = ([at[pair[side]] for pair in pairs if at.keys() >= set(pair)] for side in (0, 1))
         block = Block(table.by_role.get("job"), times)

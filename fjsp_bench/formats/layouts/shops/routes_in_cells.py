@@ -11,37 +11,39 @@ from ....model.times import Time
 from ...cells.column import NOTHING, Column
 from ...cells.document import Document
 from ...cells.durations import read_durations
-from ...cells.labels import tidy
+from ...cells.labels import VISIT, tidy
 from ...cells.sheet import Sheet
-from ...cells.table import Table
+from ...cells.table import Table, is_series
 from ...vocabulary import feature_of, is_harmless, role_of, words_in
-from .. import TITLED
 from ..named import in_turn, named_shop
 from ..reading import Reading
 from ..routes import Block
-from ..shapes import VISIT, has_routes_in_cells
+from ..shapes import Shape, shape_of
 
-NAMES, RANK = ("routes",), TITLED
+NAMES = ("routes",)
 _THEN = re.compile(r"\s*(?:-+>|=>|\u2192|[>,;]|(/|\||or\b))?\s*")
 
 
 def read(document: Document) -> Iterator[Reading]:
-    for table in _lines_as_table(document) or filter(has_routes_in_cells, document.tables):
-        label = table.by_role.get("job") or next(iter(table.columns), None)
+    has_brackets = document.is_plain_text and re.search(r"[\[(]", document.source.text[:2000])
+    tables = [rows] if has_brackets and (rows := document.rows_without_titles) else document.tables
+    for table in _lines_as_table(document) or [each for each in tables if shape_of(each) is Shape.ROUTES_IN_CELLS]:
+        label = _label_of(table)
         columns = [
             each
             for each in table.columns
             if each is not label and not (each.title and (is_harmless(each.title) or feature_of(each.title)))
         ]
-        if label is None or not (columns := [each for each in columns if any(map(VISIT.match, each.cells))]):
+        if not (columns := [each for each in columns if any(map(VISIT.match, each.cells))]):
             continue
-        visits = [(row, *visit) for row in range(len(label.cells)) for each in columns for visit in _visits(each, row)]
+        lines = columns[0].lines
+        visits = [(row, *visit) for row in range(len(lines)) for each in columns for visit in _visits(each, row)]
         check_size(alternatives=len(visits))
         written = dataclasses.replace(
-            columns[0], cells=[each[3] for each in visits], lines=[label.lines[each[0]] for each in visits]
+            columns[0], cells=[each[3] for each in visits], lines=[lines[each[0]] for each in visits]
         )
         (times,), unit = read_durations([written])
-        routes: list[list[dict[str, Time]]] = [[] for _ in label.cells]
+        routes: list[list[dict[str, Time]]] = [[] for _ in lines]
         for (row, is_alternative, machine, _), time in zip(visits, times, strict=True):
             routes[row] += [] if is_alternative else [{}]
             if time is None or routes[row][-1].setdefault(machine, time) != time:
@@ -55,7 +57,20 @@ def read(document: Document) -> Iterator[Reading]:
             named_shop(document, jobs, is_numbered=True),
             unit=unit,
         )
-        yield reading.using([label], "job").using(columns, "route")
+        yield reading.using([label] if label else [], "job").using(columns, "route")
+
+
+def _label_of(table: Table) -> Column | None:
+    """A first column of visits is the first step, unless its title differs and its names are no machines."""
+    if "job" in table.roles or len(table.columns) < 2:
+        return table.by_role.get("job")
+    first, *others = table.columns
+    names = [visit[1] for cell in first.cells if (visit := VISIT.match(cell))]
+    if not names:
+        return first
+    machines = {visit[1] for each in others for cell in each.filled if (visit := VISIT.match(cell))}
+    has_own_title = table.has_header and not is_series([first.title, others[0].title])
+    return first if has_own_title and len({*names} - machines) == len(first.cells) else None
 
 
 def _lines_as_table(document: Document) -> list[Table]:

@@ -17,16 +17,15 @@ from ...cells.durations import read_durations
 from ...cells.labels import as_number, numbered_order
 from ...cells.sheet import Sheet
 from ...cells.table import Table
-from ...vocabulary import plain_title, role_of, unit_named
-from .. import TITLED
+from ...vocabulary import ROUTINGS, plain_title, role_of, unit_named
 from ..joins import joined
 from ..missing import missing_column
 from ..named import Steps, machines_in, named_shop
 from ..plant.sheets import role_in_plant
 from ..reading import Line, Reading
-from ..shapes import is_routing
+from ..shapes import Shape, is_whole_routing, shape_of
 
-NAMES, RANK = ("routing",), TITLED
+NAMES = ("routing",)
 _WorkerTimes = dict[tuple[str, str, str], dict[str, Time]]
 _CALLED = {
     "job": "job",
@@ -38,10 +37,21 @@ _CALLED = {
 }
 
 
+def _declared(document: Document) -> list[Table]:
+    given = [table for table in document.tables if document.options.kind_given_to(table.sheet.name) == ROUTINGS]
+    ours = [table for table in document.tables if table.sheet.source.plant_format and table.sheet.name == ROUTINGS]
+    return given or list(filter(is_whole_routing, ours))
+
+
+def is_declared(document: Document) -> bool:
+    return bool(_declared(document)) or [table.our_layout for table in document.tables] == ["routing"]
+
+
 def read(document: Document) -> Iterator[Reading]:
     joined_in: set[Sheet] = set()
-    routings = [table for table in document.tables if is_routing(table)]
-    for table in [each for each in routings if {"machine", "duration"} <= each.roles.keys()] or routings:
+    routings = _declared(document) or [table for table in document.tables if shape_of(table) is Shape.ROUTING]
+    timed = [table for table in routings if {"machine", "duration"} <= table.roles.keys()]
+    for table in list(filter(is_whole_routing, timed)) or timed or routings:
         if table.sheet not in joined_in:
             reading = _read(
                 document, table, [each for each in document.tables if each is not table and each.has_header]
@@ -55,11 +65,10 @@ def _read(document: Document, table: Table, others: list[Table]) -> Reading:
     roles, ids = joined(table, others)
     roles = {role: column for role, column in roles.items() if role in _CALLED}
     _insist_on(table, roles)
-    roles = dict(zip(roles, table.without_totals(roles["job"], list(roles.values()), roles["machine"]), strict=True))
     # Beside an operation's name or id, a column of step numbers gives the order.
     steps_at = [each for each in table.columns if plain_title(each.title) in ("step", "seq", "sequence")]
     if steps_at and "position" not in roles and steps_at[0].key != roles.get("operation", steps_at[0]).key:
-        roles["position"] = table.without_totals(table.by_role["job"], steps_at, table.by_role["machine"])[0]
+        roles["position"] = steps_at[0]
     roles |= _filled_for_steps_outside(table, roles)
     time = roles["duration"]
     if "unit" in roles and any(map(unit_named, roles["unit"].values)):
@@ -84,8 +93,9 @@ def _read(document: Document, table: Table, others: list[Table]) -> Reading:
     shop = named_shop(document, jobs, is_ours=table.is_ours, is_numbered=table.sheet.kind == "key")
     about = "a routing, with " + ", ".join(f"{_CALLED[role]} {excerpt(column.title)}" for role, column in roles.items())
     reading = Reading("routing", about, shop, unit=unit, keys=[column.sheet.name for column in (*roles.values(), *ids)])
+    reading.is_plain = True
     reading.using({"worker": workers} if workers else {}).worker_times = by_worker
-    reading.lines = partial(_lines, roles, labels, steps)
+    reading.lines = partial(_lines, roles, labels, steps, ids)
     return reading.using({_CALLED[role]: column for role, column in roles.items()}).using(ids, "id")
 
 
@@ -207,7 +217,7 @@ def _numbered_apart(
 
 def _two_at_one_place(column: Column, row: int, job: str, place: str) -> Exception:
     message = f"job {job} has two operations at place {place}; --repeats separate runs them in turn"
-    return column.error(row, message, ("--repeats", "separate"))
+    return column.error(row, message).settled_by(("--repeats", "separate"))
 
 
 def _job_labels(table: Table, column: Column) -> list[str]:
@@ -224,10 +234,15 @@ def _job_labels(table: Table, column: Column) -> list[str]:
     return [f"{job} {product}" if counts[job] > 1 else job for job, product in pairs]
 
 
-def _lines(roles: dict[str, Column], jobs: list[str], steps: list[str]) -> Iterator[Line]:
+def _lines(roles: dict[str, Column], jobs: list[str], steps: list[str], ids: list[Column]) -> Iterator[Line]:
+    """A table that is joined by the job alone has a row for each whole job."""
     machines = list(map(machines_in, roles["machine"].labels()))
     for sheet, numbers in {column.sheet: column.lines for column in roles.values()}.items():
         yield from (Line(sheet, *row) for row in zip(numbers, jobs, steps, machines, strict=True))
+    sheets = Counter(column.sheet for column in (*roles.values(), *ids))
+    for column in (each for each in ids if sheets[each.sheet] == 1 and role_of(each.title) == "job"):
+        if {*(labels := column.labels())} == {*jobs}:
+            yield from (Line(column.sheet, *row) for row in zip(column.lines, labels, strict=True))
 
 
 def _jobs(
@@ -284,4 +299,4 @@ def _jobs(
 
 def _question(column: Column, row: int, fault: str, *answers: str) -> Exception:
     message = f"{fault}; with --repeats separate, each row is an operation of its own"
-    return column.sheet.error(message, column.lines[row], None, *(("--repeats", answer) for answer in answers))
+    return column.sheet.error(message, column.lines[row]).settled_by(*(("--repeats", answer) for answer in answers))

@@ -20,11 +20,10 @@ from ...cells.json_text import check_version
 from ...cells.labels import names_worth_keeping
 from ...conventions import SHOP_FORMAT
 from ...vocabulary import LACKING, feature_of, plain_title, unit_named
-from .. import TITLED
 from ..json_parts import listed
 from ..reading import Reading, unsupported
 
-NAMES, RANK = ("shop-json",), TITLED
+NAMES = ("shop-json",)
 _SHOP_KEYS = ("format", "kind", "name", "unit", "start", "machines", "resources", "jobs")
 _OWN_KEYS = {
     Scope.MACHINE: ("name", "closed", "overtime"),
@@ -39,14 +38,16 @@ _STATED_BY = {
 }
 
 
-def is_shop_json(content: Any) -> bool:
-    return isinstance(content, dict) and plain_title(str(content.get("kind"))) == "shop"
+def is_declared(document: Document) -> bool:
+    return isinstance(document.value, dict) and plain_title(str(document.value.get("kind"))) == "shop"
 
 
 def read(document: Document) -> Iterator[Reading]:
-    if is_shop_json(document.value) or (isinstance(document.value, dict) and document.options.input_format):
+    if is_declared(document) or (isinstance(document.value, dict) and document.options.input_format):
         shop = _Reader(document).shop()
-        yield Reading(NAMES[0], "a shop in our JSON", shop, keys=list(document.value), unit=shop.unit)
+        if isinstance(name := document.value.get("name"), str) and name:
+            document.name = name
+        yield Reading(NAMES[0], "a shop in our JSON", shop, keys=list(document.value), unit=shop.unit, is_plain=True)
 
 
 class _Reader:

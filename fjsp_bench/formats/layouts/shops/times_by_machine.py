@@ -6,10 +6,9 @@ from itertools import islice
 from ....model.instance import Instance, check_size
 from ...cells.document import Document
 from ...cells.tokens import Tokens
-from .. import BARE
 from ..reading import Reading
 
-NAMES, RANK = ("naderi",), BARE
+NAMES = ("naderi",)
 
 
 def read(document: Document) -> Iterator[Reading]:

@@ -7,11 +7,10 @@ from ...cells.document import Document
 from ...cells.records import sheet_of_rows
 from ...cells.table import Table
 from ...vocabulary import counted_by, feature_of, kind_of_block
-from .. import TITLED
 from ..reading import Reading
 from ..routes import BY_MACHINE, RANKS, ROUTES, Block, routed_shops
 
-NAMES, RANK = (ROUTES, BY_MACHINE, RANKS), TITLED
+NAMES = (ROUTES, BY_MACHINE, RANKS)
 
 
 def read(document: Document) -> Iterator[Reading]:

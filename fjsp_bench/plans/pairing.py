@@ -1,5 +1,6 @@
 """Finding the instance that a schedule was made for, and refusing another."""
 
+import dataclasses
 import math
 import os
 import re
@@ -9,11 +10,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..catalogue.built_in import built_in
+from ..catalogue.collections import FJSPLIB
+from ..catalogue.lookup import InstanceLike, file_behind, load_named, load_one
+from ..catalogue.manifest import named, of_problem
 from ..collector import collector_paused
 from ..errors import InputError, excerpt
 from ..formats.cells.archive import is_content
 from ..formats.cells.document import Document, is_data, with_saved
-from ..formats.cells.source import Source, stem_of
+from ..formats.cells.source import LocatedError, Source, stem_of
 from ..formats.choice.earlier import other_readings
 from ..formats.choice.schedules import chosen_reading, draft_of, drafts_of
 from ..formats.layouts.crews import crews_of
@@ -23,15 +28,11 @@ from ..formats.options import ReadOptions
 from ..model.instance import Instance, scale_of
 from ..model.rules import Crew, Key
 from ..model.schedule import Schedule
-from ..notes import note
+from ..notes import note, notes_held
 from ..validation.certificates import certified_objective
 from ..validation.feasibility import inspect
 from ..validation.machine_orders import CyclicOrders, earliest_schedule
-from .built_in import built_in
 from .carrying import Carried, carried_over
-from .collections import FJSPLIB
-from .lookup import InstanceLike, file_behind, load_named, load_one
-from .manifest import named, of_problem
 
 _FINGERPRINT_LENGTH = 32
 _MAX_WORDS = 12
@@ -180,17 +181,66 @@ def _certificate(written: Draft, instance: Instance) -> Any:
     return certificate
 
 
+def options_for_shop(written: Draft, instance: InstanceLike, given: ReadOptions) -> ReadOptions:
+    """Returns the user's options, with what the plan knows where they are silent: its answers, and its time 0.
+
+    The answers count if the user gives none for the same file, if the file cannot be read without them, or if they
+    give the plan's own shop.
+    """
+    own, stored, seed = written.for_its_shop(given), written.stored_answers, written.seed or 0
+    clock = written.entries.clock if written.entries and own.start_date is None else None
+    if not (stored or clock) or (place := file_behind(instance, Path())) is None:
+        return own
+    outcome, saved = _outcome(instance, own, seed), with_saved(own, place)
+    if stored and outcome != written.origin("fingerprint"):
+        other = _outcome(instance, merged := saved.over(stored), seed)
+        is_meant = isinstance(outcome, InputError) or (not saved.answers() and _is_its_file(written, place))
+        if is_meant or other == written.origin("fingerprint"):
+            written.source.note("its shop is read with the answers that are stored in it")
+            own, outcome = merged, other
+    answers = (
+        [each for question in outcome.each for each in question.answers] if isinstance(outcome, LocatedError) else []
+    )
+    if clock and any("--start-date" in each for each in answers):
+        return dataclasses.replace(own, start_date=f"{clock[1]:%Y-%m-%d}")
+    return own
+
+
+def _outcome(instance: InstanceLike, options: ReadOptions, seed: int) -> str | InputError:
+    try:
+        with notes_held():
+            return load_one(instance, options, seed=seed).fingerprint
+    except InputError as error:
+        return error
+
+
+def _is_its_file(written: Draft, place: Any) -> bool:
+    named = Path(written.source.name).parent / written.origin("instance_file")
+    return bool(written.origin("instance_file")) and isinstance(place, Path) and named.resolve() == place.resolve()
+
+
+def _as_for(written: Draft, instance: InstanceLike) -> Instance:
+    """Its stored answers are tried first, as they usually give its own shop in one read."""
+    options, fingerprint = written.for_its_shop(written.source.options), written.origin("fingerprint")
+    if (stored := written.stored_answers) and (place := file_behind(instance, Path())) is not None:
+        with suppress(InputError), notes_held():
+            shop = load_one(instance, with_saved(options, place).over(stored), seed=written.seed or 0)
+            if shop.fingerprint == fingerprint:
+                return shop
+        options = options_for_shop(written, instance, options)
+    return as_stored(instance, options, fingerprint, seed=written.seed or 0)
+
+
 def shop_for(written: Draft, instance: InstanceLike | None) -> Instance | None:
     source, name, fingerprint = written.source, written.origin("instance"), written.origin("fingerprint")
-    options, seed = written.for_its_shop(source.options), written.seed or 0
     if instance is not None:
-        shop: Instance | None = as_stored(instance, options, fingerprint, seed=seed)
+        shop: Instance | None = _as_for(written, instance)
     else:
         beside = Path(source.name).parent
         places = (written.origin("instance_file"), os.path.exists), (name, os.path.isfile)
         files = [beside / own for own, is_there in places if own and is_there(beside / own)]
         file = next((file for file in files if file != Path(source.name)), None)
-        shop = as_stored(file, options, fingerprint, seed=seed) if file else _named(name, fingerprint)
+        shop = _as_for(written, file) if file else _named(name, fingerprint)
     if shop is not None and not written.is_carried_to(shop):
         with source.blamed():
             _check_origin(shop, name, fingerprint)
