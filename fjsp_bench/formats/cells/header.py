@@ -45,8 +45,10 @@ def table_in(*sheets: Sheet) -> Table | None:
     if not headers:
         return None
     merit, sheet, top = max(headers, key=lambda header: header[0])
-    if not (merit.known_titles or merit.is_separated) and not _is_spaced(other := likeliest_split(sheets)):
-        return table_in(other)  # The spaces are within names, as in `Worker 1, welding`.
+    if not merit.is_separated and not _is_spaced(other := likeliest_split(sheets)):
+        is_split_wrongly = not merit.fits_next_row and any(other.delimiter in cell for cell in top[-1][1])
+        if is_split_wrongly or not merit.known_titles:
+            return table_in(other)  # The spaces are within names, as in `Worker 1, welding`.
     return Table(sheet, top[:-1], top[-1])
 
 
@@ -96,10 +98,10 @@ def _headers(sheet: Sheet) -> Iterator[tuple[_Merit, list[Row]]]:
     for place, at in enumerate(counted):
         below = (top[each][1] for each in counted[place + 1 : place + 4])
         following = next((row for row in below if any(row[1:])), [])
-        neighbours = following, top[counted[place - 1]][1] if place else []
-        is_data = any(_have_values_alike(top[at][1], other) for other in neighbours)
-        if not is_data and _may_be_titles(top[at][1], following) and (merit := _merit(sheet, top[at], following)):
-            yield merit, top[: at + 1]
+        if _may_be_titles(top[at][1], following) and (merit := _merit(sheet, top[at], following)):
+            neighbours = following, top[counted[place - 1]][1] if place else []
+            if not any(_have_values_alike(top[at][1], other) for other in neighbours):
+                yield merit, top[: at + 1]
 
 
 def _top_rows(sheet: Sheet) -> list[Row]:
@@ -123,7 +125,7 @@ def _have_values_alike(cells: list[str], others: list[str]) -> bool:
     return len(cells) == len(others) and any(
         kind(cell) and kind(other)
         for cell, other in zip(cells[:50], others, strict=False)
-        if _DIGIT.search(cell) and _DIGIT.search(other) and not (cell.isdigit() or other.isdigit())
+        if not (cell.isdigit() or other.isdigit()) and _DIGIT.search(cell) and _DIGIT.search(other)
         for kind in kinds
     )
 

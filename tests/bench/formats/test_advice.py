@@ -210,6 +210,20 @@ def test_advice_is_safe_and_one_dialogue_is_enough():
     assert {each["advice"] for each in outcomes} == {"right", "right after try:", "a question"}
 
 
+def test_spaces_in_titles_separate_nothing_beside_commas():
+    tables = {"routings": "product,machine,time\nAxle,Saw,3\n", "orders": "order planned,product\nW1,Axle\nW2,Axle\n"}
+    assert parse(plant(**tables), column=["job=orders!order planned"]).job_names == ("W1", "W2")
+
+
+def test_changeovers_with_an_unknown_title_are_no_routing():
+    routing, changeovers = "job,machine,Z_DD\nA,Saw,1\nB,Saw,2\n", "machine,from,ERP to,time\nSaw,A,B,5\n"
+    tables = plant(routings=routing, changeovers=changeovers)
+    with pytest.raises(fb.InputError, match="'ERP to' is not understood"):
+        parse(tables)
+    with pytest.raises(fb.InputError, match=r"routings\.csv, line 1: the time column is missing"):
+        parse(tables, column=["to=changeovers!ERP to"])
+
+
 def test_a_slip_in_a_family_drops_no_changeover():
     routing = "job,machine,time,family\nA,Saw,1,red\nB,Saw,1,Red.\nC,Saw,1,blue\n"
     with pytest.raises(fb.InputError, match="may be one family or two"):

@@ -197,7 +197,9 @@ def kind_of(table: Table) -> str | None:
     is_list = not roles & {"job", "product", "step", "time", "from"}
     if is_list and (named == "resources" or (_is_called_resources(table) and "machine" not in roles)):
         return "resources"
-    if roles >= {"from", "to"} and not roles & {"job", "product", "step"}:
+    # Where the table's name and its times say what it is, the title of one end may be unknown.
+    ends_needed = 1 if named in _PAIRED and "time" in roles else 2
+    if len(roles & {"from", "to"}) >= ends_needed and not roles & {"job", "product", "step"}:
         return _kind_of_pairs(table, roles, named)
     if named in _PAIRED and _square_from(table) is not None:
         return named
