@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import date, datetime, timedelta, timezone, tzinfo
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Self
 
@@ -167,6 +167,7 @@ def _pairs(given: Sequence[str] | None, usage: str) -> list[tuple[str, str]]:
     return [each.partition("=")[::2] for each in given or ()]
 
 
+@lru_cache(maxsize=4096)
 def folded(name: str) -> str:
     return " ".join(name.casefold().split())
 

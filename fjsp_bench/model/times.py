@@ -39,10 +39,12 @@ def exact(value: object) -> Time:
         raise InputError(f"{excerpt(value)} is not a number")
     if not -MAX_NUMBER <= number <= MAX_NUMBER:
         raise InputError(f"a number is beyond the limit of {MAX_NUMBER:,}")
-    if isinstance(number, Decimal) and (is_single or len(number.as_tuple().digits) in _DIGITS_OF_A_DOUBLE):
-        number = _without_rounding_error(number, is_single)
     if isinstance(number, int) or number == number.to_integral_value():
         return int(number)
+    if is_single or len(number.as_tuple().digits) in _DIGITS_OF_A_DOUBLE:
+        number = _without_rounding_error(number, is_single)
+        if number == number.to_integral_value():
+            return int(number)
     if decimals(number) > MAX_NUMBER_DECIMALS:
         raise InputError(f"{excerpt(value)} has more than the limit of {MAX_NUMBER_DECIMALS} decimals")
     return number.normalize(EXACT_ARITHMETIC)

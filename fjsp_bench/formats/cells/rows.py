@@ -82,8 +82,9 @@ def holds_states(column: Column) -> bool:
         return column.given_role == "state"
     if is_about_states(column.title):
         return True
-    may_be = len(column.filled) <= _MAX_STATES and not (is_remark(column.title) or _role_of(column))
-    return may_be and any(is_open_state(column.title, cell) is False for cell in column.filled)
+    words = [cell for cell in column.filled if not cell.isdigit()] if len(column.filled) <= _MAX_STATES else []
+    may_be = bool(words) and not (is_remark(column.title) or _role_of(column))
+    return may_be and any(is_open_state(column.title, cell) is False for cell in words)
 
 
 def only_selects_rows(column: Column) -> bool:

@@ -53,10 +53,11 @@ def _is_schedule(table: Table) -> bool:
 
 def paired_columns(table: Table) -> list[tuple[int, int]]:
     """The positions of machine and time, if titles such as `Machine 1, Time 1, Machine 2, Time 2` repeat them."""
+    if "operation" in table.roles:
+        return []
     kinds = [{role_of(word) for word in words_in(title)} & {"machine", "duration"} for title in table.titles[:2000]]
     machines, times = ([at for at, kind in enumerate(kinds) if kind == {role}] for role in ("machine", "duration"))
-    is_paired = len(machines) == len(times) > 1 and "operation" not in table.roles
-    return list(zip(machines, times, strict=True)) if is_paired else []
+    return list(zip(machines, times, strict=True)) if len(machines) == len(times) > 1 else []
 
 
 def _has_routes_in_cells(table: Table) -> bool:
