@@ -16,17 +16,19 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
     choices = list(known)
     message = f"unknown {kind} {name!r}."
     # Another number is another thing, and no slip of the pen. Nor does a shared number make two names alike.
-    numbers = _NUMBERS.findall(str(name))
+    numbers = _numbers_in(str(name))
     alike = {
-        _NUMBERS.sub("", each.lower()): each
-        for each in choices
-        if not numbers or _NUMBERS.findall(each) in (numbers, [])
+        _NUMBERS.sub("", each.lower()): each for each in choices if not numbers or _numbers_in(each) in (numbers, [])
     }
     if nearest := [alike[each] for each in get_close_matches(_NUMBERS.sub("", str(name).lower()), alike, 1, 0.5)]:
         message += f" Did you mean {nearest[0]!r}?"
     if len(choices) <= 25:
         message += f" Known: {', '.join(choices) or 'none'}."
     return InputError(message)
+
+
+def _numbers_in(name: str) -> list[str]:
+    return [digits.lstrip("0") for digits in _NUMBERS.findall(name)]
 
 
 def excerpt(value: object) -> str:

@@ -71,7 +71,7 @@ def test_a_contradiction_is_said_and_exits_1():
 @pytest.mark.parametrize(
     ("command", "cause"),
     [
-        ("solve mk5", "Did you mean"),
+        ("solve mk5", "Did you mean 'mk05'"),
         ("solve tiny --set oops", "key=value"),
         ("solve tiny --out plan.doc", "must end in"),
         ("solve brandimarte", "15 instances"),
