@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from fjsp_bench.catalogue.collections import COLLECTIONS, FJSPLIB
-from fjsp_bench.catalogue.manifest import entries
+from fjsp_bench.catalogue.manifest import CLAIM, Entry, entries
 from fjsp_bench.formats.writing.json_text import format_json
 from fjsp_bench.formats.writing.schedules import schedule_content
 from fjsp_bench.reporting.tables import Column, Table, render
@@ -20,9 +20,12 @@ FOLDER = Path(__file__).parents[1] / "reports/records"
 BOUNDS = FOLDER.parent / "raised-bounds.json"
 _PREFACE = """# Better than published
 
-Each value below is better than any that we found published, with a source, by December 2026. The schedules are in
+Each value below is better than the best that we found published by December 2026. The schedules are in
 [records/](records). Runs under a time limit do not repeat exactly, so a command shows how a value was found, and
 may not find it again.
+
+A *claim* is a value for which we found no schedule, proof or source. A schedule is ours alone only if it also beats the
+lowest claim. A higher bound is no record if it beats only a claim, or a value that has no source.
 
 """
 
@@ -57,10 +60,20 @@ def keep(stored: StoredRun, campaign: str) -> None:
         BOUNDS.write_text(format_json(bounds) + "\n")
 
 
-def unsourced() -> dict[str, str]:
-    """The makespans that others list without saying who found them. The catalogue leaves those out."""
+def lowest_claims() -> dict[str, int]:
+    """Returns the catalogue's claims, and the makespans that others list without saying who found them."""
     lines = (FOLDER.parents[1] / "instances/newer-bounds.csv").read_text("utf-8").splitlines()
-    return {row["instance"]: row["value"] for row in csv.DictReader(lines) if not row["source"]}
+    claims = [(name, entry.claimed) for name, entry in entries().items() if entry.claimed]
+    for row in csv.DictReader(lines):
+        if row["side"] == "upper" and not row["source"]:
+            claims.append((row["instance"], int(row["value"])))
+    return dict(sorted(claims, key=lambda claim: -claim[1]))
+
+
+def beaten_by_bound(entry: Entry) -> str:
+    if entry.lower_bound_standing == CLAIM:
+        return "only a claim"
+    return "a published bound" if entry.lower_bound_source else "a value without a source"
 
 
 def table(title: str, found: list[dict[str, Any]], ours: str, published: str, *texts: str) -> Table:
@@ -68,27 +81,32 @@ def table(title: str, found: list[dict[str, Any]], ours: str, published: str, *t
         entry = entries()[row["instance"]]
         row |= {"published": getattr(entry, published), "source": entry.origin_of(published)}
     columns = [Column("instance", "instance", "text"), Column(ours, "ours"), Column("published", "published")]
-    return Table([*columns, *(Column(key, key, "text") for key in ("source", *texts))], found, title)
+    filled = [key for key in ("source", *texts) if any(row[key] for row in found)]
+    return Table([*columns, *(Column(key, key, "text") for key in filled)], found, title)
 
 
 def write_list() -> None:
-    tables = []
+    tables, claims = [], lowest_claims()
     for name, collection in COLLECTIONS.items():
         schedules = [
-            {"command": None} | json.loads(path.read_text()) | {"listed without a source": unsourced().get(path.stem)}
-            for path in sorted(folder_of(name).glob("*.json"))
+            {"command": None} | json.loads(path.read_text()) for path in sorted(folder_of(name).glob("*.json"))
         ]
-        texts = ["listed without a source"] * (name == FJSPLIB)
-        tables.append(
-            table(f"Better schedules: {name}", schedules, collection.objective, "best_known", *texts, "command")
-        )
+        for row in schedules:
+            claim = row["lowest claim"] = claims.get(row["instance"])
+            row["ours alone"] = "yes" if claim is None or row[collection.objective] < claim else "no"
+        texts = "lowest claim", "ours alone", "command"
+        tables.append(table(f"Better schedules: {name}", schedules, collection.objective, "best_known", *texts))
     graded = csv.DictReader((FOLDER.parent / "confirmed.csv").read_text().splitlines())
     checks = {(row["instance"], int(row["lower_bound"])): row["bound_check"] for row in graded}
     proofs = [
-        row | {"instance": name, "check": checks.get((name, row["lower_bound"]), row.get("check", "single_engine"))}
+        row
+        | {"instance": name, "check": checks.get((name, row["lower_bound"]), row.get("check", "single_engine"))}
+        | {"it beats": beaten_by_bound(entries()[name])}
         for name, row in sorted(raised_bounds().items())
     ]
-    tables.append(table("Higher bounds", proofs, "lower_bound", "lower_bound", "method", "check", "command"))
+    tables.append(
+        table("Higher bounds", proofs, "lower_bound", "lower_bound", "it beats", "method", "check", "command")
+    )
     (FOLDER.parent / "records.md").write_text(_PREFACE + render([each for each in tables if each.rows], "markdown"))
 
 

@@ -53,7 +53,7 @@ def sources_of(collection: str, text: str) -> tuple[str, str]:
         return listed, f"{re.split(r'[;(]', text.removeprefix('upper: '))[0].strip()}, {listed}"
     if collection in ("sd1", "sd2"):
         return "", "OR-Tools in 1800 s (wrqccc/FJSP-DRL)"
-    if collection == RANDOM_TIMES:
+    if collection == RANDOM_TIMES or text.startswith("a public schedule"):
         return "", text
     if collection == "dafjs-yfjs":
         return "longest path or mean load", "Birgin, Ferreira and Ronconi 2015"

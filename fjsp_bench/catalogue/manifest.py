@@ -60,7 +60,8 @@ class Entry(NamedTuple):
     def origin_of(self, key: str) -> str:
         """Of `best_known` or `lower_bound`."""
         standing = STANDINGS.get(getattr(self, f"{key}_standing"))
-        return ", ".join(filter(None, [getattr(self, f"{key}_source"), getattr(self, f"{key}_date"), standing]))
+        source = getattr(self, f"{key}_source") or "no source is known"
+        return ", ".join(filter(None, [source, getattr(self, f"{key}_date"), standing]))
 
 
 @functools.cache
