@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from public_sets import method
+from samples import is_unseen
 
 from fjsp_bench.catalogue.collections import EDITION, FJSPLIB
 from fjsp_bench.catalogue.manifest import entries
-from fjsp_bench.catalogue.names import is_held_out
 from fjsp_bench.reporting.results import counted
 from fjsp_bench.reporting.run_tables import mean
 from fjsp_bench.reporting.tables import Column, Table, render
@@ -113,7 +113,7 @@ if __name__ == "__main__":
         for family in dict.fromkeys(row["family"] for row in rows)
     ]
     notes = [terms, *_FAMILY_NOTES, contradictions(rows)]
-    held_out = family_row("held out", [row for row in rows if is_held_out(row["instance"])])
+    held_out = family_row("held out", [row for row in rows if is_unseen(row["instance"])])
     table = Table(_FAMILY_COLUMNS, [*families, family_row("all", rows), held_out], notes=notes)
     (REPORTS / "catalogue.md").write_text(_METHOD + render([table], "markdown"))
     (REPORTS / "catalogue.csv").write_text(render([Table([Column(key, key) for key in rows[0]], rows)], "csv"))

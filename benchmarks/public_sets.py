@@ -9,15 +9,14 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, median
 from typing import Any
 
 import records
-from samples import TRIALS, Trial
+from samples import TRIALS, Trial, is_unseen
 
 from fjsp_bench import Run, bench
 from fjsp_bench.catalogue.manifest import CLAIM, entries
-from fjsp_bench.catalogue.names import is_held_out
 from fjsp_bench.model.times import show
 from fjsp_bench.reporting.tables import Column, Table, render
 from fjsp_bench.running.stored_runs import StoredRun, read_folder
@@ -65,6 +64,7 @@ def summary_row(solver: str, scope: str, runs: list[Run]) -> dict[str, Any]:
         "solver": solver,
         "instances": f"{len({run.instance for run in runs})}{scope}",
         "above the best known": over_seeds(scheduled, lambda run: share_of_known(run.value, run) - 1),
+        "its median": f"{median(share_of_known(run.value, run) - 1 for run in scheduled):z.2%}" if scheduled else None,
         "bound, of the best known": over_seeds(counted, lambda run: share_of_known(bound_of(run), run), ".1%"),
         "proven": None if solver == "bound" else f"{sum(run.status == 'optimal' for run in runs) / seeds:.3g}",
         "worse than published or claimed": None if solver == "bound" else f"{sum(is_worse) / seeds:.3g}",
@@ -75,7 +75,7 @@ def summary_row(solver: str, scope: str, runs: list[Run]) -> dict[str, Any]:
 
 def instance_row(name: str, solvers: Sequence[str], runs: list[Run]) -> dict[str, Any]:
     entry = entries()[name]
-    row: dict[str, Any] = {"instance": name, "held out": is_held_out(name), "published bound": entry.lower_bound}
+    row: dict[str, Any] = {"instance": name, "held out": is_unseen(name), "published bound": entry.lower_bound}
     row |= {"best known": entry.best_known, "standing": entry.best_known_standing, "claimed": entry.claimed}
     for solver in solvers:
         own = sorted((run for run in runs if (run.instance, run.solver) == (name, solver)), key=lambda run: run.seed)
@@ -119,7 +119,7 @@ def write_table(name: str) -> None:
     runs, rows = [each.run for each in stored], []
     for solver in trial.solvers:
         rows.append(summary_row(solver, "", own := [run for run in runs if run.solver == solver]))
-        if 0 < len(held_out := [run for run in own if is_held_out(run.instance)]) < len(own):
+        if 0 < len(held_out := [run for run in own if is_unseen(run.instance)]) < len(own):
             rows.append(summary_row(solver, ", held out", held_out))
     notes = [trial.about, method(command, stored)]
     notes += ["A figure is the mean over the seeds, with the lowest and the highest seed."] * (len(trial.seeds) > 1)

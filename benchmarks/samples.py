@@ -22,17 +22,26 @@ def named(selectors: str) -> list[str]:
     return [name for selector in selectors.split() for name in select_names(selector)]
 
 
-def held_out(selectors: str, count: int, least_operations: int = 0, most_operations: int = 2000) -> list[str]:
-    """A random sample."""
-    sizes = range(least_operations, most_operations + 1)
-    names = [name for name in named(selectors) if is_held_out(name) and entries()[name].operations in sizes]
-    return sorted(random.Random(selectors).sample(names, count), key=names.index)
-
-
 _HARD16 = (
     "mk06 mk10 mk13 mk15 dpp07a dpp10a dpp13a dpp18a seti5xyz abz8_rdata la24_rdata la29_edata la29_vdata car5_vdata "
     "behnke13 behnke38"
 )
+_TUNED_ON = {*named(f"{_HARD16} tai_100_100_1 sd2-10x5 sd2-15x10"), *named("naderi-large")[2::4]}
+"""Settings were chosen on these, or on some of their family, although their names may put them in the held-out half."""
+
+
+def is_unseen(name: str) -> bool:
+    """Returns whether the instance counts as held out in our own figures."""
+    return is_held_out(name) and name not in _TUNED_ON
+
+
+def held_out(selectors: str, count: int, least_operations: int = 0, most_operations: int = 2000) -> list[str]:
+    """A random sample."""
+    sizes = range(least_operations, most_operations + 1)
+    names = [name for name in named(selectors) if is_unseen(name) and entries()[name].operations in sizes]
+    return sorted(random.Random(selectors).sample(names, count), key=names.index)
+
+
 _JOB_SHOP_CLASSES = (
     "jsplib:ta1[1-9] ta20",
     "jsplib:yn*",
@@ -49,13 +58,13 @@ _SAMPLE = "A random sample of the held-out instances with up to 2,000 operations
 
 TRIALS = {
     "hard16": Trial(
-        "Sixteen instances of FJSPLib that general solvers find hard. Most of them have been used for tuning.",
+        "Sixteen instances of FJSPLib that general solvers find hard. They have been used for tuning.",
         named(_HARD16),
         60,
         THREE_SEEDS,
         ("auto",),
     ),
-    "fjsplib-sample": Trial(f"{_SAMPLE} FJSPLib.", held_out("fjsplib", 30), 10),
+    "fjsplib-sample": Trial(f"{_SAMPLE} FJSPLib.", held_out("fjsplib", 30), 60),
     "jsplib": Trial(
         "One random held-out instance from each of ten classes of hard job shops, of 300 to 1,000 operations.",
         [name for selectors in _JOB_SHOP_CLASSES for name in held_out(selectors, 1)],

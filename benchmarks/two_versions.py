@@ -173,7 +173,7 @@ def samples(other_python: str) -> None:
             row[solver] = str(over_seeds(own, lambda run: share_of_known(run.value, run) - 1))
         rows.append(row)
     about = (
-        "Random instances that are held out by their names. Of these, only dpp18a has been used for tuning. "
+        "Random instances that are held out. "
         "A figure is the mean above the best known, with the lowest and the highest seed."
     )
     save("samples", lambda notes: [table_of(rows, "Samples of the collections", [about, *notes])])
