@@ -1,4 +1,7 @@
-"""The bounds from the whole model: refute `makespan <= C` for rising C, or minimise any objective."""
+"""The bounds from the whole model: refute `makespan <= C` for rising C, or minimise any objective.
+
+CP-SAT's shaving measures no gain as a way to refute.
+"""
 
 import dataclasses
 

@@ -1,4 +1,4 @@
-"""The variable neighbourhood vnd_state: move-one to a local optimum, then one move-two."""
+"""The variable neighbourhood descent: move-one to a local optimum, then one move-two."""
 
 from typing import NamedTuple
 
