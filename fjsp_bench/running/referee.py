@@ -12,6 +12,7 @@ from itertools import takewhile
 from typing import Any
 
 from ..catalogue.manifest import best_known
+from ..collector import full_collections_postponed
 from ..errors import InputError
 from ..model.instance import Instance, in_ticks, scale_of
 from ..model.limits import MAX_NUMBER
@@ -39,6 +40,8 @@ from .terms import Terms
 from .timeliness import OVERRUN_SECONDS, deadline
 
 STDERR_KEPT = 8000
+_SHORT_RUN_SECONDS = 10
+"""A full collection of garbage would take a noticeable share of such a run. A longer one may need it to free memory."""
 
 
 class SolverFailure(Exception):
@@ -126,7 +129,8 @@ def _timed_run(
         if save is not None:
             save(dataclasses.replace(so_far, seconds=round(budget.elapsed(), 4), interrupted=True))
 
-    with deferring_ctrl_c() as pressed:
+    is_short = (terms.time_limit or math.inf) <= _SHORT_RUN_SECONDS
+    with deferring_ctrl_c() as pressed, full_collections_postponed() if is_short else nullcontext():
         card = Scorecard(ticks, names, last_second, improved)
         budget = terms.budget(lambda: reached or pressed.is_set() or is_cancelled(), start)
         clock = contestant.clock or budget.elapsed
