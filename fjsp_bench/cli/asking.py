@@ -66,7 +66,7 @@ class Dialogue:
         answers, trials = list[Advice](), [Trial("", error)]
         while True:
             if (open_error := trials[-1].error) is not None:
-                chosen = self._answer_to(open_error.each[0], error, [word for each in answers for word in each])
+                chosen = self._answer_to(open_error.each[0], error, _joined(answers))
             else:
                 chosen = self._verdict_on(trials[-1].shop)
             if chosen == _BACK and answers:
@@ -76,9 +76,9 @@ class Dialogue:
                 if error.retry is None:
                     chosen = _DONE  # Only the command can tell what follows.
                 else:
-                    trials.append(chosen.trial or error.retry([word for each in answers for word in each]))
+                    trials.append(chosen.trial or error.retry(_joined(answers)))
             if chosen in (_DONE, _QUIT):
-                self.options = self.options.with_words([word for each in answers for word in each])
+                self.options = self.options.with_words(_joined(answers))
                 self._is_saved = self._is_saved and not answers
                 if error.retry:
                     self.offer_to_save(error.place)
@@ -140,6 +140,10 @@ class Dialogue:
                 self._is_saved = True
                 if not (place and path == place / READING_FILE):
                     self._say(f"Next time, give --reading {shlex.quote(str(path))}")
+
+
+def _joined(answers: list[Advice]) -> Advice:
+    return [word for each in answers for word in each]
 
 
 def _typed(prompt: str) -> str:

@@ -215,8 +215,9 @@ def _outcome(instance: InstanceLike, options: ReadOptions, seed: int) -> str | I
 
 
 def _is_its_file(written: Draft, place: Any) -> bool:
-    named = Path(written.source.name).parent / written.origin("instance_file")
-    return bool(written.origin("instance_file")) and isinstance(place, Path) and named.resolve() == place.resolve()
+    if not ((file := written.origin("instance_file")) and isinstance(place, Path)):
+        return False
+    return (Path(written.source.name).parent / file).resolve() == place.resolve()
 
 
 def _as_for(written: Draft, instance: InstanceLike) -> Instance:

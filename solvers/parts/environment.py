@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Iterable, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -94,7 +94,7 @@ class Batch:
         """Returns a finished shop's schedule, in ticks."""
         if not self.tables.done[shop]:
             raise InputError(f"shop {shop} is not finished")
-        jobs = range(*list(pairwise(self._first_jobs))[shop])
+        jobs = range(self._first_jobs[shop], self._first_jobs[shop + 1])
         return schedule_on(self._arrays.real, self._arrays.floor, shop, jobs)
 
     def schedules(self) -> list[Schedule]:

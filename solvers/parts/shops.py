@@ -75,7 +75,7 @@ def _in_ticks(instance: fb.Instance) -> tuple[fb.Instance, tuple[int, int]]:
 
 
 def built(given: ShopLike, objective: str) -> Built:
-    problem = given if isinstance(given, fb.Instance) else fb.read(given)
+    problem = problem_of(given)
     if isinstance(problem, fb.Scenario):
         raise fb.InputError(f"{problem.name} is a scenario; scenario.future(seed) gives a shop")
     return _built(_ByIdentity(problem), objective_named(objective))
