@@ -28,15 +28,17 @@ def is_workbook(archive: zipfile.ZipFile) -> bool:
 def sheets_in_archive(source: Source, archive: zipfile.ZipFile) -> list[Sheet]:
     if "xl/workbook.bin" in archive.namelist():
         raise source.error("this is a binary workbook (xlsb), whose errors cannot be told from blanks; save it as xlsx")
-    marks = (marks_in_ods if "content.xml" in archive.namelist() else marks_in_xlsx)(source, archive)
+    is_ods = "content.xml" in archive.namelist()
+    marks = (marks_in_ods if is_ods else marks_in_xlsx)(source, archive)
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(source.content)), []
     tables = {each.name: each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet}
     for name in wanted_sheets(source, tables):
-        sheet, own = book.get_sheet_by_name(name), marks[name]
+        sheet, own = book.get_sheet_by_name(name, load_merged_cells=not is_ods), marks[name]
         own.is_hidden = tables[name].visible != SheetVisibleEnum.Visible
-        own.merged += sheet.merged_cell_ranges or []
+        if not is_ods:  # There the marks have them, as calamine does not.
+            own.merged += sheet.merged_cell_ranges
         sheets += as_sheet(source, name, sheet.to_python(skip_empty_area=False), own)
     return sheets
 

@@ -94,7 +94,7 @@ def test_a_time_zone_is_never_dropped():
 
 
 def test_dates_mean_the_same_in_every_workbook():
-    frames = pandas.read_excel(SAMPLES / "dates.xlsx", sheet_name=None)
+    frames = pandas.read_excel(SAMPLES / "dates.xlsx", sheet_name=None, engine="openpyxl")
     assert read(SAMPLES / "dates.xls") == read(frames) == read(SAMPLES / "dates.xlsx")
     assert read(frames).rules.due == {1: 1440, 2: 2880}
 

@@ -112,4 +112,5 @@ def test_every_container_gives_the_same_shop(seed):
     for content in (workbook(**plant), as_xlsx_with_clock_cells(plant), as_xls(plant), as_ods(plant)):
         assert (parse(content), parse(content).job_names) == (shop, shop.job_names)
     assert read({name: pandas.DataFrame(rows[1:], columns=rows[0]) for name, rows in plant.items()}) == shop
-    assert read(pandas.read_excel(io.BytesIO(as_xlsx_with_clock_cells(plant)), sheet_name=None, dtype=object)) == shop
+    with_clock_cells = io.BytesIO(as_xlsx_with_clock_cells(plant))
+    assert read(pandas.read_excel(with_clock_cells, sheet_name=None, dtype=object, engine="openpyxl")) == shop
