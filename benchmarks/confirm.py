@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from fjsp_solvers.bounds.arithmetic.weights import arithmetic_bound
-from fjsp_solvers.confirmation.opinion import second_opinion
+from fjsp_solvers.confirm import SecondOpinion
 from fjsp_solvers.kernels.building import build_shop
+from fjsp_solvers.opinion import second_opinion
 from records import raised_bounds
 
 from fjsp_bench import Budget, read
@@ -27,7 +28,8 @@ REPORTS = Path(__file__).parents[1] / "reports"
 
 def graded(seconds: float, name: str, bound: int) -> dict[str, Any]:
     """As `confirm` does, but from the value alone, so with no search for a better schedule."""
-    instance, budget = read(name), Budget(time_limit=seconds)
+    SecondOpinion().prepare(lambda _: None, instance := read(name), ("makespan",))
+    budget = Budget(time_limit=seconds)
     arithmetic = arithmetic_bound(build_shop(instance), budget)
     if certified_bound(instance, arithmetic.certificate) >= bound:
         check, by = "certificate", arithmetic.method

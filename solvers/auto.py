@@ -17,7 +17,6 @@ from .cpsat.engine import effort_within
 from .cpsat.solver import CpSat
 from .cpsat.stages import settle
 from .kernels.building import build_shop
-from .kernels.construction import plan_for
 from .kernels.profile import Profile, profile_of
 from .kernels.rules import INFEASIBLE
 from .memetic.evolution import MemeticSearch
@@ -74,19 +73,24 @@ class _AutoRun:
     generators: list[np.random.Generator]
 
     def close_gap(self) -> None:
-        """One thread proves for as long as that pays, and then joins the others in the search."""
+        """One thread proves for as long as that pays, and then joins the search. Late in the run it tries once more."""
         strategy, lower, incumbent = self.strategy, self.lower, self.lower.incumbent
         phase = PhaseBudget(self.budget, strategy.first_share, self.workers.halted, spare=incumbent.publishing_seconds)
         search = MemeticSearch(incumbent, phase, lambda: lower.value, strategy.breeding)
         share = strategy.first_share * strategy.proving_share
+        closing_share = strategy.first_share * (1 - strategy.closing_from)
 
         def work(_: int, generator: np.random.Generator) -> None:
             if generator is self.generators[0] and strategy.provers:
                 weighted = lower.lift_by_weights(strategy.weights_seconds(share * self.budget.remaining()))
                 search.loads.weigh(weighted.value, weighted.certificate)
                 search.work(generator, until=strategy.lead_share, children=strategy.lead_children)
-                lower.suggest = lambda option: search.suggestions.append(plan_for(incumbent.shop, option, generator))
+                lower.suggest = search.suggestions.append
                 lift_in_turn(lower, strategy.provers[0], prover_effort(self.budget, share, lower, self.workers))
+                if strategy.closing:
+                    search.work(generator, until=strategy.closing_from)
+                    rest = prover_effort(self.budget, closing_share, lower, self.workers)
+                    lift_in_turn(lower, strategy.closing, dataclasses.replace(rest, seconds=phase.seconds_left()))
             search.work(generator)
 
         self.workers.run(work, self.generators)

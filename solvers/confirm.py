@@ -1,4 +1,4 @@
-"""The solver behind `confirm`: beat the start schedule's first objective, or prove it, without OR-Tools."""
+"""The solver behind `confirm`: beat the start schedule's first objective, or prove it a second time."""
 
 import dataclasses
 from collections.abc import Callable
@@ -9,12 +9,16 @@ from fjsp_bench import Budget, Instance, Outcome, Report, Schedule, validate
 
 from .bounds.arithmetic.makespan import Bound
 from .bounds.arithmetic.weights import arithmetic_bound
-from .confirmation.opinion import Opinion, second_opinion
+from .kernels.profile import Profile
+from .lcg.search import advance
 from .memetic.evolution import MemeticSearch
 from .memetic.solver import Searching
+from .opinion import NO_OPINION, Opinion, second_opinion
 from .runtime.incumbent import plan_of
 from .runtime.phase_budget import PhaseBudget
+from .runtime.preparation import Needed
 from .runtime.threads import Workers
+from .strategy import can_sequence
 
 _SEARCH_SHARE_IF_ALONE = 0.1
 _SEARCH_MOVES_PER_OPERATION_IF_ALONE = 2000
@@ -26,11 +30,14 @@ class SecondOpinion(Searching):
     exact: ClassVar[bool] = True
     accepts_start: ClassVar[bool] = True
 
+    def kernels(self, profile: Profile | None) -> list[Needed]:
+        return super().kernels(profile) + [Needed(advance, True)] * (profile is None or can_sequence(profile))
+
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
         assert budget.start is not None, "the referee gives the schedule in question"
         strategy, incumbent, generators = self.begin(instance, budget, report)
         claimed = getattr(validate(budget.start, instance), budget.objectives[0]) or 0
-        bound, opinions = arithmetic_bound(incumbent.shop, budget), [Opinion("none in the time")]
+        bound, opinions = arithmetic_bound(incumbent.shop, budget), [NO_OPINION]
 
         def is_settled() -> bool:
             return incumbent.value < claimed or bound.value >= claimed or opinions[-1].is_ruled_out

@@ -11,6 +11,7 @@ from fjsp_bench import Budget
 
 from .kernels.objectives import named
 from .kernels.profile import Profile
+from .lcg.model import KNOWN_FEATURES
 from .search.annealing.search import Annealing, Refinement, Repair
 from .search.job_order.search import JobOrderSearch
 from .search.job_tabu.job_tails import width_for
@@ -51,7 +52,7 @@ JOBS_TO_QUEUE = 2
 LARGE_FOR_PRICES = 3000
 """Options from which the periods of prices are so long that rates may prove more, even without any resource."""
 MAX_OPTIONS_TO_SEQUENCE = 12_000
-"""Beyond this, CP-SAT's whole model is too large to prove anything in time."""
+"""Beyond this, a model of the whole shop is too large to prove anything in time."""
 MAX_OPTIONS_TO_ASSIGN = 60_000
 """Beyond this, even the model of the loads takes longer to build than it is worth."""
 MAX_OPTIONS_INTERPRETED = 50_000
@@ -67,8 +68,8 @@ SMALL_WITHOUT_WAITS = 120
 """The same under longest waits alone, where CP-SAT's bound stays far off until its proof ends."""
 MAX_REPLANNED = 40
 """Open operations up to which `changes` are only a later objective. Beyond, a search would change most for any gain."""
-LARGE_FOR_REFUTING = 250
-"""Operations from which refuting gives way to the search, if the gap stays wide."""
+LARGE_FOR_CLOSING = 600
+"""Operations from which the search gains as much from its last seconds as sequencing would."""
 SLIGHT_DELAY = 0.03
 """Rules that lengthen a schedule by less than this share are left out of the search, which is then much stronger."""
 MANY_TIES = 0.15
@@ -130,6 +131,10 @@ class Breeding:
     reheating_gap_in_operations: float = 0.15
     """Reheating pays within these of the bound: as a share of it, and of a mean operation."""
     reheating_length: float = 6
+    orders_by_stage: bool = False
+    """If all jobs flow from early machines to late ones, founders begin from an order of whole jobs that suits this."""
+    warmth_by_stage: float = 0.45
+    """A hotter cooling would lose that order."""
     levelling: bool = False
     has_queues: bool = False
     """Enough jobs wait at each machine to fill the holes that a wholly new choice of machines leaves."""
@@ -180,9 +185,10 @@ class BoundStep:
     """The share of its own time in which it must show promise."""
     near: float = 0.0
     """A gap, as a share of the bound, at which a full proof is worth the rest of its time."""
-    may_give_up: bool = False
-    strong_propagation: bool = False
-    """Measured to refute more where few operations have a choice of machines."""
+    far_patience: float = 1.0
+    """Sequencing's patience while the gap is not near."""
+    rising_share: float = 1.0
+    """Of sequencing's work, for refuting makespans near the bound. The rest goes to the one just below the best."""
     from_below: bool = False
     """The whole model refutes ever higher values. Minimising a sum from above leaves its bound near 0 until the end."""
     workers: int = 1
@@ -190,8 +196,9 @@ class BoundStep:
     """It is tried only while no plan meets them."""
 
 
-_RISING = BoundStep("whole model", 1.0, strong_propagation=True, from_below=True)
+_RISING = BoundStep("whole model", 1.0, from_below=True)
 """For sums over jobs. It is strong on small square shops, where prices are weak."""
+_FALLING = BoundStep("sequencing", 1.0, patience=0.5, near=1.0, rising_share=0.0)
 _AT_THE_BOUND = BoundStep("loads at the bound", 0.2, near=0.005)
 """It gains a tick or two, so it pays only where the gap is that small."""
 
@@ -212,6 +219,9 @@ class Strategy:
     provers: tuple[tuple[BoundStep, ...], ...]
     """The bounds that each proving thread tries, in turn."""
     proves_later_objectives: bool
+    closing: tuple[BoundStep, ...] = ()
+    closing_from: float = 0.6
+    """From this share of the first objective's time, when the search's best is hard to beat, the prover tries these."""
     polish_share: float = 0.2
     polish_moves_per_operation: int = 500
     """Before CP-SAT gets the later objectives, the search has this share for them, or this many moves."""
@@ -246,7 +256,12 @@ def choose(profile: Profile, budget: Budget, bound_only: bool = False) -> Strate
     if budget.time_limit < min(1.0, profile.options / OPTIONS_BUILT_PER_SECOND):
         return dataclasses.replace(strategy, weights_share=0.0)
     steps = _steps_beside_search(profile, budget.time_limit * strategy.first_share * strategy.proving_share, is_tiny)
-    return dataclasses.replace(strategy, weights_share=0.1, provers=(steps,) if steps else ())
+    closing = (
+        _that_apply(profile, _FALLING)
+        if _is_sequenced_in_full(profile) and profile.operations < LARGE_FOR_CLOSING
+        else ()
+    )
+    return dataclasses.replace(strategy, weights_share=0.1, provers=(steps,) if steps else (), closing=closing)
 
 
 def breeding_for(profile: Profile) -> Breeding:
@@ -264,6 +279,7 @@ def breeding_for(profile: Profile) -> Breeding:
         reheating=Reheating.supports(profile),
         is_large=profile.operations >= (LARGE_FLEXIBLE_SHOP if profile.has_choice else LARGE_JOB_SHOP),
         learns_parameters=profile.has_choice,
+        orders_by_stage=not (profile.has_rules or profile.has_choice) and profile.operations >= LARGE_JOB_SHOP,
         levelling=Reheating.supports(profile)
         and max(profile.operations, profile.machines) * profile.machines <= MAX_CELLS_TO_LEVEL,
         has_queues=profile.jobs > JOBS_TO_QUEUE * profile.machines,
@@ -311,6 +327,19 @@ def has_prices(profile: Profile) -> bool:
     return named(profile.objectives[0]).is_sum_over_jobs and not is_repaired(profile)
 
 
+def _relaxes_makespan(profile: Profile) -> bool:
+    """The relaxations begin from a makespan that is reached, and they suggest plans that are far from an old one."""
+    return profile.objectives[0] == "makespan" and not profile.has_deadlines and not is_repaired(profile)
+
+
+def can_sequence(profile: Profile) -> bool:
+    return _relaxes_makespan(profile) and profile.options <= MAX_OPTIONS_TO_SEQUENCE
+
+
+def _is_sequenced_in_full(profile: Profile) -> bool:
+    return set(profile.features) <= set(KNOWN_FEATURES)
+
+
 def has_too_many_crews(profile: Profile, budget: Budget) -> bool:
     return (
         profile.crews_per_choice > CREWS_TO_SAMPLE and profile.options > OPTIONS_LISTED_PER_SECOND * budget.time_limit
@@ -323,21 +352,16 @@ def answers_before_compiling(profile: Profile) -> bool:
 
 def _steps_beside_search(profile: Profile, seconds: float, is_tiny: bool) -> tuple[BoundStep, ...]:
     least = min(0.15, 1 / max(1.0, seconds))  # A smaller share of a short budget would go to building the model.
-    sequencing = BoundStep(
-        "sequencing",
-        1.0,
-        patience=0.15,
-        near=0.03,
-        may_give_up=profile.operations >= LARGE_FOR_REFUTING,
-        strong_propagation=profile.flexibility < 2,
-    )
+    sequencing = BoundStep("sequencing", 1.0, patience=0.15, near=0.03, far_patience=0.03, rising_share=0.3)
+    if not _is_sequenced_in_full(profile):
+        sequencing = BoundStep("sequencing", 0.13, patience=0.5, far_patience=0.3)
     is_in_reach = is_tiny or (profile.features == ("max_wait",) and profile.operations <= SMALL_WITHOUT_WAITS)
     whole = BoundStep("whole model", 1.0) if is_in_reach else BoundStep("whole model", 0.6, patience=0.2, near=0.15)
     # On a shop that needs a founder, CP-SAT would hardly raise a sum over the jobs above what prices prove.
     is_out_of_reach = has_prices(profile) and bool(_searches_for(profile)[0]) and not is_in_reach
     whole = dataclasses.replace(whole, only_for_deadlines=is_repaired(profile) or is_out_of_reach)
     loads = BoundStep("loads", max(0.02, least)), BoundStep("loads with ends", max(0.08, least))
-    relaxations = *loads, _AT_THE_BOUND, BoundStep("ends of a line", 0.13), *_price_steps(profile, 0.3)
+    relaxations = *loads, _AT_THE_BOUND, *_price_steps(profile, 0.3)
     rising = (
         [] if is_in_reach or is_out_of_reach else [dataclasses.replace(_RISING, share=0.8, patience=0.15, near=0.3)]
     )
@@ -354,39 +378,37 @@ def _price_steps(profile: Profile, share: float) -> tuple[BoundStep, BoundStep]:
 
 
 def _provers_alone(profile: Profile, threads: int) -> tuple[tuple[BoundStep, ...], ...]:
-    """A second thread sequences from the start. The first then propagates more, so as not to repeat its work."""
+    """A second thread sequences from the start. It then works from above, and the first mostly from below."""
+    relaxed = BoundStep("sequencing", 0.3)
     first = _that_apply(
         profile,
         BoundStep("loads", 0.15),
         BoundStep("loads with ends", 0.5),
         _AT_THE_BOUND,
-        BoundStep("ends of a line", 0.7),
         BoundStep("ticks", 0.7),
         *_price_steps(profile, 0.6 if threads == 1 else 0.9),
         *[dataclasses.replace(_RISING, share=0.7)] * (threads == 1),
-        BoundStep("sequencing", 1.0, strong_propagation=True),
+        BoundStep("sequencing", 1.0, near=0.03, rising_share=0.7) if _is_sequenced_in_full(profile) else relaxed,
         BoundStep("whole model", 1.0, workers=max(1, threads - has_prices(profile))),
     )
-    second = _that_apply(profile, BoundStep("sequencing", 1.0), _RISING)
+    falling = [BoundStep("sequencing", 1.0, near=0.03, rising_share=0.3)] * _is_sequenced_in_full(profile)
+    second = _that_apply(profile, *falling, _RISING)
     return tuple(steps for steps in (first, second)[:threads] if steps)
 
 
 def _that_apply(profile: Profile, *steps: BoundStep) -> tuple[BoundStep, ...]:
     """Rules only tighten, so the relaxations of the makespan serve a shop with rules too."""
-    can_sequence = profile.options <= MAX_OPTIONS_TO_SEQUENCE
-    # The relaxations begin from a makespan that is reached, and they suggest plans that are far from an old one.
-    is_makespan = profile.objectives[0] == "makespan" and not profile.has_deadlines and not is_repaired(profile)
-    is_makespan = is_makespan and not profile.has_holds
+    can_model = profile.options <= MAX_OPTIONS_TO_SEQUENCE
+    is_makespan = _relaxes_makespan(profile) and not profile.has_holds
     can_assign = is_makespan and profile.has_choice and profile.options <= MAX_OPTIONS_TO_ASSIGN
     applies = {
         "loads": can_assign,
         "loads with ends": can_assign,
-        "loads at the bound": can_assign and can_sequence,
-        "ends of a line": can_assign and can_sequence,
-        "ticks": is_makespan and can_sequence,
+        "loads at the bound": can_assign and can_model,
+        "ticks": is_makespan and can_model,
         "prices": has_prices(profile),
         "rates": has_prices(profile) and (profile.crew_share > 0 or profile.options >= LARGE_FOR_PRICES),
-        "sequencing": can_sequence and not profile.has_rules,
-        "whole model": can_sequence and profile.has_rules,
+        "sequencing": can_sequence(profile),
+        "whole model": can_model and profile.has_rules,
     }
     return tuple(step for step in steps if applies[step.bound] and (has_prices(profile) or not step.from_below))

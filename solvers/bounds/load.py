@@ -5,11 +5,14 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from ..cpsat.engine import Effort
 from ..cpsat.limits import caps_at, least_values, limits_for
 from ..cpsat.model import AssignmentModel
 from ..cpsat.stages import choose_machines
 from ..cpsat.variables import OutOfTime
+from ..kernels.construction import plan_for
 from ..kernels.objectives import MAKESPAN
 from .lower_bound import LowerBound, lift_while_refuted
 
@@ -66,7 +69,7 @@ def lift_by_loads(lower: LowerBound, effort: Effort, with_ends: bool) -> None:
     answer, option = choose_machines(problem, MAKESPAN, effort, lambda bound: lower.lift(bound, method))
     lower.lift(answer.bound, method)
     if option is not None:
-        lower.suggest(option)
+        lower.suggest(plan_for(lower.incumbent.shop, option, np.random.default_rng(effort.seed)))
 
 
 def refute_loads(lower: LowerBound, effort: Effort, near: float) -> None:

@@ -5,14 +5,14 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import TypeAlias
 
-from ..compiling.jit import NEVER, Indices
+from ..compiling.jit import NEVER
 from ..cpsat.engine import Effort
 from ..cpsat.model import AssignmentModel
 from ..cpsat.stages import WrongProof
 from ..cpsat.variables import OutOfTime
 from ..kernels.building import without_rules
 from ..kernels.rules import INFEASIBLE
-from ..kernels.shop import Shop
+from ..kernels.shop import Plan, Shop
 from ..runtime.incumbent import Incumbent
 from .arithmetic.any_objective import simple_bound
 from .arithmetic.makespan import Bound, highest, next_possible
@@ -26,8 +26,8 @@ _LEAST_WORK = 1e-2
 class LowerBound:
     def __init__(self, incumbent: Incumbent) -> None:
         self.incumbent = incumbent
-        self.suggest: Callable[[Indices], None] = lambda option: None
-        """Takes each choice of machines that a relaxation finds, as a start for the search."""
+        self.suggest: Callable[[Plan], None] = lambda plan: None
+        """Takes each plan that a relaxation finds, as a start for the search."""
         self.bound = simple_bound(incumbent.shop)
         self._lock = threading.Lock()
 

@@ -1,88 +1,112 @@
-"""The bounds from the whole model: refute `makespan <= C` for rising C, or minimise any objective.
+"""Closing the gap on the makespan from both sides, with two questions to the engine of `lcg` that take turns.
 
-CP-SAT's shaving measures no gain as a way to refute.
+The *rising* one refutes ever higher makespans. The *falling* one asks for a schedule just below the best, near which it
+looks first. So it improves on the search, and in the end proves the optimum.
 """
 
-import dataclasses
+import numpy as np
 
-from ..compiling.jit import NEVER
-from ..cpsat.engine import NOTHING_PROVEN, STRONG_PROPAGATION, Effort
-from ..cpsat.limits import limits_for
-from ..cpsat.model import ScheduleModel
-from ..cpsat.refutation import find_within
-from ..cpsat.stages import improve
-from ..cpsat.variables import OutOfTime
+from ..cpsat.engine import Effort
+from ..kernels.decoder import Solution
+from ..lcg.question import Question, can_ask
+from ..lcg.search import OUT_OF_ROOM, REFUTED, SOLVED
 from ..strategy import BoundStep
 from .lower_bound import LowerBound
 
 _METHOD = "sequencing: no shorter schedule exists"
-_LEAST_SHARE = 1e-3
-_WIDE_GAP_SHARE = 0.8
-_LEAN_SEARCH = {"use_sat_inprocessing": False, "use_precedences_in_disjunctive_constraint": False}
-"""Beside strong propagation, these two cost a refutation of a makespan more time than they save."""
-
-
-def refute(lower: LowerBound, makespan: int, effort: Effort, share: float) -> float:
-    """Try to lift the bound above `makespan`, or to reach it, with a share of the effort. Returns the share used."""
-    incumbent, part = lower.incumbent, effort.part(share)
-    shop, clock = incumbent.shop, part.seconds_left()
-
-    def is_moot() -> bool:
-        return effort.should_stop() or not lower.value <= makespan < incumbent.value
-
-    try:
-        problem = ScheduleModel(shop, *limits_for(shop, makespan), lambda: is_moot() or clock() <= 0)
-        answer = find_within(problem, dataclasses.replace(part, seconds=clock(), should_stop=is_moot), incumbent.offer)
-    except OutOfTime:
-        answer = NOTHING_PROVEN
-    if answer.bound == NEVER:
-        lower.lift(makespan + 1, _METHOD)
-    used = answer.work / effort.work if effort.work else (part.seconds - clock()) / effort.seconds
-    return max(_LEAST_SHARE, used)
+_OPTIONS_BUILT_PER_SECOND = 20_000
+_EVENTS_PER_WORK = 4e6
+"""The engine's events in one of CP-SAT's deterministic seconds."""
+_CHEAP = 100_000
+"""Events. A refutation that takes fewer says nothing on the cost of the next."""
+_SLICES_PER_TURN = 20
 
 
 def lift_by_sequencing(lower: LowerBound, effort: Effort, step: BoundStep) -> None:
-    """Refute in steps that grow while refutations are cheap. Their cost rises steeply, so a long step gets little time.
+    """Only the rising question is asked while the gap is wide. It ends when its patience passes without a gain.
 
-    If the first, smallest step fails within `patience` of the effort, sequencing is not what holds the bound down.
-    Once refutations get dear and the gap is at most `leap_within` of the bound, the rest goes to the full proof. If
-    it is still well above that after a fifth of the effort, and the step may give up, the search needs the time more.
+    Once the gap is near and a makespan has been refuted, a full proof is likely, and it gets all of the effort.
     """
-    patience, leap_within, may_give_up = step.patience, step.near, step.may_give_up
-    if step.strong_propagation:
-        effort = dataclasses.replace(effort, settings=STRONG_PROPAGATION | _LEAN_SEARCH)
-    left, stride, last_cost, has_succeeded, is_dear = 1.0, 1, 0.0, False, False
-    while lower.gap > 0 and left > _LEAST_SHARE and not effort.should_stop():
-        if is_dear and lower.gap <= leap_within * lower.value:
-            left -= refute(lower, lower.incumbent.value - 1, effort, left)
-            continue
-        if may_give_up and left < _WIDE_GAP_SHARE and lower.gap > leap_within * lower.value * 2 * max(0.5, left):
-            return
-        makespan = lower.value + min(stride, lower.gap) - 1
-        share = left if makespan == lower.value else min(0.4 * left, max(0.04, 6 * last_cost))
-        used = refute(lower, makespan, effort, share if has_succeeded else min(left, patience))
-        left -= used
-        if lower.value > makespan:
-            has_succeeded, last_cost, is_dear = True, used, is_dear or used > 0.02
-            stride = stride if used > 0.08 * left else 2 * stride if is_dear else max(2 * stride, lower.gap // 3)
-        elif makespan < lower.incumbent.value:
-            if not has_succeeded:
+    if lower.gap > 0 and not lower.incumbent.misses_deadlines and can_ask(lower.incumbent.shop):
+        _Sequencing(lower, effort).close_gap(step)
+
+
+class _Sequencing:
+    def __init__(self, lower: LowerBound, effort: Effort) -> None:
+        self._lower, self._incumbent, self._effort = lower, lower.incumbent, effort
+        self._clock, self._generator = effort.seconds_left(), np.random.default_rng(effort.seed)
+        self._rising: Question | None = None
+        self._falling: Question | None = None
+        self._stride, self._last_cost = 1, _CHEAP
+        self._work = self._rising_work = self._slices = 0
+        self._reached = self._incumbent.value
+        """A makespan that the engine has reached. Under rules that it does not know, the real one is longer."""
+        self._gained_at, self._has_refuted = 0.0, False
+
+    @property
+    def _ceiling(self) -> int:
+        return min(self._reached, self._incumbent.value)
+
+    def _used(self) -> float:
+        """Returns the share of the effort that is gone."""
+        if self._effort.work is None:
+            return 1 - self._clock() / self._effort.seconds
+        return self._work / max(1.0, self._effort.work * _EVENTS_PER_WORK) if self._clock() > 0 else 1.0
+
+    def close_gap(self, step: BoundStep) -> None:
+        lower = self._lower
+        while lower.value < self._ceiling and self._used() < 1 and not self._effort.should_stop():
+            is_near = lower.gap <= max(1, step.near * lower.value)
+            patience = (1.0 if self._has_refuted else step.patience) if is_near else step.far_patience
+            if self._used() - self._gained_at > patience:
                 return
-            stride, is_dear = max(1, min(stride, lower.gap) // 3), True
+            is_due = not is_near or self._rising_work < step.rising_share * (self._work + 1)
+            is_rising = is_due and lower.value + 1 < self._ceiling
+            question = self._rising_question() if is_rising else self._falling_question()
+            if question is None or not self._advance(question, is_rising):
+                return
 
+    def _new_question(self, makespan: int) -> Question | None:
+        shop = self._incumbent.shop
+        if self._clock() < len(shop.option_time) / _OPTIONS_BUILT_PER_SECOND:
+            return None
+        return Question(shop, makespan, self._generator)
 
-def lift_by_whole_model(lower: LowerBound, effort: Effort, step: BoundStep) -> None:
-    """For any objective and rule. After its patience it goes on only if the gap is near, below the latest best."""
+    def _rising_question(self) -> Question | None:
+        """The cost of a refutation rises steeply, so the stride is halved as soon as it proves too long."""
+        rising, bound = self._rising, self._lower.value
+        if rising is None or rising.makespan < bound:
+            self._stride = min(self._stride, (self._ceiling - bound) // 2)
+            self._rising = self._new_question(bound + self._stride - 1)
+        elif self._stride > 1 and rising.work > 6 * self._last_cost:
+            self._stride, self._last_cost = self._stride // 2, rising.work // 4
+            rising.makespan = min(rising.makespan, bound + self._stride - 1)
+        return self._rising
 
-    def lift(bound: int) -> None:
-        lower.lift(bound, "sequencing: no better schedule exists")
+    def _falling_question(self) -> Question | None:
+        self._falling = self._falling or self._new_question(self._ceiling - 1)
+        return self._falling
 
-    settings = {"use_objective_lb_search": step.from_below} | (STRONG_PROPAGATION if step.strong_propagation else {})
-    effort = dataclasses.replace(effort, settings=settings)
-    before = lower.value
-    for share in (step.patience, 1 - step.patience):
-        if lower.gap > 0 and share and (lower.incumbent.misses_deadlines or not step.only_for_deadlines):
-            lift(improve(lower.incumbent, 0, lower.value, effort.part(share), on_bound=lift).bound)
-        is_stuck = step.from_below and lower.value == before
-        if (is_stuck or lower.gap > step.near * lower.value) and not lower.incumbent.misses_deadlines:
-            return
+    def _guide(self, is_rising: bool) -> Solution | None:
+        """Following the best schedule finds others sooner, and not following it refutes sooner. Both take turns."""
+        self._slices += 1
+        turn = self._slices // _SLICES_PER_TURN % 4
+        return self._incumbent.best if turn < (1 if is_rising else 3) else None
+
+    def _advance(self, question: Question, is_rising: bool) -> bool:
+        """Returns False if the engine cannot go on."""
+        question.makespan, before = min(question.makespan, self._ceiling - 1), question.work
+        state = question.advance(self._guide(is_rising))
+        self._work += question.work - before
+        self._rising_work += (question.work - before) * is_rising
+        if state == REFUTED:
+            self._lower.lift(question.makespan + 1, _METHOD)
+            self._stride *= 2 if question.work < 2 * self._last_cost else 1
+            self._last_cost, self._has_refuted = max(_CHEAP, question.work), True
+        elif state == SOLVED:
+            plan, self._reached = question.solution()
+            self._incumbent.offer(plan)
+            self._lower.suggest(plan)
+        if state in (REFUTED, SOLVED):
+            self._gained_at = self._used()
+        return state != OUT_OF_ROOM

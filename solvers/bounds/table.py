@@ -7,22 +7,22 @@ from fjsp_bench import Budget
 
 from ..cpsat.engine import Effort, effort_within
 from ..kernels.profile import Profile
+from ..lcg.search import advance
 from ..runtime.preparation import Needed
 from ..runtime.threads import Workers
-from ..strategy import BoundStep, has_prices
-from .ends import lift_by_ends
+from ..strategy import BoundStep, can_sequence, has_prices
 from .load import lift_by_loads, refute_loads
 from .lower_bound import LowerBound
 from .prices.ascent import lift_by_prices, lift_by_rates
 from .prices.cheapest import choose_cheapest
-from .sequencing import lift_by_sequencing, lift_by_whole_model
+from .sequencing import lift_by_sequencing
 from .ticks import lift_by_ticks
+from .whole_model import lift_by_whole_model
 
 BOUNDS: dict[str, Callable[[LowerBound, Effort, BoundStep], None]] = {
     "loads": lambda lower, effort, _: lift_by_loads(lower, effort, with_ends=False),
     "loads with ends": lambda lower, effort, _: lift_by_loads(lower, effort, with_ends=True),
     "loads at the bound": lambda lower, effort, step: refute_loads(lower, effort, step.near),
-    "ends of a line": lambda lower, effort, _: lift_by_ends(lower, effort),
     "ticks": lambda lower, effort, _: lift_by_ticks(lower, effort),
     "prices": lambda lower, effort, _: lift_by_prices(lower, effort),
     "rates": lambda lower, effort, _: lift_by_rates(lower, effort),
@@ -32,7 +32,8 @@ BOUNDS: dict[str, Callable[[LowerBound, Effort, BoundStep], None]] = {
 
 
 def bound_kernels(profile: Profile | None) -> list[Needed]:
-    return [Needed(choose_cheapest, True)] if profile is None or has_prices(profile) else []
+    sequencing = [Needed(advance, True)] if profile is None or can_sequence(profile) else []
+    return sequencing + ([Needed(choose_cheapest, True)] if profile is None or has_prices(profile) else [])
 
 
 def prover_effort(budget: Budget, share: float, lower: LowerBound, workers: Workers) -> Effort:

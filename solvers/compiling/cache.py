@@ -18,7 +18,7 @@ from typing import Any
 
 from fjsp_bench import cache_folder
 
-KERNEL_PACKAGES = ("bounds/prices", "compiling", "kernels", "search", "hga")
+KERNEL_PACKAGES = ("bounds/prices", "compiling", "kernels", "lcg", "search", "hga")
 """All compiled code is in these, with the constants and types that it uses."""
 _UNUSED_SECONDS = 30 * 86400
 _DIGEST_BYTES = 32

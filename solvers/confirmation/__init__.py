@@ -1,1 +1,1 @@
-"""The second engines. They share no model and no code with CP-SAT's side, and run in a process of their own."""
+"""The second engines. They share no model and no code with the solvers, and run in a process of their own."""

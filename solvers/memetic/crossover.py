@@ -1,6 +1,7 @@
 """The plans from which children and founders are searched."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..kernels.clocks import FOREVER
 from ..kernels.paths import plan_by, work_around
@@ -10,7 +11,9 @@ from .population import Individual
 _PULL = 0.4
 """How far a job's start times move from one parent's towards the other's."""
 _SHIFTS = 0.8
-_SCATTER = 0.6
+_SCATTER, _SCATTER_OF_LEADS = 0.6, 0.2
+_LEAST_SPREAD_OF_STAGES = 0.2
+"""Of the machines' mean places in a job, from 0 to 1. Two equal stages have 0.25, and a flow shop has 0.29."""
 
 
 def start_time_crossover(shop: Shop, mother: Individual, father: Individual, generator: np.random.Generator) -> Plan:
@@ -41,6 +44,24 @@ def jobs_in_turn(shop: Shop, plan: Plan, generator: np.random.Generator) -> Plan
     turn = np.argsort(np.argsort(release + allowance * generator.lognormal(0, _SCATTER, len(work))))
     delay = np.maximum(0, turn * 2 * work.mean() / machine_count(shop) - release)
     return plan_by(shop, delay[shop.job] + work_around(shop, time)[0], plan.option)
+
+
+def stage_lead(shop: Shop) -> NDArray[np.float64] | None:
+    """Returns how late in the flow each job's work lies, or None if the jobs of this job shop share no flow."""
+    counts, machine = np.diff(shop.job_first), shop.option_machine
+    position = (np.arange(shop.size) - shop.job_first[shop.job] + 0.5) / counts[shop.job]
+    stage = (np.bincount(machine, position) / np.maximum(1, np.bincount(machine)))[machine]
+    if stage.std() < _LEAST_SPREAD_OF_STAGES:
+        return None
+    time = shop.option_time + 1e-9
+    return np.asarray(np.bincount(shop.job, time * stage) / np.bincount(shop.job, time), np.float64)
+
+
+def jobs_by_stage(shop: Shop, lead: NDArray[np.float64], generator: np.random.Generator) -> Plan:
+    """As in Johnson's rule, the jobs that soon give the late machines much work go first."""
+    turn = np.argsort(np.argsort(generator.normal(0, _SCATTER_OF_LEADS * lead.std(), len(lead)) - lead))
+    start = turn[shop.job] * shop.option_time.mean() + work_around(shop, shop.option_time)[0]
+    return plan_by(shop, start, shop.option_first[:-1].copy())
 
 
 def better_parent(shop: Shop, mother: Individual, father: Individual, generator: np.random.Generator) -> Plan:

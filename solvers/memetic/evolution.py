@@ -23,7 +23,7 @@ from ..search.sweeps.search import ROUND_COST, LoadPrices, Reheating, SweepAnnea
 from ..search.tabu.search import TabuSearch
 from ..strategy import LOCAL_SEARCHES, Breeding, Sizes
 from .bandit import ChildParameters, ParameterBandit
-from .crossover import CROSSOVERS, jobs_in_turn
+from .crossover import CROSSOVERS, jobs_by_stage, jobs_in_turn, stage_lead
 from .levelling import Levelling
 from .population import Individual, Population
 from .runner import SearchRunner
@@ -48,7 +48,8 @@ class MemeticSearch:
         self._strategy, self._population, self._bandit = strategy, Population(), ParameterBandit()
         self._begun, self._lock = 0, threading.Lock()
         self.loads = LoadPrices(self._shop, lambda: incumbent.value)
-        self.suggestions: deque[Plan] = deque([incumbent.best.plan])
+        self._lead = stage_lead(self._shop) if strategy.orders_by_stage else None
+        self.suggestions: deque[Plan] = deque([incumbent.best.plan] if self._lead is None else [])
         """Plans to search from before any other."""
         self.children = self.search_moves = self.sweep_moves = 0
 
@@ -112,7 +113,8 @@ class MemeticSearch:
             parameters = self._bandit.draw(generator)
         lengths = 1.0
         if is_long := is_founder and self._strategy.sweeps_lead(self.loads.gap(NEVER)):
-            parameters = ChildParameters(parameters.tabu, self._strategy.founder_sweep_share, 1.0)
+            warmth = 1.0 if self._lead is None else self._strategy.warmth_by_stage
+            parameters = ChildParameters(parameters.tabu, self._strategy.founder_sweep_share, warmth)
             lengths = self._strategy.founder_length
         if searches.sweeps and parameters.sweep_share:
             plan = self._swept(runner, searches.sweeps, plan, parameters, lengths * parameters.sweep_share)
@@ -192,6 +194,8 @@ class MemeticSearch:
             if self._begun > self._sizes().members and len(self._population.members) > 1:
                 crossover = CROSSOVERS[self._strategy.crossover]
                 return crossover(self._shop, *self._population.parents(generator), generator), None, False
+        if self._lead is not None:
+            return jobs_by_stage(self._shop, self._lead, generator), None, True
         plan = construct(self._shop, generator, noise=_FOUNDER_NOISE)
         if self._strategy.founds_job_by_job(self._sizes().members):
             plan = jobs_in_turn(self._shop, plan, generator)

@@ -32,6 +32,9 @@ class PhaseBudget:
             return 1.0
         return max((self._budget.elapsed() - self._began) / self._seconds, self.spent / self._allowed)
 
+    def seconds_left(self) -> float:
+        return self._began + self._seconds - self._budget.elapsed()
+
     def expected(self) -> float:
         """The iterations that the whole phase will have, at the speed so far."""
         if self._allowed < math.inf:

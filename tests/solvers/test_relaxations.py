@@ -1,7 +1,5 @@
 import numpy as np
-import pytest
 from fjsp_solvers.bounds.arithmetic.makespan import longest_job
-from fjsp_solvers.bounds.ends import EndsModel
 from fjsp_solvers.bounds.load import refute_loads
 from fjsp_solvers.bounds.lower_bound import LowerBound
 from fjsp_solvers.bounds.ticks import TickModel
@@ -9,7 +7,6 @@ from fjsp_solvers.compiling.jit import NEVER
 from fjsp_solvers.cpsat.engine import Effort
 from fjsp_solvers.cpsat.limits import limits_for
 from fjsp_solvers.kernels.building import build_shop
-from fjsp_solvers.kernels.shop import machine_count
 from fjsp_solvers.runtime.incumbent import initialise
 from hypothesis import given
 from hypothesis import strategies as st
@@ -32,16 +29,10 @@ def by_ticks(shop, makespan, share):
     return problem
 
 
-def by_ends(shop, makespan):
-    (problem := EndsModel(shop, makespan, lambda: False)).fit_jobs()
-    problem.schedule_ends(range(machine_count(shop)))
-    return problem
-
-
 @given(tiny_shops, st.sampled_from([1, 1000, 10**9]), st.sampled_from([0.2, 0.5, 1]))
 def test_no_relaxation_refutes_the_optimum(instance, factor, share):
     shop, best = build_shop(scaled(instance, factor)), optimum(instance)[0] * factor
-    assert not is_refuted(by_ticks(shop, best, share)) and not is_refuted(by_ends(shop, best))
+    assert not is_refuted(by_ticks(shop, best, share))
 
 
 @given(tiny_shops)
@@ -49,13 +40,6 @@ def test_the_whole_horizon_in_ticks_is_exact_where_all_times_are_positive(instan
     instance = Instance([[{machine: time + 1 for machine, time in step} for step in job] for job in instance.jobs])
     shop, below = build_shop(instance), optimum(instance)[0] - 1
     assert below < longest_job(shop).value or is_refuted(by_ticks(shop, below, 1))
-
-
-@pytest.mark.parametrize(("makespan", "refuted"), [(15, True), (16, False)])
-def test_two_last_jobs_cannot_both_have_the_fast_machine(makespan, refuted):
-    """Loads and tails alone allow 13."""
-    jobs = [[{1: 10}, {3: 3, 4: 9}], [{2: 10}, {3: 3, 4: 9}]]
-    assert is_refuted(by_ends(build_shop(Instance(jobs)), makespan)) == refuted
 
 
 def refuted_loads(instance):

@@ -90,6 +90,7 @@ def test_every_kernel_runs_here_and_so_under_bounds_checks(monkeypatch):
     for shop, solver, objective in (
         (full, "memetic", "lexicographic"),
         (full, "hga", "lexicographic"),
+        (generate(8, 8, operations=(8, 8), flexibility=1, times=(20, 99), seed=2), "auto", "makespan"),
         (changed(full, rules=Rules(due={1: 9, 2: 9, 3: 9})), "memetic", "tardiness"),
         (late, "auto", "tardiness,makespan"),
         (generated(1, "worker_times"), "memetic", "makespan"),

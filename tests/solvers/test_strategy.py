@@ -10,7 +10,7 @@ from fjsp_bench import Budget, Calendar, Rules, read, solve
 from fjsp_bench.model.instance import changed
 
 FLEXIBLE, JOB_SHOP = Profile(10, 6, 60, 150), Profile(20, 15, 300, 300)
-LOADS = ["loads", "loads with ends", "loads at the bound", "ends of a line"]
+LOADS = ["loads", "loads with ends", "loads at the bound"]
 TWO_THREADS = Budget(time_limit=10, threads=2)
 
 
@@ -19,19 +19,20 @@ def ruled(profile, objective, *features, **facts):
 
 
 WHOLE, RISING = ["whole model"], ["whole model", "whole model"]
+SEQUENCED = ["sequencing", *WHOLE]
 SHIFTS = {"closed_share": 0.5}
 TABLE = [
     (FLEXIBLE, "tabu", [*LOADS, "sequencing", "ticks"]),
     (JOB_SHOP, "tabu", ["sequencing", "ticks"]),
     (Profile(500, 50, 5000, 20_000), "tabu", LOADS[:2]),
     (Profile(1000, 100, 100_000, 100_000), "tabu", []),
-    (ruled(FLEXIBLE, "makespan", "release"), "tabu", [*LOADS, *WHOLE, "ticks"]),
-    (ruled(JOB_SHOP, "makespan", "calendars", **SHIFTS), "job tabu", [*WHOLE, "ticks"]),
+    (ruled(FLEXIBLE, "makespan", "release"), "tabu", [*LOADS, *SEQUENCED, "ticks"]),
+    (ruled(JOB_SHOP, "makespan", "calendars", **SHIFTS), "job tabu", [*SEQUENCED, "ticks"]),
     (ruled(JOB_SHOP, "tardiness"), "job tabu", ["prices", *RISING]),
     (ruled(FLEXIBLE, "tardiness", "setups"), "annealing", ["prices", *RISING]),
     (ruled(JOB_SHOP, "setup_time", "setups"), "annealing", WHOLE),
     (ruled(Profile(500, 50, 5000, 15_000), "tardiness"), "annealing", ["rates", "prices"]),
-    (ruled(FLEXIBLE, "makespan", "resources", "calendars", crew_share=1, closed_share=0.01), "tabu", WHOLE),
+    (ruled(FLEXIBLE, "makespan", "resources", "calendars", crew_share=1, closed_share=0.01), "tabu", SEQUENCED),
     (ruled(FLEXIBLE, "makespan", "resources", "deadlines", "max_wait", crew_share=1, tied_share=0.05), "tabu", WHOLE),
     (ruled(JOB_SHOP, "tardiness", "resources", crew_share=0.02), "job tabu", ["prices", "rates", *RISING]),
     (
@@ -44,9 +45,9 @@ TABLE = [
         "job order, refinement",
         ["rates", "prices", *WHOLE],
     ),
-    (ruled(JOB_SHOP, "makespan", "resources", crew_share=1, copies=5), "justification", WHOLE),
-    (ruled(JOB_SHOP, "makespan", "blocking", tied_share=0.9), "job reinsertion", WHOLE),
-    (ruled(JOB_SHOP, "makespan", "blocking", "setups", tied_share=0.9), "job order, serial annealing", WHOLE),
+    (ruled(JOB_SHOP, "makespan", "resources", crew_share=1, copies=5), "justification", SEQUENCED),
+    (ruled(JOB_SHOP, "makespan", "blocking", tied_share=0.9), "job reinsertion", SEQUENCED),
+    (ruled(JOB_SHOP, "makespan", "blocking", "setups", tied_share=0.9), "job order, serial annealing", SEQUENCED),
     (ruled(JOB_SHOP, "makespan,changes", "resources", crew_share=1), "repair", WHOLE),
     (ruled(JOB_SHOP, "makespan,changes", "blocking", tied_share=0.9), "serial repair", WHOLE),
 ]

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from fjsp_solvers.kernels.building import build_shop
 from fjsp_solvers.kernels.construction import construct
+from fjsp_solvers.kernels.decoder import timed
 from fjsp_solvers.kernels.shop import Plan
+from fjsp_solvers.memetic.crossover import jobs_by_stage, stage_lead
 from fjsp_solvers.search.state import TabuParameters
 from fjsp_solvers.search.sweeps.search import LoadPrices, Reheating, SweepAnnealing
 from fjsp_solvers.search.sweeps.soft_times import SOFTNESS
@@ -73,3 +75,10 @@ def test_in_a_flow_the_first_plan_keeps_to_johnsons_order():
     shop = build_shop(Instance([[{1: first}, {2: second}] for first, second in [(9, 2), (1, 8), (7, 6), (4, 9)]]))
     order = construct(shop, np.random.default_rng(0)).order
     assert [operation // 2 for operation in order.tolist() if operation % 2 == 0] == [1, 3, 2, 0]
+
+
+def test_only_a_job_shop_with_stages_begins_from_an_order_of_whole_jobs():
+    staged = build_shop(Instance([[{1: first}, {2: second}] for first, second in ((9, 1), (1, 9), (5, 5))]))
+    plan = jobs_by_stage(staged, stage_lead(staged), np.random.default_rng(0))
+    assert timed(staged, plan).objectives[0] == 16
+    assert stage_lead(build_shop(Instance([[{1: 1}, {2: 1}], [{2: 1}, {1: 1}]]))) is None

@@ -3,7 +3,7 @@
 import random
 from decimal import Decimal
 
-from fjsp_bench import Instance, solve
+from fjsp_bench import Instance, Rules, solve
 from fjsp_bench.model.limits import MAX_HORIZON
 from fjsp_bench.running.confirmation import confirm
 from fjsp_bench.running.fronts import find_front
@@ -46,6 +46,23 @@ def random_shop(seed):
         return {machine: Decimal(draw()).scaleb(-places) for machine in eligible}
 
     return Instance([[operation() for _ in range(size)] for size in sizes], machines)
+
+
+def mixed_shop(seed, jobs=5, tops=(3, 20, 1000, 10**5)):
+    """Too large to enumerate. Half are lines whose stages are busy, and some have times of 0 or a precedence graph."""
+    chance = random.Random(seed)
+    top, least, steps = chance.choice(tops), chance.choice([0, 1, 1, 1]), chance.randint(2, 4)
+    is_line, width = chance.random() < 0.5, chance.randint(1, 3)
+
+    def operation(step):
+        machines = range(step * width + 1, (step + 1) * width + 1)
+        if not is_line:
+            machines = chance.sample(range(1, 5), chance.randint(1, width))
+        usual = chance.randint(least, top)
+        return {machine: chance.choice([usual, chance.randint(least, top)]) for machine in machines}
+
+    after = {(2, 2): ((1, 1), (2, 1)), (3, steps): ((2, 1),)} if chance.random() < 0.25 else {}
+    return Instance([[operation(step) for step in range(steps)] for _ in range(jobs)], rules=Rules(after=after))
 
 
 def trial(prover, seed):
