@@ -28,7 +28,7 @@ POLICIES = ("Song, greedy", "Song, sampling", "DANIEL, greedy", "DANIEL, samplin
 
 if __name__ == "__main__":
     about = "Mean makespans over the 100 instances of each size. Some of sd2-10x5 and sd2-15x10 were used for tuning."
-    stored = run_trial("learned-policies", Trial(about, named("sd1 sd2"), 0.1, solvers=("auto",)))
+    stored = run_trial("learned-policies", Trial(about, named("sd1 sd2"), 0.1))
     rows = []
     for family, published in LEARNED.items():
         runs = [each.run for each in stored if entries()[each.run.instance].family == family]

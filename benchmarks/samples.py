@@ -15,7 +15,8 @@ class Trial(NamedTuple):
     seconds: float
     seeds: tuple[int, ...] = (1,)
     """One seed is enough for 30 instances or more."""
-    solvers: tuple[str, ...] = ("auto", "pyjobshop")
+    solvers: tuple[str, ...] = ("auto",)
+    """A peer joins only under a limit at which it has a schedule on nearly all instances."""
 
 
 def named(selectors: str) -> list[str]:
@@ -62,18 +63,16 @@ TRIALS = {
         named(_HARD16),
         60,
         THREE_SEEDS,
-        ("auto",),
     ),
-    "fjsplib-sample": Trial(f"{_SAMPLE} FJSPLib.", held_out("fjsplib", 30), 60),
+    "fjsplib-sample": Trial(f"{_SAMPLE} FJSPLib.", held_out("fjsplib", 30), 60, solvers=("auto", "pyjobshop")),
     "jsplib": Trial(
         "One random held-out instance from each of ten classes of hard job shops, of 300 to 1,000 operations.",
         [name for selectors in _JOB_SHOP_CLASSES for name in held_out(selectors, 1)],
         20,
         THREE_SEEDS,
-        ("auto",),
     ),
     "jsplib-large": Trial(
-        "A job shop of 10,000 operations. It has been used for tuning.", ["tai_100_100_1"], 30, THREE_SEEDS, ("auto",)
+        "A job shop of 10,000 operations. It has been used for tuning.", ["tai_100_100_1"], 30, THREE_SEEDS
     ),
     "tardiness-bounds": Trial(
         "All of jsp-twt-lawrence, with weighted tardiness.", named("jsp-twt-lawrence"), 10, solvers=("bound",)
@@ -84,7 +83,6 @@ TRIALS = {
         "Every fourth instance of naderi-large, from naderi03 on. Some of them have been used for tuning.",
         named("naderi-large")[2::4],
         20,
-        solvers=("auto",),
     ),
     "sd1": Trial(f"{_SAMPLE} sd1.", held_out("sd1", 30), 1),
     "sd2": Trial(f"{_SAMPLE} sd2.", held_out("sd2", 30), 1),
