@@ -9,8 +9,8 @@ from fjsp_bench import Budget, Instance, Outcome, Report, Schedule, validate
 
 from .bounds.arithmetic.makespan import Bound
 from .bounds.arithmetic.weights import arithmetic_bound
+from .bounds.table import sequencing_kernels
 from .kernels.profile import Profile
-from .lcg.search import advance
 from .memetic.evolution import MemeticSearch
 from .memetic.solver import Searching
 from .opinion import NO_OPINION, Opinion, second_opinion
@@ -18,7 +18,6 @@ from .runtime.incumbent import plan_of
 from .runtime.phase_budget import PhaseBudget
 from .runtime.preparation import Needed
 from .runtime.threads import Workers
-from .strategy import can_sequence
 
 _SEARCH_SHARE_IF_ALONE = 0.1
 _SEARCH_MOVES_PER_OPERATION_IF_ALONE = 2000
@@ -31,7 +30,7 @@ class SecondOpinion(Searching):
     accepts_start: ClassVar[bool] = True
 
     def kernels(self, profile: Profile | None) -> list[Needed]:
-        return super().kernels(profile) + [Needed(advance, True)] * (profile is None or can_sequence(profile))
+        return super().kernels(profile) + sequencing_kernels(profile)
 
     def solve(self, instance: Instance, budget: Budget, report: Report) -> Outcome:
         assert budget.start is not None, "the referee gives the schedule in question"

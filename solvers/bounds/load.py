@@ -30,7 +30,7 @@ class LoadModel(AssignmentModel):
         for options in filter(None, self.options_on):
             self.checkpoint()
             unused = self.unused(options)
-            idle = sum(self.end(options, waits, unused)[0] for waits in (self.heads, self.tails))
+            idle = sum(self._wait_at_end(options, waits, unused) for waits in (self.heads, self.tails))
             self.model.add(self.work(options) + idle <= self.objectives[MAKESPAN])
 
     def unused(self, options: list[int]) -> Any:
@@ -38,18 +38,14 @@ class LoadModel(AssignmentModel):
         self.model.add_bool_and(~self.chosen[option] for option in options).only_enforce_if(literal)
         return literal
 
-    def end(self, options: list[int], waits: Sequence[int], unused: Any) -> tuple[Any, dict[int, Any]]:
-        """The wait at one end, and for some options a literal that says it is the one there.
-
-        Only the shortest waits are told apart; the next shortest stands for all others.
-        """
+    def _wait_at_end(self, options: list[int], waits: Sequence[int], unused: Any) -> Any:
+        """Only the shortest waits are told apart; the next shortest stands for all others."""
         ranked = sorted(options, key=lambda option: waits[self.owner[option]])[: END_CANDIDATES + 1]
         picks = {option: self.model.new_bool_var("") for option in ranked}
         self.model.add_exactly_one([unused, *picks.values()])
-        told_apart = {option: picks[option] for option in ranked[:END_CANDIDATES]}
-        for option, pick in told_apart.items():
-            self.model.add(pick <= self.chosen[option])
-        return sum(waits[self.owner[option]] * pick for option, pick in picks.items()), told_apart
+        for option in ranked[:END_CANDIDATES]:
+            self.model.add(picks[option] <= self.chosen[option])
+        return sum(waits[self.owner[option]] * pick for option, pick in picks.items())
 
 
 def lift_by_loads(lower: LowerBound, effort: Effort, with_ends: bool) -> None:

@@ -31,9 +31,13 @@ BOUNDS: dict[str, Callable[[LowerBound, Effort, BoundStep], None]] = {
 }
 
 
+def sequencing_kernels(profile: Profile | None) -> list[Needed]:
+    return [Needed(advance, True)] if profile is None or can_sequence(profile) else []
+
+
 def bound_kernels(profile: Profile | None) -> list[Needed]:
-    sequencing = [Needed(advance, True)] if profile is None or can_sequence(profile) else []
-    return sequencing + ([Needed(choose_cheapest, True)] if profile is None or has_prices(profile) else [])
+    prices = [Needed(choose_cheapest, True)] if profile is None or has_prices(profile) else []
+    return sequencing_kernels(profile) + prices
 
 
 def prover_effort(budget: Budget, share: float, lower: LowerBound, workers: Workers) -> Effort:

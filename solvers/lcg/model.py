@@ -11,7 +11,7 @@ from ..compiling.jit import Indices, Times, indices
 from ..kernels.paths import in_turn, work_around
 from ..kernels.rules import WAIT
 from ..kernels.shop import Shop, machine_count, owners, predecessors, shortest_times
-from .formula import NONE, Choice, Formula
+from .formula import NONE, Choice, Formula, firsts_of
 
 KNOWN_FEATURES = ("precedence", "release", "wait")
 _BUSY = 0.8
@@ -174,7 +174,7 @@ class Model:
         return Machines(
             np.array(self._side, np.uint32),
             np.array(self._offset, np.int64),
-            np.cumsum([0, *counts]).astype(np.uint32),
+            firsts_of(self.on_machine),
             np.repeat(np.arange(len(counts), dtype=np.uint32), counts),
             operation.astype(np.uint32),
             time,
