@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 _NEVER = 2**31 - 1
+_SHORT_RUN_SECONDS = 10
+"""A full collection would take a noticeable share of such a run. A longer one may need it to free memory."""
 
 
 @contextmanager
@@ -19,10 +21,12 @@ def collector_paused() -> Iterator[None]:
 
 
 @contextmanager
-def full_collections_postponed() -> Iterator[None]:
-    """Young objects are still collected. A full collection visits every loaded library, and comes after the block."""
+def collections_off_the_clock(time_limit: float | None) -> Iterator[None]:
+    """A run begins with no young objects but its own. If it is short, a full collection must wait until its end."""
+    gc.collect(1)  # Loading a solver leaves so many that a collection would take some 40 ms.
     young, middle, full = gc.get_threshold()
-    gc.set_threshold(young, middle, _NEVER)
+    if time_limit and time_limit <= _SHORT_RUN_SECONDS:
+        gc.set_threshold(young, middle, _NEVER)
     try:
         yield
     finally:

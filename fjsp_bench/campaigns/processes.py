@@ -1,5 +1,6 @@
 """Starting a run's process, and ending it with all that it has started, on any system."""
 
+import gc
 import os
 import pickle
 import signal
@@ -108,6 +109,7 @@ def _forked(order: Order, folder: Path, outputs: tuple[int, int], private: Seque
     if child := os.fork():
         return child
     try:
+        gc.freeze()  # A collection would otherwise copy every page of the host's objects.
         os.setpgid(0, 0)
         os.dup2(outputs[0], 1)
         os.dup2(outputs[1], 2)

@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
+from ..collector import collections_off_the_clock
 from ..model.instance import Instance
 from ..model.schedule import ranking
 from ..running.cores import available_cores
@@ -66,6 +67,7 @@ def _solve(order: Order, sender: Sender) -> None:
         contestant = as_online(contestant, order.instance)
     told_to_stop = threading.Event()
     signal.signal(signal.SIGTERM, lambda *_: told_to_stop.set())
-    sender.send("ready")
-    budget = terms.budget(told_to_stop.is_set)
-    sender.finish(as_outcome(contestant.solve(order.instance, budget, sender.report), ranking(terms.objectives)))
+    with collections_off_the_clock(terms.time_limit):
+        sender.send("ready")
+        budget = terms.budget(told_to_stop.is_set)
+        sender.finish(as_outcome(contestant.solve(order.instance, budget, sender.report), ranking(terms.objectives)))

@@ -12,7 +12,7 @@ from itertools import takewhile
 from typing import Any
 
 from ..catalogue.manifest import best_known
-from ..collector import full_collections_postponed
+from ..collector import collections_off_the_clock
 from ..errors import InputError
 from ..model.instance import Instance, in_ticks, scale_of
 from ..model.limits import MAX_NUMBER
@@ -40,8 +40,6 @@ from .terms import Terms
 from .timeliness import OVERRUN_SECONDS, deadline
 
 STDERR_KEPT = 8000
-_SHORT_RUN_SECONDS = 10
-"""A full collection of garbage would take a noticeable share of such a run. A longer one may need it to free memory."""
 
 
 class SolverFailure(Exception):
@@ -129,8 +127,7 @@ def _timed_run(
         if save is not None:
             save(dataclasses.replace(so_far, seconds=round(budget.elapsed(), 4), interrupted=True))
 
-    is_short = (terms.time_limit or math.inf) <= _SHORT_RUN_SECONDS
-    with deferring_ctrl_c() as pressed, full_collections_postponed() if is_short else nullcontext():
+    with deferring_ctrl_c() as pressed, collections_off_the_clock(terms.time_limit):
         card = Scorecard(ticks, names, last_second, improved)
         budget = terms.budget(lambda: reached or pressed.is_set() or is_cancelled(), start)
         clock = contestant.clock or budget.elapsed

@@ -1,5 +1,6 @@
 """Solvers with known behaviour, for the referee to judge."""
 
+import gc
 import os
 import signal
 import time
@@ -41,6 +42,19 @@ def waits_for_stop(instance, budget, report):
     Path("started").touch()
     while not budget.should_stop():
         time.sleep(0.01)
+
+
+class Hoarder:
+    """It says how many young objects its run began with, and how many full collections fell on its clock."""
+
+    def prepare(self, announce):
+        self.tables = [[] for _ in range(50_000)]
+
+    def solve(self, instance, budget, report):
+        young, before = len(gc.get_objects(0)) + len(gc.get_objects(1)), gc.get_stats()[2]["collections"]
+        self.hoard = [[] for _ in range(max(200_000, len(gc.get_objects())))]
+        details = {"young": young, "collections": gc.get_stats()[2]["collections"] - before}
+        return Outcome(schedule=one_after_another(instance, budget, report), details=details)
 
 
 class Boaster:

@@ -215,3 +215,11 @@ def test_an_upgraded_solver_is_run_again_and_kept_apart(here, monkeypatch):
         "dispatch (earlier 1)",
     }
     assert "dispatch is from fjsp-bench 99" in cli("report out").out
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 14), reason="It collects in small steps.")
+def test_no_long_collection_of_garbage_falls_on_a_short_clock(here, campaign, either_start):
+    campaign('instances = ["tiny"]\ntime_limit = 5\n[solver.hoarder]\nuse = "mine.py:Hoarder"')
+    cli("bench c.toml --out out")
+    details = stored(here)[0]["details"]
+    assert details["collections"] == 0 and details["young"] < 1000

@@ -28,14 +28,10 @@ def test_a_solver_is_recorded_for_what_it_did(solver, status, failure, makespan)
 
 @pytest.mark.skipif(sys.version_info >= (3, 14), reason="It collects in small steps.")
 def test_no_full_collection_of_garbage_falls_on_a_short_clock():
-    def hoarder(instance, budget, report):
-        before = gc.get_stats()[2]["collections"]
-        hoard = [[] for _ in range(max(200_000, len(gc.get_objects())))]
-        return Outcome(details={"collections": gc.get_stats()[2]["collections"] - before, "kept": len(hoard)})
-
     thresholds = gc.get_threshold()
-    short, long = (solve(SHOP, hoarder, time_limit=seconds).details["collections"] for seconds in (5, 60))
-    assert short == 0 < long and gc.get_threshold() == thresholds
+    short, long = (solve(SHOP, contestants.Hoarder(), time_limit=seconds).details for seconds in (5, 60))
+    assert short["collections"] == 0 < long["collections"] and gc.get_threshold() == thresholds
+    assert max(short["young"], long["young"]) < 1000
 
 
 def test_a_heuristic_cannot_call_itself_optimal():
