@@ -135,6 +135,8 @@ class Breeding:
     """If all jobs flow from early machines to late ones, founders begin from an order of whole jobs that suits this."""
     warmth_by_stage: float = 0.45
     """A hotter cooling would lose that order."""
+    last_warmth_by_stage: float = 2.5
+    """Such shops gain little from the cold end of a cooling, so it stops this many times warmer."""
     levelling: bool = False
     has_queues: bool = False
     """Enough jobs wait at each machine to fill the holes that a wholly new choice of machines leaves."""

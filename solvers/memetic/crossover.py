@@ -11,7 +11,7 @@ from .population import Individual
 _PULL = 0.4
 """How far a job's start times move from one parent's towards the other's."""
 _SHIFTS = 0.8
-_SCATTER, _SCATTER_OF_LEADS = 0.6, 0.2
+_SCATTER, _SCATTER_OF_LEADS = 0.6, 0.05
 _LEAST_SPREAD_OF_STAGES = 0.2
 """Of the machines' mean places in a job, from 0 to 1. Two equal stages have 0.25, and a flow shop has 0.29."""
 

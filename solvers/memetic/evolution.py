@@ -66,6 +66,8 @@ class MemeticSearch:
             Reheating(shop, generator, self.loads) if strategy.reheating else None,
             LOCAL_SEARCHES[strategy.mending](self._incumbent.shop, generator) if strategy.mending else None,
         )
+        if searches.sweeps and self._lead is not None:
+            searches.sweeps.last_warmth = strategy.last_warmth_by_stage
         if strategy.founder:
             self._found(runner, LOCAL_SEARCHES[strategy.founder](shop, generator))
         while not runner.is_over() and self.children < children:

@@ -64,7 +64,7 @@ class SweepAnnealing(GraphSearch):
         super().__init__(shop, generator)
         self._loads, self._cut = loads, new_cut(shop, loads.option_price, self.state.random)
         self._kept = new_plan(shop)
-        self.warmth, self.keeps_machines = 1.0, False
+        self.warmth, self.last_warmth, self.keeps_machines = 1.0, 1.0, False
         self.supposes_full = False
         """It cools as if the load bound were in reach, whatever the gap is."""
 
@@ -98,7 +98,7 @@ class SweepAnnealing(GraphSearch):
             first_softness=0.5 * unit * self.warmth**0.5 / coarse**0.6,
             last_softness=0.08 * unit * coarse**0.9,
             first_heat=0.7 * unit * self.warmth * coarse**0.5,
-            last_heat=0.05 * unit * coarse,
+            last_heat=0.05 * unit * self.last_warmth * coarse,
             load_price=min(_DEAREST, max(tabu.load_weight / SCALE, (_PRICED_GAP / gap) ** 2)),
             slack=2 + math.log(machine_count(self._shop) / coarse),
             machines_weighed=0 if self.keeps_machines else _MACHINES_WEIGHED,
