@@ -2,6 +2,11 @@
 
 Usage: python scripts/under_wine.py FOLDER. The folder keeps the Windows Python for later runs. This needs micromamba,
 and Debian's packages wine, wine64, libz-mingw-w64 and gcc-mingw-w64-x86-64.
+
+It installs our wheel with pip for Windows, and begins with an empty cache. Beyond the README, it tries `milp`, the SAT
+engine, `regress`, a report's figures, Chinese names in a pipe, and a plan whose file another process holds open. It
+does not cover Windows itself, Excel, a console or Ctrl-C, the creation of a virtual environment, downloads, clusters,
+`tune` or the test suite.
 """
 
 import os

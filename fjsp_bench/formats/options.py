@@ -52,7 +52,10 @@ class ReadOptions(Checked):
     repeats: str | None = parameter(None, "Rows that repeat a job's step.", one_of=("once", "separate"))
     schedule_reading: int | None = parameter(None, "Which reading of a schedule without titles.", between=(1, 1000))
     release: int = field(default=4, kw_only=True)
-    """Read as an earlier release did, to find the shop of a stored file that does not carry its answers."""
+    """Read as an earlier release did, to find the shop of a stored file that does not carry its answers.
+
+    Files now carry them, so a later change of reading needs an option and no further value here.
+    """
 
     def __post_init__(self) -> None:
         super().__post_init__()
