@@ -14,6 +14,7 @@ from ..formats.writing.shop_json import name_in, names_of
 from ..model.calendar import Calendar, Span
 from ..model.crews import usable_times
 from ..model.distributions import Distribution
+from ..model.future import Future
 from ..model.instance import Instance
 from ..model.remarks import OUTSIDE
 from ..model.revision import shortfalls
@@ -78,7 +79,7 @@ class Explanation(Presented):
         """Each with its `parts`, which add up to its `time_in_shop`. The latest come first."""
         shop, rows = self.instance, list[dict[str, Any]]()
         with localcontext(EXACT_ARITHMETIC):
-            alone, standing = ends_alone(self._ahead[0]), self.schedule.standing or Standing()
+            alone, standing = self._ends_alone(), self.schedule.standing or Standing()
             short = shortfalls(shop, standing.histories)
             causes = *CAUSES, *[FOR_RESOURCE] * bool(self._crews), *[DOWNTIME] * bool(self._delays.downtime)
             for name, job in self._jobs.items():
@@ -101,6 +102,20 @@ class Explanation(Presented):
                 row |= {"time_in_shop": sum(parts.values()), "parts": parts, "end_alone": min(end, alone[job])}
                 rows.append(row | {"on_time_alone": None if due is None else min(end, alone[job]) <= due})
         return sorted(rows, key=lambda row: -(row["lateness"] or 0))
+
+    def _ends_alone(self) -> dict[int, Time]:
+        """Running work that waits out a breakdown could also go on elsewhere, if its order had the shop to itself."""
+        ends, standing = ends_alone(self._ahead[0]), self.schedule.standing or Standing()
+        freed = {}
+        for key, own in standing.begun.items():
+            calendar = self.instance.rules.at_work(own.machine, standing.crews.get(key, ()), key)
+            end = self._visits[key].end
+            if own.is_running and any(max(begin, standing.now) < min(stop, end) for begin, stop in calendar.closed):
+                freed[key] = own._replace(is_running=False, interrupted_on=own.machine)
+        if not freed:
+            return ends
+        future = Future(self.instance, dataclasses.replace(standing, begun={**standing.begun, **freed}))
+        return {job: min(end, ends[job]) for job, end in ends_alone(future.shop).items()}
 
     @property
     def futures(self) -> int:

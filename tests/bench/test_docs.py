@@ -1,6 +1,7 @@
 import functools
 import re
 import tomllib
+from datetime import datetime
 from pathlib import Path
 
 import openpyxl
@@ -91,6 +92,9 @@ def test_the_tutorial_works_as_written(here, monkeypatch):
     assert [each.code for each in ended] == [0, 1] + [0] * 14
     told = [" ".join(each.out.split()) for each in ended]
     assert "No order is late" in told[4] and "orders are late" in told[5] and "can be promised for" in told[8]
+    plan = list(openpyxl.load_workbook("monday.xlsx")["schedule"].values)
+    turning = next(dict(zip(plan[0], row, strict=True)) for row in plan if row[:2] == ("Shafts 101", "turn"))
+    assert turning["starts_at"] < datetime(2027, 1, 5, 8) < turning["ends_at"], "Tuesday's report is on running work"
     solved, judged = (text for kind, text in page if kind == "text")
     assert re.search(r"auto .*optimal", solved)[0] in ended[0].out
     assert judged == ended[1].out

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
-from fjsp_bench import Calendar, InputError, Schedule, reschedule, solve, validate, write
+from fjsp_bench import Calendar, InputError, Schedule, explain, reschedule, solve, validate, write
 from fjsp_bench.model.instance import changed
 from fjsp_bench.model.remarks import Reported
 from fjsp_bench.model.schedule import ends_of
@@ -152,6 +152,8 @@ def _hides_no_work(shop, plan, now, chance, terms):
         plan, planned_for = rest.future.widened(repaired), shop
         if not (verdict := validate(plan, shop)).feasible:
             return f"at {at}, the new plan is refused: {verdict.violations[0].message}"
+        if any(row["end_alone"] < min(row["end"], at) for row in explain(plan, shop).orders):
+            return f"at {at}, an open order would end in the past if it were alone"
     return ""
 
 

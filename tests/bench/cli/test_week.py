@@ -142,6 +142,21 @@ def test_a_conflict_is_named(here):
     assert solve("shop.json", "dispatch").status == "no_schedule"
 
 
+def test_work_that_waits_out_a_breakdown_could_move_if_its_order_were_alone():
+    def shop(*closed):
+        jobs = [
+            {"name": "A", "due": 20, "operations": [{"times": {"Saw": 10, "Mill": 10}}]},
+            {"name": "B", "due": 40, "weight": 9, "operations": [{"times": {"Mill": 40}, "not_before": 4}]},
+        ]
+        return shop_of(
+            {"kind": "shop", "machines": [{"name": "Saw", "closed": closed}, {"name": "Mill"}], "jobs": jobs}
+        )
+
+    run = reschedule(solve(shop(), objective="tardiness"), shop([4, 30]), 4)
+    (order,) = (row for row in explain(run).orders if row["order"] == "A")
+    assert (order["end"], order["end_alone"], order["on_time_alone"]) == (36, 10, True)
+
+
 def test_a_date_to_promise(here):
     def shop(*orders):
         jobs = [{"name": name, "due": due, "operations": [{"times": {"Saw": 10}}]} for name, due in orders]
