@@ -7,30 +7,21 @@ reports/PART.md.
 import json
 import random
 import sys
-from collections.abc import Sequence
 from statistics import fmean
 from typing import Any
 
 from added_rules import ADDITIONS
 from plants import plant
-from public_sets import ROOT, THREADS, method, over_seeds, table_of
-from samples import THREE_SEEDS
+from public_sets import ROOT, method, over_seeds, run_trial, table_of
+from samples import THREE_SEEDS, Trial
 
-from fjsp_bench import Instance, bench, generate, read, solve, write
+from fjsp_bench import Instance, generate, read, solve, write
 from fjsp_bench.model.instance import changed
 from fjsp_bench.reporting.tables import Table, render
-from fjsp_bench.running.stored_runs import StoredRun, read_folder
 
 SECONDS = 10
 PLANTS = ((101, 20, 1), (102, 60, 1), (103, 150, 2), (104, 300, 3))
 """The seed, the orders and the halls of each. No setting was chosen on these seeds."""
-
-
-def run_auto(part: str, instances: Sequence[str], seeds: Sequence[int], objective: str) -> list[StoredRun]:
-    terms = {"time_limit": SECONDS, "threads": THREADS, "objective": objective, "renumber": True, "seeds": seeds}
-    folder = ROOT / "runs" / part / objective
-    bench({"title": part, "instances": instances, "solvers": ["auto"], **terms}, folder)
-    return list(read_folder(folder))
 
 
 def save(part: str, tables: list[Table]) -> None:
@@ -73,14 +64,15 @@ def few_rules() -> None:
     rows, summary = [], []
     for objective, own in shops.items():
         files = [shop_file("few-rules", name, shop) for name, shop in own.items()]
-        by_name = {each.run.instance: each for each in run_auto("few-rules", files, [1], objective)}
-        for name, path in zip(own, files.copy(), strict=True):
+        plain = run_trial(f"few-rules/{objective}-plain", Trial("", files, SECONDS), objective)
+        by_name, ruled_files = {each.run.instance: each for each in plain}, []
+        for name, path in zip(own, files, strict=True):
             best = by_name[name].with_schedule()[1].schedule
             assert best is not None
             for rule, added in ADDITIONS.items():
                 shop = added(read(path), best, random.Random(name + rule))
-                files.append(shop_file("few-rules", f"{name}-{rule}", shop))
-        stored = run_auto("few-rules", files, [1], objective)
+                ruled_files.append(shop_file("few-rules", f"{name}-{rule}", shop))
+        stored = plain + run_trial(f"few-rules/{objective}-ruled", Trial("", ruled_files, SECONDS), objective)
         values, every = {each.run.instance: each.run.value for each in stored}, []
         for name in own:
             losses = [float(values[f"{name}-{rule}"] or "inf") / float(values[name] or 1) - 1 for rule in ADDITIONS]
@@ -102,7 +94,7 @@ def plants() -> None:
         name: float(solve(path, "dispatch", objective="tardiness", parameters={"rule": "best"}).value or 0)
         for name, path in files.items()
     }
-    stored, rows = run_auto("plants", list(files.values()), THREE_SEEDS, "tardiness"), []
+    stored, rows = run_trial("plants/tardiness", Trial("", list(files.values()), SECONDS, THREE_SEEDS), "tardiness"), []
     for title, chosen in [("all", list(files)), *((name, [name]) for name in files)]:
         runs = [each.run for each in stored if each.run.instance in chosen]
         tardiness = over_seeds(runs, lambda run: float(run.value or "inf") / by_rule[run.instance], ".0%")

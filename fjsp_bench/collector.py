@@ -1,4 +1,7 @@
-"""Pausing Python's garbage collector, which slows down work that makes millions of small objects."""
+"""Pausing Python's garbage collector, which slows down work that makes millions of small objects.
+
+`campaigns/guest.py` runs this file in other installations, so it imports only from the standard library.
+"""
 
 import gc
 from collections.abc import Iterator

@@ -8,11 +8,16 @@ import dataclasses
 import functools
 import json
 import os
+import runpy
 import signal
 import sys
 import threading
 from importlib import metadata
+from pathlib import Path
 from typing import Any
+
+# The other version may lack this module, and its clock must be as fair as ours.
+_COLLECTOR = runpy.run_path(str(Path(__file__).parents[1] / "collector.py"))
 
 
 def _configured(name: str, parameters: dict[str, Any]) -> tuple[Any, Any, str]:
@@ -55,9 +60,10 @@ def main() -> None:
     if hasattr(solver, "prepare"):
         solver.prepare(functools.partial(send, "announce"))
     signal.signal(signal.SIGTERM, lambda *_: told_to_stop.set())
-    send("ready")
     terms = order["budget"] | {"objectives": tuple(order["budget"]["objectives"])}
-    answer = solve(shop, fjsp_bench.Budget(**terms, cancelled=told_to_stop.is_set), report)
+    with _COLLECTOR["collections_off_the_clock"](terms["time_limit"]):
+        send("ready")
+        answer = solve(shop, fjsp_bench.Budget(**terms, cancelled=told_to_stop.is_set), report)
     outcome = answer if isinstance(answer, fjsp_bench.Outcome) else fjsp_bench.Outcome(schedule=answer)
     if outcome.schedule is not None:
         report(outcome.schedule)

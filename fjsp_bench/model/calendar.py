@@ -217,6 +217,11 @@ def length_of(spans: Iterable[Span]) -> Time:
     return sum(max(0, end - begin) for begin, end in spans)
 
 
+def overlaps(span: Span, others: Iterable[Span], since: Time) -> bool:
+    """Says whether the span shares any time with one of the others, from an instant on."""
+    return any(max(span[0], begin, since) < min(span[1], end) for begin, end in others)
+
+
 def joined(spans: Iterable[Span]) -> tuple[Span, ...]:
     apart: list[Span] = []
     for begin, end in sorted(span for span in spans if span[0] < span[1]):

@@ -11,7 +11,7 @@ from ..collector import collector_paused
 from ..errors import InputError, unknown_name
 from ..formats.writing.plan import due_as_typed
 from ..formats.writing.shop_json import name_in, names_of
-from ..model.calendar import Calendar, Span
+from ..model.calendar import Calendar, Span, overlaps
 from ..model.crews import usable_times
 from ..model.distributions import Distribution
 from ..model.future import Future
@@ -108,9 +108,10 @@ class Explanation(Presented):
         ends, standing = ends_alone(self._ahead[0]), self.schedule.standing or Standing()
         freed = {}
         for key, own in standing.begun.items():
+            if not own.is_running:
+                continue
             calendar = self.instance.rules.at_work(own.machine, standing.crews.get(key, ()), key)
-            end = self._visits[key].end
-            if own.is_running and any(max(begin, standing.now) < min(stop, end) for begin, stop in calendar.closed):
+            if overlaps((own.start, self._visits[key].end), calendar.closed, since=standing.now):
                 freed[key] = own._replace(is_running=False, interrupted_on=own.machine)
         if not freed:
             return ends

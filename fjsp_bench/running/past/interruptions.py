@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Sequence
 
-from ...model.calendar import Calendar, Span, with_closed
+from ...model.calendar import Calendar, Span, overlaps, with_closed
 from ...model.crews import best_crew
 from ...model.history import History
 from ...model.instance import Instance
@@ -83,7 +83,7 @@ class Interruptions:
         needed: Sequence[Span] = list(usual.open_between(begins, calendar.after(begins, own.rest)))
         if row and row.at_work and key not in self._reported and row.start == own.start:
             needed = row.at_work
-        stops = [stop for stop in calendar.closed if _meets(stop, needed, begins)]
+        stops = [stop for stop in calendar.closed if overlaps(stop, needed, begins)]
         if not (own.is_running and stops):
             return own
         if key in shop.rules.unbroken:
@@ -108,7 +108,3 @@ def _can_work_in(shop: Instance, key: Key, machine: int, least: Time, span: Span
 
     best = best_crew(shop.rules, key, machine, least, is_closed)
     return best is not None and not best[0]
-
-
-def _meets(stop: Span, spans: Sequence[Span], since: Time) -> bool:
-    return any(max(stop[0], begin, since) < min(stop[1], end) for begin, end in spans)

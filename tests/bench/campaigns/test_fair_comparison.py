@@ -2,9 +2,12 @@
 
 import json
 import sys
+import sysconfig
+import venv
+from pathlib import Path
 
 import pytest
-from support import holds, real_shops
+from support import contestants, holds, real_shops
 from support.commands import cli
 
 from fjsp_bench import Outcome, bench, solve, validate
@@ -56,6 +59,20 @@ def test_two_environments_in_one_campaign(here):
     assert runs["workshop", "old"]["makespan"] == runs["workshop", "cpsat"]["makespan"]
     assert runs["workshop", "old-hga"]["feasible"] and runs["workshop", "old-hga"]["parameters"]["population"] == 10
     assert runs["plant", "old-hga"]["status"] == "not_applicable"
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 14), reason="It collects in small steps.")
+def test_no_collection_of_garbage_falls_on_the_short_clock_of_another_environment(here):
+    venv.create(here / "other", symlinks=True)
+    (packages,) = here.glob("other/lib/*/site-packages")
+    ours, tests = sysconfig.get_path("purelib"), Path(contestants.__file__).parents[1]
+    (packages / "ours.pth").write_text(f"import site; site.addsitedir({ours!r})\n{tests}\n")
+    (package := packages / "hoarder-1.dist-info").mkdir()
+    (package / "METADATA").write_text("Name: hoarder\nVersion: 1\n")
+    (package / "entry_points.txt").write_text("[fjsp_bench.solvers]\nhoarder = support.contestants:Hoarder\n")
+    solver = {"use": "hoarder", "other_python": str(here / "other/bin/python")}
+    (run,) = bench({"instances": ["tiny"], "time_limit": 5, "solver": {"other": solver}}, "out").runs
+    assert run.details["collections"] == 0 and run.details["young"] < 1000
 
 
 @pytest.mark.parametrize(

@@ -10,16 +10,27 @@ from support.shops import ACTIVE, SHOP, SHOP_TEXT
 import fjsp_bench as fb
 
 pytestmark = needs_chromium
+BARS = ".bars .point path"
 JOBS, MACHINES = ["</script>", "<b>x"], ["<i>$a$", "%{x}&amp;", "<!--"]
 NAMED = fb.Instance(SHOP.jobs, name="</title><script>alert(1)</script>", job_names=JOBS, machine_names=MACHINES)
 
 
 def bars(browser):
-    return browser.find_elements("css selector", ".bars .point path")
+    return browser.find_elements("css selector", BARS)
+
+
+def of_each(browser, selector, expression):
+    """Finds and reads in one step, as a redrawing between the two would replace the elements."""
+    script = f"return Array.from(document.querySelectorAll(arguments[0]), (each) => {expression})"
+    return browser.execute_script(script, selector)
 
 
 def texts(browser, selector):
-    return [each.get_attribute("textContent") for each in browser.find_elements("css selector", selector)]
+    return of_each(browser, selector, "each.textContent")
+
+
+def width(browser):
+    return of_each(browser, ".main-svg", "each.getBoundingClientRect().width")[0]
 
 
 def hovered(browser, bar):
@@ -50,7 +61,7 @@ def test_hover_pick_and_zoom_with_names_that_look_like_markup(browser, here):
         ActionChains(browser).click().perform()
         follow = Select(browser.find_element("name", "job"))
         wait_until(lambda: follow.first_selected_option.text == "<b>x", 10)
-        faded = [float(bar.value_of_css_property("fill-opacity")) < 0.5 for bar in bars(browser)]
+        faded = of_each(browser, BARS, "getComputedStyle(each).fillOpacity < 0.5")
         assert faded == [entry[0] != 2 for entry in ACTIVE]
 
         Select(browser.find_element("name", "rows")).select_by_value("job")
@@ -68,11 +79,11 @@ def test_the_chart_follows_the_width_of_the_window(browser, here):
     fb.gantt(fb.Schedule(ACTIVE), "plan.html", instance=SHOP)
     with showing(browser, here / "plan.html"):
         wait_for_chart(browser)
-        wide = browser.find_element("css selector", ".main-svg").size["width"]
+        wide = width(browser)
         browser.set_window_size(700, 1000)
-        wait_until(lambda: browser.find_element("css selector", ".main-svg").size["width"] < 700 < wide, 10)
+        wait_until(lambda: width(browser) < 700 < wide, 10)
         browser.set_window_size(1400, 1000)
-        wait_until(lambda: browser.find_element("css selector", ".main-svg").size["width"] == wide, 10)
+        wait_until(lambda: width(browser) == wide, 10)
 
 
 def test_validate_shows_where(browser, here):
