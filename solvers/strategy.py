@@ -41,6 +41,8 @@ WIDE_CHOICE = 1.5
 """Machines per operation. With setups or closed time, moves are then many and their estimates poor."""
 LARGE_JOB_SHOP, LARGE_FLEXIBLE_SHOP = 250, 600
 """Operations from which a few long coolings do better than many short tabu searches."""
+JOB_SHOP_TENURE = 5
+"""The tabu search's tenure for orders on a large job shop, where it is not learnt."""
 LARGE_WITH_HOLDS = 50
 """Open operations from which an order of whole jobs is a better start than annealing can find by itself."""
 LARGE_FOR_RESTARTS = 800
@@ -137,6 +139,8 @@ class Breeding:
     """A hotter cooling would lose that order."""
     last_warmth_by_stage: float = 2.5
     """Such shops gain little from the cold end of a cooling, so it stops this many times warmer."""
+    fixed_order_tenure: int = 0
+    """If it is set, children get this tenure and no sweeps. On large job shops that beats drawing their settings."""
     levelling: bool = False
     has_queues: bool = False
     """Enough jobs wait at each machine to fill the holes that a wholly new choice of machines leaves."""
@@ -274,6 +278,7 @@ def breeding_for(profile: Profile) -> Breeding:
     crossover = LOCAL_SEARCHES[search].crossover
     if founder or (crossover == "none" and profile.operations >= LARGE_FOR_RESTARTS):
         crossover = "best plan"
+    is_large_job_shop = not (profile.has_rules or profile.has_choice) and profile.operations >= LARGE_JOB_SHOP
     return Breeding(
         local_search=search,
         crossover=crossover,
@@ -281,7 +286,8 @@ def breeding_for(profile: Profile) -> Breeding:
         reheating=Reheating.supports(profile),
         is_large=profile.operations >= (LARGE_FLEXIBLE_SHOP if profile.has_choice else LARGE_JOB_SHOP),
         learns_parameters=profile.has_choice,
-        orders_by_stage=not (profile.has_rules or profile.has_choice) and profile.operations >= LARGE_JOB_SHOP,
+        orders_by_stage=is_large_job_shop,
+        fixed_order_tenure=JOB_SHOP_TENURE if is_large_job_shop else 0,
         levelling=Reheating.supports(profile)
         and max(profile.operations, profile.machines) * profile.machines <= MAX_CELLS_TO_LEVEL,
         has_queues=profile.jobs > JOBS_TO_QUEUE * profile.machines,

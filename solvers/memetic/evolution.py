@@ -113,6 +113,8 @@ class MemeticSearch:
         plan, start, is_founder = self._next_start(generator)
         with self._lock:
             parameters = self._bandit.draw(generator)
+        if tenure := self._strategy.fixed_order_tenure:
+            parameters = parameters._replace(tabu=parameters.tabu._replace(order_tenure=tenure), sweep_share=0.0)
         lengths = 1.0
         if is_long := is_founder and self._strategy.sweeps_lead(self.loads.gap(NEVER)):
             warmth = 1.0 if self._lead is None else self._strategy.warmth_by_stage
