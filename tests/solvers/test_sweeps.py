@@ -7,9 +7,12 @@ from fjsp_solvers.kernels.construction import construct
 from fjsp_solvers.kernels.decoder import timed
 from fjsp_solvers.kernels.shop import Plan
 from fjsp_solvers.memetic.crossover import jobs_by_stage, stage_lead
+from fjsp_solvers.memetic.runner import SearchRunner
 from fjsp_solvers.search.state import TabuParameters
 from fjsp_solvers.search.sweeps.search import LoadPrices, Reheating, SweepAnnealing
 from fjsp_solvers.search.sweeps.soft_times import SOFTNESS
+from fjsp_solvers.search.tabu.search import TabuSearch
+from fjsp_solvers.strategy import JOB_SHOP_TENURE
 from hypothesis import given
 from hypothesis import strategies as st
 from support.kernels import schedule_for
@@ -69,6 +72,21 @@ def test_sweeps_fill_machines_that_the_tabu_search_alone_does_not():
     )
     assert both.makespan < alone.makespan and both.makespan <= 1.015 * np.sum(times) / 15
     assert both.details["sweep_moves"] > 0 == alone.details["sweep_moves"]
+
+
+def test_on_a_large_job_shop_only_the_founders_get_sweeps(monkeypatch):
+    searches, run = [], SearchRunner.run
+
+    def recorded(runner, search, plan, tabu, *rest, **terms):
+        searches.append((type(search), tabu.order_tenure))
+        return run(runner, search, plan, tabu, *rest, **terms)
+
+    monkeypatch.setattr(SearchRunner, "run", recorded)
+    shop = generate(16, 16, (16, 16), 1, (1, 99), 1)
+    solve(shop, "memetic", iterations=20, objective="makespan", parameters={"population": 2, "child_moves": 200})
+    founders, children = searches[:4], searches[4:]
+    assert [kind for kind, _ in founders] == [SweepAnnealing, TabuSearch] * 2
+    assert len(children) > 30 and set(children) == {(TabuSearch, JOB_SHOP_TENURE)}
 
 
 def test_in_a_flow_the_first_plan_keeps_to_johnsons_order():
