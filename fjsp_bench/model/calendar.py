@@ -217,7 +217,7 @@ def length_of(spans: Iterable[Span]) -> Time:
     return sum(max(0, end - begin) for begin, end in spans)
 
 
-def overlaps(span: Span, others: Iterable[Span], since: Time) -> bool:
+def overlaps(span: Span, others: Iterable[Span], since: Time = 0) -> bool:
     """Says whether the span shares any time with one of the others, from an instant on."""
     return any(max(span[0], begin, since) < min(span[1], end) for begin, end in others)
 

@@ -111,7 +111,7 @@ class Explanation(Presented):
             if not own.is_running:
                 continue
             calendar = self.instance.rules.at_work(own.machine, standing.crews.get(key, ()), key)
-            if overlaps((own.start, self._visits[key].end), calendar.closed, since=standing.now):
+            if overlaps((standing.now, self._visits[key].end), calendar.closed):
                 freed[key] = own._replace(is_running=False, interrupted_on=own.machine)
         if not freed:
             return ends
