@@ -6,7 +6,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from ...formats.writing.shop_json import names_of
-from ...model.calendar import Calendar, Span, joined, length_of, without
+from ...model.calendar import Calendar, Span, joined, length_of, overlaps, without
 from ...model.crews import called
 from ...model.instance import Instance
 from ...model.rules import Crew, Key, released_at
@@ -194,7 +194,7 @@ class Past(Replay):
         work, rules = self._works[key], self.rules
 
         def meets(calendar: Calendar) -> bool:
-            return any(max(begin, stop[0]) < min(end, stop[1]) for begin, end in spans for stop in calendar.closed)
+            return any(overlaps(span, calendar.closed) for span in spans)
 
         if not meets(rules.at_work(work.machine, work.crew, key)):
             return None
